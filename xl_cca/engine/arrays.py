@@ -1,0 +1,20 @@
+"""Array types and constants that the whole engine shares."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Bools: TypeAlias = NDArray[np.bool_]
+Ints: TypeAlias = NDArray[np.intp]
+
+BASIS_POINTS = 1e4
+
+
+def floats(values: ArrayLike) -> Floats:
+    return np.asarray(values, dtype=np.float64)
+
+
+def normal_density(x: Floats) -> Floats:
+    return floats(np.exp(-0.5 * x * x) * 0.3989422804014327)

@@ -1,0 +1,94 @@
+"""Implied assets and their volatility, from the value and volatility of the junior claim."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from xl_cca.engine.arrays import Bools, Floats, floats, normal_density
+from xl_cca.engine.merton import default_free_debt
+
+_BLOCK = 16_384  # Rows at a time, so that the work stays in the processor's cache.
+_MAX_ROUNDS = 100
+_STEP_TOLERANCE = 1e-8  # Newton squares the error, so the step after this one is rounding.
+_RISKLESS_DISTANCE = 8.5  # Beyond it N(d) is 1 to the last bit, and the first guess is exact.
+_SMALLEST_EQUITY = 1e-10  # Of the debt. Below it, rounding drowns the equation.
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """Both figures are NaN wherever `converged` is false."""
+
+    assets: Floats
+    asset_vol: Floats
+    converged: Bools
+
+
+def calibrate(
+    equity: ArrayLike,
+    equity_vol: ArrayLike,
+    barrier: ArrayLike,
+    rate: ArrayLike,
+    horizon: ArrayLike = 1.0,
+) -> Calibration:
+    """Solve E = A N(d1) - K N(d2) and E sE = A s N(d1) for A and s.
+
+    With e = E/K and w = sE sqrt(T) the pair is one equation in d2, which has no unit:
+
+        v = w e / (e + N(d2)),   A/K = (e + N(d2)) / N(d2 + v),   ln(A/K) = v d2 + v^2/2
+    """
+    debt = default_free_debt(barrier, rate, horizon)
+    root_horizon = np.sqrt(floats(horizon))
+    equity, total_vol, debt = np.broadcast_arrays(
+        floats(equity), floats(equity_vol) * root_horizon, debt
+    )
+    shape = equity.shape
+    equity, total_vol, debt = equity.ravel(), total_vol.ravel(), debt.ravel()
+    assets, vol = np.empty(equity.size), np.empty(equity.size)
+    with np.errstate(all="ignore"):
+        for start in range(0, equity.size, _BLOCK):
+            rows = slice(start, start + _BLOCK)
+            assets[rows], vol[rows] = _solve(equity[rows], total_vol[rows], debt[rows])
+    solved = assets.reshape(shape)
+    return Calibration(solved, floats(vol.reshape(shape) / root_horizon), ~np.isnan(solved))
+
+
+def _solve(equity: Floats, total_vol: Floats, debt: Floats) -> tuple[Floats, Floats]:
+    """Newton's method, kept inside a bracket, on the rows that are not yet solved."""
+    assets = equity + debt
+    vol = total_vol * equity / assets
+    e = equity / debt
+    log_cover = np.log1p(e)
+    first = log_cover / vol - vol / 2
+    unsolved = ~(first > _RISKLESS_DISTANCE) & (debt != 0) | np.isnan(vol)
+    assets[unsolved] = vol[unsolved] = np.nan
+
+    rows = np.flatnonzero(unsolved & (e >= _SMALLEST_EQUITY) & np.isfinite(first))
+    e, w, d = e[rows], total_vol[rows], first[rows]
+    # A <= E + K bounds d2 from above, and N(d1) >= E / (E + K) from below.
+    low, high = -np.sqrt(2 * (log_cover[rows] - np.log(e))) - w, d + 1e-9
+    for _ in range(_MAX_ROUNDS):
+        if not rows.size:
+            break
+        claim = e + ndtr(d)
+        v = w * e / claim
+        d1 = d + v
+        n1 = ndtr(d1)
+        gap = np.log(claim / n1) - v * (d + v / 2)
+        claim_slope = normal_density(d) / claim
+        v_slope = -v * claim_slope
+        step = -gap / (claim_slope - normal_density(d1) / n1 * (1 + v_slope) - v - v_slope * d1)
+
+        done = (np.abs(step) < _STEP_TOLERANCE) | (np.abs(gap) < 5e-16)
+        solved = rows[done]
+        last = np.clip(step[done], -_STEP_TOLERANCE, _STEP_TOLERANCE)
+        vol[solved] = v_done = v[done] + v_slope[done] * last
+        assets[solved] = debt[solved] * np.exp(v_done * (d[done] + last + v_done / 2))
+
+        left = np.flatnonzero(~done)
+        rows, e, w, d, above = rows[left], e[left], w[left], d[left], gap[left] < 0
+        low, high = np.where(above, low[left], d), np.where(above, d, high[left])
+        d = d + step[left]
+        d = np.where((d > low) & (d < high), d, (low + high) / 2)
+    return assets, vol

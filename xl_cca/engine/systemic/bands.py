@@ -1,0 +1,52 @@
+"""Standard errors of the total loss's median, VaR and ES, by block bootstrap."""
+
+import numpy as np
+
+from xl_cca.engine.arrays import Floats, Ints
+from xl_cca.engine.systemic.joint import GEV_METHODS, JointLosses, capped_excess
+from xl_cca.engine.systemic.measures import Tail
+from xl_cca.engine.systemic.simulation import simulate
+
+REPLICATIONS = 50
+_DRAWS = 512
+
+
+def resampled_rows(dates: int, seed: int, replications: int = REPLICATIONS) -> Ints:
+    """Circular blocks of sqrt(n) dates: losses are too persistent for the usual cube root."""
+    length = round(dates**0.5)
+    starts = np.random.default_rng(seed).integers(dates, size=(replications, -(-dates // length)))
+    rows = (starts[:, :, None] + np.arange(length)) % dates
+    return np.asarray(rows.reshape(replications, -1)[:, :dates], dtype=np.intp)
+
+
+def standard_errors(
+    losses: Floats, joint: JointLosses, confidence: float, method: str, seed: int
+) -> Tail:
+    """Refit every margin on each resample of whole dates, keeping the fitted dependence.
+
+    The margins carry nearly all the uncertainty, and refitting them alone is cheap enough to
+    give every window its own band. Bands interpolated between windows would look ahead.
+    """
+    rows = resampled_rows(len(losses), seed)
+    # The extra axis lines each replication's margins up against the draws.
+    margins = GEV_METHODS[method](losses.T[:, rows].transpose(1, 0, 2)[:, None])
+    draws = simulate(joint.loadings, seed, _DRAWS)
+    samples = np.clip(margins.at_gumbel(draws.gumbel), 0, joint.caps)
+    totals = samples.sum(axis=2)
+    order = np.argsort(totals, axis=1)
+    totals, weights = np.take_along_axis(totals, order, axis=1), draws.weights[order]
+    upper = np.cumsum(weights, axis=1)
+    median, var = np.transpose(
+        [
+            np.interp([0.5, confidence], *curve)
+            for curve in zip(upper - weights / 2, totals, strict=True)
+        ]
+    )
+
+    threshold = var[:, None, None]
+    bounded = np.take_along_axis(np.minimum(samples, threshold).sum(axis=2), order, axis=1)
+    simulated = (bounded * np.clip(upper - confidence, 0, weights)).sum(axis=1)
+    exact = capped_excess(margins, joint.caps, threshold).sum(axis=(1, 2))
+    figures = np.stack([median, var, (simulated + exact) / (1 - confidence)])
+    figures = figures[:, ~np.isnan(figures).any(axis=0)]
+    return Tail(*(float(error) for error in figures.std(axis=1, ddof=1)))

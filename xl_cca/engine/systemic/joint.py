@@ -1,0 +1,70 @@
+"""The joint distribution of the firms' losses, fitted to one window."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from xl_cca.engine.arrays import Floats, Ints, floats
+from xl_cca.engine.systemic.dependence import fit_max_linear
+from xl_cca.engine.systemic.gev import Gev, fit_l_moments
+from xl_cca.engine.systemic.gev_likelihood import fit_likelihood
+from xl_cca.engine.systemic.simulation import simulate
+
+FEWEST_DATES = 10
+MOST_FIRMS = 300
+DEFAULT_SEED = 1
+GEV_METHODS: dict[str, Callable[[Floats], Gev]] = {"lmoments": fit_l_moments, "mle": fit_likelihood}
+
+
+@dataclass(frozen=True)
+class JointLosses:
+    """GEV margins, held between 0 and `caps`, joined by a max-linear model."""
+
+    margins: Gev
+    caps: Floats
+    loadings: Floats
+    sample: Floats
+    """Simulated losses, draws by firms."""
+    weights: Floats
+
+    def take(self, firms: Ints) -> "JointLosses":
+        """The distribution of some of the firms, on the same draws as the whole."""
+        return JointLosses(
+            self.margins.take(firms),
+            self.caps[firms],
+            self.loadings[:, firms],
+            self.sample[:, firms],
+            self.weights,
+        )
+
+    def own_quantile(self, probability: float | Floats) -> Floats:
+        return floats(np.clip(self.margins.quantile(probability), 0, self.caps))
+
+    def own_shortfall(self, confidence: float) -> Floats:
+        """Each firm's expected shortfall on its own."""
+        var = self.own_quantile(confidence)
+        return var + capped_excess(self.margins, self.caps, var) / (1 - confidence)
+
+
+def capped_excess(margins: Gev, caps: Floats, threshold: float | Floats) -> Floats:
+    """E max(min(X, cap) - threshold, 0) for each firm."""
+    return floats(np.maximum(margins.mean_excess(threshold) - margins.mean_excess(caps), 0.0))
+
+
+def fit_joint(
+    losses: Floats, caps: Floats | None = None, method: str = "lmoments", seed: int = DEFAULT_SEED
+) -> JointLosses:
+    margins = GEV_METHODS[method](losses.T)
+    caps = np.full(losses.shape[1], np.inf) if caps is None else caps
+    # Ordering the firms by their own data makes the order of the columns irrelevant.
+    varying = np.lexsort((caps, np.nanmean(losses, axis=0), margins.scale))[::-1]
+    varying = varying[margins.scale[varying] > 0]
+    fitted = fit_max_linear(losses[:, varying])
+    # A constant is independent of everything, so any loading that sums to 1 serves.
+    loadings = np.zeros((len(fitted), losses.shape[1]))
+    loadings[0] = 1.0
+    loadings[:, varying] = fitted
+    draws = simulate(loadings, seed)
+    sample = np.clip(margins.at_gumbel(draws.gumbel), 0, caps)
+    return JointLosses(margins, caps, loadings, sample, draws.weights)

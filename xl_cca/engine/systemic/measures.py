@@ -1,0 +1,121 @@
+"""Median, value at risk and expected shortfall of the total loss and of the largest one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xl_cca.engine.arrays import Floats, floats
+from xl_cca.engine.systemic.joint import JointLosses, capped_excess
+
+# Panels for the tail integral, as steps in -ln(-ln p) beyond the confidence level.
+_PANELS = np.array([0, 0.3, 0.7, 1.3, 2, 3, 4.5, 6, 8, 11, 15, 20, 30, 45, 65, 90, 130])
+_NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(4)
+
+
+@dataclass(frozen=True)
+class Tail:
+    median: float
+    var: float
+    es: float
+
+
+@dataclass(frozen=True)
+class Contributions:
+    """Each firm's part of each figure of a `Tail`. The parts add up to the figure."""
+
+    median: Floats
+    var: Floats
+    es: Floats
+
+
+@dataclass(frozen=True)
+class SystemicRisk:
+    total: Tail
+    largest: Tail
+    contributions: Contributions
+    """To the total."""
+
+
+def systemic_risk(joint: JointLosses, confidence: float) -> SystemicRisk:
+    """Both measures, and each firm's mean loss at and beyond the total's quantiles."""
+    largest = largest_loss(joint, confidence)
+    totals = joint.sample.sum(axis=1)
+    order = np.argsort(totals)
+    weights = joint.weights[order]
+    upper = np.cumsum(weights)
+    centres = upper - weights / 2
+    median, var = np.interp([0.5, confidence], centres, totals[order])
+    if np.count_nonzero(joint.margins.scale) <= 1:
+        median, var = joint.own_quantile(np.array([[0.5], [confidence]])).sum(axis=1)
+    # The largest loss is exact and bounds the total, which is simulated.
+    median, var = max(median, largest.median), max(var, largest.var)
+
+    # A firm whose own loss passes the VaR is in the tail for certain. That part is known in
+    # closed form, and leaving it out keeps the simulated part bounded however heavy the tail.
+    start = np.searchsorted(upper, confidence)
+    in_tail = np.minimum(weights[start:], upper[start:] - confidence)
+    parts = np.einsum("i,ij", in_tail, np.minimum(joint.sample[order[start:]], var))
+    parts = (parts + capped_excess(joint.margins, joint.caps, var)) / (1 - confidence)
+    parts = np.minimum(parts, joint.own_shortfall(confidence))
+    es = float(min(max(parts.sum(), largest.es, var), joint.caps.sum()))
+    var = min(var, es)
+
+    def near(level: float, figure: float) -> Floats:
+        close = np.abs(centres - level) <= max(0.2 * (1 - level), weights.max())
+        return _scaled(np.einsum("i,ij", weights[close], joint.sample[order[close]]), figure)
+
+    contributions = Contributions(near(0.5, median), near(confidence, var), _scaled(parts, es))
+    return SystemicRisk(Tail(float(min(median, var)), float(var), es), largest, contributions)
+
+
+def largest_loss(joint: JointLosses, confidence: float) -> Tail:
+    """The measure G(x, ..., x) = p, from the model's distribution function and no simulation."""
+    levels = np.array([[0.5], [confidence]])
+    # Perfect dependence and the union bound bracket each quantile.
+    low = joint.own_quantile(levels).max(axis=1)
+    high = joint.own_quantile(levels ** (1 / joint.caps.size)).max(axis=1)
+    for _ in range(8):
+        grid = np.linspace(low, high, 12, axis=1)
+        reached = np.minimum((_exceedance(joint, grid) > 1 - levels).sum(axis=1), 11)
+        low, high = grid[[0, 1], np.maximum(reached - 1, 0)], grid[[0, 1], reached]
+    median, var = high
+
+    reach = joint.margins.at_gumbel(_PANELS[:, None] - np.log(-np.log(confidence)))
+    ends = np.clip(reach, 0, joint.caps).max(axis=1)
+    unit = max(var, ends[4])
+    if ends[-1] <= var:
+        return Tail(float(median), float(var), float(var))
+    unit = unit if unit > 0 else ends[ends > 0][0]
+    edges = np.unique(np.clip(np.concatenate([[var], ends, joint.caps]), var, ends[-1]))
+    edges = np.log1p(edges / unit)
+    half = np.diff(edges)[:, None] / 2
+    logs = edges[:-1, None] + half * (1 + _NODES)
+    heights = _exceedance(joint, unit * np.expm1(logs)) * np.exp(logs)
+    excess = unit * (heights * half * _NODE_WEIGHTS).sum()
+    es = min(var + excess / (1 - confidence), joint.caps.max())
+    return Tail(float(median), float(var), float(es))
+
+
+def largest_contributions(joint: JointLosses, largest: Tail) -> Floats:
+    """Each firm's part of the largest loss's ES: the tail draws in which it loses most."""
+    worst = joint.sample.max(axis=1, keepdims=True)
+    in_tail = worst[:, 0] >= min(largest.var * (1 - 1e-6), worst.max())
+    leads = joint.sample[in_tail] >= worst[in_tail] * (1 - 1e-9)
+    shares = leads / leads.sum(axis=1, keepdims=True) * worst[in_tail]
+    return _scaled(np.einsum("i,ij", joint.weights[in_tail], shares), largest.es)
+
+
+def _exceedance(joint: JointLosses, x: Floats) -> Floats:
+    """The probability that some firm loses more than x."""
+    level = x.reshape(-1, 1)
+    t = np.where(level >= joint.caps, 0.0, np.minimum(joint.margins.intensity(level), 1e30))
+    exponent = (t.T[:, :, None] * joint.loadings.T[:, None, :]).max(axis=0).sum(axis=1)
+    return floats(-np.expm1(-exponent).reshape(x.shape))
+
+
+def _scaled(parts: Floats, total: float) -> Floats:
+    return (
+        parts * (total / parts.sum())
+        if parts.sum() > 0
+        else np.full_like(parts, total / parts.size)
+    )

@@ -1,0 +1,75 @@
+"""The safe zones of Gray, Gross, Paredes and Sydow (2013), Box 1."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_cca.engine.arrays import Bools, Floats
+from xl_cca.engine.calibration import calibrate
+from xl_cca.engine.merton import BalanceSheet, balance_sheet
+
+
+@dataclass(frozen=True)
+class ZoneIndicators:
+    capital_ratio: Floats
+    real_world_pd_1y: Floats
+    spread_5y_bp: Floats
+    expected_loss_ratio_5y: Floats
+
+
+@dataclass(frozen=True)
+class Zone:
+    name: str
+    capital_ratio: float
+    real_world_pd_1y: float
+    spread_5y_bp: float
+    expected_loss_ratio_5y: float
+
+    def breaches(self, firm: ZoneIndicators) -> dict[str, Bools]:
+        """For each of the four limits, the firms that are outside it."""
+        return {
+            "capital": firm.capital_ratio < self.capital_ratio,
+            "PD": firm.real_world_pd_1y >= self.real_world_pd_1y,
+            "spread": firm.spread_5y_bp > self.spread_5y_bp,
+            "loss": firm.expected_loss_ratio_5y > self.expected_loss_ratio_5y,
+        }
+
+
+SAFEST = Zone("Safest", 0.03, 0.005, 200, 0.10)
+SAFE = Zone("Safe", 0.025, 0.015, 400, 0.20)
+AT_RISK = "At risk"
+
+
+def zone_indicators(
+    equity: ArrayLike,
+    equity_vol: ArrayLike,
+    barrier: ArrayLike,
+    rate: ArrayLike,
+    price_of_risk: float,
+) -> ZoneIndicators:
+    """The box's four measures, each calibrated at the horizon that the box uses for it.
+
+    Stretching a one-year calibration to five years would let the discounting of the barrier
+    rescue an insolvent bank, and would no longer price its equity.
+    """
+
+    def calibrated(horizon: float) -> BalanceSheet:
+        fit = calibrate(equity, equity_vol, barrier, rate, horizon)
+        return balance_sheet(fit.assets, fit.asset_vol, barrier, rate, horizon)
+
+    one, five = calibrated(1.0), calibrated(5.0)
+    return ZoneIndicators(
+        one.capital_ratio,
+        one.default_probability(price_of_risk),
+        five.spread_bp,
+        five.expected_loss_ratio,
+    )
+
+
+def zone_names(firm: ZoneIndicators) -> list[str | None]:
+    """The best zone whose four limits each firm meets, or None where a measure is missing."""
+    inside = [~np.any(list(zone.breaches(firm).values()), axis=0) for zone in (SAFEST, SAFE)]
+    names = np.select(inside, [SAFEST.name, SAFE.name], AT_RISK)
+    known = ~np.isnan(firm.capital_ratio + firm.spread_5y_bp)
+    return [str(name) if ok else None for name, ok in zip(names, known, strict=True)]
