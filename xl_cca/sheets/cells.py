@@ -1,0 +1,96 @@
+"""Cell values, addresses and names, as every host sees them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from enum import Enum
+
+
+class CellError(Enum):
+    """An error value, by the code that VBA's CVErr takes."""
+
+    NULL = 2000
+    DIV0 = 2007
+    VALUE = 2015
+    REF = 2023
+    NAME = 2029
+    NUM = 2036
+    NA = 2042
+    GETTING_DATA = 2043
+    SPILL = 2045
+    CONNECT = 2046
+    BLOCKED = 2047
+    UNKNOWN = 2048
+    FIELD = 2049
+    CALC = 2050
+    BUSY = 2051
+
+    def __str__(self) -> str:
+        odd = {"DIV0": "#DIV/0!", "NAME": "#NAME?", "NA": "#N/A", "GETTING_DATA": "#GETTING_DATA"}
+        return odd.get(self.name, f"#{self.name}!")
+
+
+@dataclass(frozen=True)
+class UnsavedFormula:
+    """A formula that no spreadsheet program has yet calculated."""
+
+    def __str__(self) -> str:
+        return "a formula with no saved value"
+
+
+UNSAVED_REMEDY = (
+    "this formula has no saved value. Open the workbook in Excel or LibreOffice, "
+    "let it calculate, and save it."
+)
+
+
+def column_letters(column: int) -> str:
+    """0 is A."""
+    head, tail = divmod(column, 26)
+    return (column_letters(head - 1) if head else "") + chr(65 + tail)
+
+
+def column_number(letters: str) -> int:
+    """A is 0."""
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(letters[::-1])) - 1
+
+
+def a1(row: int, column: int) -> str:
+    """Rows and columns count from 0."""
+    return f"{column_letters(column)}{row + 1}"
+
+
+def quoted_sheet(name: str) -> str:
+    return "'" + name.replace("'", "''") + "'"
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def cell_text(cell: object) -> str:
+    """A cell as a name or a label."""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return "" if cell is None else " ".join(str(cell).replace("\u200b", "").split())
+
+
+def name_key(name: object) -> str:
+    """What is left of a name once case, spaces, underscores and inner hyphens are gone."""
+    text = unicodedata.normalize("NFKC", cell_text(name)).casefold()
+    return re.sub(r"[\s_]+|(?<=[^\W\d])-(?=[^\W\d])", "", text)
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or nothing."""
+    by_key = {name_key(option): option for option in known}
+    close = get_close_matches(name_key(name), by_key, n=1)
+    return f" Did you mean '{by_key[close[0]]}'?" if close else ""
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    texts = [str(name) for name in names]
+    more = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more

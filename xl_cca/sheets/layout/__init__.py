@@ -1,0 +1,1 @@
+"""Turns a report into styled blocks of cells and charts, which any host can write."""

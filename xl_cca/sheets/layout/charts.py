@@ -1,0 +1,90 @@
+"""Plans charts, and the sheet that holds the numbers behind them."""
+
+from datetime import date
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.sheets.layout import theme
+from xl_cca.sheets.layout.plan import Area, Cells, ChartPlan, Plot, SheetPlan
+from xl_cca.sheets.layout.tables import TableLayout, plain
+from xl_cca.sheets.report import AMOUNT, Chart, Column, Table
+
+_KINDS: dict[str, Literal["line", "area", "column", "points", "curve"]] = {
+    "line": "line",
+    "stacked area": "area",
+    "column": "column",
+    "stacked column": "column",
+    "scatter": "points",
+    "curve": "curve",
+}
+_HEADER_ROW = 3
+
+
+def has_data(chart: Chart) -> bool:
+    enough = 2 if chart.kind in ("line", "stacked area", "curve") else 1
+    return any(np.isfinite(np.asarray(line.values, float)).sum() >= enough for line in chart.lines)
+
+
+def plan_chart(chart: Chart, area: Area, data_sheet: SheetPlan) -> ChartPlan:
+    """Write the chart's numbers beside those already on `data_sheet`, and point it at them."""
+    x = [plain(value) for value in chart.x]
+    days = [value for value in x if isinstance(value, date)]
+    left = len(data_sheet.widths)
+    frame = pd.DataFrame(dict(enumerate([x, *(np.asarray(line.values) for line in chart.lines)])))
+    columns = [Column(chart.x_title or ("Date" if days else "Name"), chart.x_format)]
+    columns[0] = Column("Date", "yyyy-mm-dd") if days else columns[0]
+    columns += [Column(line.label, chart.y_format) for line in chart.lines]
+    layout = TableLayout.of(Table(chart.title, frame, columns))
+    data_sheet.widths += [*layout.widths(), 3]
+    heading = [[f"{chart.title} ({chart.y_title})"]]
+    data_sheet.cells.append(Cells(Area(_HEADER_ROW - 1, left, 1, 1), heading, theme.SMALL))
+    layout.place(data_sheet, _HEADER_ROW, left)
+
+    y_format = chart.y_format
+    if y_format == AMOUNT:
+        y_format = theme.amount_format((v for cells in layout.values[1:] for v in cells), figures=2)
+    step = _date_step((days[-1] - days[0]).days) if days else None
+    # Ticks count from the first date, so a year alone would mislead.
+    date_formats = {"days": "d mmm yy", "months": "mmm yyyy", "years": "mmm yyyy"}
+    return ChartPlan(
+        title=chart.title,
+        area=area,
+        data_sheet=data_sheet.name,
+        data=Area(_HEADER_ROW + 1, left, len(x), 1),
+        plots=_plots(chart, left + 1),
+        stacked=chart.kind != "column",
+        x_title=chart.x_title,
+        x_format=date_formats[step[1]] if step else chart.x_format,
+        y_title=chart.y_title,
+        y_format=y_format,
+        date_step=step,
+    )
+
+
+def _plots(chart: Chart, first_column: int) -> list[Plot]:
+    plots, coloured, named = [], 0, set()
+    for column, line in enumerate(chart.lines, first_column):
+        kind = _KINDS[chart.kind]
+        if line.role in theme.BANDS:
+            colour = theme.BANDS[line.role]
+            kind = kind if line.role == "faint" else "area"
+        else:
+            place = coloured if line.colour is None else line.colour
+            colour, coloured = theme.PALETTE[place % len(theme.PALETTE)], coloured + 1
+        dashed = line.role == "dashed"
+        kind = "curve" if dashed and kind == "points" else kind
+        weight = 1.75 if line.role == "plain" else 1.0
+        in_legend = colour is not None and line.label not in named and len(chart.lines) > 1
+        plots.append(Plot(column, kind, colour, weight, dashed, in_legend))
+        named.add(line.label)
+    return plots
+
+
+def _date_step(span_days: int) -> tuple[int, Literal["days", "months", "years"]]:
+    if span_days > 4 * 365:
+        return -(-span_days // (6 * 365)), "years"
+    if span_days > 100:
+        return next(months for months in (1, 2, 3, 6, 12) if span_days <= months * 200), "months"
+    return max(span_days // 6, 1), "days"

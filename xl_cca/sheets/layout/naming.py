@@ -1,0 +1,34 @@
+"""Tells our result sheets from the user's, and keeps their names apart."""
+
+from collections.abc import Callable, Collection
+from itertools import count
+
+MARKER = "_xl_cca_result"
+"""A hidden name on each result sheet, whose value is the sheet's name when it was written.
+
+A sheet that the user has renamed or copied no longer matches, and is theirs from then on.
+"""
+
+
+def marker_value(sheet: str) -> str:
+    return '"' + sheet.replace('"', '""') + '"'
+
+
+def is_ours(sheet: str, marker: str | None) -> bool:
+    return marker is not None and marker.lstrip("=") == marker_value(sheet)
+
+
+def renamer(theirs: Collection[str], ours: Collection[str]) -> Callable[[str], str]:
+    """Gives each page the name that it had last time, or else one that the user has not used."""
+    taken = {name.casefold() for name in theirs}
+
+    def rename(page: str) -> str:
+        def option(number: int) -> str:
+            suffix = ("", " (CCA)")[number] if number < 2 else f" (CCA {number})"
+            return page[: 31 - len(suffix)] + suffix
+
+        earlier = (option(number) for number in range(10) if option(number) in ours)
+        free = (option(number) for number in count() if option(number).casefold() not in taken)
+        return next(earlier, None) or next(free)
+
+    return rename

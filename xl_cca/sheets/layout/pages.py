@@ -1,0 +1,135 @@
+"""Lays out pages, one block under another."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import accumulate, pairwise, zip_longest
+
+from xl_cca.sheets.layout import theme
+from xl_cca.sheets.layout.charts import has_data, plan_chart
+from xl_cca.sheets.layout.plan import ROW_POINTS, Area, Cells, SheetPlan, Style
+from xl_cca.sheets.layout.tables import TableLayout, lines_needed, plain, shown
+from xl_cca.sheets.report import AMOUNT, Chart, Figures, Page, Table, Text
+
+CHART_DATA = "Chart data"
+_LEAST_WIDTH = 140
+_CHART_ROWS = 18
+_PAGE_POINTS_PER_WIDTH = 7.4  # An A4 page's height, once the sheet is fitted to its width.
+
+
+def lay_out(pages: Sequence[Page], rename: Callable[[str], str] = str) -> list[SheetPlan]:
+    """One plan for each page, and one for the charts' numbers. `rename` avoids names in use."""
+    data = SheetPlan(rename(CHART_DATA), theme.TABS["result"], freeze=(4, 0), landscape=True)
+    _titles(data, CHART_DATA, "The numbers behind each chart")
+    sheets = [_PageLayout(page, rename(page.name), data).sheet for page in pages]
+    return [*sheets, data] if data.widths else sheets
+
+
+def retired(name: str) -> SheetPlan:
+    """Stands in for a result sheet that this run did not make, but that a formula points at."""
+    sheet = SheetPlan(name, theme.TABS["result"], widths=[20])
+    _titles(sheet, name, "The last run had no results for this sheet.")
+    return sheet
+
+
+def _titles(sheet: SheetPlan, title: str, subtitle: str) -> None:
+    sheet.cells.append(Cells(Area(0, 0, 1, 1), [[title]], theme.TITLE))
+    sheet.cells.append(Cells(Area(1, 0, 1, 1), [[subtitle]], replace(theme.SMALL, size=10)))
+    sheet.heights[0] = 26
+
+
+class _PageLayout:
+    def __init__(self, page: Page, name: str, data: SheetPlan) -> None:
+        self.sheet, self.data = SheetPlan(name, theme.TABS[page.role]), data
+        self.row = 3
+        self.page_top = 0
+        _titles(self.sheet, page.title, page.subtitle)
+        tables = {id(b): TableLayout.of(b) for b in page.blocks if isinstance(b, Table)}
+        needs = zip_longest(*(table.widths() for table in tables.values()), fillvalue=0.0)
+        self.sheet.widths = [max(widths) for widths in needs]
+        if len(page.blocks) == 1 and tables:
+            self.sheet.freeze, self.sheet.landscape = (4, 1), True
+            tables[id(page.blocks[0])].place(self.sheet, self.row)
+            return
+        self._widen()
+        for block in page.blocks:
+            if isinstance(block, Table):
+                self._table(tables[id(block)])
+            elif isinstance(block, Text):
+                self._text(block)
+            elif isinstance(block, Figures):
+                self._figures(block)
+            else:
+                self._charts([chart for chart in block.charts if has_data(chart)])
+
+    def _widen(self) -> None:
+        """Give charts and headline figures room, in enough columns to share out."""
+        widths = self.sheet.widths
+        while len(widths) < 8 and sum(widths) < _LEAST_WIDTH - 12:
+            widths.append(14.0)
+        stretch = max(_LEAST_WIDTH / sum(widths), 1.0)
+        self.sheet.widths = [round(width * stretch, 1) for width in widths]
+
+    def _spans(self, count: int) -> list[tuple[int, int]]:
+        """Split the columns into `count` runs of about equal width."""
+        while len(self.sheet.widths) < count:
+            self.sheet.widths.append(20.0)
+        edges = [0.0, *accumulate(self.sheet.widths)]
+        cuts = [0]
+        for part in range(1, count + 1):
+            allowed = range(cuts[-1] + 1, len(edges) - (count - part))
+            cuts.append(min(allowed, key=lambda i: abs(edges[i] - edges[-1] * part / count)))
+        return list(pairwise(cuts))
+
+    def _keep_together(self, points: float) -> None:
+        """Start a new printed page if the next `points` of height would not fit on this one."""
+        used = sum(self.sheet.heights.get(r, ROW_POINTS) for r in range(self.page_top, self.row))
+        if used + points > _PAGE_POINTS_PER_WIDTH * sum(self.sheet.widths) and self.row > 3:
+            self.sheet.page_breaks.append(self.row)
+            self.page_top = self.row
+
+    def _merged(self, value: object, style: Style, span: tuple[int, int], row: int) -> None:
+        area = Area(row, span[0], 1, span[1] - span[0])
+        self.sheet.cells.append(Cells(area, [[value]], style, merged=area.width > 1))
+        lines = 1
+        if style.wrap and isinstance(value, str):
+            lines = lines_needed(value, sum(self.sheet.widths[slice(*span)]), style.size)
+        height = lines * style.size * 1.32 + 5
+        self.sheet.heights[row] = max(self.sheet.heights.get(row, 0), round(height, 1))
+
+    def _text(self, text: Text) -> None:
+        if text.style == "heading":
+            self._keep_together(6 * ROW_POINTS)
+        self._merged(text.text, theme.TEXT[text.style], (0, len(self.sheet.widths)), self.row)
+        self.row += 1
+        if text.style not in ("heading", "small"):
+            self.sheet.heights[self.row] = 6
+            self.row += 1
+
+    def _figures(self, block: Figures) -> None:
+        for figure, span in zip(block.figures, self._spans(len(block.figures)), strict=True):
+            value = plain(figure.value)
+            number_format = figure.format
+            if number_format == AMOUNT:
+                number_format = theme.amount_format([shown(value)])
+            style = replace(theme.FIGURE_VALUE, format=number_format)
+            self._merged(figure.label, theme.FIGURE_LABEL, span, self.row)
+            self._merged("n/a" if value is None else value, style, span, self.row + 1)
+            self._merged(figure.detail, theme.FIGURE_DETAIL, span, self.row + 2)
+        self.row += 4
+
+    def _table(self, layout: TableLayout) -> None:
+        table = layout.table
+        self._keep_together((min(len(table.frame), 40) + 6) * ROW_POINTS)
+        self._text(Text(table.title, "heading"))
+        if table.caption:
+            self._text(Text(table.caption, "small"))
+        self.row = layout.place(self.sheet, self.row) + 1
+
+    def _charts(self, charts: list[Chart]) -> None:
+        for first in range(0, len(charts), 2):
+            self._keep_together(_CHART_ROWS * ROW_POINTS)
+            pair = charts[first : first + 2]
+            for chart, (left, right) in zip(pair, self._spans(len(pair)), strict=True):
+                area = Area(self.row, left, _CHART_ROWS, right - left)
+                self.sheet.charts.append(plan_chart(chart, area, self.data))
+            self.row += _CHART_ROWS + 1

@@ -1,0 +1,87 @@
+"""The plan of one sheet. Rows and columns count from 0."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+ROW_POINTS = 15.0
+
+
+@dataclass(frozen=True)
+class Style:
+    format: str = "General"
+    size: float = 10
+    bold: bool = False
+    colour: str = "222B35"
+    fill: str | None = None
+    align: Literal["left", "center", "right"] = "left"
+    vertical: Literal["top", "center"] = "center"
+    wrap: bool = False
+    indent: int = 0
+
+
+@dataclass(frozen=True)
+class Area:
+    top: int
+    left: int
+    height: int
+    width: int
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A rectangle in one style. A merged one shows its single value across the area."""
+
+    area: Area
+    values: Sequence[Sequence[object]]
+    style: Style
+    merged: bool = False
+
+
+@dataclass(frozen=True)
+class Plot:
+    """One series, whose name and values stand in a column of the chart's data sheet."""
+
+    column: int
+    kind: Literal["line", "area", "column", "points", "curve"]
+    colour: str | None
+    """None draws nothing."""
+    weight: float = 1.75
+    dashed: bool = False
+    in_legend: bool = True
+
+
+@dataclass(frozen=True)
+class ChartPlan:
+    title: str
+    area: Area
+    data_sheet: str
+    data: Area
+    """The x values. The names of the series are on the row above."""
+    plots: Sequence[Plot]
+    stacked: bool
+    x_title: str
+    x_format: str
+    y_title: str
+    y_format: str
+    date_step: tuple[int, Literal["days", "months", "years"]] | None
+    """The distance between labels, where the x values are dates."""
+
+    @property
+    def scatter(self) -> bool:
+        return self.plots[0].kind in ("points", "curve")
+
+
+@dataclass
+class SheetPlan:
+    name: str
+    tab_colour: str
+    cells: list[Cells] = field(default_factory=list)
+    charts: list[ChartPlan] = field(default_factory=list)
+    widths: list[float] = field(default_factory=list)
+    heights: dict[int, float] = field(default_factory=dict)
+    """Points, for rows that differ from `ROW_POINTS`."""
+    freeze: tuple[int, int] | None = None
+    """The numbers of rows and columns that stay in view."""
+    page_breaks: list[int] = field(default_factory=list)
+    landscape: bool = False

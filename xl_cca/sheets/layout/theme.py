@@ -1,0 +1,76 @@
+"""The colours, styles and number formats of every sheet that we write."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+from xl_cca.sheets.layout.plan import Style
+from xl_cca.sheets.report import Tone
+
+FONT = "Calibri"
+NAVY, GREY, RULE, PALE = "1F3A5F", "5F6B7A", "DFE3E8", "EEF2F7"
+TABS = {"summary": NAVY, "result": "8DA2BD", "input": "E0A526"}
+PALETTE = (NAVY, "C0392B", "E0A526", "2E8B8B", "7B5EA7", "6BA3D6", "7F9A48", "B5764A", "D38BB0")
+BANDS = {"outer band": "F7E4E1", "inner band": "EBC1BB", "base": None, "faint": "AEB6C1"}
+
+BODY = Style()
+TITLE = Style(size=16, bold=True, colour=NAVY)
+SMALL = Style(size=9, colour=GREY)
+HEADER = Style(bold=True, colour="FFFFFF", fill=NAVY, wrap=True)
+TEXT = {
+    "body": Style(size=11, wrap=True, vertical="top"),
+    "heading": Style(size=12, bold=True, colour=NAVY),
+    "small": replace(SMALL, wrap=True, vertical="top"),
+    "caution": Style(colour="7A5A00", fill="FCF1CF", wrap=True),
+    "alert": Style(size=11, bold=True, colour="8A1C12", fill="FBE5E2", wrap=True),
+}
+FIGURE_LABEL = Style(size=10, colour=GREY, fill=PALE, align="center", wrap=True)
+FIGURE_VALUE = Style(size=20, bold=True, colour=NAVY, fill=PALE, align="center")
+FIGURE_DETAIL = replace(FIGURE_LABEL, size=9, vertical="top")
+_TONES = {
+    "good": ("1E6B3A", "DFF0E3"),
+    "caution": ("7A5A00", "FCF1CF"),
+    "bad": ("8A1C12", "FBE5E2"),
+}
+
+
+def editable(style: Style) -> Style:
+    return replace(style, colour="0B3FBF", fill="FFF9E5")
+
+
+def toned(style: Style, tone: Tone) -> Style:
+    return replace(style, colour=_TONES[tone][0], fill=_TONES[tone][1])
+
+
+def heated(style: Style, share: float) -> Style:
+    """Shade from white to navy in ten steps."""
+    step = round(share * 10) / 10
+    fill = "".join(f"{round(255 + (end - 255) * step):02X}" for end in bytes.fromhex(NAVY))
+    return replace(style, fill=fill, colour="FFFFFF" if step >= 0.6 else style.colour)
+
+
+def amount_format(values: Iterable[object], figures: int = 4) -> str:
+    """Enough decimals to show the largest value to about this many figures."""
+    sizes = (abs(value) for value in values if isinstance(value, int | float) and value == value)
+    largest = max(sizes, default=0.0)
+    if not 0 < largest < math.inf:
+        return "#,##0"
+    if largest < 1e-4:
+        return "0.00E+00"
+    decimals = max(figures - 1 - math.floor(math.log10(largest)), 0)
+    return "#,##0" + ("." + "0" * decimals if decimals else "")
+
+
+def never_zero(number_format: str, values: Iterable[object]) -> str:
+    """Show a small positive value as "<0.01", so that it is not taken for nothing at all."""
+    form = re.fullmatch(r"(?:#,##)?0(\.0+)?(%?)", number_format)
+    numbers = [value for value in values if isinstance(value, int | float)]
+    if not form or not numbers or min(numbers) < 0:
+        return number_format
+    decimals = len(form[1] or ".") - 1
+    least = 0.5 * 10.0 ** -(decimals + 2 * len(form[2]))
+    if not any(0 < number < least for number in numbers):
+        return number_format
+    label = f"<{10.0**-decimals:.{decimals}f}{form[2]}"
+    return f'[=0]{number_format};[<{least:.{decimals + 3}f}]"{label}";{number_format}'

@@ -1,0 +1,89 @@
+"""Reading the cells of one grid, under that grid's own conventions."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xl_cca.errors import Log
+from xl_cca.sheets.reading.dates import date_order, to_date
+from xl_cca.sheets.reading.grid import Grid
+from xl_cca.sheets.reading.numbers import decimal_mark, to_number
+
+_MOST_ERRORS = 10
+_PLAIN_NUMBERS = re.compile(r"(?:(?:-?[0-9]++(?:\.[0-9]++)?+(?:[eE][-+]?[0-9]{1,2})?+)?+\|)*+")
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """What the user's settings fix. None leaves it to the evidence in each sheet."""
+
+    decimal: str | None = None
+    date_order: str | None = None
+
+
+@dataclass
+class CellReader:
+    """Logs each bad cell by its address, and carries on so that all are found in one pass."""
+
+    grid: Grid
+    log: Log
+    decimal: str | None
+    order: str | None
+    _seen: Counter[str] = field(default_factory=Counter)
+
+    @classmethod
+    def of(
+        cls,
+        grid: Grid,
+        log: Log,
+        conventions: Conventions,
+        numbers: Iterable[object],
+        dates: Iterable[object] = (),
+    ) -> "CellReader":
+        decimal = conventions.decimal or decimal_mark(numbers, grid.decimal_point)
+        return cls(grid, log, decimal, conventions.date_order or date_order(dates))
+
+    def error(self, row: int, column: int, message: str) -> None:
+        """A fault that one setting mends is told once, and others up to a limit."""
+        by_setting = re.search(r"Set `\w+`", message)
+        kind = by_setting[0] if by_setting else ""
+        self._seen[kind] += 1
+        if self._seen[kind] <= (1 if by_setting else _MOST_ERRORS):
+            self.log.error(self.grid.address(row, column), message)
+        elif not by_setting:
+            self.log.error(self.grid.name, f"more cells are bad than the {_MOST_ERRORS} shown.")
+
+    def number(self, row: int, column: int) -> float:
+        try:
+            return to_number(self.grid.rows[row][column], self.decimal)
+        except ValueError as problem:
+            self.error(row, column, str(problem))
+            return math.nan
+
+    def numbers(self, rows: Sequence[int], column: int) -> NDArray[np.float64]:
+        grid = self.grid.rows
+        cells = [grid[row][column] for row in rows]
+        if self.decimal == "." and set(map(type, cells)) == {str}:
+            joined = "|".join(map(str, cells)) + "|"
+            if joined.count("|") == len(cells) and _PLAIN_NUMBERS.fullmatch(joined):
+                return np.array([cell or "nan" for cell in cells], dtype=np.float64)
+        return np.array(
+            [
+                cell if type(cell) is float and abs(cell) < math.inf else self.number(row, column)
+                for row, cell in zip(rows, cells, strict=True)
+            ],
+            dtype=np.float64,
+        )
+
+    def date(self, row: int, column: int) -> date | None:
+        try:
+            return to_date(self.grid.rows[row][column], self.order, self.grid.epoch)
+        except ValueError as problem:
+            self.error(row, column, str(problem))
+            return None

@@ -1,0 +1,164 @@
+"""Dates and period labels. A label such as Q4 2005 means the period's last day."""
+
+import calendar
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from functools import lru_cache
+
+from xl_cca.sheets.cells import UNSAVED_REMEDY, UnsavedFormula
+from xl_cca.sheets.reading.numbers import is_real
+
+_MONTH_NAMES = (
+    "january januar janvier enero gennaio janeiro januari",
+    "february februar fevrier febrero febbraio fevereiro februari",
+    "march marz mrz mars marzo marco maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro",
+)
+_MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+_TIME = re.compile(
+    r"(?:,? +|t)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)?"
+    r" ?[a-z]{0,5} ?(?:[-+]\d\d?:?\d{0,2})?$"
+)
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_YEAR = r"(?P<y>\d{4}|\d\d)"
+_LONG_YEAR = r"(?P<y>(?:19|20)\d\d)"
+_FORMS = [
+    re.compile(form)
+    for form in (
+        _LONG_YEAR + r"(?P<s>[-/.]) ?(?P<m>\d\d?)(?P=s) ?(?P<d>\d\d?)\.?",
+        _LONG_YEAR + r"年(?P<m>\d\d?)月(?:(?P<d>\d\d?)日)?",
+        r"(?P<a>\d\d?)(?P<s>[-/.]) ?(?P<b>\d\d?)(?P=s) ?" + _YEAR,
+        r"(?P<d>\d\d?)(?:st|nd|rd|th)?[-/. ]*(?:de )?(?P<n>[a-z]{3,})[-/., ]*(?:de )?" + _YEAR,
+        r"(?P<n>[a-z]{3,})[-/. ]+(?P<d>\d\d?)(?:st|nd|rd|th)?[-/, ]+" + _YEAR,
+        _LONG_YEAR + r"[-/ ]?(?P<n>[a-z]{3,})(?:[-/ ](?P<d>\d\d?))?",
+        r"(?P<n>[a-z]{3,})[-/. ']*" + _LONG_YEAR,
+        r"(?P<n>[a-z]{3,})[-/. ']+(?P<y>\d\d)",
+        _LONG_YEAR + r"[-/:. ]?[qt](?P<q>[1-4])",
+        r"c?[qt](?P<q>[1-4])[-/ ']*" + _YEAR,
+        r"(?P<q>[1-4])[qt][-/ ']*" + _YEAR,
+        _LONG_YEAR + r"[-/ ]?[hs](?P<h>[12])",
+        r"[hs](?P<h>[12])[-/ ]?" + _LONG_YEAR,
+        _LONG_YEAR + r"(?:[- ]?m|[-/])(?P<m>\d\d?)",
+        r"(?P<m>\d\d?)[-/]" + _LONG_YEAR,
+        r"[fc]y ?" + _LONG_YEAR,
+    )
+]
+
+
+@dataclass(frozen=True)
+class Readings:
+    """What a text means if the day comes first, and if the month does."""
+
+    dmy: date | None
+    mdy: date | None
+
+
+def _make(year: int, month: int, day: int | None = None) -> date | None:
+    if year < 100:
+        year += 2000 if year < 50 else 1900
+    try:
+        made = date(year, month, calendar.monthrange(year, month)[1] if day is None else day)
+    except ValueError:
+        return None
+    return made if 1800 <= year <= 2200 else None
+
+
+@lru_cache(maxsize=65_536)
+def _readings(text: str) -> Readings | None:
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    plain = _TIME.sub("", _WEEKDAY.sub("", " ".join(plain.casefold().split())))
+    for form in _FORMS:
+        if not (found := form.fullmatch(plain)):
+            continue
+        name = found.groupdict().get("n")
+        if name and name not in _MONTHS:
+            continue
+        part = {key: int(v) for key, v in found.groupdict().items() if v and v.isdecimal()}
+        year = part["y"]
+        if "a" in part:
+            return Readings(_make(year, part["b"], part["a"]), _make(year, part["a"], part["b"]))
+        month = part.get("m", 3 * part.get("q", 2 * part.get("h", 2)))
+        day = _make(year, _MONTHS[name] if name else month, part.get("d"))
+        return Readings(day, day)
+    return None
+
+
+def looks_like_date(cell: object) -> bool:
+    """True for dates and for text shaped like one. A bare number could be anything."""
+    if isinstance(cell, str):
+        return 4 <= len(cell) <= 60 and not cell.isalpha() and _readings(cell) is not None
+    return isinstance(cell, date)
+
+
+def from_number(cell: object, epoch: date) -> date | None:
+    """A year, a serial number, YYYYMM or YYYYMMDD. Their ranges do not overlap."""
+    if isinstance(cell, str) and re.fullmatch(r"\d+(?:[.,]\d+)?", cell.strip()):
+        cell = float(cell.replace(",", "."))
+    if not is_real(cell):
+        return None
+    number = float(cell)  # type: ignore[arg-type]
+    if 10_000 <= number < 80_000:
+        return epoch + timedelta(days=int(number))
+    if not number.is_integer():
+        return None
+    whole = int(number)
+    if 1900 <= whole <= 2100:
+        return date(whole, 12, 31)
+    if 190_001 <= whole <= 210_012:
+        return _make(whole // 100, whole % 100)
+    if 19_000_101 <= whole <= 21_001_231:
+        return _make(whole // 10_000, whole // 100 % 100, whole % 100)
+    return None
+
+
+def date_order(cells: Iterable[object]) -> str | None:
+    """dmy or mdy, by the first text that can be read in one way only."""
+    for cell in cells:
+        found = _readings(cell) if isinstance(cell, str) and looks_like_date(cell) else None
+        if found and (found.dmy is None) != (found.mdy is None):
+            return "dmy" if found.dmy else "mdy"
+    return None
+
+
+def to_date(cell: object, order: str | None, epoch: date) -> date:
+    """Raises ValueError, with the remedy. A time and its zone are dropped, not converted."""
+    if isinstance(cell, UnsavedFormula):
+        raise ValueError(UNSAVED_REMEDY)
+    if isinstance(cell, date):
+        day = cell.date() if isinstance(cell, datetime) else cell
+        if 1901 <= day.year <= 2200:
+            return day
+    found = _readings(cell) if isinstance(cell, str) and looks_like_date(cell) else None
+    if found and found.dmy and found.mdy and found.dmy != found.mdy and order is None:
+        raise ValueError(
+            f"'{cell}' could be {found.dmy:%d %B} or {found.mdy:%d %B}. "
+            "Set `date_order` to dmy or mdy."
+        )
+    if found and (found.dmy or found.mdy):
+        chosen = {"dmy": found.dmy, "mdy": found.mdy, None: found.dmy or found.mdy}[order]
+        if chosen:
+            return chosen
+        raise ValueError(
+            f"'{cell}' is not in the {order} order that the dates are read in. "
+            "Retype it as YYYY-MM-DD, or change `date_order`."
+        )
+    if number := from_number(cell, epoch):
+        return number
+    raise ValueError(f"'{cell}' is not a date. Type it as YYYY-MM-DD.")

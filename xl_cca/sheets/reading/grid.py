@@ -1,0 +1,86 @@
+"""Raw sheets, as a host hands them over."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cache
+
+from xl_cca.errors import Problem, refuse
+from xl_cca.sheets.cells import a1, name_key, quoted_sheet
+
+EPOCH_1900 = date(1899, 12, 30)
+EPOCH_1904 = date(1904, 1, 1)
+MOST_CELLS = 20_000_000
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A rectangle of cells that knows where it came from."""
+
+    name: str
+    rows: Sequence[Sequence[object]]
+    top: int = 0
+    left: int = 0
+    epoch: date = EPOCH_1900
+    decimal_point: bool = False
+    """The source says that 1.234 is near 1, as a comma-separated file does."""
+    problems: tuple[Problem, ...] = ()
+    flipped: bool = False
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0]) if self.rows else 0
+
+    def address(self, row: int, column: int) -> str:
+        if self.flipped:
+            row, column = column, row
+        return cell_address(self.name, self.top + row, self.left + column)
+
+    def transposed(self) -> "Grid":
+        return replace(self, rows=list(zip(*self.rows, strict=True)), flipped=not self.flipped)
+
+
+def cell_address(sheet: str, row: int, column: int) -> str:
+    return f"{sheet if sheet.replace('.', '').isalnum() else quoted_sheet(sheet)}!{a1(row, column)}"
+
+
+def check_size(sheet: str, cells: int) -> None:
+    if cells > MOST_CELLS:
+        raise refuse(
+            sheet,
+            f"the sheet spans {cells:,} cells, and the limit is {MOST_CELLS:,}. "
+            "Clear what is not data, or split the data by period.",
+        )
+
+
+@dataclass(frozen=True)
+class Source:
+    """A sheet that is read only if a model asks for it. Its grids are stacked."""
+
+    name: str
+    load: Callable[[str | None], list[Grid]]
+    """Takes the `encoding` setting."""
+    borrowed: bool = False
+    """It comes from another file, and wins over the workbook's own sheet of any name."""
+
+
+@dataclass
+class Book:
+    name: str
+    sources: list[Source] = field(default_factory=list)
+
+    def add(self, name: str, load: Callable[[str | None], list[Grid]]) -> None:
+        self.sources.append(Source(name, cache(load)))
+
+    def replace(self, name: str, load: Callable[[str | None], list[Grid]]) -> None:
+        self.sources = [source for source in self.sources if source not in self.find([name])]
+        self.sources.append(Source(name, cache(load), borrowed=True))
+
+    def add_grid(self, grid: Grid) -> None:
+        self.add(grid.name, lambda _: [grid])
+
+    def find(self, names: Iterable[str]) -> list[Source]:
+        """The sheets that go by any of these names, in the order of the names."""
+        keys = dict.fromkeys(map(name_key, names))
+        found = [source for key in keys for source in self.sources if name_key(source.name) == key]
+        return sorted(found, key=lambda source: not source.borrowed)

@@ -1,0 +1,127 @@
+"""Picks the row of names out of the titles, codes and units above a table."""
+
+from dataclasses import dataclass
+
+from xl_cca.errors import Log
+from xl_cca.sheets.cells import UNSAVED_REMEDY, UnsavedFormula, cell_text, is_blank, name_key
+from xl_cca.sheets.reading.grid import Grid
+from xl_cca.sheets.reading.numbers import looks_numeric
+from xl_cca.sheets.reading.shapes import DATE_WORDS, NAME_WORDS, Block
+
+_CURRENCY_WORDS = frozenset({"currency", "ccy", "curr", "crncy"})
+_UNIT_WORDS = _CURRENCY_WORDS | {"unit", "units", "scale", "frequency", "source", "field"}
+_CODE_WORDS = frozenset({"code", "codes", "mnemonic", "ric", "isin", "group", "sector"})
+_MOST_ROWS = 12
+
+
+@dataclass(frozen=True)
+class Heading:
+    name: str
+    where: str
+    aliases: tuple[str, ...] = ()
+    """The column's other labels, such as its code, by which another sheet may know it."""
+
+
+@dataclass(frozen=True)
+class _Row:
+    index: int
+    stub: str
+    labels: dict[int, str]
+
+    @property
+    def keys(self) -> set[str]:
+        return {name_key(label) for label in self.labels.values() if label}
+
+    @property
+    def distinct(self) -> bool:
+        return len(self.keys) == len(self.labels)
+
+
+def read_headings(grid: Grid, blocks: list[Block], log: Log) -> dict[int, Heading]:
+    """The heading of each column of values."""
+    rows = _header_rows(grid, blocks)
+    chosen = _names_row(rows)
+    if chosen is None:
+        first = blocks[0]
+        log.error(
+            grid.address(first.first_row, first.values[0]),
+            "the numbers have no names above them. Add a header row.",
+        )
+        return {}
+    _check_others(grid, [row for row in rows if row is not chosen], chosen, blocks[0], log)
+    codes = [row for row in rows if row.distinct and row.stub not in _UNIT_WORDS]
+    headings = {}
+    for column, name in chosen.labels.items():
+        where = grid.address(chosen.index, column)
+        if isinstance(grid.rows[chosen.index][column], UnsavedFormula):
+            log.error(where, UNSAVED_REMEDY)
+        elif not name:
+            log.error(where, "this column has numbers but no name. Name it, or clear it.")
+        else:
+            aliases = tuple(row.labels[column] for row in codes if row is not chosen)
+            headings[column] = Heading(name, where, aliases)
+    _note_empty_columns(grid, chosen, blocks, log)
+    return headings
+
+
+def _header_rows(grid: Grid, blocks: list[Block]) -> list[_Row]:
+    """The rows above the data that label at least half of its columns, topmost first."""
+    rows: list[_Row] = []
+    top = min(block.first_row for block in blocks)
+    for index in range(top - 1, max(top - _MOST_ROWS, 0) - 1, -1):
+        cells = grid.rows[index]
+        labels: dict[int, str] = {}
+        for block in blocks:
+            # A vendor's pair of columns often has the name above its dates.
+            paired = len(blocks) > 1 and len(block.values) == 1
+            above_dates = cell_text(cells[block.date_column])
+            spare = above_dates if paired and name_key(above_dates) not in DATE_WORDS else ""
+            labels |= {column: cell_text(cells[column]) or spare for column in block.values}
+        if 2 * sum(map(bool, labels.values())) >= len(labels):
+            rows.insert(0, _Row(index, name_key(cells[blocks[0].date_column]), labels))
+        elif any(row.distinct for row in rows) and all(map(is_blank, cells)):
+            break
+    return rows
+
+
+def _names_row(rows: list[_Row]) -> _Row | None:
+    for row in rows:
+        if row.stub in NAME_WORDS:
+            return row
+    if rows and len(rows[0].labels) == 1:
+        # Any title passes for a row of one name, so the stub has to vouch for it.
+        rows = [row for row in rows if row.stub in DATE_WORDS] or rows
+    for skipped in (_UNIT_WORDS | _CODE_WORDS, _UNIT_WORDS):
+        for row in rows:
+            vouched = row.stub in DATE_WORDS and len(row.keys) > 1
+            if row.stub not in skipped and (row.distinct or vouched):
+                return row
+    return max(rows, key=lambda row: len(row.keys), default=None)
+
+
+def _check_others(grid: Grid, rows: list[_Row], chosen: _Row, block: Block, log: Log) -> None:
+    for row in rows:
+        where = grid.address(row.index, block.date_column)
+        numeric = 2 * sum(map(looks_numeric, row.labels.values())) > len(row.labels)
+        unsaved = isinstance(grid.rows[row.index][block.date_column], UnsavedFormula)
+        if unsaved and numeric:
+            log.error(where, UNSAVED_REMEDY)
+        elif row.index > chosen.index and numeric:
+            if row.stub.isalpha():
+                log.note(where, "this row has no date, and was read as part of the header.")
+            else:
+                log.error(where, "this row has numbers but no date. Type one as YYYY-MM-DD.")
+        elif row.stub in _CURRENCY_WORDS and len(row.keys) > 1:
+            log.warn(
+                where,
+                "the columns are in different currencies, and nothing converts them. "
+                "Put all amounts in one currency.",
+            )
+
+
+def _note_empty_columns(grid: Grid, chosen: _Row, blocks: list[Block], log: Log) -> None:
+    used = {c for block in blocks for c in (block.date_column, *block.values, *block.labels)}
+    for column, cell in enumerate(grid.rows[chosen.index]):
+        if column not in used and not is_blank(cell) and name_key(cell) not in DATE_WORDS:
+            where = grid.address(chosen.index, column)
+            log.note(where, f"'{cell_text(cell)}' has no values here, and was left out.")

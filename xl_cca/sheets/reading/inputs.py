@@ -1,0 +1,187 @@
+"""A model's view of a workbook: its sheets by name, typed, scaled and accounted for."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from xl_cca.errors import InputError, Log
+from xl_cca.sheets.cells import cell_text, is_blank, name_key, suggestion
+from xl_cca.sheets.reading import settings as declared
+from xl_cca.sheets.reading.context import Conventions
+from xl_cca.sheets.reading.grid import Book, Grid, Source
+from xl_cca.sheets.reading.panel import Panel, build_panel
+from xl_cca.sheets.reading.records import Record, read_records
+from xl_cca.sheets.reading.series import Series, one_per_name, read_series
+from xl_cca.sheets.reading.settings import CommonSettings, Entry
+
+S = TypeVar("S", bound=CommonSettings)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A sheet that a model reads."""
+
+    name: str
+    holds: str
+    aliases: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.name, *self.aliases)
+
+    @property
+    def scale_settings(self) -> list[str]:
+        return ["scale_" + name.lower().replace(" ", "_").replace("-", "_") for name in self.names]
+
+
+SETTINGS = Sheet("Settings", "Name and value rows")
+
+
+class Inputs:
+    """Problems go to `log`, and a sheet that cannot be read comes back as if it were absent."""
+
+    def __init__(self, book: Book, given: Mapping[str, object], log: Log) -> None:
+        self.book, self.log = book, log
+        self.understood: dict[str, str] = {}
+        self._digest = hashlib.sha256()
+        overrides = {name_key(entry.name): entry for entry in declared.given_entries(given)}
+        self.common = declared.parse_settings(CommonSettings, overrides, Conventions(), log)
+        self.entries: dict[str, Entry] = {}
+        for grid in self._grids(SETTINGS):
+            for entry in declared.sheet_entries(grid):
+                first = self.entries.setdefault(name_key(entry.name), entry)
+                if cell_text(first.value) != cell_text(entry.value):
+                    message = f"'{entry.name}' is also set in {first.where}. Keep one of them."
+                    log.error(entry.where, message)
+        self.entries |= overrides
+        self.common = declared.parse_settings(CommonSettings, self.entries, Conventions(), log)
+        # A newer format may mean anything, so nothing else is worth reporting about it.
+        version = self.entries.get(name_key("format_version"))
+        if newer := [p for p in log.of_level("error") if version and p.where == version.where]:
+            raise InputError(*newer)
+
+    @property
+    def fingerprint(self) -> str:
+        """A hash of the values read so far, which no change of layout alters."""
+        return self._digest.hexdigest()[:16]
+
+    def settings(self, kind: type[S], sheets: Sequence[Sheet]) -> S:
+        scales = [name for sheet in sheets for name in sheet.scale_settings]
+        declared.refuse_unknown(self.entries, [*declared.meanings(kind), *scales], self.log)
+        return declared.parse_settings(kind, self.entries, self.common.conventions, self.log)
+
+    def where(self, setting: str) -> str:
+        entry = self.entries.get(name_key(setting))
+        return entry.where if entry else f"Setting {setting}"
+
+    def has(self, sheet: Sheet) -> bool:
+        return bool(self.book.find(sheet.names))
+
+    def require(self, sheet: Sheet) -> None:
+        if not self.has(sheet):
+            nearest = suggestion(sheet.name, (source.name for source in self.book.sources))
+            self.log.error(
+                self.book.name,
+                f"there is no '{sheet.name}' sheet.{nearest} Add one, or rename the sheet that "
+                f"holds it. {sheet.holds}.",
+            )
+
+    def scale(self, sheet: Sheet) -> float | None:
+        """The factor that the user has set for this sheet's numbers."""
+        for name in sheet.scale_settings:
+            if (entry := self.entries.get(name_key(name))) and not is_blank(entry.value):
+                positive = declared.number(0, strict=True)
+                factor = declared.parse_entry(entry, positive, self.common.conventions, self.log)
+                return None if factor is None else float(factor)
+        return None
+
+    def panel(self, sheet: Sheet, *, required: bool = False) -> Panel | None:
+        """Dates by names. An optional sheet that holds no numbers counts as absent."""
+        series = [
+            one
+            for found in self._series(sheet, required)
+            for one in one_per_name(found, sheet.names, self.log)
+        ]
+        return self._panel(sheet, series) if series else None
+
+    def panels_by_label(self, sheet: Sheet) -> dict[str, Panel]:
+        """One panel for each label in a column of text, such as the name of a scenario."""
+        groups: dict[str, list[Series]] = {}
+        for found in self._series(sheet, False):
+            for one in found:
+                groups.setdefault(one.key.name if one.key else one.grid.name, []).append(one)
+        panels = {label: self._panel(sheet, series) for label, series in groups.items()}
+        if panels:
+            described = (f"{label}: {panel.describe()}" for label, panel in panels.items())
+            self.understood[self._source_name(sheet)] = f"{sheet.name}. {'; '.join(described)}"
+        return panels
+
+    def records(self, sheet: Sheet, fields: Mapping[str, Sequence[str]]) -> list[Record]:
+        records: list[Record] = []
+        for grid in self._grids(sheet):
+            try:
+                records += read_records(grid, fields, self.common.conventions, self.log)
+            except InputError as error:
+                self.log.add(*error.problems)
+        for record in records:
+            cells = [record.cell(name) for name in (*fields, *record.others)]
+            self._digest.update(repr([cell_text(cell) for cell in cells]).encode())
+        if records:
+            self.understood[self._source_name(sheet)] = f"{sheet.name}: {len(records)} rows"
+        return records
+
+    def _series(self, sheet: Sheet, required: bool) -> list[list[Series]]:
+        if required:
+            self.require(sheet)
+        found, errors = [], len(self.log.of_level("error"))
+        for grid in self._grids(sheet):
+            if not required and _is_emptied(grid):
+                self.log.note(grid.name, "this sheet holds no numbers, and was not used.")
+                continue
+            try:
+                found.append(read_series(grid, self.common.conventions, self.log))
+            except InputError as error:
+                self.log.add(*error.problems)
+        if required and not found and self.has(sheet) and errors == len(self.log.of_level("error")):
+            self.log.error(self._source_name(sheet), f"this sheet is empty. {sheet.holds}.")
+        return found
+
+    def _panel(self, sheet: Sheet, series: list[Series]) -> Panel:
+        panel = build_panel(self._source_name(sheet), series, self.log)
+        if (factor := self.scale(sheet)) is not None:
+            panel = replace(panel, values=panel.values * factor)
+            self.log.note(panel.sheet, f"its numbers were multiplied by {factor:g}, as set.")
+        ordered = panel.values[sorted(panel.names, key=name_key)]
+        self._digest.update(repr([sheet.name, *map(name_key, ordered.columns)]).encode())
+        self._digest.update(ordered.index.to_numpy().tobytes() + ordered.to_numpy().tobytes())
+        self.understood[panel.sheet] = f"{sheet.name}: {panel.describe()}"
+        return panel
+
+    def _source_name(self, sheet: Sheet) -> str:
+        return self.book.find(sheet.names)[0].name
+
+    def _grids(self, sheet: Sheet) -> list[Grid]:
+        sources: list[Source] = self.book.find(sheet.names)
+        for other in sources[1:]:
+            if name_key(other.name) == name_key(sources[0].name):
+                message = f"this sheet and '{sources[0].name}' have one name. Rename one of them."
+                self.log.error(other.name, message)
+            else:
+                self.log.note(other.name, f"'{sources[0].name}' was used in place of this sheet.")
+        try:
+            grids = sources[0].load(self.common.encoding) if sources else []
+        except InputError as error:
+            self.log.add(*error.problems)
+            return []
+        self.log.add(*(problem for grid in grids for problem in grid.problems))
+        return [grid for grid in grids if not all(is_blank(c) for row in grid.rows for c in row)]
+
+
+def _is_emptied(grid: Grid) -> bool:
+    """A template sheet whose numbers were cleared, leaving its headers and perhaps its dates."""
+    return all(
+        is_blank(cell) or (isinstance(cell, str) and not any(map(str.isdecimal, cell)))
+        for row in grid.rows
+        for cell in row[1:]
+    ) and (grid.width > 1 or len(grid.rows) < 4)

@@ -1,0 +1,150 @@
+"""A table of dates by names, which remembers the cell of every value."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from xl_cca.errors import Log
+from xl_cca.sheets.cells import name_key
+from xl_cca.sheets.reading.grid import MOST_CELLS
+from xl_cca.sheets.reading.headers import Heading
+from xl_cca.sheets.reading.series import Series
+
+_ROW_BITS = 32
+
+
+@dataclass(frozen=True)
+class Panel:
+    """`values` has rising dates as its index, and NaN where a value is missing."""
+
+    sheet: str
+    values: pd.DataFrame
+    headings: dict[str, Heading]
+    sources: Sequence[Series]
+    origins: pd.DataFrame
+    """For each value, its source's position and its row there, packed into one integer."""
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.values.columns)
+
+    def where(self, day: pd.Timestamp, name: str) -> str:
+        origin = int(self.origins.at[day, name])
+        if origin < 0:
+            return self.headings[name].where
+        source = self.sources[origin >> _ROW_BITS]
+        return source.grid.address(origin & (2**_ROW_BITS - 1), source.column)
+
+    def first(self, mask: ArrayLike) -> tuple[str, float] | None:
+        """The cell and the value of the earliest place where `mask` holds."""
+        found = np.argwhere(np.asarray(mask))
+        if not found.size:
+            return None
+        row, column = found[0]
+        where = self.where(self.values.index[row], self.values.columns[column])
+        return where, float(self.values.iat[row, column])
+
+    def find(self, *labels: str) -> str | None:
+        """The column that goes by one of these labels."""
+        return self.match([Heading(labels[0], "", labels[1:])]).get(labels[0])
+
+    def match(self, wanted: Sequence[Heading]) -> dict[str, str]:
+        """For each wanted name that is here, its column: by name, or else by code."""
+        by_name = {name_key(name): name for name in self.names}
+        matched = {h.name: by_name[name_key(h.name)] for h in wanted if name_key(h.name) in by_name}
+        taken = set(matched.values())
+        by_any = {
+            name_key(label): name
+            for name in self.names
+            if name not in taken
+            for label in (name, *self.headings[name].aliases)
+        }
+        for heading in wanted:
+            for key in map(name_key, (heading.name, *heading.aliases)):
+                if heading.name not in matched and key in by_any and by_any[key] not in taken:
+                    matched[heading.name] = by_any[key]
+                    taken.add(by_any[key])
+        return matched
+
+    def select(self, columns: dict[str, str]) -> "Panel":
+        """Some of the columns, as a map from new names to present ones."""
+        new, old = list(columns), list(columns.values())
+        return replace(
+            self,
+            values=self.values[old].set_axis(new, axis=1),
+            origins=self.origins[old].set_axis(new, axis=1),
+            headings={name: self.headings[column] for name, column in columns.items()},
+        )
+
+    def describe(self) -> str:
+        days = self.values.index
+        span = f", {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}" if len(days) else ""
+        return f"{len(self.names)} series on {len(days):,} dates{span}"
+
+
+def build_panel(sheet: str, series: list[Series], log: Log) -> Panel:
+    """Join series on their dates. Series of one name from different grids are stacked."""
+    by_name: dict[str, list[int]] = {}
+    for position, one in enumerate(series):
+        same = by_name.setdefault(name_key(one.heading.name), [])
+        if twin := next((series[i] for i in same if series[i].grid is one.grid), None):
+            log.error(
+                one.heading.where,
+                f"'{one.heading.name}' is also the name in {twin.heading.where}. "
+                "Rename one of them, or delete it.",
+            )
+        else:
+            same.append(position)
+
+    quoted = [one.dates[~np.isnan(one.values)] for one in series]
+    days = np.unique(np.concatenate([np.array([], dtype="datetime64[D]"), *quoted]))
+    if days.size * len(by_name) > MOST_CELLS:
+        log.error(sheet, f"dates times names come to more than the limit of {MOST_CELLS:,}.")
+        log.stop_on_errors()
+    values = np.full((days.size, len(by_name)), np.nan)
+    origins = np.full(values.shape, -1, dtype=np.int64)
+    for column, positions in enumerate(by_name.values()):
+        _fill(values[:, column], origins[:, column], days, series, positions, log)
+
+    headings = {series[at[0]].heading.name: series[at[0]].heading for at in by_name.values()}
+    index = pd.DatetimeIndex(days.astype("datetime64[s]"), name="date")
+    frames = (pd.DataFrame(data, index, list(headings)) for data in (values, origins))
+    return Panel(sheet, next(frames), headings, series, next(frames))
+
+
+def _fill(
+    values: NDArray[np.float64],
+    origins: NDArray[np.int64],
+    days: NDArray[np.datetime64],
+    series: list[Series],
+    positions: list[int],
+    log: Log,
+) -> None:
+    """Place one name's values on `days`, and object to a date that has two different ones."""
+    dates = np.concatenate([series[i].dates for i in positions])
+    numbers = np.concatenate([series[i].values for i in positions])
+    cells = np.concatenate([series[i].rows.astype(np.int64) + (i << _ROW_BITS) for i in positions])
+    on_days = np.isin(dates, days)
+    origins[days.searchsorted(dates[on_days])] = cells[on_days]
+    known = np.flatnonzero(~np.isnan(numbers))
+    known = known[np.argsort(dates[known], kind="stable")]
+    dates, numbers, cells = dates[known], numbers[known], cells[known]
+    slots = days.searchsorted(dates)
+    values[slots], origins[slots] = numbers, cells
+
+    clashes = np.flatnonzero((dates[1:] == dates[:-1]) & (numbers[1:] != numbers[:-1]))
+    if clashes.size:
+        at = clashes[0]
+        told = f"{dates[at]} appears twice"
+        places = [(series[c >> _ROW_BITS], int(c) & (2**_ROW_BITS - 1)) for c in cells[at : at + 2]]
+        earlier, later = (one.grid.address(row, one.column) for one, row in places)
+        sheet = later.rpartition("!")[0]
+        if not any(p.where.startswith(sheet) and p.message.startswith(told) for p in log.problems):
+            log.error(
+                later,
+                f"{told}, with {numbers[at + 1]:g} here and {numbers[at]:g} in {earlier}. "
+                "Delete the row that is wrong.",
+            )

@@ -1,0 +1,54 @@
+"""Checks on a panel's values, for numbers that read well but are unlikely to be meant."""
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.errors import Log
+from xl_cca.sheets.cells import listed
+from xl_cca.sheets.reading.panel import Panel
+
+_FROZEN_DAYS = 60
+_FROZEN_QUOTES = 5
+
+
+def refuse_negative(panel: Panel, what: str, log: Log) -> None:
+    if found := panel.first(panel.values < 0):
+        where, value = found
+        log.error(where, f"{what} cannot be negative ({value:g}). Correct it, or clear the cell.")
+
+
+def frozen_runs(panel: Panel) -> dict[str, tuple[pd.Timestamp, pd.Timestamp]]:
+    """For each series that repeats one non-zero quote for months, the longest such run."""
+    runs = {}
+    days = panel.values.index.to_numpy()
+    for name, column in zip(panel.names, panel.values.to_numpy().T, strict=True):
+        quoted = np.flatnonzero(~np.isnan(column))
+        starts = np.flatnonzero(np.diff(column[quoted], prepend=np.nan) != 0)
+        ends = np.append(starts[1:], quoted.size)[: starts.size] - 1
+        first, last = quoted[starts], quoted[ends]
+        spans = (days[last] - days[first]) / np.timedelta64(1, "D")
+        spans[(column[first] == 0) | (ends - starts + 1 < _FROZEN_QUOTES)] = 0
+        if spans.size and spans.max() >= _FROZEN_DAYS:
+            longest = spans.argmax()
+            runs[name] = pd.Timestamp(days[first[longest]]), pd.Timestamp(days[last[longest]])
+    return runs
+
+
+def warn_frozen(panel: Panel, log: Log) -> None:
+    for name, (first, last) in frozen_runs(panel).items():
+        log.warn(
+            panel.where(first, name),
+            f"{name} is frozen at {panel.values.at[first, name]:g} from {first:%Y-%m-%d} to "
+            f"{last:%Y-%m-%d}. If the quote is stale, clear those cells.",
+        )
+
+
+def note_gaps(panel: Panel, consequence: str, log: Log) -> None:
+    """List the cells that lack a value between a series' first value and its last."""
+    known = panel.values.notna().to_numpy()
+    inside = np.maximum.accumulate(known) & np.maximum.accumulate(known[::-1])[::-1]
+    for name, gaps in zip(panel.names, (inside & ~known).T, strict=True):
+        if gaps.any():
+            days = panel.values.index[gaps]
+            shown = listed((f"{day:%Y-%m-%d}" for day in days), most=4)
+            log.note(panel.where(days[0], name), f"{name} has no value on {shown}. {consequence}")

@@ -1,0 +1,158 @@
+"""Reads a grid's blocks into dated series, each value with its cell."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xl_cca.errors import Log
+from xl_cca.sheets.cells import UnsavedFormula, cell_text, is_blank, name_key
+from xl_cca.sheets.reading.context import CellReader, Conventions
+from xl_cca.sheets.reading.dates import date_order
+from xl_cca.sheets.reading.grid import Grid
+from xl_cca.sheets.reading.headers import Heading, read_headings
+from xl_cca.sheets.reading.numbers import looks_numeric
+from xl_cca.sheets.reading.shapes import Block, find_blocks, is_dated
+
+_VALUE_WORDS = ("value", "obsvalue", "adjclose", "pxlast", "close", "price")
+
+
+@dataclass(frozen=True)
+class Series:
+    heading: Heading
+    key: Heading | None
+    """The label on its rows, in a long table."""
+    grid: Grid
+    column: int
+    rows: NDArray[np.intp]
+    dates: NDArray[np.datetime64]
+    values: NDArray[np.float64]
+
+
+def read_series(grid: Grid, conventions: Conventions, log: Log) -> list[Series]:
+    grid, blocks = find_blocks(grid)
+    headings = read_headings(grid, blocks, log)
+    reader = CellReader.of(
+        grid,
+        log,
+        conventions,
+        numbers=(
+            row[column]
+            for block in blocks
+            for row in grid.rows[block.first_row : block.last_row + 1]
+            for column in block.values
+        ),
+        dates=(row[block.date_column] for block in blocks for row in grid.rows[block.first_row :]),
+    )
+    series = []
+    for block in blocks:
+        dated = _read_dates(reader, block)
+        rows = np.array(list(dated), dtype=np.intp)
+        dates = np.array(list(dated.values()), dtype="datetime64[D]")
+        groups = _groups(reader, block, rows)
+        for column in block.strays:
+            row = next((r for r in dated if not is_blank(grid.rows[r][column])), block.first_row)
+            log.warn(grid.address(row, column), "this column has no name, and was left out.")
+        for column in block.values:
+            values = reader.numbers(list(dated), column)
+            if column in headings:
+                series += [
+                    Series(headings[column], key, grid, column, rows[at], dates[at], values[at])
+                    for key, at in groups
+                ]
+    return series
+
+
+def _read_dates(reader: CellReader, block: Block) -> dict[int, date]:
+    grid, column = reader.grid, block.date_column
+    dated = {}
+    for row in range(block.first_row, len(grid.rows)):
+        cell = grid.rows[row][column]
+        if not is_dated(grid, cell):
+            if not any(looks_numeric(grid.rows[row][value]) for value in block.values):
+                continue
+            mistyped = isinstance(cell, UnsavedFormula) or cell_text(cell)[:1].isdecimal()
+            if row > block.last_row and not mistyped:
+                message = "this row is below the last date, and its numbers were left out."
+                reader.log.warn(grid.address(row, column), message)
+                continue
+        if is_blank(cell):
+            reader.error(row, column, "this row has numbers but no date. Type one as YYYY-MM-DD.")
+        elif day := reader.date(row, column):
+            dated[row] = day
+    _check_half_converted(reader, column, dated)
+    return dated
+
+
+def _check_half_converted(reader: CellReader, column: int, dated: dict[int, date]) -> None:
+    """A paste from another locale swaps day and month where it can, and leaves the rest text."""
+    cells = {row: reader.grid.rows[row][column] for row in dated}
+    converted = {row for row, cell in cells.items() if not isinstance(cell, str)}
+    if not converted or not date_order(cells.values()) or any(dated[r].day > 12 for r in converted):
+        return
+    days = list(dated.values())
+    if days not in (sorted(days), sorted(days, reverse=True)):
+        reader.error(
+            min(converted),
+            column,
+            "days up to the 12th are dates and later days are text, and they are out of order: "
+            "day and month were swapped on pasting. Paste the dates again as text.",
+        )
+
+
+def _groups(
+    reader: CellReader, block: Block, rows: NDArray[np.intp]
+) -> list[tuple[Heading | None, NDArray[np.intp]]]:
+    """The positions of each label's rows in a long table, or all positions in a wide one."""
+    grid = reader.grid
+    texts = {c: [cell_text(grid.rows[row][c]) for row in rows] for c in block.labels}
+    days = [grid.rows[row][block.date_column] for row in rows]
+    filled = [column for column in block.labels if 2 * sum(map(bool, texts[column])) > len(rows)]
+    chosen = max(filled, key=lambda c: len(set(zip(days, texts[c], strict=True))), default=None)
+    if chosen is not None and len(set(days)) == len(days) and len(set(texts[chosen])) > 1:
+        # Without repeated dates, only a column ahead of a lone value column can name the rows.
+        chosen = chosen if len(block.values) == 1 and chosen < block.values[0] else None
+    elif chosen is not None and len(set(texts[chosen])) == 1 and chosen > block.values[0]:
+        chosen = None
+    for column in block.labels:
+        if column != chosen and rows.size:
+            message = "this column holds text and no numbers, and was left out."
+            reader.log.warn(grid.address(block.first_row, column), message)
+    if chosen is None:
+        return [(None, np.arange(len(rows)))]
+
+    groups: dict[str, list[int]] = {}
+    for position, text in enumerate(texts[chosen]):
+        if text:
+            groups.setdefault(name_key(text), []).append(position)
+        else:
+            reader.error(rows[position], chosen, "this row has no name. Type one.")
+    return [
+        (Heading(texts[chosen][at[0]], grid.address(rows[at[0]], chosen)), np.array(at))
+        for at in groups.values()
+    ]
+
+
+def one_per_name(series: list[Series], sheet_names: Collection[str], log: Log) -> list[Series]:
+    """Turn a long table's series into one per label. A wide table's pass as they are."""
+    keys = {one.key.name for one in series if one.key}
+    columns = {name_key(one.heading.name): one.heading for one in series}
+    if not keys or (len(keys) == 1 and len(columns) > 1):
+        return series
+    wanted = [name_key(name) for name in (*sheet_names, *_VALUE_WORDS)]
+    chosen = next((columns[key] for key in wanted if key in columns), None)
+    if len(columns) > 1:
+        if chosen is None:
+            log.error(
+                series[0].heading.where,
+                "this long table has several columns of numbers. Head the one to use 'Value'.",
+            )
+            return []
+        log.note(chosen.where, f"of this long table's columns, '{chosen.name}' was used.")
+    return [
+        replace(one, heading=one.key, key=None)
+        for one in series
+        if one.key and chosen in (None, one.heading)
+    ]

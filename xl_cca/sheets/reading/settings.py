@@ -1,0 +1,218 @@
+"""Settings: declared as fields of a dataclass, and read from a sheet or a command line."""
+
+import codecs
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from datetime import date
+from typing import Any, TypeAlias, TypeVar
+
+from xl_cca.errors import Log
+from xl_cca.sheets.cells import (
+    UNSAVED_REMEDY,
+    UnsavedFormula,
+    cell_text,
+    is_blank,
+    name_key,
+    suggestion,
+)
+from xl_cca.sheets.reading.context import Conventions
+from xl_cca.sheets.reading.dates import to_date
+from xl_cca.sheets.reading.grid import EPOCH_1900, Grid
+from xl_cca.sheets.reading.numbers import decimal_mark, to_number
+from xl_cca.sheets.reading.records import to_flag
+
+FORMAT_VERSION = 1
+_HEADINGS = frozenset({"name", "setting", "settings", "parameter", "key", "option"})
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One setting as the user gave it."""
+
+    name: str
+    value: object
+    where: str
+    decimal: str | None = None
+    epoch: date = EPOCH_1900
+
+
+Parser: TypeAlias = Callable[[Entry, Conventions], object]
+S = TypeVar("S")
+
+
+def setting(default: Any, parse: Parser, meaning: str) -> Any:
+    return field(default=default, metadata={"parse": parse, "meaning": meaning})
+
+
+def number(
+    low: float = -math.inf,
+    high: float = math.inf,
+    *,
+    strict: bool = False,
+    whole: bool = False,
+    hint: str = "",
+) -> Parser:
+    """A number from `low` to `high`. `strict` leaves out the ends."""
+
+    def parse(entry: Entry, conventions: Conventions) -> float:
+        value = to_number(entry.value, conventions.decimal or entry.decimal)
+        inside = low < value < high if strict else low <= value <= high
+        if not inside or (whole and not value.is_integer()):
+            start = f"above {low:g}" if strict else f"at least {low:g}"
+            end = f" and {'below' if strict else 'at most'} {high:g}" if high < math.inf else ""
+            limits = f", {start}{end}" if low > -math.inf else ""
+            kind = "a whole number" if whole else "a number"
+            raise ValueError(f"it must be {kind}{limits}, not {cell_text(entry.value)}. {hint}")
+        return int(value) if whole else value
+
+    return parse
+
+
+def choice(*options: str) -> Parser:
+    def parse(entry: Entry, _: Conventions) -> str:
+        for option in options:
+            if name_key(option) == name_key(entry.value):
+                return option
+        raise ValueError(f"'{cell_text(entry.value)}' is not one of: {', '.join(options)}.")
+
+    return parse
+
+
+def flag(entry: Entry, _: Conventions) -> bool:
+    return to_flag(entry.value)
+
+
+def text(entry: Entry, _: Conventions) -> str:
+    return cell_text(entry.value)
+
+
+def day(entry: Entry, conventions: Conventions) -> date:
+    return to_date(entry.value, conventions.date_order, entry.epoch)
+
+
+def first_day(entry: Entry, conventions: Conventions) -> date:
+    """As `day`, except that a bare year starts on 1 January."""
+    last = day(entry, conventions)
+    return date(last.year, 1, 1) if cell_text(entry.value) == str(last.year) else last
+
+
+def names(entry: Entry, _: Conventions) -> tuple[str, ...]:
+    value = entry.value
+    parts = value if isinstance(value, list | tuple | set) else cell_text(value).split(",")
+    return tuple(name for part in parts if (name := cell_text(part)))
+
+
+def _encoding(entry: Entry, _: Conventions) -> str:
+    try:
+        b"a".decode(cell_text(entry.value), "ignore")
+    except LookupError:
+        raise ValueError(f"'{entry.value}' is not an encoding. Try cp1252 or utf-8.") from None
+    return codecs.lookup(cell_text(entry.value)).name
+
+
+def _format_version(entry: Entry, conventions: Conventions) -> object:
+    version = number(1, whole=True)(entry, conventions)
+    if version not in range(1, FORMAT_VERSION + 1):
+        raise ValueError(
+            f"this workbook has format {version}, and this release reads up to format "
+            f"{FORMAT_VERSION}. Upgrade xl_cca to open it."
+        )
+    return version
+
+
+@dataclass(frozen=True)
+class CommonSettings:
+    """The settings that every model takes."""
+
+    model: str | None = setting(None, text, "The model to run, if the sheet names do not tell")
+    format_version: int = setting(
+        FORMAT_VERSION, _format_version, "The layout of this workbook. Leave it as it is"
+    )
+    unit: str | None = setting(None, text, "The unit of all amounts, for labels, such as USD m")
+    date_order: str | None = setting(
+        None, choice("dmy", "mdy"), "dmy or mdy, for text dates such as 01/02/2024"
+    )
+    decimal: str | None = setting(
+        None, choice("point", "comma"), "point or comma, for text numbers such as 1.234"
+    )
+    encoding: str | None = setting(
+        None, _encoding, "The code page of CSV files that are not Unicode, such as cp1250"
+    )
+
+    @property
+    def conventions(self) -> Conventions:
+        return Conventions({"point": ".", "comma": ","}.get(self.decimal or ""), self.date_order)
+
+
+def meanings(declared: type) -> dict[str, str]:
+    return {one.name: one.metadata["meaning"] for one in fields(declared)}
+
+
+def sheet_entries(grid: Grid) -> Iterator[Entry]:
+    """Each name that has a value to its right. Titles and the header row have none to give."""
+    decimal = decimal_mark((cell for row in grid.rows for cell in row), grid.decimal_point)
+    found = [
+        (index, next(c for c, cell in enumerate(row) if not is_blank(cell)))
+        for index, row in enumerate(grid.rows)
+        if not all(map(is_blank, row))
+    ]
+    header = next(
+        (
+            (index, column)
+            for index, column in found
+            if name_key(grid.rows[index][column]) in _HEADINGS
+            and "value" in map(name_key, grid.rows[index])
+        ),
+        None,
+    )
+    for index, column in found:
+        row, beside = grid.rows[index], column + 1
+        if header:
+            if index <= header[0] or column != header[1]:
+                continue
+            beside = [name_key(cell) for cell in grid.rows[header[0]]].index("value")
+        if beside < len(row) and not is_blank(row[beside]):
+            where = grid.address(index, beside)
+            yield Entry(cell_text(row[column]), row[beside], where, decimal, grid.epoch)
+
+
+def given_entries(given: Mapping[str, object]) -> list[Entry]:
+    """Settings from a command line or from Python."""
+    return [
+        Entry(name, value, f"Setting {name}", decimal_mark([value], decimal_point=True))
+        for name, value in given.items()
+    ]
+
+
+def parse_settings(
+    declared: type[S], entries: Mapping[str, Entry], conventions: Conventions, log: Log
+) -> S:
+    """`entries` is keyed by `name_key`. Those that `declared` does not name are passed over."""
+    values = {}
+    for one in fields(declared):  # type: ignore[arg-type]
+        entry = entries.get(name_key(one.name))
+        if entry and not is_blank(entry.value):
+            value = parse_entry(entry, one.metadata["parse"], conventions, log)
+            values[one.name] = one.default if value is None else value
+    return declared(**values)
+
+
+def parse_entry(entry: Entry, parse: Parser, conventions: Conventions, log: Log) -> Any:
+    try:
+        if isinstance(entry.value, UnsavedFormula):
+            raise ValueError(UNSAVED_REMEDY)
+        return parse(entry, conventions)
+    except ValueError as problem:
+        about = "" if entry.where.endswith(entry.name) else f"`{entry.name}`: "
+        log.error(entry.where, f"{about}{problem}".strip())
+        return None
+
+
+def refuse_unknown(entries: Mapping[str, Entry], known: list[str], log: Log) -> None:
+    keys = set(map(name_key, known))
+    for key, entry in entries.items():
+        if key not in keys:
+            plain = ", ".join(name for name in known if not name.startswith("scale_"))
+            remedy = suggestion(entry.name, known) or f" The settings are: {plain}."
+            log.error(entry.where, f"'{entry.name}' is not a setting.{remedy}")

@@ -1,0 +1,18 @@
+"""Maturities, as years or as labels such as 6M and 5Y."""
+
+import re
+
+from xl_cca.sheets.cells import cell_text
+from xl_cca.sheets.reading.numbers import is_missing, to_number
+
+_LABEL = re.compile(r"(\d+(?:[.,]\d+)?)[ -]?(m|mo|mths?|months?|y|yrs?|years?)?", re.IGNORECASE)
+
+
+def to_years(cell: object) -> float:
+    """NaN for a missing value. Raises ValueError for what is no maturity."""
+    if not isinstance(cell, str) or is_missing(cell):
+        return to_number(cell, ".")
+    found = _LABEL.fullmatch(cell_text(cell))
+    if not found:
+        raise ValueError(f"'{cell}' is not a tenor. Type it as 6M, 5Y or a number of years.")
+    return float(found[1].replace(",", ".")) / (12 if (found[2] or "y")[0] in "mM" else 1)

@@ -1,0 +1,125 @@
+"""What a model hands back: tables, and the pages that show them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+import pandas as pd
+
+from xl_cca.errors import Problem
+
+Tone: TypeAlias = Literal["good", "caution", "bad"]
+
+AMOUNT = "amount"
+"""Stands for a number format that the layout picks to suit the size of the values."""
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A formula and the value to save with it.
+
+    In a table, `{name}` stands for that column's cell on the same row, and `{name:all}` for
+    the column's cells above the total.
+    """
+
+    text: str
+    value: object
+    spill: tuple[tuple[object, ...], ...] = ()
+    """The whole result, for a formula that returns an array."""
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str
+    format: str = "General"
+    editable: bool = False
+    tones: Mapping[object, Tone] = field(default_factory=dict)
+    heat: bool = False
+    """Shade each cell by its size, on one scale for the whole table."""
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    frame: pd.DataFrame
+    columns: Sequence[Column]
+    caption: str = ""
+    total: bool = False
+    """The last row is a total."""
+    row_formats: Sequence[str] = ()
+    """Number formats by row, for a table whose rows differ in unit."""
+
+
+@dataclass(frozen=True)
+class Line:
+    """One series of a chart."""
+
+    label: str
+    values: Sequence[float]
+    role: Literal["plain", "faint", "dashed", "base", "inner band", "outer band"] = "plain"
+    """Bands are stacked in order on an unseen base, behind the lines."""
+    colour: int | None = None
+    """A place in the palette, where a series must keep its colour from chart to chart."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    kind: Literal["line", "stacked area", "column", "stacked column", "scatter", "curve"]
+    x: Sequence[object]
+    lines: Sequence[Line]
+    y_title: str
+    y_format: str = AMOUNT
+    x_title: str = ""
+    x_format: str = "General"
+
+
+@dataclass(frozen=True)
+class Charts:
+    """Charts, two to a row. Those with nothing to show are left out."""
+
+    charts: Sequence[Chart]
+
+
+@dataclass(frozen=True)
+class Figure:
+    label: str
+    value: object
+    format: str = AMOUNT
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Headline numbers, side by side."""
+
+    figures: Sequence[Figure]
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    style: Literal["body", "heading", "small", "caution", "alert"] = "body"
+
+
+Block: TypeAlias = Table | Charts | Figures | Text
+
+
+@dataclass(frozen=True)
+class Page:
+    """One sheet. A page that holds one table alone has its header on row 4, and frozen."""
+
+    name: str
+    title: str
+    subtitle: str
+    blocks: Sequence[Block]
+    role: Literal["summary", "result", "input"] = "result"
+
+
+@dataclass(frozen=True)
+class Report:
+    """`tables` holds every result as a DataFrame, and `notes` each warning and assumption."""
+
+    tables: dict[str, pd.DataFrame]
+    _pages: Sequence[Page] = field(repr=False)
+    notes: Sequence[Problem] = ()
