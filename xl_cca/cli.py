@@ -1,0 +1,196 @@
+"""The `xl-cca` command."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from xl_cca._version import __version__
+from xl_cca.errors import InputError, Log, Problem, refuse
+
+if TYPE_CHECKING:
+    from xl_cca.models.base import Progress
+
+BAD_INPUT = 2
+_MOST_WARNINGS = 20
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+Set = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Override a setting.")
+]
+With = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--with", metavar="SHEET=FILE", help="Take a sheet from another file. Repeats are stacked."
+    ),
+]
+ModelName = Annotated[
+    str | None, typer.Option("--model", help="When neither Settings nor the sheet names tell.")
+]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"xl-cca {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Contingent claims analysis in workbooks."""
+
+
+@app.command()
+def new(
+    model: Annotated[str, typer.Argument(help="The model, such as banks.")],
+    path: Annotated[Path | None, typer.Argument(help="Default: MODEL.xlsx here.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
+) -> None:
+    """Write a template, with example data and a guide."""
+    from xl_cca.hosts.files.templates import new_workbook
+
+    typer.echo(f"Wrote {new_workbook(model, path, overwrite=force)}")
+
+
+@app.command()
+def run(
+    inputs: Annotated[
+        list[Path], typer.Argument(metavar="INPUT...", help="Workbooks, or folders of CSV files.")
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", help="Default: NAME.filled.xlsx beside the input."),
+    ] = None,
+    in_place: Annotated[bool, typer.Option("--in-place", help="Fill the workbook itself.")] = False,
+    csv: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also write each result table as CSV.")
+    ] = None,
+    settings: Set = None,
+    borrowed: With = None,
+    model: ModelName = None,
+) -> None:
+    """Fill each input with its results."""
+    from xl_cca.hosts.files.fill import Job, fill
+
+    batch = len(inputs) > 1
+    if output and in_place:
+        raise refuse("", "Choose either -o or --in-place.")
+    if output and batch and not output.is_dir():
+        raise refuse(str(output), "with several inputs, -o must be a folder that exists.")
+    given, extra = _given(settings, model), _extra(borrowed)
+    written: list[Path] = []
+    for source in inputs:
+        job = Job(
+            source, given, extra, output, in_place, csv / source.stem if csv and batch else csv
+        )
+        others = [other for other in inputs if other != source]
+        try:
+            with _progress_bar() as progress:
+                filled = fill(job, progress, [*written, *others])
+        except InputError as error:
+            _tell(error.problems)
+            typer.echo(f"{source} was not filled, and no file was changed.", err=True)
+            continue
+        warnings = [note for note in filled.report.notes if note.level == "warning"]
+        _tell(warnings[:_MOST_WARNINGS])
+        if len(warnings) > _MOST_WARNINGS:
+            typer.echo(f"Notes has {len(warnings) - _MOST_WARNINGS} more warnings.", err=True)
+        typer.echo(f"Wrote {filled.path}" + (f", and CSV files in {job.csv}" if csv else ""))
+        written.append(filled.path)
+    if len(written) < len(inputs):
+        raise typer.Exit(BAD_INPUT)
+
+
+@app.command()
+def check(
+    source: Annotated[
+        Path, typer.Argument(metavar="INPUT", help="A workbook, or a folder of CSV.")
+    ],
+    settings: Set = None,
+    borrowed: With = None,
+    model: ModelName = None,
+) -> None:
+    """Say how the input was understood and what is wrong with it, without running."""
+    from xl_cca.hosts.files.sources import open_input
+    from xl_cca.models.runner import check_book
+
+    log = Log()
+    checked = check_book(
+        open_input(source, _extra(borrowed), log).book, _given(settings, model), log
+    )
+    if checked.model:
+        typer.echo(f"Model: {checked.model}")
+    for sheet, reading in checked.understood.items():
+        typer.echo(f"  '{sheet}' is {reading}")
+    for level in ("note", "warning", "error"):
+        _tell(log.of_level(level), err=False)
+    typer.echo(checked.verdict)
+    if log.of_level("error"):
+        raise typer.Exit(BAD_INPUT)
+
+
+@app.command()
+def functions() -> None:
+    """List the worksheet functions."""
+    from xl_cca.functions import REGISTRY
+
+    for function in REGISTRY.values():
+        typer.secho(function.signature, bold=True)
+        typer.echo(f"    {function.help}")
+
+
+def _pairs(texts: list[str] | None, option: str, form: str) -> list[tuple[str, str]]:
+    pairs = [text.partition("=") for text in texts or ()]
+    for name, equals, _ in pairs:
+        if not equals or not name.strip():
+            raise refuse(f"{option} {name}", f"write it as {option} {form}.")
+    return [(name.strip(), value.strip()) for name, _, value in pairs]
+
+
+def _given(settings: list[str] | None, model: str | None) -> dict[str, object]:
+    return dict(_pairs(settings, "--set", "NAME=VALUE") + ([("model", model)] if model else []))
+
+
+def _extra(borrowed: list[str] | None) -> list[tuple[str, Path]]:
+    pairs = _pairs(borrowed, "--with", "SHEET=FILE")
+    return [(sheet, Path(file).expanduser()) for sheet, file in pairs]
+
+
+def _tell(problems: Iterable[Problem], err: bool = True) -> None:
+    colours = {"error": "red", "warning": "yellow", "note": None}
+    for problem in problems:
+        label = typer.style(f"{problem.level.capitalize()}:", fg=colours[problem.level], bold=True)
+        typer.echo(f"{label} {problem}", err=err)
+
+
+@contextmanager
+def _progress_bar() -> Iterator["Progress"]:
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    with progress.Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Opening")
+        yield lambda what, done, total: bar.update(
+            task, description=what, completed=done, total=total
+        )
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows console's code page may lack the letters of a firm's name.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="xl-cca")
+    except InputError as error:
+        _tell(error.problems)
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,108 @@
+"""Functions for the joint tail of many firms' losses."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from xl_cca.engine.arrays import Bools, Floats
+from xl_cca.engine.systemic.joint import FEWEST_DATES, GEV_METHODS, MOST_FIRMS, fit_joint
+from xl_cca.engine.systemic.measures import Tail, largest_contributions, systemic_risk
+from xl_cca.errors import InputError
+from xl_cca.functions.arguments import NOT_NEGATIVE
+from xl_cca.functions.declaration import Arg, Domain, Example, Missing, Vector, worksheet
+
+_JOINT = (
+    Arg("Losses, with dates in rows and firms in columns", NOT_NEGATIVE, "table"),
+    Arg("Confidence level", Domain(0.5, 0.9999, hint="Type 95% as 0.95."), "number"),
+    Arg("The most that each firm can lose: its default-free debt", NOT_NEGATIVE, "list"),
+    Arg(
+        '"total" for the sum of the losses, or "largest"',
+        kind="choice",
+        choices=("total", "largest"),
+    ),
+)
+_GEV = [round(10 + 15 * ((-math.log((i + 0.5) / 200)) ** -0.2 - 1), 3) for i in range(200)]
+_TWINS = ([[loss, loss] for loss in _GEV],)
+_SOURCE = "Two firms that move as one, at 200 quantiles of GEV(10, 3, 0.2)"
+
+
+@dataclass(frozen=True)
+class _Answer:
+    tail: Tail
+    contributions: Floats
+    used: Bools
+
+
+def _solve(losses: Floats, confidence: float, caps: Floats | None, measure: str) -> _Answer:
+    if losses.shape[1] > MOST_FIRMS:
+        raise InputError(f"losses has {losses.shape[1]} firms, and the limit is {MOST_FIRMS}.")
+    if caps is not None and caps.size not in (1, losses.shape[1]):
+        raise InputError(f"caps has {caps.size} values for {losses.shape[1]} firms. Give one each.")
+    rows = len(losses)
+    losses = losses[~np.isnan(losses).all(axis=1)]
+    counts = (~np.isnan(losses)).sum(axis=0)
+    if len(losses) < FEWEST_DATES:
+        advice = f"losses needs at least {FEWEST_DATES} dates, in rows, and has {len(losses)}."
+        raise InputError(advice) if rows < FEWEST_DATES else Missing(advice)
+    used = counts > 0
+    if (sparse := used & (2 * counts <= len(losses))).any():
+        raise Missing(
+            f"Column {sparse.argmax() + 1} of losses has values for no more than half of the "
+            "dates. Leave it out, or choose other dates."
+        )
+    limits = None if caps is None else np.broadcast_to(caps, used.shape)[used]
+    if limits is not None and np.isnan(limits).any():
+        raise Missing("A firm that has losses has no cap.")
+    joint = fit_joint(losses[:, used], limits)
+    risk = systemic_risk(joint, confidence)
+    if measure == "total":
+        return _Answer(risk.total, risk.contributions.es, used)
+    return _Answer(risk.largest, largest_contributions(joint, risk.largest), used)
+
+
+@worksheet(*_JOINT, example=Example(_TWINS, 2 * 29.059, 0.3, _SOURCE))
+def systemic_es(
+    losses: Floats, confidence: float = 0.95, caps: Floats | None = None, measure: str = "total"
+) -> float:
+    """Expected shortfall of the firms' joint loss: its mean beyond the VaR."""
+    return _solve(losses, confidence, caps, measure).tail.es
+
+
+@worksheet(*_JOINT, example=Example(_TWINS, 2 * 22.169, 0.2, _SOURCE))
+def systemic_var(
+    losses: Floats, confidence: float = 0.95, caps: Floats | None = None, measure: str = "total"
+) -> float:
+    """Value at risk of the firms' joint loss. At a confidence of 0.5 it is the median."""
+    return _solve(losses, confidence, caps, measure).tail.var
+
+
+@worksheet(*_JOINT, example=Example(_TWINS, 29.059, 0.15, _SOURCE, at=(0, 1)))
+def systemic_contrib(
+    losses: Floats, confidence: float = 0.95, caps: Floats | None = None, measure: str = "total"
+) -> Vector:
+    """Each firm's amount of SYSTEMIC_ES, in a row. The amounts add up to it."""
+    answer = _solve(losses, confidence, caps, measure)
+    amounts = np.full(answer.used.shape, np.nan)
+    amounts[answer.used] = answer.contributions
+    return Vector(amounts, labels_from="losses")
+
+
+@worksheet(
+    Arg("The values to fit. Blanks are skipped", kind="list"),
+    Arg('"lmoments", or "mle" for maximum likelihood', kind="choice", choices=tuple(GEV_METHODS)),
+    example=Example(
+        ([[loss] for loss in _GEV],), 0.2, 0.005, "200 quantiles of GEV(10, 3, 0.2)", (0, 2)
+    ),
+)
+def gev_fit(values: Floats, method: str = "lmoments") -> Vector:
+    """Location, scale and shape of a GEV, in a row. The shape is held within -1 and 0.9, and
+    is positive for a heavy tail."""
+    known = values[~np.isnan(values)]
+    if known.size < 3:
+        advice = f"values needs at least 3 numbers, and has {known.size}."
+        raise InputError(advice) if values.size < 3 else Missing(advice)
+    fit = GEV_METHODS[method](known[None])
+    if not fit.converged[0]:
+        raise InputError('The likelihood has no maximum, as too many values tie. Use "lmoments".')
+    return Vector(np.concatenate([fit.location, fit.scale, fit.shape]))

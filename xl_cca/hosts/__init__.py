@@ -1,0 +1,1 @@
+"""Adapters between the models and whatever holds the cells."""

@@ -1,0 +1,102 @@
+"""CSV files, in and out."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+
+import pandas as pd
+
+from xl_cca.errors import Problem, refuse
+from xl_cca.sheets.reading.grid import Grid, check_size
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DELIMITERS = "\t;|,"
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def read_csv(data: bytes, name: str, encoding: str | None) -> Grid:
+    text, problems = _decode(data, name, encoding)
+    text = text.rstrip("\x1a")
+    if declared := re.match(r'"?sep=(.)"?[^\w\r\n]*[\r\n]+', text):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda option: _regularity(text[:200_000], option))
+    check_size(name, text.count(delimiter))
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = list(reader)
+    except csv.Error as error:
+        message = f"line {reader.line_num} is not valid CSV ({error}). Look for an unclosed quote."
+        raise refuse(name, message) from None
+    if text.count('"') % 2 and rows and any("\n" in cell.strip() for cell in rows[-1]):
+        raise refuse(name, f"a quote on line {len(rows)} is never closed. Close it, or delete it.")
+    width = max(map(len, rows), default=0)
+    check_size(name, width * len(rows))
+    if "'" in text or '="' in text:
+        rows = [[_unguarded(cell) for cell in row] for row in rows]
+    rows = [row + [""] * (width - len(row)) for row in rows]
+    return Grid(name, rows, top=bool(declared), decimal_point=delimiter == ",", problems=problems)
+
+
+def _decode(data: bytes, name: str, encoding: str | None) -> tuple[str, tuple[Problem, ...]]:
+    marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
+    if not marked and b"\0" in data[:200]:
+        marked = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    for codec in [marked] if marked else ["utf-8", encoding or "cp1252"]:
+        try:
+            text = data.decode(codec).lstrip("\ufeff")
+        except UnicodeDecodeError:
+            continue
+        if "\0" in text:
+            break
+        if codec == "cp1252" and not encoding:
+            message = (
+                "the file is not Unicode, and was read as Western European (cp1252). "
+                "If names look wrong, set `encoding`."
+            )
+            return text, (Problem("warning", name, message),)
+        return text, ()
+    raise refuse(
+        name, "the file is not text in a known encoding. Set `encoding`, or save as UTF-8."
+    )
+
+
+def _regularity(text: str, delimiter: str) -> int:
+    """How many lines this delimiter splits into the same number of fields."""
+    try:
+        counts = Counter(map(len, csv.reader(text.splitlines()[:300], delimiter=delimiter)))
+    except csv.Error:
+        return 0
+    # Commas also turn up in titles and in numbers, so they need to be clearly more regular.
+    weight = 2 if delimiter == "," else 3
+    return weight * max((lines for fields, lines in counts.items() if fields > 1), default=0)
+
+
+def _unguarded(cell: str) -> str:
+    """Undo the ways in which CSV files tell a spreadsheet that a value is text."""
+    if cell.startswith('="') and cell.endswith('"'):
+        return cell[2:-1]
+    guarded = cell[:1] == "'" and (cell[1:].startswith(_FORMULA_STARTS) or cell[1:2].isdecimal())
+    return cell[1:] if guarded else cell
+
+
+def _guarded(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+
+
+def table_bytes(table: pd.DataFrame) -> bytes:
+    """UTF-8, ISO dates and full precision. Text that a spreadsheet would run gets an apostrophe."""
+    safe = table.rename(columns=_guarded)
+    for name in safe.select_dtypes(exclude=["number", "datetime", "bool"]):
+        safe[name] = safe[name].map(_guarded)
+    text: str = safe.to_csv(index=False, date_format="%Y-%m-%d", lineterminator="\n")
+    # Without the mark, Excel reads accented names in the local code page.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")

@@ -1,0 +1,183 @@
+"""Puts result sheets into a user's workbook.
+
+Loading and saving it with openpyxl would lose saved values, spills, shapes and more. So openpyxl
+writes the results as a workbook of their own, whose parts are then moved across.
+"""
+
+import re
+from collections.abc import Sequence
+from xml.sax.saxutils import escape
+
+from lxml import etree
+
+from xl_cca.hosts.files.package import MAIN, RELATIONSHIP, Element, Package, SheetPart
+from xl_cca.hosts.files.styles import merge_styles
+from xl_cca.hosts.files.writer import write_workbook
+from xl_cca.sheets.layout.naming import MARKER, marker_value, renamer
+from xl_cca.sheets.layout.pages import lay_out, retired
+from xl_cca.sheets.layout.plan import SheetPlan
+from xl_cca.sheets.report import Page
+
+_WORKBOOK_ORDER = (
+    *("fileVersion", "fileSharing", "workbookPr", "AlternateContent", "revisionPtr"),
+    *("workbookProtection", "bookViews", "sheets", "functionGroups", "externalReferences"),
+    *("definedNames", "calcPr"),
+)
+_OUR_NAMES = (MARKER, "_xlnm.Print_Titles")
+_STYLE = re.compile(rb'(<c r="\w+" s=")(\d+)')
+_SELECTED = re.compile(rb'(<(?:\w+:)?sheetView\b[^>]*?) tabSelected="(?:1|true)"')
+
+
+def results_workbook(pages: Sequence[Page]) -> Package:
+    """The results alone, for an input that cannot be written back."""
+    plans = lay_out(pages)
+    package = write_workbook(plans)
+    workbook = package.xml(package.workbook_part)
+    for position, plan in enumerate(plans):
+        _mark(_child(workbook, "definedNames"), position, plan.name)
+    package.put_xml(package.workbook_part, workbook)
+    return package
+
+
+def graft(package: Package, pages: Sequence[Page]) -> None:
+    """Replace our earlier sheets. The first page leads the workbook, and the rest follow it."""
+    before = package.sheets()
+    theirs, ours = [s for s in before if not s.ours], [s for s in before if s.ours]
+    plans = lay_out(pages, renamer([s.name for s in theirs], [s.name for s in ours]))
+    cited = _cited(package, theirs, ours)
+    plans += [retired(name) for name in cited if name not in {plan.name for plan in plans}]
+
+    book = package.workbook_part
+    workbook = package.xml(book)
+    from_1904 = any(node.get("date1904") in ("1", "true") for node in workbook)
+    results = write_workbook(plans, dates_from_1904=from_1904)
+    _restyle(package, results)
+    for sheet in ours:
+        package.unlink(book, sheet.part)
+    # The chain lists formulas by sheet, and Excel rebuilds it when it is absent.
+    if ours and (chain := package.linked(book, "calcChain")):
+        package.unlink(book, chain)
+    # Left selected, the user's sheet would be grouped with ours, and typing would change both.
+    for sheet in theirs:
+        if sheet.part in package.parts:
+            package.parts[sheet.part] = _SELECTED.sub(rb"\1", package.parts[sheet.part], count=1)
+
+    links = {
+        sheet.name: package.link(book, "worksheet", _move(results, sheet.part, package))
+        for sheet in results.sheets()
+    }
+    order = _list_sheets(workbook, before, links)
+    _update_names(workbook, before, order, plans, results)
+    _open_on_first(workbook)
+    if cited:
+        _child(workbook, "calcPr").set("fullCalcOnLoad", "1")
+    package.put_xml(book, workbook)
+
+
+def _cited(package: Package, theirs: list[SheetPart], ours: list[SheetPart]) -> list[str]:
+    """Those of our sheets that the user's formulas, names, charts or pivot tables point at."""
+    if not ours:
+        return []
+    parts = {part for sheet in theirs for part in (sheet.part, *package.reachable(sheet.part))}
+    texts = [package.parts[part] for part in parts if part in package.parts]
+    texts += [
+        escape(name.text or "").encode()
+        for name in package.xml(package.workbook_part).iter(MAIN + "definedName")
+        if name.get("name") not in (*_OUR_NAMES, "_xlnm._FilterDatabase", "_xlnm.Print_Area")
+    ]
+    forms = ("{}!", "{}'!", "{}&apos;!", 'sheet="{}"')
+    return [
+        sheet.name
+        for sheet in ours
+        if any(form.format(escape(sheet.name)).encode() in text for form in forms for text in texts)
+    ]
+
+
+def _restyle(package: Package, results: Package) -> None:
+    """Add the results' styles to the user's, and renumber the results' cells to match."""
+    source = results.linked(results.workbook_part, "styles")
+    assert source
+    part = package.linked(package.workbook_part, "styles")
+    if part is None:
+        part = "xl/styles.xml"
+        package.add(part, results.parts[source], results.content_type(source))
+        package.link(package.workbook_part, "styles", part)
+    styles = package.xml(part)
+    places = [str(place).encode() for place in merge_styles(styles, results.xml(source))]
+    package.put_xml(part, styles)
+    for sheet in results.sheets():
+        xml = results.parts[sheet.part]
+        results.parts[sheet.part] = _STYLE.sub(lambda cell: cell[1] + places[int(cell[2])], xml)
+
+
+def _move(source: Package, part: str, target: Package) -> str:
+    """Copy a part and all that it links to, under names that are free. Returns its new name."""
+    name = target.free_name(part)
+    target.add(name, source.parts[part], source.content_type(part))
+    for link in source.links(part):
+        target.link(name, link.kind, _move(source, link.part, target), link.id)
+    return name
+
+
+def _list_sheets(workbook: Element, before: list[SheetPart], links: dict[str, str]) -> list[str]:
+    sheets = workbook.find(MAIN + "sheets")
+    entries = {entry.get("name"): entry for entry in sheets.iterchildren(MAIN + "sheet")}
+    free_id = max(int(entry.get("sheetId")) for entry in entries.values()) + 1
+    for name, link in links.items():
+        if name not in entries:
+            entries[name] = etree.SubElement(
+                sheets, MAIN + "sheet", name=name, sheetId=str(free_id)
+            )
+            free_id += 1
+        entries[name].set(f"{{{RELATIONSHIP}}}id", link)
+    first, *rest = links
+    entries[first].attrib.pop("state", None)
+    order = [first, *(sheet.name for sheet in before if not sheet.ours), *rest]
+    sheets[:] = [entries[name] for name in order]
+    return order
+
+
+def _update_names(
+    workbook: Element,
+    before: list[SheetPart],
+    order: list[str],
+    plans: list[SheetPlan],
+    results: Package,
+) -> None:
+    """A name that belongs to a sheet refers to it by position, and positions have changed."""
+    names = _child(workbook, "definedNames")
+    for name in list(names):
+        if name.get("localSheetId") is not None:
+            sheet = before[int(name.get("localSheetId"))]
+            if sheet.name not in order or (sheet.ours and name.get("name") in _OUR_NAMES):
+                names.remove(name)
+            else:
+                name.set("localSheetId", str(order.index(sheet.name)))
+    for name in list(results.xml(results.workbook_part).iter(MAIN + "definedName")):
+        name.set("localSheetId", str(order.index(plans[int(name.get("localSheetId"))].name)))
+        names.append(name)
+    for plan in plans:
+        _mark(names, order.index(plan.name), plan.name)
+
+
+def _mark(names: Element, position: int, sheet: str) -> None:
+    attributes = {"name": MARKER, "localSheetId": str(position), "hidden": "1"}
+    etree.SubElement(names, MAIN + "definedName", attributes).text = marker_value(sheet)
+
+
+def _open_on_first(workbook: Element) -> None:
+    views = _child(workbook, "bookViews")
+    view = views[0] if len(views) else etree.SubElement(views, MAIN + "workbookView")
+    view.set("activeTab", "0")
+    view.attrib.pop("firstSheet", None)
+
+
+def _child(workbook: Element, tag: str) -> Element:
+    """An element of the workbook, made in the place that the schema gives it if it is absent."""
+    if workbook.find(MAIN + tag) is None:
+        earlier = _WORKBOOK_ORDER[: _WORKBOOK_ORDER.index(tag)]
+        places = [
+            i for i, node in enumerate(workbook, 1) if str(node.tag).split("}")[-1] in earlier
+        ]
+        workbook.insert(max(places, default=0), etree.Element(MAIN + tag))
+    return workbook.find(MAIN + tag)

@@ -1,0 +1,138 @@
+"""What calamine cannot tell us about a sheet, read straight from the file's bytes."""
+
+import re
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from xl_cca.errors import Problem
+from xl_cca.sheets.cells import column_number
+from xl_cca.sheets.reading.grid import check_size
+from xl_cca.sheets.reading.strays import CHEAP_AREA, find_strays
+
+_COLUMN = re.compile(rb' r="([A-Z]{1,3})\d')
+_ROW = re.compile(rb'row\b[^>]*? r="(\d+)"')
+_CELL = rb'<(?:\w+:)?c\b(?=[^>]*? r="([A-Z]{1,3})(\d+)")([^>]*)(?<!/)>'
+_FILLED_CELL = re.compile(_CELL + rb"(?!</).*?</(?:\w+:)?c>", re.DOTALL)
+_FORMULA_CELL = re.compile(
+    _CELL + rb"\s*<(?:\w+:)?f\b[^>]*?(?:/>|>[^<]*</(?:\w+:)?f>)\s*(?:<(?:\w+:)?(v|is)>([^<]*))?"
+)
+_HAS_FORMULA = re.compile(rb"[<:]f[ >/]")
+_ODS_GAP = re.compile(
+    rb'(<table:table-cell\b[^>]*?number-columns-repeated=")\d{4,}("[^>]*/>)'
+    rb'|(<table:table-row\b[^>]*?number-rows-repeated=")\d{4,}'
+    rb'("[^>]*>\s*(?:<table:table-cell\b[^>]*/>\s*)*</table:table-row>)'
+)
+_XLSB_ROW, _XLSB_CELLS = 0, range(2, 12)
+_XLSB_DIMENSION, _XLSB_PROPERTIES, _XLSB_SHEET = 148, 153, 156
+_XLS_DATE_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00"
+
+
+@dataclass(frozen=True)
+class Trimmed:
+    """A sheet's part without its stray cells."""
+
+    data: bytes
+    problems: tuple[Problem, ...] = ()
+
+
+def trim_xlsx(sheet: str, xml: bytes) -> Trimmed:
+    count = xml.count(b"</c>")
+    check_size(sheet, count)
+    width = max((column_number(c.decode()) + 1 for c in set(_COLUMN.findall(xml))), default=0)
+    height = max(map(int, _ROW.findall(xml)), default=0)
+    if width * height <= max(CHEAP_AREA, 2 * count):
+        check_size(sheet, width * height)
+        return Trimmed(xml)
+    cells = [
+        (int(cell[2]) - 1, column_number(cell[1].decode()), *cell.span())
+        for cell in _FILLED_CELL.finditer(xml)
+    ]
+    return _without_strays(sheet, xml, cells)
+
+
+def trim_xlsb(sheet: str, data: bytes) -> Trimmed:
+    row, cells = 0, []
+    for kind, start, body, end in _xlsb_records(data):
+        if kind == _XLSB_DIMENSION:
+            top, bottom, left, right = struct.unpack_from("<4I", data, body)
+            if (bottom - top + 1) * (right - left + 1) <= CHEAP_AREA:
+                return Trimmed(data)
+            data = data[:body] + bytes(16) + data[end:]
+        elif kind == _XLSB_ROW:
+            (row,) = struct.unpack_from("<I", data, body)
+        elif kind in _XLSB_CELLS:
+            cells.append((row, struct.unpack_from("<I", data, body)[0], start, end))
+    return _without_strays(sheet, data, cells)
+
+
+def trim_ods(content: bytes) -> bytes:
+    """Shorten runs of thousands of empty cells, so that what lies beyond them costs little."""
+    return _ODS_GAP.sub(
+        lambda run: run[1] + b"100" + run[2] if run[1] else run[3] + b"1000" + run[4], content
+    )
+
+
+def _without_strays(sheet: str, data: bytes, cells: list[tuple[int, int, int, int]]) -> Trimmed:
+    """`cells` holds each filled cell's row, column, first byte and end."""
+    table = np.array(cells, dtype=np.int64).reshape(-1, 4)
+    stray, problems = find_strays(sheet, table[:, 0], table[:, 1])
+    cuts = [0, *table[stray, 2:].ravel().tolist(), len(data)]
+    kept = (data[start:end] for start, end in zip(cuts[::2], cuts[1::2], strict=True))
+    return Trimmed(b"".join(kept), problems)
+
+
+def unsaved_formulas(xml: bytes, awaits_calculation: bool) -> list[tuple[int, int]]:
+    """The row and column of each formula with no saved value.
+
+    XlsxWriter saves 0 for every formula, and asks for a calculation on loading.
+    """
+    if not _HAS_FORMULA.search(xml):
+        return []
+    formulas = _FORMULA_CELL.findall(xml)
+    placeholders = awaits_calculation and all(formula[4] == b"0" for formula in formulas)
+    return [
+        (int(row) - 1, column_number(letters.decode()))
+        for letters, row, attributes, tag, value in formulas
+        if placeholders or not (value or tag == b"is" or b't="str"' in attributes)
+    ]
+
+
+def xlsb_uses_1904(workbook: bytes) -> bool:
+    records = _xlsb_records(workbook)
+    return any(kind == _XLSB_PROPERTIES and workbook[body] & 1 for kind, _, body, _ in records)
+
+
+def xlsb_sheets(workbook: bytes) -> dict[str, str]:
+    """Each sheet's name, with the id of the relationship that leads to its part."""
+    sheets = {}
+    for kind, _, body, end in _xlsb_records(workbook):
+        if kind == _XLSB_SHEET:
+            middle = body + 12 + 2 * struct.unpack_from("<I", workbook, body + 8)[0]
+            link, name = workbook[body + 12 : middle], workbook[middle + 4 : end]
+            sheets[name.decode("utf-16-le")] = link.decode("utf-16-le")
+    return sheets
+
+
+def xls_uses_1904(data: bytes) -> bool:
+    """The Date1904 record, which the format places just before CalcPrecision."""
+    return _XLS_DATE_1904 in data
+
+
+def _xlsb_records(data: bytes) -> Iterator[tuple[int, int, int, int]]:
+    """Each record's type, first byte, first byte of content, and end ([MS-XLSB] 2.1.4)."""
+    position = 0
+    while position < len(data):
+        start, fields = position, []
+        for _ in range(2):
+            value = 0
+            for shift in range(0, 28, 7):
+                byte, position = data[position], position + 1
+                value |= (byte & 0x7F) << shift
+                if byte < 0x80:
+                    break
+            fields.append(value)
+        yield fields[0], start, position, position + fields[1]
+        position += fields[1]

@@ -1,0 +1,23 @@
+"""One model for each kind of workbook. Each turns its sheets and settings into a `Report`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from xl_cca.errors import refuse
+from xl_cca.sheets.cells import name_key, suggestion
+
+if TYPE_CHECKING:
+    from xl_cca.models.base import Model
+
+MODELS = {
+    "banks": "Banks and systemic risk",
+}
+"""Each name is a subpackage with a `MODEL`, imported only when it is used."""
+
+
+def find_model(name: str, where: str = "") -> "Model[Any, Any]":
+    if name_key(name) not in MODELS:
+        known = f"The models are: {', '.join(MODELS)}."
+        raise refuse(where, f"'{name}' is not a model.{suggestion(name, MODELS)} {known}")
+    model: Model[Any, Any] = import_module(f"{__name__}.{name_key(name)}").MODEL
+    return model

@@ -1,0 +1,76 @@
+"""Reads what `banks` needs beyond the firms themselves: CDS spreads and the rate."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from xl_cca.engine.systemic.joint import MOST_FIRMS
+from xl_cca.models.banks.schema import CDS, BankSettings
+from xl_cca.models.firms.data import Firms, read_firms
+from xl_cca.models.firms.history import History, solve_history
+from xl_cca.models.firms.roster import match_firms
+from xl_cca.models.rates import RATE, check_rates, check_spreads, rate_series
+from xl_cca.sheets.reading.alignment import as_of
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.panel import Panel
+from xl_cca.sheets.reading.screening import warn_frozen
+
+_LOWEST_LEVERAGE = 0.05
+
+
+@dataclass(frozen=True)
+class BankData:
+    history: History
+    cds_bp: pd.DataFrame | None
+
+
+def read_banks(inputs: Inputs, settings: BankSettings) -> BankData:
+    firms = read_firms(inputs, settings, _LOWEST_LEVERAGE)
+    if len(firms.names) > MOST_FIRMS:
+        inputs.log.error(
+            firms.roster.caps.sheet,
+            f"it has {len(firms.names):,} firms, and a systemic run takes at most {MOST_FIRMS}. "
+            "Leave out the smallest in the Firms sheet.",
+        )
+    quotes = inputs.panel(CDS)
+    rate_column = quotes and quotes.find("RF")
+    if quotes and rate_column and settings.rate is None and not inputs.has(RATE):
+        rate = _rate_beside_cds(quotes.select({"RF": rate_column}), inputs, firms)
+    else:
+        rate = rate_series(inputs, settings.rate, firms.dates)
+    cds = None
+    if quotes:
+        quotes = quotes.select({name: name for name in quotes.names if name != rate_column})
+        cds = _read_spreads(quotes, inputs, settings, firms)
+    if cds is None:
+        inputs.log.note("", "There are no CDS spreads, so no alpha and no contingent liabilities.")
+    inputs.log.stop_on_errors()
+    return BankData(solve_history(firms, rate.to_frame(), settings, inputs.log), cds)
+
+
+def _rate_beside_cds(panel: Panel, inputs: Inputs, firms: Firms) -> pd.Series:
+    # The sheet's scale is for its spreads.
+    panel = replace(panel, values=panel.values / (inputs.scale(CDS) or 1))
+    check_rates(panel, inputs, "divide the column by 100, or set `rate`.")
+    inputs.log.note(panel.headings["RF"].where, "the rate comes from this column.")
+    return as_of(panel.values, firms.dates)["RF"]
+
+
+def _read_spreads(
+    quotes: Panel, inputs: Inputs, settings: BankSettings, firms: Firms
+) -> pd.DataFrame | None:
+    quotes = match_firms(quotes, inputs, firms.roster, "It has no contingent liability.")
+    check_spreads(quotes, CDS, inputs)
+    warn_frozen(quotes, inputs.log)
+    spreads = as_of(quotes.values, firms.dates, stale_days=settings.stale_days)
+    spreads = spreads.where(spreads > 0).reindex(columns=firms.names)
+    unquoted = spreads.isna() & (firms.equity > 0)
+    for firm in quotes.names:
+        if len(days := firms.dates[unquoted[firm]]):
+            own = days[0] in quotes.values.index
+            (inputs.log.warn if days[-1] == firms.dates[-1] else inputs.log.note)(
+                quotes.where(days[0], firm) if own else quotes.headings[firm].where,
+                f"{firm} has no CDS quote on {len(days):,} of its dates, from {days[0]:%Y-%m-%d} "
+                f"to {days[-1]:%Y-%m-%d}. On those it has no alpha or contingent liability.",
+            )
+    return spreads if spreads.notna().any(axis=None) else None

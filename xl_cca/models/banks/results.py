@@ -1,0 +1,112 @@
+"""Works out the tables of the `banks` model, and puts them on pages."""
+
+import pandas as pd
+
+from xl_cca.engine.guarantees import cds_put, guarantee
+from xl_cca.errors import Log
+from xl_cca.models import glossary
+from xl_cca.models.banks.data import BankData
+from xl_cca.models.banks.schema import BankSettings
+from xl_cca.models.banks.summary import summary_page
+from xl_cca.models.banks.systemic import FIGURES, systemic_tables
+from xl_cca.models.base import Progress, Results
+from xl_cca.models.firms.history import indicators, latest_balance_sheets
+from xl_cca.models.firms.what_if import what_if_page
+from xl_cca.models.glossary import amounts_note, dated, table, table_page, wide_table
+from xl_cca.sheets.report import AMOUNT, Page
+
+# Table name: sheet name, and the glossary's name for what its cells hold.
+_PANELS = {
+    "implied_assets": ("Implied assets", "assets"),
+    "asset_vol": ("Asset volatility", "asset_vol"),
+    "distance_to_distress": ("Distance to distress", "distance_to_distress"),
+    "expected_loss": ("Expected loss", "expected_loss"),
+    "alpha": ("Alpha", "alpha"),
+    "contingent_liability": ("Contingent liability", "contingent_liability"),
+    "spillover": ("Spillover", "spillover"),
+}
+_LOSSES = {"expected_loss": "expected losses", "contingent_liability": "contingent liabilities"}
+
+
+def compute(data: BankData, settings: BankSettings, log: Log, progress: Progress) -> Results:
+    history, firms = data.history, data.history.firms
+    sheet = history.sheet
+    panels = {
+        "implied_assets": sheet.assets,
+        "asset_vol": sheet.asset_vol,
+        "distance_to_distress": sheet.distance_to_distress(),
+        "expected_loss": sheet.expected_loss,
+    }
+    latest, system = latest_balance_sheets(history, settings), indicators(history)
+    if data.cds_bp is not None:
+        retained = cds_put(
+            data.cds_bp, firms.barrier, history.rate, settings.horizon, settings.basis
+        )
+        covered = vars(guarantee(sheet.expected_loss, retained))
+        panels |= covered
+        for name, values in {"cds_bp": data.cds_bp, "cds_put": retained, **covered}.items():
+            latest.insert(latest.columns.get_loc("delta"), name, history.latest(values))
+        liabilities = history.panel(history.carried(covered["contingent_liability"]))
+        system.insert(2, "contingent_liability", liabilities.sum(axis=1, min_count=1))
+    losses = [name for name in _LOSSES if name in panels]
+    if firms.gdp is not None:
+        for name in losses:
+            system[f"{name}_to_gdp"] = system[name] / firms.gdp
+
+    tables = {"balance_sheets": latest, "system_indicators": dated(system)}
+    groups = []
+    for name in losses:
+        found = systemic_tables(history, panels[name], _LOSSES[name], settings, log, progress)
+        tables[f"systemic_{name}"] = found.system
+        prefix = "" if name == "expected_loss" else "contingent_"
+        tables[f"{prefix}contributions"] = found.contributions
+        groups.append(found.groups.assign(loss=name)[["date", "loss", *found.groups.columns[1:]]])
+    if firms.roster.groups:
+        filled = [frame for frame in groups if len(frame)] or groups[:1]
+        tables["systemic_groups"] = pd.concat(filled, ignore_index=True)
+    tables |= {name: dated(history.panel(values)) for name, values in panels.items()}
+    log.note(
+        "",
+        f"Real-world PDs and zones take a price of risk of {settings.price_of_risk:g}. "
+        "All other figures are risk-neutral.",
+    )
+    pages = [summary_page(tables, settings), *_pages(tables, settings)]
+    return Results(tables, pages)
+
+
+def _pages(tables: dict[str, pd.DataFrame], settings: BankSettings) -> list[Page]:
+    unit = amounts_note(settings)
+    level = f"VaR and ES at {settings.confidence * 100:g}%, from the last {settings.window} dates."
+    latest = tables["balance_sheets"]
+    parts = {name: f"Part of {glossary.column(name).label.replace('M', 'm')}" for name in FIGURES}
+    pages = [
+        table_page("Balance sheets", table("Risk-adjusted balance sheets", latest), unit),
+        what_if_page(latest, settings),
+        table_page("System", table("The system, day by day", tables["system_indicators"]), unit),
+    ]
+    described = {
+        "systemic_expected_loss": ("Systemic losses", "Systemic expected losses"),
+        "systemic_contingent_liability": (
+            "Systemic liabilities",
+            "Systemic contingent liabilities",
+        ),
+        "systemic_groups": ("Systemic groups", "Each group on its own, and its part of the system"),
+        "contributions": ("Contributions", "Each firm's part of systemic expected losses"),
+        "contingent_contributions": (
+            "Liability contributions",
+            "Each firm's part of systemic contingent liabilities",
+        ),
+    }
+    for name, (sheet, title) in described.items():
+        if name in tables and len(frame := tables[name]):
+            if "loss" in frame:
+                frame = frame.assign(loss=[glossary.column(x).label for x in frame["loss"]])
+            own = parts if "firm" in frame else {}
+            pages.append(table_page(sheet, table(title, frame, **own), unit, level))  # type: ignore[arg-type]
+    for name, (sheet, kind) in _PANELS.items():
+        if name in tables:
+            like = glossary.column(kind)
+            captions = [unit] if like.format == AMOUNT else []
+            content = wide_table(like.label, tables[name], like, "Notes explains any empty cell.")
+            pages.append(table_page(sheet, content, *captions))
+    return pages

@@ -1,0 +1,139 @@
+"""Runs Systemic CCA on one kind of loss, and gathers the windows into tables."""
+
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.arrays import Floats
+from xl_cca.engine.systemic.gev import SHAPE_RANGE
+from xl_cca.engine.systemic.measures import SystemicRisk
+from xl_cca.engine.systemic.rolling import Options, Window, rolling_risk, window_ends
+from xl_cca.errors import Log
+from xl_cca.models.banks.schema import BankSettings
+from xl_cca.models.base import Progress
+from xl_cca.models.firms.history import History
+from xl_cca.sheets.cells import listed
+
+FIGURES = ["median", "var", "es"]
+_RISK = ["sum", *FIGURES, *(f"largest_{figure}" for figure in FIGURES), "default_free_debt"]
+
+
+@dataclass(frozen=True)
+class Systemic:
+    system: pd.DataFrame
+    contributions: pd.DataFrame
+    groups: pd.DataFrame
+    """Each group's own figures, and its part of the system's ES."""
+
+
+def systemic_tables(
+    history: History,
+    losses: Floats,
+    label: str,
+    settings: BankSettings,
+    log: Log,
+    progress: Progress,
+) -> Systemic:
+    firms = history.firms
+    today = history.carried(losses)
+    debt = np.where(np.isnan(today), np.nan, history.carried(history.sheet.default_free_debt))
+    ends = window_ends(losses, settings.window, settings.step)
+    ends = ends[ends >= history.first_row]
+    group_of = np.array([firms.roster.groups.get(firm) for firm in firms.names], dtype=object)
+    groups = {g: np.flatnonzero(group_of == g) for g in dict.fromkeys(firms.roster.groups.values())}
+    options = Options(
+        settings.window, settings.confidence, settings.gev_method, settings.seed, settings.bands
+    )
+
+    def figures(
+        row: int, everyone: Floats, taking_part: Floats, risk: SystemicRisk | None
+    ) -> dict[str, object]:
+        found: dict[str, object] = {"date": firms.dates[row], "firms": taking_part.size}
+        found["sum"] = np.nan if np.isnan(everyone).all() else np.nansum(everyone)
+        if risk:
+            found |= asdict(risk.total) | {"default_free_debt": taking_part.sum()}
+            found |= {f"largest_{name}": value for name, value in asdict(risk.largest).items()}
+        return found
+
+    system: list[dict[str, object]] = []
+    parts, by_group, windows = [], [], []
+    for row, window in zip(ends, rolling_risk(losses, debt, ends, groups, options), strict=True):
+        progress(f"Systemic {label}", len(system) + 1, len(ends))
+        if window is None:
+            system.append(figures(row, today[row], np.array([]), None))
+            continue
+        windows.append(window)
+        errors = asdict(window.standard_errors) if window.standard_errors else {}
+        system.append(
+            figures(row, today[row], debt[row, window.firms], window.risk)
+            | {f"{name}_se": value for name, value in errors.items()}
+        )
+        own = window.risk.contributions
+        parts += [
+            (firms.dates[row], firms.names[j], group_of[j], own.median[i], own.var[i], own.es[i])
+            for i, j in enumerate(window.firms)
+        ]
+        for group, risk in window.groups.items():
+            inside = group_of[window.firms] == group
+            by_group.append(
+                figures(row, today[row, groups[group]], debt[row, window.firms[inside]], risk)
+                | {"group": group, "es_contribution": own.es[inside].sum()}
+            )
+    _explain(history, windows, today, label, settings, log)
+
+    errors_columns = [f"{figure}_se" for figure in FIGURES]
+    result = Systemic(
+        pd.DataFrame(system, columns=["date", "firms", *_RISK[:4], *errors_columns, *_RISK[4:]]),
+        pd.DataFrame(parts, columns=["date", "firm", "group", *FIGURES]),
+        pd.DataFrame(by_group, columns=["date", "group", "firms", *_RISK, "es_contribution"]),
+    )
+    total = result.system.set_index("date")["es"]
+    for frame, part in ((result.contributions, "es"), (result.groups, "es_contribution")):
+        frame["es_share"] = frame[part] / total.where(total > 0).reindex(frame["date"]).to_numpy()
+    if firms.gdp is not None:
+        for frame in (result.system, result.groups):
+            for name in ("sum", *FIGURES):
+                frame[f"{name}_to_gdp"] = frame[name] / firms.gdp.reindex(frame["date"]).to_numpy()
+    return result
+
+
+def _explain(
+    history: History,
+    windows: list[Window],
+    today: Floats,
+    label: str,
+    settings: BankSettings,
+    log: Log,
+) -> None:
+    names = np.array(history.firms.names)
+    if not windows:
+        log.warn(
+            "",
+            f"There is no systemic estimate of {label}: it needs {settings.window} dates of "
+            "results. Add history, or lower `window`.",
+        )
+        return
+    last = windows[-1]
+    waiting = np.setdiff1d(np.flatnonzero(~np.isnan(today[-1])), last.firms)
+    if waiting.size:
+        log.warn(
+            "",
+            f"The last systemic estimate of {label} leaves out {listed(names[waiting])}, with "
+            "values for no more than half of the window. The plain sum includes them.",
+        )
+    fits = sum(window.firms.size for window in windows)
+    if held := sum(
+        int((window.margins.shape >= SHAPE_RANGE[1] - 1e-9).sum()) for window in windows
+    ):
+        log.note(
+            "",
+            f"In {held:,} of {fits:,} fits to {label}, the GEV shape was held at "
+            f"{SHAPE_RANGE[1]}, which keeps the ES finite.",
+        )
+    if failed := sum(int((~window.margins.converged).sum()) for window in windows):
+        log.note(
+            "",
+            f"In {failed:,} of {fits:,} fits to {label}, the likelihood had no maximum, and "
+            "L-moments were used.",
+        )

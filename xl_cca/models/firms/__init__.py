@@ -1,0 +1,1 @@
+"""Listed firms through time: what `banks` and `corporates` both read and work out."""

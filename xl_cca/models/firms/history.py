@@ -1,0 +1,212 @@
+"""Every firm's risk-adjusted balance sheet on every date, and why any is missing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from xl_cca.engine import zones
+from xl_cca.engine.arrays import Floats, Ints
+from xl_cca.engine.calibration import calibrate
+from xl_cca.engine.merton import BalanceSheet, balance_sheet
+from xl_cca.errors import Log, refuse
+from xl_cca.models.firms.data import Firms
+from xl_cca.models.firms.schema import FirmSettings
+from xl_cca.sheets.cells import listed
+from xl_cca.sheets.reading.alignment import day_numbers, latest_rows
+
+REASONS = (
+    "",
+    "its market cap is 0, or it has passed its exit date",
+    "it has no market cap",
+    "it has no equity volatility above 0",
+    "it has no balance sheet with debt above 0",
+    "there is no rate",
+    "no asset value fits its equity, which is too small beside its debt",
+)
+_GONE, _NO_QUOTE, _NO_VOLATILITY = 1, 2, 3
+_SLIVER = 0.001
+
+
+@dataclass(frozen=True)
+class History:
+    """Arrays of dates by firms, NaN where a firm has no result."""
+
+    firms: Firms
+    rate: Floats
+    sheet: BalanceSheet
+    reason: NDArray[np.int8]
+    """Positions in `REASONS`."""
+    standing: Ints
+    """The row whose result speaks for the firm on each date, or -1. On a holiday it is earlier."""
+    first_row: int
+    """The first row of results to show."""
+
+    def panel(self, values: ArrayLike) -> pd.DataFrame:
+        frame = pd.DataFrame(values, self.firms.dates, self.firms.names)
+        return frame.iloc[self.first_row :]
+
+    def carried(self, values: ArrayLike) -> Floats:
+        """Each date's values, with holidays filled from the day before."""
+        full = np.broadcast_to(np.asarray(values, dtype=float), self.standing.shape)
+        return np.where(self.standing >= 0, np.take_along_axis(full, self.standing, 0), np.nan)
+
+    def latest(self, values: ArrayLike) -> Floats:
+        full = np.broadcast_to(np.asarray(values, dtype=float), self.standing.shape)
+        rows = self.standing[-1]
+        return np.where(rows >= 0, full[rows, np.arange(rows.size)], np.nan)
+
+
+def solve_history(firms: Firms, rate: pd.DataFrame, settings: FirmSettings, log: Log) -> History:
+    equity, vol, barrier, rates = (
+        frame.to_numpy() for frame in (firms.equity, firms.equity_vol, firms.barrier, rate)
+    )
+    rates = np.broadcast_to(rates, equity.shape)
+    faults = [equity == 0, np.isnan(equity), ~(vol > 0), ~(barrier > 0), np.isnan(rates)]
+    usable = np.where(np.any(faults, axis=0), np.nan, equity)
+    fit = calibrate(usable, vol, barrier, rates, settings.horizon)
+    reason = np.select([*faults, ~fit.converged], list(range(1, len(REASONS)))).astype(np.int8)
+    debt = np.where(fit.converged, barrier, np.nan)
+    sheet = balance_sheet(fit.assets, fit.asset_vol, debt, rates, settings.horizon)
+
+    days = day_numbers(firms.dates)
+    last_word = latest_rows(reason != _NO_QUOTE)
+    fresh = (last_word >= 0) & (days[:, None] - days[last_word] <= settings.stale_days)
+    standing = np.where(fresh & (np.take_along_axis(reason, last_word, 0) == 0), last_word, -1)
+    start = firms.dates.searchsorted(pd.Timestamp(settings.start)) if settings.start else 0
+    solved = np.flatnonzero((reason[start:] == 0).any(axis=1))
+    if not solved.size:
+        raise refuse(firms.roster.caps.sheet, _nothing_solved(reason[-1], len(days), settings))
+    history = History(firms, rates, sheet, reason, standing, int(start + solved[0]))
+    _explain(history, log)
+    _warn_of_slivers(history, log)
+    return history
+
+
+def _nothing_solved(reasons: NDArray[np.int8], dates: int, settings: FirmSettings) -> str:
+    commonest = int(np.bincount(reasons).argmax())
+    if commonest == _NO_VOLATILITY and dates <= settings.vol_window:
+        return (
+            f"its {dates} dates are too few for a volatility of {settings.vol_window} returns. "
+            "Add history, lower `vol_window`, or add an 'Equity vol' sheet."
+        )
+    return (
+        f"no firm has a result on any date. For the typical firm, {REASONS[commonest]}. "
+        "Check that the sheets have the same firms and overlapping dates."
+    )
+
+
+def _explain(history: History, log: Log) -> None:
+    firms = history.firms
+    dates = firms.dates[history.first_row :]
+    for firm, reasons in zip(firms.names, history.reason[history.first_row :].T, strict=True):
+        for code in np.unique(reasons[reasons > 0]):
+            days = dates[reasons == code]
+            when = f"on {days[0]:%Y-%m-%d}"
+            if len(days) > 1:
+                when = f"on {len(days):,} dates from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}"
+            # A living firm that is absent on the last date makes the headline too low.
+            serious = code > _NO_VOLATILITY or (code == _NO_VOLATILITY and days[-1] == dates[-1])
+            (log.warn if serious else log.note)(
+                firms.roster.caps.where(days[0], firm),
+                f"{firm} has no result {when}: {REASONS[code]}.",
+            )
+
+
+def _warn_of_slivers(history: History, log: Log) -> None:
+    slivers = history.latest(history.sheet.capital_ratio) < _SLIVER
+    if slivers.any():
+        log.warn(
+            "",
+            f"On the last date, equity is under {_SLIVER:.1%} of assets at "
+            f"{listed(np.array(history.firms.names)[slivers])}. So thin a claim says little about "
+            "the assets, and the expected loss may be far too low.",
+        )
+
+
+def latest_balance_sheets(history: History, settings: FirmSettings) -> pd.DataFrame:
+    """A row for each firm on the last date."""
+    firms, sheet, latest = history.firms, history.sheet, history.latest
+    equity, vol, barrier, rate = map(
+        latest, (firms.equity, firms.equity_vol, firms.barrier, history.rate)
+    )
+    now = balance_sheet(
+        latest(sheet.assets), latest(sheet.asset_vol), barrier, rate, settings.horizon
+    )
+    indicators = zones.zone_indicators(equity, vol, barrier, rate, settings.price_of_risk)
+    zone = zones.zone_names(indicators)
+    missed = {zones.SAFE.name: zones.SAFEST, zones.AT_RISK: zones.SAFE}
+    breaches = {name: limits.breaches(indicators) for name, limits in missed.items()}
+    rows = history.standing[-1]
+    return pd.DataFrame(
+        {
+            "firm": firms.names,
+            "group": [firms.roster.groups.get(firm) for firm in firms.names],
+            "date": firms.dates[rows],
+            "equity": equity,
+            "equity_vol": vol,
+            "barrier": barrier,
+            "rate": rate,
+            **balance_sheet_columns(now),
+            "real_world_pd": now.default_probability(settings.price_of_risk),
+            "delta": now.delta,
+            "gamma": now.gamma,
+            "vega": now.vega,
+            "spread_5y_bp": indicators.spread_5y_bp,
+            "expected_loss_ratio_5y": indicators.expected_loss_ratio_5y,
+            "zone": zone,
+            "zone_limits": [
+                ", ".join(k for k, out in breaches.get(name or "", {}).items() if out[i]) or None
+                for i, name in enumerate(zone)
+            ],
+            "status": [
+                REASONS[code].capitalize() if row < 0 else None
+                for row, code in zip(rows, history.reason[-1], strict=True)
+            ],
+        }
+    )
+
+
+def balance_sheet_columns(sheet: BalanceSheet) -> dict[str, Floats]:
+    return {
+        "assets": sheet.assets,
+        "asset_vol": sheet.asset_vol,
+        "default_free_debt": sheet.default_free_debt,
+        "risky_debt": sheet.risky_debt,
+        "expected_loss": sheet.expected_loss,
+        "expected_loss_ratio": sheet.expected_loss_ratio,
+        "capital_ratio": sheet.capital_ratio,
+        "distance_to_distress": sheet.distance_to_distress(),
+        "pd": sheet.default_probability(),
+        "lgd": sheet.loss_given_default,
+        "spread_bp": sheet.spread_bp,
+    }
+
+
+def indicators(history: History, members: ArrayLike | None = None) -> pd.DataFrame:
+    """Sums, medians and asset-weighted means by date (Gray, Merton and Bodie 2007, Box 3)."""
+    sheet = history.sheet
+
+    def shown(values: Floats) -> pd.DataFrame:
+        panel = history.panel(history.carried(values))
+        return panel if members is None else panel.iloc[:, members]
+
+    assets, distance = shown(sheet.assets), shown(sheet.distance_to_distress())
+    probability = shown(sheet.default_probability())
+
+    def weighted(values: pd.DataFrame) -> pd.Series:
+        return (values * assets).sum(axis=1, min_count=1) / assets.sum(axis=1, min_count=1)
+
+    return pd.DataFrame(
+        {
+            "firms": assets.count(axis=1),
+            "expected_loss": shown(sheet.expected_loss).sum(axis=1, min_count=1),
+            "weighted_distance": weighted(distance),
+            "median_distance": distance.median(axis=1),
+            "lowest_distance": distance.min(axis=1),
+            "weighted_pd": weighted(probability),
+            "median_pd": probability.median(axis=1),
+            "weighted_expected_loss_ratio": weighted(shown(sheet.expected_loss_ratio)),
+        }
+    )

@@ -1,0 +1,70 @@
+"""The sheets and settings that describe a set of listed firms."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from xl_cca.models.rates import RATE, rate_setting
+from xl_cca.sheets.reading.inputs import Sheet
+from xl_cca.sheets.reading.settings import CommonSettings, day, first_day, names, number, setting
+
+MARKET_CAP = Sheet(
+    "Market cap",
+    "Required: dates down the first column, and a firm in each other column",
+    ("Capitalizations", "Market caps", "Market capitalization", "Market capitalisation"),
+)
+SHORT_DEBT = Sheet("Short-term debt", "Debt due within a year, deposits included, at any frequency")
+LONG_DEBT = Sheet("Long-term debt", "All other debt. It goes with Short-term debt")
+INTEREST = Sheet("Interest", "Optional: interest due over the horizon")
+LIABILITIES = Sheet("Liabilities", "Total liabilities, where debt is not split by maturity")
+ASSETS = Sheet("Assets", "Book assets, where there are no liabilities", ("Total assets",))
+BOOK_EQUITY = Sheet("Book equity", "It goes with Assets", ("Equity",))
+EQUITY_VOL = Sheet(
+    "Equity vol", "Optional: annual volatility, as a decimal", ("Equity volatility",)
+)
+PRICES = Sheet(
+    "Prices",
+    "Optional: share prices adjusted for splits, for volatility. Market cap serves otherwise",
+    ("Shares",),
+)
+FIRMS = Sheet(
+    "Firms", "Optional: each firm's group or country, exit date, and whether to include it"
+)
+GROUPS = Sheet(
+    "Groups", "In place of Firms: each group's name, and its count of consecutive columns"
+)
+GDP = Sheet("GDP", "Optional: annual GDP by date, in the unit of the other amounts")
+
+FIRM_SHEETS = (
+    *(MARKET_CAP, SHORT_DEBT, LONG_DEBT, INTEREST, LIABILITIES, ASSETS, BOOK_EQUITY),
+    *(EQUITY_VOL, PRICES, RATE, FIRMS, GROUPS, GDP),
+)
+
+
+@dataclass(frozen=True)
+class FirmSettings(CommonSettings):
+    rate: float | None = setting(None, rate_setting, "Risk-free rate. It wins over any sheet")
+    horizon: float = setting(1.0, number(0, 100, strict=True), "Years until the debt falls due")
+    long_share: float = setting(0.5, number(0, 1), "Share of long-term debt in the barrier")
+    liabilities_share: float = setting(
+        1.0, number(0.01, 1), "Share of total liabilities in the barrier, where debt is not split"
+    )
+    reporting_lag: int = setting(
+        0, number(0, 730, whole=True), "Days from a balance sheet's date until it is published"
+    )
+    vol_window: int = setting(120, number(5, whole=True), "Returns in each equity volatility")
+    stale_days: int = setting(
+        4, number(0, 366, whole=True), "Days for which a quote stands in for a missing one"
+    )
+    price_of_risk: float = setting(
+        0.36, number(0, 5), "Correlation with the market times its Sharpe ratio, for real-world PD"
+    )
+    start: date | None = setting(
+        None, first_day, "First date of results. Earlier rows feed windows"
+    )
+    end: date | None = setting(None, day, "Last date of results")
+    exclude: tuple[str, ...] = setting((), names, "Firms to leave out, separated by commas")
+    gdp: float | None = setting(
+        None,
+        number(0, strict=True),
+        "Annual GDP in the unit of the amounts. It wins over any sheet",
+    )

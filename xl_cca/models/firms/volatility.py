@@ -1,0 +1,83 @@
+"""Each firm's equity volatility: as given, else from prices, else from market caps."""
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.volatility import rolling_volatility
+from xl_cca.errors import Log
+from xl_cca.models.firms.roster import Roster, firm_panel
+from xl_cca.models.firms.schema import EQUITY_VOL, PRICES, FirmSettings
+from xl_cca.sheets.reading.alignment import as_of, day_numbers
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.panel import Panel
+from xl_cca.sheets.reading.screening import note_gaps, refuse_negative, warn_frozen
+
+_JUMP, _CALM = 0.38, 0.15  # Log changes. A three-for-two split is 0.405.
+
+
+def read_volatility(inputs: Inputs, settings: FirmSettings, roster: Roster) -> pd.DataFrame:
+    caps, log = roster.caps, inputs.log
+    parts, waiting = [], caps.names
+    instead = "Its volatility comes from its {} instead."
+    if given := firm_panel(inputs, EQUITY_VOL, roster, instead.format("prices or market caps")):
+        _check_given(given, inputs)
+        parts.append(as_of(given.values, caps.values.index, stale_days=settings.stale_days))
+        waiting = [firm for firm in waiting if firm not in given.names]
+    if waiting and (prices := firm_panel(inputs, PRICES, roster, instead.format("market caps"))):
+        prices = prices.select({firm: firm for firm in waiting if firm in prices.names})
+        refuse_negative(prices, "a price", log)
+        warn_frozen(prices, log)
+        note_gaps(prices, "The next return spans the gap.", log)
+        _warn_of_splits(prices, caps, log)
+        parts.append(_from_history(prices, caps.values.index, settings, log))
+        waiting = [firm for firm in waiting if firm not in prices.names]
+    if waiting:
+        log.note(caps.sheet, "a share issue looks like a return here. A Prices sheet avoids that.")
+        own = caps.select({firm: firm for firm in waiting})
+        parts.append(_from_history(own, caps.values.index, settings, log))
+    return pd.concat(parts, axis=1)[caps.names]
+
+
+def _from_history(prices: Panel, dates: pd.Index, settings: FirmSettings, log: Log) -> pd.DataFrame:
+    values, window = prices.values, settings.vol_window
+    days = day_numbers(values.index)
+    columns = {name: rolling_volatility(values[name].to_numpy(), days, window) for name in values}
+    log.note(
+        prices.sheet,
+        f"equity volatility comes from this sheet's last {window} log returns, so each firm's "
+        f"first {window} dates have no result.",
+    )
+    rolling = pd.DataFrame(columns, values.index, dtype=float)
+    # A zero price says that the firm is gone, so no earlier volatility may stand in for it.
+    known = as_of(rolling.mask(values == 0, 0.0), dates, stale_days=settings.stale_days)
+    return known.where(known > 0)
+
+
+def _check_given(panel: Panel, inputs: Inputs) -> None:
+    refuse_negative(panel, "a volatility", inputs.log)
+    note_gaps(panel, "A recent one stands in, if there is one.", inputs.log)
+    values = panel.values
+    if found := panel.first((values > 10) | ((values > 3) & (values.median() > 3))):
+        inputs.log.error(
+            found[0],
+            f"a volatility of {found[1]:g} looks like a percentage. Type 30% as 0.3, or set "
+            "`scale_equity_vol` to 0.01.",
+        )
+    elif values.median().median() < 0.05 and inputs.scale(EQUITY_VOL) is None:
+        message = "these look like daily volatilities. If so, set `scale_equity_vol` to 15.87."
+        inputs.log.warn(panel.sheet, message)
+
+
+def _warn_of_splits(prices: Panel, caps: Panel, log: Log) -> None:
+    def returns(values: pd.DataFrame) -> pd.DataFrame:
+        return np.log(values.where(values > 0)).diff().abs()
+
+    steady = returns(caps.values.reindex_like(prices.values)) < _CALM
+    jumps = (returns(prices.values) > _JUMP) & steady
+    for firm in jumps.columns[jumps.any()]:
+        day = jumps[firm].idxmax()
+        log.warn(
+            prices.where(day, firm),
+            f"{firm}'s price jumps on {day:%Y-%m-%d} while its market cap does not. If that is "
+            "a split or an error, it inflates volatility: use adjusted prices.",
+        )

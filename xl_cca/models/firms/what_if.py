@@ -1,0 +1,47 @@
+"""A sheet of plain Excel formulas, in which a reader with no add-in can change the inputs."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.models import glossary
+from xl_cca.models.firms.schema import FirmSettings
+from xl_cca.sheets.report import AMOUNT, Column, Formula, Page
+
+_INPUTS = ("assets", "asset_vol", "barrier", "rate", "horizon")
+_D2, _K = "{distance_to_distress}", "{default_free_debt}"
+_V = "{asset_vol}*SQRT({horizon})"
+_FORMULAS = {
+    "default_free_debt": "={barrier}*EXP(-{rate}*{horizon})",
+    "distance_to_distress": f"=LN({{assets}}/{_K})/({_V})-{_V}/2",
+    "equity": f"={{assets}}*NORMSDIST({_D2}+{_V})-{_K}*NORMSDIST({_D2})",
+    "risky_debt": f"={_K}-{{expected_loss}}",
+    "expected_loss": f"=MAX({_K}*NORMSDIST(-{_D2})-{{assets}}*NORMSDIST(-{_D2}-{_V}),0)",
+    "pd": f"=NORMSDIST(-{_D2})",
+    "spread_bp": f"=-LN(1-{{expected_loss}}/{_K})/{{horizon}}*10000",
+    "capital_ratio": "={equity}/{assets}",
+    "change": "={expected_loss}-{as_run}",
+}
+_SUMMED = ("assets", "barrier", "default_free_debt", "equity", "risky_debt", "expected_loss")
+
+
+def what_if_page(balance_sheets: pd.DataFrame, settings: FirmSettings) -> Page:
+    solved = balance_sheets.dropna(subset="assets").assign(
+        horizon=settings.horizon, as_run=lambda frame: frame["expected_loss"], change=0.0
+    )
+    names = ["firm", *_INPUTS, *list(_FORMULAS)[:-1], "as_run", "change"]
+    frame = solved[names].astype(object).reset_index(drop=True)
+    for name, text in _FORMULAS.items():
+        frame[name] = [Formula(text, value) for value in solved[name]]
+    totals = {
+        name: Formula(f"=SUM({{{name}:all}})", solved[name].sum())
+        for name in (*_SUMMED, "as_run", "change")
+    }
+    if len(frame):
+        frame.loc[len(frame)] = [({"firm": "Total"} | totals).get(n, np.nan) for n in names]
+    own = {name: replace(glossary.column(name), editable=True) for name in _INPUTS}
+    own |= {"as_run": Column("Expected loss as run", AMOUNT), "change": Column("Change", AMOUNT)}
+    content = glossary.table("What if?", frame, "", total=len(frame) > 0, **own)
+    advice = "Change a blue cell and its balance sheet follows. The next run resets this sheet."
+    return glossary.table_page("What-if", content, glossary.amounts_note(settings), advice)

@@ -1,0 +1,136 @@
+"""The label and number format of every result column, so that all models say the same."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from xl_cca.engine import zones
+from xl_cca.sheets.layout.theme import amount_format
+from xl_cca.sheets.reading.settings import CommonSettings
+from xl_cca.sheets.report import AMOUNT, Column, Page, Table
+
+DATE, COUNT, RATIO, PERCENT, BP = "yyyy-mm-dd", "#,##0", "0.00", "0.00%", "#,##0.0"
+SHARE = "0.0%"
+
+COLUMNS = {
+    "date": Column("Date", DATE),
+    "firm": Column("Firm"),
+    "firms": Column("Firms", COUNT),
+    "group": Column("Group"),
+    "status": Column("Why empty"),
+    "measure": Column("Measure"),
+    "loss": Column("Loss"),
+    # One balance sheet
+    "equity": Column("Equity", AMOUNT),
+    "equity_vol": Column("Equity volatility", SHARE),
+    "barrier": Column("Distress barrier", AMOUNT),
+    "rate": Column("Rate", PERCENT),
+    "horizon": Column("Horizon (years)", RATIO),
+    "assets": Column("Implied assets", AMOUNT),
+    "asset_vol": Column("Asset volatility", PERCENT),
+    "default_free_debt": Column("Default-free debt", AMOUNT),
+    "risky_debt": Column("Risky debt", AMOUNT),
+    "expected_loss": Column("Expected loss", AMOUNT),
+    "expected_loss_ratio": Column("Expected loss ratio", PERCENT),
+    "distance_to_distress": Column("Distance to distress (s.d.)", RATIO),
+    "pd": Column("Risk-neutral PD", PERCENT),
+    "real_world_pd": Column("Real-world PD", PERCENT),
+    "lgd": Column("Loss given default", PERCENT),
+    "spread_bp": Column("Model spread (bp)", BP),
+    "capital_ratio": Column("Capital ratio", SHARE),
+    "delta": Column("Put delta", "0.0000"),
+    "gamma": Column("Put gamma", "0.00E+00"),
+    "vega": Column("Put vega", AMOUNT),
+    # Guarantees
+    "cds_bp": Column("CDS spread (bp)", BP),
+    "cds_put": Column("CDS put", AMOUNT),
+    "alpha": Column("Guaranteed share (alpha)", SHARE),
+    "contingent_liability": Column("Contingent liability", AMOUNT),
+    "spillover": Column("CDS put above expected loss", AMOUNT),
+    # Zones
+    "zone": Column(
+        "Zone", tones={zones.SAFEST.name: "good", zones.SAFE.name: "caution", zones.AT_RISK: "bad"}
+    ),
+    "zone_limits": Column("Limits missed"),
+    "spread_5y_bp": Column("5-year model spread (bp)", BP),
+    "expected_loss_ratio_5y": Column("5-year expected loss ratio", PERCENT),
+    # The system
+    "sum": Column("Plain sum on the day", AMOUNT),
+    "median": Column("Median", AMOUNT),
+    "var": Column("VaR", AMOUNT),
+    "es": Column("ES", AMOUNT),
+    "largest_median": Column("Largest loss: median", AMOUNT),
+    "largest_var": Column("Largest loss: VaR", AMOUNT),
+    "largest_es": Column("Largest loss: ES", AMOUNT),
+    "es_share": Column("Share of system ES", SHARE),
+    "es_contribution": Column("Part of system ES", AMOUNT),
+    "weighted_distance": Column("Asset-weighted distance (s.d.)", RATIO),
+    "median_distance": Column("Median distance (s.d.)", RATIO),
+    "lowest_distance": Column("Lowest distance (s.d.)", RATIO),
+    "weighted_pd": Column("Asset-weighted PD", PERCENT),
+    "median_pd": Column("Median PD", PERCENT),
+    "weighted_expected_loss_ratio": Column("Asset-weighted expected loss ratio", PERCENT),
+}
+_SUFFIXES = {"_se": ("{}: standard error", None), "_to_gdp": ("{}, share of GDP", PERCENT)}
+
+
+def column(name: str) -> Column:
+    for suffix, (label, number_format) in _SUFFIXES.items():
+        if name not in COLUMNS and name.endswith(suffix):
+            base = column(name.removesuffix(suffix))
+            return Column(label.format(base.label), number_format or base.format)
+    return COLUMNS[name]
+
+
+def table(
+    title: str, frame: pd.DataFrame, caption: str = "", *, total: bool = False, **own: Column | str
+) -> Table:
+    """A table of named columns. A keyword gives one of them its own label, or its own `Column`."""
+
+    def pick(name: str) -> Column:
+        given = own.get(name) or column(name)
+        return replace(column(name), label=given) if isinstance(given, str) else given
+
+    return Table(title, frame, [pick(name) for name in frame.columns], caption, total)
+
+
+def wide_table(title: str, frame: pd.DataFrame, like: Column, caption: str = "") -> Table:
+    """A table whose columns, after the first, are the user's names and share one format."""
+    first, *names = frame.columns
+    columns = [column(first), *(replace(like, label=str(name)) for name in names)]
+    return Table(title, frame, columns, caption)
+
+
+def table_page(name: str, content: Table, *captions: str) -> Page:
+    return Page(name, content.title, " ".join([*captions, content.caption]).strip(), [content])
+
+
+def unit_of(settings: CommonSettings) -> str:
+    return settings.unit or "input units"
+
+
+def amounts_note(settings: CommonSettings) -> str:
+    return f"Amounts in {settings.unit or 'the unit of the inputs'}."
+
+
+def amount_text(value: float, settings: CommonSettings) -> str:
+    """An amount inside a sentence."""
+    number_format = amount_format([value])
+    decimals = len(number_format.partition(".")[2])
+    text = f"{value:.2e}" if "E" in number_format else f"{value:,.{decimals}f}"
+    return f"{settings.unit} {text}" if settings.unit else text
+
+
+def day_text(day: pd.Timestamp) -> str:
+    return f"{day.day} {day:%B %Y}"
+
+
+def dated(frame: pd.DataFrame) -> pd.DataFrame:
+    """The index of dates as a first column."""
+    return frame.rename_axis("date").reset_index(allow_duplicates=True)
+
+
+def stacked(frames: Sequence[pd.DataFrame], columns: Sequence[str]) -> pd.DataFrame:
+    """Frames one under another, or an empty one with the same columns."""
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=columns)

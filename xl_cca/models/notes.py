@@ -1,0 +1,69 @@
+"""The Notes sheet: what was assumed, what was dropped, and how to repeat the run."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from xl_cca._version import __version__
+from xl_cca.errors import Log
+from xl_cca.sheets.cells import cell_text, name_key
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.settings import CommonSettings, meanings
+from xl_cca.sheets.report import Block, Column, Page, Table, Text
+
+
+def notes_table(log: Log) -> pd.DataFrame:
+    problems = [*log.of_level("warning"), *log.of_level("note")]
+    rows = [(p.level, p.where, p.message) for p in problems]
+    return pd.DataFrame(rows, columns=["level", "where", "message"])
+
+
+def with_warning_count(blocks: Sequence[Block], log: Log) -> list[Block]:
+    count = len(log.of_level("warning"))
+    plural = "s" * (count > 1)
+    message = f"This run has {count} warning{plural}. Read Notes before quoting these figures."
+    return [Text(message, "caution"), *blocks] if count else list(blocks)
+
+
+def setting_text(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return ", ".join(map(cell_text, value)) if isinstance(value, tuple) else cell_text(value)
+
+
+def notes_page(model: str, settings: CommonSettings, inputs: Inputs) -> Page:
+    notes = notes_table(inputs.log)
+    notes["message"] = [_capitalised(message) for message in notes["message"]]
+    level = Column("Kind", tones={"warning": "caution"})
+    used = [
+        (
+            name,
+            setting_text(getattr(settings, name)) or "not set",
+            meaning + ("" if name_key(name) in inputs.entries else " (default)"),
+        )
+        for name, meaning in meanings(type(settings)).items()
+        if name != "model"
+    ]
+    record = [
+        ("Model", model, ""),
+        ("Version", f"xl_cca {__version__}", ""),
+        ("Input hash", inputs.fingerprint, "SHA-256 of the values read, whatever their layout"),
+        *(("Sheet", name, reading) for name, reading in inputs.understood.items()),
+    ]
+
+    def table(title: str, rows: Sequence[tuple[str, ...]], *labels: str) -> Table:
+        return Table(title, pd.DataFrame(rows), [Column(label) for label in labels])
+
+    blocks = [
+        Table("Warnings and assumptions", notes, [level, Column("Where"), Column("What")]),
+        table("Settings", used, "Setting", "Value", "Meaning"),
+        table("This run", record, "Item", "Value", "Detail"),
+    ]
+    subtitle = "What was assumed, what was left out, and how to repeat this run"
+    return Page("Notes", "Notes", subtitle, blocks[notes.empty :])
+
+
+def _capitalised(message: str) -> str:
+    first = message.split(" ", 1)[0]
+    ours = first in ("this", "the", "it", "its", "of", "no", "more", "there", "these", "each", "a")
+    return message[0].upper() + message[1:] if ours else message

@@ -1,0 +1,99 @@
+"""Picks the model for a workbook, and checks or runs it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from xl_cca.errors import InputError, Log, Problem, refuse
+from xl_cca.models import MODELS, find_model
+from xl_cca.models.base import Model, Progress, silent
+from xl_cca.models.notes import notes_page, notes_table, with_warning_count
+from xl_cca.sheets.cells import listed, suggestion
+from xl_cca.sheets.reading.grid import Book
+from xl_cca.sheets.reading.inputs import SETTINGS, Inputs
+from xl_cca.sheets.report import Report
+
+
+@dataclass(frozen=True)
+class Checked:
+    model: str | None
+    understood: dict[str, str]
+    """What each sheet was taken for."""
+    problems: list[Problem]
+
+    @property
+    def verdict(self) -> str:
+        errors = sum(problem.level == "error" for problem in self.problems)
+        warnings = sum(problem.level == "warning" for problem in self.problems)
+        counts = f"{errors} error{'s' * (errors != 1)}, {warnings} warning{'s' * (warnings != 1)}."
+        return f"{counts} {'It cannot run yet.' if errors else 'It is ready to run.'}"
+
+
+def run_book(
+    book: Book, given: Mapping[str, object], log: Log, progress: Progress = silent
+) -> Report:
+    progress("Reading", 0, 1)
+    inputs = Inputs(book, given, log)
+    model = _choose(inputs)
+    settings, data = _read(model, inputs)
+    progress("Reading", 1, 1)
+    results = model.compute(data, settings, log, progress)
+    log.stop_on_errors()
+    summary, *others = results.pages
+    pages = [
+        replace(summary, blocks=with_warning_count(summary.blocks, log)),
+        *others,
+        notes_page(model.name, settings, inputs),
+    ]
+    return Report(results.tables | {"notes": notes_table(log)}, pages, tuple(log.problems))
+
+
+def check_book(book: Book, given: Mapping[str, object], log: Log) -> Checked:
+    name, understood = None, {}
+    try:
+        inputs = Inputs(book, given, log)
+        understood = inputs.understood
+        model = _choose(inputs)
+        name = model.name
+        _read(model, inputs)
+    except InputError as error:
+        log.add(*error.problems)
+    return Checked(name, understood, log.problems)
+
+
+def _read(model: Model[Any, Any], inputs: Inputs) -> tuple[Any, Any]:
+    known = [name for sheet in (*model.sheets, SETTINGS) for name in sheet.names]
+    used = inputs.book.find(known)
+    for source in inputs.book.sources:
+        if source.borrowed and source not in used:
+            message = f"`{model.name}` has no such sheet.{suggestion(source.name, known)}"
+            inputs.log.error(f"--with {source.name}", message)
+    settings = inputs.settings(model.settings, model.sheets)
+    try:
+        data = model.read(inputs, settings)
+    except InputError as error:
+        inputs.log.add(*error.problems)
+    inputs.log.stop_on_errors()
+    spare = [s.name for s in inputs.book.sources if s not in used and s.name != "Guide"]
+    if spare:
+        inputs.log.note("", f"These sheets were not read: {listed(spare, most=30)}.")
+    return settings, data
+
+
+def _choose(inputs: Inputs) -> Model[Any, Any]:
+    if inputs.common.model:
+        return find_model(inputs.common.model, inputs.where("model"))
+    models = [find_model(name) for name in MODELS]
+    fitting = [model for model in models if any(map(inputs.has, model.signature))]
+    if len(fitting) == 1:
+        return fitting[0]
+    inputs.log.stop_on_errors()
+    if fitting:
+        names = " and ".join(model.name for model in fitting)
+        raise refuse(inputs.book.name, f"its sheets fit {names}. Set `model` to one of them.")
+    needs = "; ".join(f"'{m.signature[0].name}' for {m.name}" for m in models if m.signature)
+    found = listed(source.name for source in inputs.book.sources) or "none"
+    raise refuse(
+        inputs.book.name,
+        f"its sheets ({found}) fit no model. Name a sheet {needs}; or start from `xl-cca new`.",
+    )

@@ -1,0 +1,72 @@
+"""The parts that every template shares: its guide, its settings and its input sheets."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.arrays import Floats
+from xl_cca.models.glossary import DATE
+from xl_cca.models.notes import setting_text
+from xl_cca.sheets.reading.inputs import Sheet
+from xl_cca.sheets.reading.settings import CommonSettings, meanings
+from xl_cca.sheets.report import Block, Column, Page, Table, Text
+
+
+def guide_page(
+    title: str, origin: str, purpose: str, sheets: Sequence[Sheet], terms: Mapping[str, str]
+) -> Page:
+    """`origin` says whether the example is simulated or comes from a paper."""
+    steps = (
+        "1. Put your own data in the sheets with gold tabs. Cells with blue text are inputs. "
+        "Add or delete rows and columns freely, and delete any optional sheet that you do not use.",
+        "2. Look through Settings. An empty value takes the default.",
+        "3. Press Run on the CCA ribbon, or save the workbook and type: xl-cca run FILE.xlsx",
+        "4. Read the Summary, and then Notes, which lists every assumption and all that was left "
+        "out. Each run replaces the result sheets, and leaves your own sheets as they are.",
+    )
+    inputs = pd.DataFrame([(sheet.name, f"{sheet.holds}.") for sheet in sheets])
+    blocks: list[Block] = [
+        Text(origin, "caution"),
+        Text(purpose),
+        Text("How to use it", "heading"),
+        *map(Text, steps),
+        Table("Sheets that it reads", inputs, [Column("Sheet"), Column("What it holds")]),
+        Table("Terms", pd.DataFrame(terms.items()), [Column("Term"), Column("Meaning")]),
+    ]
+    return Page("Guide", title, "Contingent claims analysis with xl_cca", blocks, "summary")
+
+
+def settings_page(example: CommonSettings) -> Page:
+    described = meanings(type(example))
+    common = [name for name in meanings(CommonSettings) if name != "unit"]
+    rows = []
+    for name in [*(name for name in described if name not in common), *common]:
+        value = getattr(example, name)
+        numeric = isinstance(value, int | float) and not isinstance(value, bool)
+        rows.append((name, value if numeric else setting_text(value) or None, described[name]))
+    columns = [Column("Name"), Column("Value", editable=True), Column("Meaning")]
+    table = Table("Settings", pd.DataFrame(rows, dtype=object), columns)
+    subtitle = "Rates and probabilities are decimals. An empty value takes the default."
+    return Page("Settings", "Settings", subtitle, [table], "input")
+
+
+def input_page(sheet: Sheet, subtitle: str, frame: pd.DataFrame, *formats: str) -> Page:
+    """The frame's own column names are the headers. The last format serves the other columns."""
+    kinds = [*formats, *[formats[-1]] * frame.shape[1]]
+    columns = [Column(str(name), kind) for name, kind in zip(frame.columns, kinds, strict=False)]
+    table = Table(sheet.name, frame, [replace(column, editable=True) for column in columns])
+    return Page(sheet.name, sheet.name, subtitle, [table], "input")
+
+
+def panel_page(sheet: Sheet, subtitle: str, frame: pd.DataFrame, number_format: str) -> Page:
+    return input_page(sheet, subtitle, frame.rename_axis("Date").reset_index(), DATE, number_format)
+
+
+def persistent(shocks: Floats, memory: float) -> Floats:
+    """x[t] = memory x[t-1] + shocks[t], for simulated examples."""
+    path = np.array(shocks)
+    for row in range(1, len(path)):
+        path[row] += memory * path[row - 1]
+    return path
