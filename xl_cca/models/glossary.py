@@ -119,7 +119,10 @@ def amount_text(value: float, settings: CommonSettings) -> str:
     number_format = amount_format([value])
     decimals = len(number_format.partition(".")[2])
     text = f"{value:.2e}" if "E" in number_format else f"{value:,.{decimals}f}"
-    return f"{settings.unit} {text}" if settings.unit else text
+    currency, _, size = (settings.unit or "").partition(" ")
+    if currency.isupper():
+        return f"{currency} {text} {size}".strip()
+    return f"{text} {settings.unit or ''}".strip()
 
 
 def day_text(day: pd.Timestamp) -> str:

@@ -40,8 +40,9 @@ def run_book(
     results = model.compute(data, settings, log, progress)
     log.stop_on_errors()
     summary, *others = results.pages
+    subtitle = summary.subtitle + (f" Source: {settings.source}." if settings.source else "")
     pages = [
-        replace(summary, blocks=with_warning_count(summary.blocks, log)),
+        replace(summary, subtitle=subtitle, blocks=with_warning_count(summary.blocks, log)),
         *others,
         notes_page(model.name, settings, inputs),
     ]

@@ -40,7 +40,7 @@ def guide_page(
 
 def settings_page(example: CommonSettings) -> Page:
     described = meanings(type(example))
-    common = [name for name in meanings(CommonSettings) if name != "unit"]
+    common = [name for name in meanings(CommonSettings) if name not in ("unit", "source")]
     rows = []
     for name in [*(name for name in described if name not in common), *common]:
         value = getattr(example, name)

@@ -1,14 +1,14 @@
 """Systemic CCA through time, for firms that enter and leave."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xl_cca.engine.arrays import Floats, Ints
 from xl_cca.engine.systemic.bands import standard_errors
 from xl_cca.engine.systemic.gev import Gev
-from xl_cca.engine.systemic.joint import DEFAULT_SEED, fit_joint
+from xl_cca.engine.systemic.joint import DEFAULT_SEED, JointLosses, fit_joint
 from xl_cca.engine.systemic.measures import SystemicRisk, Tail, systemic_risk
 
 
@@ -22,6 +22,13 @@ class Options:
 
 
 @dataclass(frozen=True)
+class GroupRisk:
+    total: Tail
+    largest: Tail
+    es_contribution: float
+
+
+@dataclass(frozen=True)
 class Window:
     """The result for one date. `margins` and the contributions follow the order of `firms`."""
 
@@ -30,7 +37,7 @@ class Window:
     margins: Gev
     risk: SystemicRisk
     standard_errors: Tail | None
-    groups: dict[str, SystemicRisk]
+    groups: dict[str, GroupRisk]
 
 
 def window_ends(losses: Floats, window: int, step: int) -> Ints:
@@ -63,10 +70,17 @@ def rolling_risk(
                 recent, joint, options.confidence, options.method, options.seed
             )
         members = {name: np.flatnonzero(np.isin(firms, group)) for name, group in groups.items()}
+        risk = systemic_risk(joint, options.confidence)
         by_group = {
-            name: systemic_risk(joint.take(columns), options.confidence)
+            name: _group_risk(joint.take(columns), risk.contributions.es[columns].sum(), options)
             for name, columns in members.items()
             if columns.size
         }
-        risk = systemic_risk(joint, options.confidence)
         yield Window(int(row), firms, joint.margins, risk, errors, by_group)
+
+
+def _group_risk(joint: JointLosses, part_of_system: float, options: Options) -> GroupRisk:
+    risk = systemic_risk(joint, options.confidence)
+    # A group's own ES is at least its part of the system's, and noise must not say otherwise.
+    total = replace(risk.total, es=max(risk.total.es, part_of_system))
+    return GroupRisk(total, risk.largest, part_of_system)

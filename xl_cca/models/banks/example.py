@@ -57,7 +57,7 @@ def template() -> list[Page]:
             SHEETS,
             TERMS,
         ),
-        settings_page(BankSettings(model="banks", unit="USD m", rate=_RATE, gdp=1_600_000)),
+        settings_page(BankSettings(model="banks", unit="USD m", source="simulated data", rate=_RATE, gdp=1_600_000)),
         panel_page(schema.MARKET_CAP, amounts, caps, "#,##0.0"),
         panel_page(schema.SHORT_DEBT, amounts, short, "#,##0"),
         panel_page(schema.LONG_DEBT, amounts, long, "#,##0"),
@@ -70,7 +70,7 @@ def _simulate() -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame, pd.DataFrame]
     """Share prices with a common factor and a spell of high volatility, and CDS that follow."""
     # RandomState's stream is frozen, so the template is the same under every numpy.
     rng = np.random.RandomState(2011)
-    days = pd.bdate_range("2021-12-31", "2024-12-31")
+    days = pd.bdate_range("2021-12-31", "2024-09-30")
     quarters = pd.date_range(days[0], days[-1], freq="QE")
     since = np.asarray((days - pd.Timestamp("2024-03-15")).days, dtype=float)[:, None]
     stress = np.exp(-0.5 * (since / np.where(since < 0, 70, 150)) ** 2)

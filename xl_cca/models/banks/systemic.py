@@ -8,7 +8,7 @@ import pandas as pd
 from xl_cca.engine.arrays import Floats
 from xl_cca.engine.systemic.gev import SHAPE_RANGE
 from xl_cca.engine.systemic.measures import SystemicRisk
-from xl_cca.engine.systemic.rolling import Options, Window, rolling_risk, window_ends
+from xl_cca.engine.systemic.rolling import GroupRisk, Options, Window, rolling_risk, window_ends
 from xl_cca.errors import Log
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.base import Progress
@@ -47,7 +47,7 @@ def systemic_tables(
     )
 
     def figures(
-        row: int, everyone: Floats, taking_part: Floats, risk: SystemicRisk | None
+        row: int, everyone: Floats, taking_part: Floats, risk: SystemicRisk | GroupRisk | None
     ) -> dict[str, object]:
         found: dict[str, object] = {"date": firms.dates[row], "firms": taking_part.size}
         found["sum"] = np.nan if np.isnan(everyone).all() else np.nansum(everyone)
@@ -78,7 +78,7 @@ def systemic_tables(
             inside = group_of[window.firms] == group
             by_group.append(
                 figures(row, today[row, groups[group]], debt[row, window.firms[inside]], risk)
-                | {"group": group, "es_contribution": own.es[inside].sum()}
+                | {"group": group, "es_contribution": risk.es_contribution}
             )
     _explain(history, windows, today, label, settings, log)
 
