@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -31,6 +31,17 @@ With = Annotated[
 ModelName = Annotated[
     str | None, typer.Option("--model", help="When neither Settings nor the sheet names tell.")
 ]
+Host = Annotated[
+    Literal["excel", "libreoffice"] | None,
+    typer.Option(help="Default: excel on Windows and macOS, and libreoffice elsewhere."),
+]
+Soffice = Annotated[
+    Path | None,
+    typer.Option(envvar="XL_CCA_SOFFICE", help="LibreOffice's program, if not on PATH."),
+]
+Profile = Annotated[
+    Path | None, typer.Option(envvar="XL_CCA_PROFILE", help="Another LibreOffice profile folder.")
+]
 
 
 def _show_version(wanted: bool) -> None:
@@ -50,7 +61,7 @@ def _options(
 
 @app.command()
 def new(
-    model: Annotated[str, typer.Argument(help="The model, such as banks.")],
+    model: Annotated[str, typer.Argument(help="A model, such as banks; or functions.")],
     path: Annotated[Path | None, typer.Argument(help="Default: MODEL.xlsx here.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
 ) -> None:
@@ -138,13 +149,66 @@ def check(
 
 
 @app.command()
-def functions() -> None:
+def functions(
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print the full reference.")] = False,
+) -> None:
     """List the worksheet functions."""
-    from xl_cca.functions import REGISTRY
+    from xl_cca.functions import REGISTRY, reference
+    from xl_cca.functions.session import WHY_HELP
 
-    for function in REGISTRY.values():
-        typer.secho(function.signature, bold=True)
-        typer.echo(f"    {function.help}")
+    if markdown:
+        typer.echo(reference.markdown(), nl=False)
+        return
+    listing = {function.signature: function.help for function in REGISTRY.values()}
+    for signature, text in (listing | {"CCA_WHY([cell])": WHY_HELP}).items():
+        typer.secho(signature, bold=True)
+        typer.echo(f"    {text}")
+
+
+@app.command()
+def install(
+    host: Host = None,
+    output: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Only build the .xlam and .bas files, here.")
+    ] = None,
+    soffice: Soffice = None,
+    profile: Profile = None,
+) -> None:
+    """Install the add-in for this user."""
+    from xl_cca.hosts import setup
+
+    if output and host == "libreoffice":
+        raise refuse("--output", "it builds the Excel add-in. For LibreOffice, use --profile.")
+    target = setup.choose(host, soffice, profile)
+    for path in setup.export(output) if output else target.install():
+        typer.echo(f"Wrote {path}")
+    if not output:
+        typer.echo(f"Restart {target.name}. `xl-cca new functions` writes a self-test to open.")
+
+
+@app.command()
+def uninstall(host: Host = None, soffice: Soffice = None, profile: Profile = None) -> None:
+    """Remove the add-in."""
+    from xl_cca.hosts import setup
+
+    removed = setup.choose(host, soffice, profile).uninstall()
+    typer.echo("\n".join(f"Removed {path}" for path in removed) or "The add-in was not installed.")
+
+
+@app.command()
+def doctor(host: Host = None, soffice: Soffice = None, profile: Profile = None) -> None:
+    """Check the add-in's set-up, and name the cure for what is wrong."""
+    from xl_cca.hosts import setup
+
+    healthy = True
+    for finding in setup.choose(host, soffice, profile).examine():
+        colour = {"ok": "green", "warning": "yellow", "problem": "red"}[finding.status]
+        typer.echo(f"{typer.style(finding.status.ljust(8), fg=colour, bold=True)}{finding.text}")
+        if finding.cure:
+            typer.echo(f"{'':8}{finding.cure}")
+        healthy &= finding.status != "problem"
+    if not healthy:
+        raise typer.Exit(1)
 
 
 def _pairs(texts: list[str] | None, option: str, form: str) -> list[tuple[str, str]]:

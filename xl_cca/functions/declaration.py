@@ -25,6 +25,11 @@ class Domain:
         below = values <= self.low if self.open_low else values < self.low
         return below | (values > self.high) | np.isinf(values)
 
+    def excludes(self, value: float) -> bool:
+        """`outside`, for one number."""
+        below = value <= self.low if self.open_low else value < self.low
+        return below or value > self.high or math.isinf(value)
+
     def complaint(self, name: str, value: float) -> str:
         limits = []
         if self.low > -math.inf:
@@ -91,7 +96,7 @@ class Vector:
 class Labelled:
     """A table with a header row. In Python it is a DataFrame, indexed by its first column."""
 
-    header: tuple[str, ...]
+    header: tuple[str | float, ...]
     rows: list[tuple[object, ...]]
 
 

@@ -22,9 +22,23 @@ _JOINT = (
         choices=("total", "largest"),
     ),
 )
-_GEV = [round(10 + 15 * ((-math.log((i + 0.5) / 200)) ** -0.2 - 1), 3) for i in range(200)]
+
+
+def _expected_order_statistic(rank: int, size: int) -> float:
+    """Of GEV(10, 3, 0.2). A sample made of these has exactly that distribution's L-moments."""
+    terms = (
+        (-1) ** j
+        * math.comb(size - rank, j)
+        * (15 * math.gamma(0.8) * (rank + j) ** 0.2 - 5)
+        / (rank + j)
+        for j in range(size - rank + 1)
+    )
+    return round(rank * math.comb(size, rank) * sum(terms), 6)
+
+
+_GEV = [_expected_order_statistic(rank, 12) for rank in range(1, 13)]
 _TWINS = ([[loss, loss] for loss in _GEV],)
-_SOURCE = "Two firms that move as one, at 200 quantiles of GEV(10, 3, 0.2)"
+_SOURCE = "Closed form, for two GEV(10, 3, 0.2) firms that move as one"
 
 
 @dataclass(frozen=True)
@@ -61,7 +75,7 @@ def _solve(losses: Floats, confidence: float, caps: Floats | None, measure: str)
     return _Answer(risk.largest, largest_contributions(joint, risk.largest), used)
 
 
-@worksheet(*_JOINT, example=Example(_TWINS, 2 * 29.059, 0.3, _SOURCE))
+@worksheet(*_JOINT, example=Example(_TWINS, 2 * 29.059, 0.01, _SOURCE))
 def systemic_es(
     losses: Floats, confidence: float = 0.95, caps: Floats | None = None, measure: str = "total"
 ) -> float:
@@ -69,7 +83,7 @@ def systemic_es(
     return _solve(losses, confidence, caps, measure).tail.es
 
 
-@worksheet(*_JOINT, example=Example(_TWINS, 2 * 22.169, 0.2, _SOURCE))
+@worksheet(*_JOINT, example=Example(_TWINS, 2 * 22.169, 0.01, _SOURCE))
 def systemic_var(
     losses: Floats, confidence: float = 0.95, caps: Floats | None = None, measure: str = "total"
 ) -> float:
@@ -77,7 +91,7 @@ def systemic_var(
     return _solve(losses, confidence, caps, measure).tail.var
 
 
-@worksheet(*_JOINT, example=Example(_TWINS, 29.059, 0.15, _SOURCE, at=(0, 1)))
+@worksheet(*_JOINT, example=Example(_TWINS, 29.059, 0.005, _SOURCE, at=(0, 1)))
 def systemic_contrib(
     losses: Floats, confidence: float = 0.95, caps: Floats | None = None, measure: str = "total"
 ) -> Vector:
@@ -92,7 +106,11 @@ def systemic_contrib(
     Arg("The values to fit. Blanks are skipped", kind="list"),
     Arg('"lmoments", or "mle" for maximum likelihood', kind="choice", choices=tuple(GEV_METHODS)),
     example=Example(
-        ([[loss] for loss in _GEV],), 0.2, 0.005, "200 quantiles of GEV(10, 3, 0.2)", (0, 2)
+        ([[loss] for loss in _GEV],),
+        0.2,
+        1e-5,
+        "Expected order statistics of GEV(10, 3, 0.2)",
+        (0, 2),
     ),
 )
 def gev_fit(values: Floats, method: str = "lmoments") -> Vector:

@@ -19,7 +19,7 @@ COLUMNS = {
     "firms": Column("Firms", COUNT),
     "group": Column("Group"),
     "status": Column("Why empty"),
-    "measure": Column("Measure"),
+    "shock": Column("Shock"),
     "loss": Column("Loss"),
     # One balance sheet
     "equity": Column("Equity", AMOUNT),

@@ -24,8 +24,6 @@ class Formula:
 
     text: str
     value: object
-    spill: tuple[tuple[object, ...], ...] = ()
-    """The whole result, for a formula that returns an array."""
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.optimize import nnls
 
 from xl_cca.engine.arrays import Floats, floats
 
@@ -51,6 +50,9 @@ def fit_max_linear(losses: Floats) -> Floats:
     A(w) = sum_k max_j a_kj w_j, and is fitted to the estimate by non-negative least squares.
     Each column sums to 1, which keeps every firm's margin as it is.
     """
+    # Slow to import, and the first formula in a workbook should not wait for it.
+    from scipy.optimize import nnls
+
     firms = losses.shape[1]
     if firms < 2:
         return np.ones((1, firms))

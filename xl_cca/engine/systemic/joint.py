@@ -61,9 +61,8 @@ def fit_joint(
     varying = np.lexsort((caps, np.nanmean(losses, axis=0), margins.scale))[::-1]
     varying = varying[margins.scale[varying] > 0]
     fitted = fit_max_linear(losses[:, varying])
-    # A constant is independent of everything, so any loading that sums to 1 serves.
-    loadings = np.zeros((len(fitted), losses.shape[1]))
-    loadings[0] = 1.0
+    # A constant is independent of everything, so any other firm's loadings serve for it.
+    loadings = np.repeat(fitted[:, :1], losses.shape[1], axis=1) if varying.size else np.ones((1, losses.shape[1]))
     loadings[:, varying] = fitted
     draws = simulate(loadings, seed)
     sample = np.clip(margins.at_gumbel(draws.gumbel), 0, caps)

@@ -3,7 +3,7 @@
 import os
 import secrets
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from xl_cca.errors import refuse
@@ -66,3 +66,15 @@ def write_files(files: Mapping[Path, bytes]) -> None:
     finally:
         for temporary in staged.values():
             temporary.unlink(missing_ok=True)
+
+
+def remove_files(paths: Iterable[Path]) -> list[Path]:
+    """Returns those that were there."""
+    present = [path for path in paths if path.exists()]
+    for path in present:
+        try:
+            path.unlink()
+        except OSError as error:
+            message = f"it could not be removed ({error.strerror}). Close Excel, and try again."
+            raise refuse(str(path), message) from None
+    return present

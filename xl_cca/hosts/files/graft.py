@@ -13,8 +13,8 @@ from lxml import etree
 from xl_cca.hosts.files.package import MAIN, RELATIONSHIP, Element, Package, SheetPart
 from xl_cca.hosts.files.styles import merge_styles
 from xl_cca.hosts.files.writer import write_workbook
-from xl_cca.sheets.layout.naming import MARKER, marker_value, renamer
-from xl_cca.sheets.layout.pages import lay_out, retired
+from xl_cca.sheets.layout.naming import MARKER, marker_value
+from xl_cca.sheets.layout.pages import lay_out, plan_results
 from xl_cca.sheets.layout.plan import SheetPlan
 from xl_cca.sheets.report import Page
 
@@ -43,14 +43,12 @@ def graft(package: Package, pages: Sequence[Page]) -> None:
     """Replace our earlier sheets. The first page leads the workbook, and the rest follow it."""
     before = package.sheets()
     theirs, ours = [s for s in before if not s.ours], [s for s in before if s.ours]
-    plans = lay_out(pages, renamer([s.name for s in theirs], [s.name for s in ours]))
     cited = _cited(package, theirs, ours)
-    plans += [retired(name) for name in cited if name not in {plan.name for plan in plans}]
+    plans = plan_results(pages, [s.name for s in theirs], [s.name for s in ours], keep=cited)
 
     book = package.workbook_part
     workbook = package.xml(book)
-    from_1904 = any(node.get("date1904") in ("1", "true") for node in workbook)
-    results = write_workbook(plans, dates_from_1904=from_1904)
+    results = write_workbook(plans, dates_from_1904=package.uses_1904)
     _restyle(package, results)
     for sheet in ours:
         package.unlink(book, sheet.part)

@@ -158,6 +158,13 @@ class Package:
             raise KeyError("workbook")
         return part
 
+    def workbook_flag(self, name: str) -> bool:
+        return any(node.get(name) in ("1", "true") for node in self.xml(self.workbook_part))
+
+    @property
+    def uses_1904(self) -> bool:
+        return self.workbook_flag("date1904")
+
     def sheets(self) -> list[SheetPart]:
         workbook = self.xml(self.workbook_part)
         parts = {link.id: link.part for link in self.links(self.workbook_part)}

@@ -87,9 +87,8 @@ class WorkbookFile:
             return data, set()
         workbook, sheets = package.xml(package.workbook_part), package.sheets()
         self._parts = {sheet.name: sheet.part for sheet in sheets}
-        flags = {key for node in workbook for key, value in node.items() if value in ("1", "true")}
-        self.epoch = EPOCH_1904 if "date1904" in flags else EPOCH_1900
-        self._awaits_calculation = "fullCalcOnLoad" in flags
+        self.epoch = EPOCH_1904 if package.uses_1904 else EPOCH_1900
+        self._awaits_calculation = package.workbook_flag("fullCalcOnLoad")
         # Strict Open XML has another namespace, which openpyxl's sheets do not fit.
         self.package = package if workbook.tag == f"{MAIN}workbook" else None
         return data, {sheet.name for sheet in sheets if sheet.ours}

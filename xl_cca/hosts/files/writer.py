@@ -12,7 +12,6 @@ from openpyxl.cell import Cell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
-from openpyxl.worksheet.formula import ArrayFormula
 from openpyxl.worksheet.pagebreak import Break
 
 from xl_cca.hosts.files.chart_writer import build_chart
@@ -25,11 +24,13 @@ from xl_cca.sheets.report import Formula
 _EMPTY_FORMULA = re.compile(r'<c r="(\w+)"([^>]*)>(<f[^>]*>[^<]*</f>)<v(?:></v>| ?/>)')
 
 
-def write_workbook(sheets: Sequence[SheetPlan], *, dates_from_1904: bool = False) -> Package:
+def write_workbook(
+    sheets: Sequence[SheetPlan], *, dates_from_1904: bool = False, calculate_on_load: bool = False
+) -> Package:
     workbook = Workbook()
     workbook.remove(workbook.active)
     workbook.properties.creator = "xl_cca"
-    workbook.calculation.fullCalcOnLoad = None
+    workbook.calculation.fullCalcOnLoad = calculate_on_load or None
     if dates_from_1904:
         workbook.epoch = CALENDAR_MAC_1904
     saved = {plan.name: _write_sheet(workbook.create_sheet(plan.name), plan) for plan in sheets}
@@ -56,9 +57,6 @@ def _write_sheet(sheet: Any, plan: SheetPlan) -> dict[str, object]:
                 cell._style = copy(styles[block.style])
                 if isinstance(value, Formula):
                     cell.value, saved[cell.coordinate] = value.text, value.value
-                    if value.spill:
-                        end = a1(row + len(value.spill) - 1, column + len(value.spill[0]) - 1)
-                        cell.value = ArrayFormula(f"{cell.coordinate}:{end}", value.text)
                 elif value is not None:
                     _set_value(cell, value)
         if block.merged:

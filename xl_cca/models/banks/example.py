@@ -57,7 +57,11 @@ def template() -> list[Page]:
             SHEETS,
             TERMS,
         ),
-        settings_page(BankSettings(model="banks", unit="USD m", source="simulated data", rate=_RATE, gdp=1_600_000)),
+        settings_page(
+            BankSettings(
+                model="banks", unit="USD m", source="simulated data", rate=_RATE, gdp=1_600_000
+            )
+        ),
         panel_page(schema.MARKET_CAP, amounts, caps, "#,##0.0"),
         panel_page(schema.SHORT_DEBT, amounts, short, "#,##0"),
         panel_page(schema.LONG_DEBT, amounts, long, "#,##0"),

@@ -1,11 +1,12 @@
 """Lays out pages, one block under another."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise, zip_longest
 
 from xl_cca.sheets.layout import theme
 from xl_cca.sheets.layout.charts import has_data, plan_chart
+from xl_cca.sheets.layout.naming import renamer
 from xl_cca.sheets.layout.plan import ROW_POINTS, Area, Cells, SheetPlan, Style
 from xl_cca.sheets.layout.tables import TableLayout, lines_needed, plain, shown
 from xl_cca.sheets.report import AMOUNT, Chart, Figures, Page, Table, Text
@@ -24,8 +25,21 @@ def lay_out(pages: Sequence[Page], rename: Callable[[str], str] = str) -> list[S
     return [*sheets, data] if data.widths else sheets
 
 
-def retired(name: str) -> SheetPlan:
-    """Stands in for a result sheet that this run did not make, but that a formula points at."""
+def plan_results(
+    pages: Sequence[Page],
+    theirs: Collection[str],
+    ours: Collection[str],
+    keep: Collection[str] | None = None,
+) -> list[SheetPlan]:
+    """Plans under names that spare the user's sheets. Of our earlier sheets that are no longer
+    needed, those in `keep` (by default all) stay as empty ones."""
+    plans = lay_out(pages, renamer(theirs, ours))
+    needed = {plan.name for plan in plans}
+    return plans + [_retired(n) for n in (ours if keep is None else keep) if n not in needed]
+
+
+def _retired(name: str) -> SheetPlan:
+    """Stands in for a result sheet that this run did not make, in case a formula points at it."""
     sheet = SheetPlan(name, theme.TABS["result"], widths=[20])
     _titles(sheet, name, "The last run had no results for this sheet.")
     return sheet

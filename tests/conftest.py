@@ -1,0 +1,26 @@
+from pathlib import Path
+
+import pytest
+
+from tests.support import banks
+from tests.support import calc as libreoffice
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Real data and reference values, which belong to others and are kept outside the project."""
+    if not (SHARED / "data").is_dir():
+        pytest.skip("the folder of real data is not beside the checkout")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def calc(tmp_path_factory):
+    return libreoffice.start(tmp_path_factory.mktemp("calc") / "profil d'été")
+
+
+@pytest.fixture
+def sheets():
+    return banks.small_system()

@@ -1,0 +1,38 @@
+"""The files in the repository that a command generates are current, and they work."""
+
+from pathlib import Path
+
+import pytest
+
+from tests.support.files import assert_same_cells, notes_of, values_of
+from tests.support.package_rules import check_package
+from xl_cca.functions.reference import markdown
+from xl_cca.hosts.files.fill import Job, fill
+from xl_cca.hosts.files.templates import new_workbook
+from xl_cca.models import MODELS
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.mark.parametrize("name", [*MODELS, "functions"])
+def test_the_template_is_current(tmp_path, name):
+    """If not: xl-cca new NAME workbooks --force"""
+    fresh, kept = (
+        values_of(new_workbook(name, tmp_path)),
+        values_of(ROOT / f"workbooks/{name}.xlsx"),
+    )
+    assert list(fresh) == list(kept)
+    for sheet in fresh:
+        assert_same_cells(kept[sheet], fresh[sheet], rel=1e-5)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_the_template_fills_with_no_warning(tmp_path, name):
+    filled = fill(Job(ROOT / f"workbooks/{name}.xlsx", output=tmp_path))
+    assert notes_of(filled.report, "warning") == ""
+    check_package(filled.path)
+
+
+def test_the_function_reference_is_current():
+    """If not: xl-cca functions --markdown > docs/functions.md"""
+    assert (ROOT / "docs/functions.md").read_text("utf-8") == markdown()

@@ -1,0 +1,1 @@
+"""Stress tests: shocks and scenarios, through banks to the sovereign and back."""

@@ -1,0 +1,82 @@
+"""Instant shocks to a balance sheet."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_cca.engine.arrays import Floats, floats
+from xl_cca.engine.merton import BalanceSheet, balance_sheet
+
+
+@dataclass(frozen=True)
+class RiskAppetite:
+    """How a rise in the market's Sharpe ratio reaches a balance sheet."""
+
+    correlation: float = 0.6
+    vol_sensitivity: float = 0.56
+    """Gray and Jobst's (2011) 0.09 of volatility per unit, relative to their banks' 16%."""
+
+
+@dataclass(frozen=True)
+class Shock:
+    """Changes are relative, except those of the rate and the Sharpe ratio."""
+
+    assets: ArrayLike = 0.0
+    vol: ArrayLike = 0.0
+    barrier: ArrayLike = 0.0
+    rate: ArrayLike = 0.0
+    sharpe: ArrayLike = 0.0
+
+    def one_by_one(self) -> dict[str, "Shock"]:
+        """No shock, each part that is not zero on its own, and all of them together."""
+        labels = {
+            "assets": "Assets {:+.4g}%",
+            "vol": "Volatility {:+.4g}%",
+            "barrier": "Barrier {:+.4g}%",
+            "rate": "Rate {:+.4g} points",
+            "sharpe": "Sharpe ratio {:+.4g}",
+        }
+        cases = {"Today": Shock()}
+        for part in fields(self):
+            if size := getattr(self, part.name):
+                label = labels[part.name].format(size * (1 if part.name == "sharpe" else 100))
+                cases[label] = replace(Shock(), **{part.name: size})
+        return cases | ({"All together": self} if len(cases) > 2 else {})
+
+
+DEFAULT_SHOCK = Shock(assets=-0.05, vol=0.25, barrier=0.05, rate=-0.01, sharpe=0.3)
+DEFAULT_APPETITE = RiskAppetite()
+
+
+@dataclass(frozen=True)
+class Position:
+    """The five numbers that make a balance sheet."""
+
+    assets: Floats
+    asset_vol: Floats
+    barrier: Floats
+    rate: Floats
+    horizon: Floats
+
+    @classmethod
+    def of(cls, *values: ArrayLike) -> "Position":
+        return cls(*map(floats, values))
+
+    @property
+    def sheet(self) -> BalanceSheet:
+        return balance_sheet(self.assets, self.asset_vol, self.barrier, self.rate, self.horizon)
+
+    def shocked(self, shock: Shock, appetite: RiskAppetite = DEFAULT_APPETITE) -> "Position":
+        """A higher Sharpe ratio raises volatility, and marks assets down by exp(-rho dSR s T):
+        the step that raises the risk-neutral PD at an unchanged real-world PD."""
+        sharpe = floats(shock.sharpe)
+        markdown = np.exp(-appetite.correlation * sharpe * self.asset_vol * self.horizon)
+        nervousness = np.maximum(1 + appetite.vol_sensitivity * sharpe, 0.0)
+        return Position(
+            self.assets * (1 + floats(shock.assets)) * markdown,
+            self.asset_vol * (1 + floats(shock.vol)) * nervousness,
+            self.barrier * (1 + floats(shock.barrier)),
+            self.rate + floats(shock.rate),
+            self.horizon,
+        )

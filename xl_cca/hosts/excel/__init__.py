@@ -1,0 +1,1 @@
+"""Excel, through xlwings: the add-in, its functions and its buttons."""

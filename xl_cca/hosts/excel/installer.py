@@ -1,0 +1,101 @@
+"""Puts the add-in where Excel loads it for this user. It needs no admin rights."""
+
+import locale
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from xl_cca.errors import InputError, refuse
+from xl_cca.hosts.excel.addin import ADDIN, addin_files
+from xl_cca.hosts.files.disk import remove_files, write_files
+
+_LAUNCHER = """on Launch(request)
+    set python to quoted form of (string id {codes})
+    set quietly to " >/dev/null 2>~/Library/Logs/xl_cca.log &"
+    do shell script "test -x " & python
+    do shell script python & " -P -m xl_cca.hosts.excel " & quoted form of request & quietly
+    return ""
+end Launch
+"""
+
+
+@dataclass(frozen=True)
+class Desk:
+    """The computer that the add-in is for."""
+
+    platform: str
+    home: Path
+    app_data: Path
+    python: Path
+    code_page: str
+
+    @classmethod
+    def this_one(cls) -> "Desk":
+        app_data = Path(os.environ.get("APPDATA") or Path.home() / "AppData/Roaming")
+        return cls(sys.platform, Path.home(), app_data, Path(sys.executable), locale.getencoding())
+
+    @property
+    def addin(self) -> Path:
+        """In Excel's start-up folder, which it trusts and loads with no entry in the registry."""
+        if self.platform == "win32":
+            return self.app_data / "Microsoft/Excel/XLSTART" / ADDIN
+        if self.platform == "darwin":
+            office = self.home / "Library/Group Containers/UBF8T346G9.Office"
+            return office / "User Content.localized/Startup.localized/Excel" / ADDIN
+        raise InputError(
+            "Excel runs on Windows and macOS only. Use --host libreoffice, or --output DIR to "
+            "build the add-in for another computer."
+        )
+
+    @property
+    def configuration(self) -> Path:
+        if self.platform == "win32":
+            return self.home / ".xl_cca/xl_cca.conf"
+        return self.home / "Library/Application Scripts/com.microsoft.Excel/xl_cca.applescript"
+
+    def configuration_bytes(self) -> bytes:
+        if self.platform != "win32":
+            # By code point, the path needs no quoting and no encoding.
+            codes = "{" + ", ".join(str(ord(letter)) for letter in str(self.python)) + "}"
+            return _LAUNCHER.format(codes=codes).encode("ascii")
+        # VBA reads the file, and xlwings' DLL starts Python, in the system's code page.
+        for path in (str(self.python), _short_path(self.python)):
+            try:
+                return f'"INTERPRETER_WIN","{path}"\r\n'.encode(self.code_page)
+            except UnicodeEncodeError:
+                continue
+        raise refuse(
+            str(self.python),
+            "Excel cannot start Python from a path with letters outside this computer's code "
+            "page. Move the xl_cca folder to a path such as C:\\Users\\Public\\xl_cca.",
+        )
+
+
+def _short_path(path: Path) -> str:
+    if sys.platform != "win32":
+        return str(path)
+    import win32api
+
+    return str(win32api.GetShortPathName(str(path)))
+
+
+def install(desk: Desk) -> list[Path]:
+    files = {desk.addin: addin_files()[ADDIN], desk.configuration: desk.configuration_bytes()}
+    # An unchanged file is left alone, so that installing again works while Excel has it open.
+    write_files({p: data for p, data in files.items() if not p.exists() or p.read_bytes() != data})
+    return list(files)
+
+
+def uninstall(desk: Desk) -> list[Path]:
+    removed = remove_files([desk.addin, desk.configuration])
+    folder = desk.configuration.parent
+    if folder.name == ".xl_cca" and folder.is_dir() and not any(folder.iterdir()):
+        folder.rmdir()
+    return removed
+
+
+def export(folder: Path) -> list[Path]:
+    files = {folder / name: data for name, data in addin_files().items()}
+    write_files(files)
+    return list(files)

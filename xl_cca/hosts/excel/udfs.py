@@ -1,0 +1,61 @@
+"""The module that xlwings' COM server calls: one function for each in the registry.
+
+Every argument is raw. xlwings' own conversion would turn error cells into blanks.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import xlwings as xw
+
+from xl_cca.functions import REGISTRY
+from xl_cca.functions.session import Place, Session
+from xl_cca.hosts.excel.values import rows_from_excel, to_excel
+
+_session = Session()
+
+
+def _raw(function: Callable[..., Any]) -> Any:
+    code = function.__code__
+    wrapped = xw.ret("raw")(xw.func(function))
+    for name in code.co_varnames[: code.co_argcount + 1]:
+        wrapped = xw.arg(name, "raw")(wrapped)
+    return wrapped
+
+
+def _place(address: str) -> Place | None:
+    """The add-in sends row|column|sheet, or nothing when the caller is not a cell."""
+    if not address:
+        return None
+    row, column, sheet = address.split("|", 2)
+    return Place(sheet, int(row), int(column))
+
+
+def _udf(name: str) -> Any:
+    def call(address, *args):  # type: ignore[no-untyped-def]  # xlwings reads hints as converters.
+        given = [None if arg is None else rows_from_excel(arg) for arg in args]
+        required = sum(not arg.optional for arg in REGISTRY[name].args)
+        # A blank cell and an omitted argument both arrive as None. VBA insists on required ones.
+        given[:required] = [cells or [[None]] for cells in given[:required]]
+        outcome = _session.call(name, given, _place(address))
+        return [[to_excel(value) for value in row] for row in outcome.rows]
+
+    call.__name__, call.__doc__ = name, REGISTRY[name].help
+    return _raw(call)
+
+
+@_raw
+def CCA_WHY(address, *_):  # type: ignore[no-untyped-def]
+    return [[_session.why(_place(address))]]
+
+
+@_raw
+def CCA_MACRO(action, *request):  # type: ignore[no-untyped-def]
+    from xl_cca.hosts.excel.macros import perform
+
+    addin, book, process = request
+    perform(action, xw.apps[int(process)], book, addin)
+    return [[0]]
+
+
+globals().update({name: _udf(name) for name in REGISTRY})

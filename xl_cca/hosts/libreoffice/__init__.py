@@ -1,0 +1,1 @@
+"""LibreOffice Calc: Basic functions that reach the engine through a pipe."""

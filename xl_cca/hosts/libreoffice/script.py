@@ -1,0 +1,175 @@
+"""Runs inside LibreOffice's own Python, which has none of our packages.
+
+It passes each request, as a line of JSON, to one lasting process in our environment.
+"""
+
+import json
+import os
+import struct
+import subprocess
+import tempfile
+import threading
+from pathlib import Path
+from typing import Any
+
+import uno
+
+PYTHON = "python"  # The installer writes the interpreter here, so that no workbook can choose it.
+
+_MARKER = "_xl_cca_result"
+_EVERYTHING = 1023  # All of com.sun.star.sheet.CellFlags.
+_DATES = 2
+# Calc's error numbers, by the codes that Excel's CVErr takes.
+_ERRORS = {2000: 521, 2007: 532, 2015: 519, 2023: 524, 2029: 525, 2036: 503, 2042: 32767}
+_lock = threading.Lock()
+_engines: list[Any] = []
+
+
+def _engine() -> Any:
+    if not _engines or _engines[0].poll() is not None:
+        # LibreOffice points these at its own Python.
+        theirs = ("PYTHONHOME", "PYTHONPATH", "LD_LIBRARY_PATH")
+        _engines[:] = [
+            subprocess.Popen(
+                [PYTHON, "-P", "-m", "xl_cca.hosts.libreoffice.server"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env={name: value for name, value in os.environ.items() if name not in theirs},
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+        ]
+    return _engines[0]
+
+
+def _ask(request: dict[str, Any], indicator: Any = None) -> Any:
+    with _lock:
+        engine = _engine()
+        engine.stdin.write(json.dumps(request).encode() + b"\n")
+        engine.stdin.flush()
+        for line in engine.stdout:
+            reply = json.loads(line)
+            if "progress" not in reply:
+                return reply
+            if indicator:
+                indicator.setText("CCA: " + reply["task"])
+                indicator.setValue(reply["progress"])
+    raise OSError("it stopped")
+
+
+def _unreachable(error: OSError) -> str:
+    return f"Python could not be reached ({error}). Run: xl-cca doctor --host libreoffice"
+
+
+def _error_value(code: int) -> float:
+    """Calc keeps an error in the payload of a NaN, in arrays too."""
+    bits = 0x7FF8000000000000 | _ERRORS.get(code, _ERRORS[2015])
+    return float(struct.unpack("<d", struct.pack("<Q", bits))[0])
+
+
+def _cells(arg: Any) -> Any:
+    if not hasattr(arg, "getDataArray"):
+        return arg if arg is None or isinstance(arg, tuple) else [[arg]]
+    place = arg.RangeAddress
+    if place.EndRow - place.StartRow + 1 == arg.Spreadsheet.Rows.Count:
+        cursor = arg.Spreadsheet.createCursor()
+        cursor.gotoEndOfUsedArea(False)
+        last_column = place.EndColumn - place.StartColumn
+        arg = arg.getCellRangeByPosition(0, 0, last_column, cursor.RangeAddress.EndRow)
+    rows = [list(row) for row in arg.getDataArray()]
+    codes = {calc: excel for excel, calc in _ERRORS.items()}
+    for r, row in enumerate(rows):
+        for c in (c for c, value in enumerate(row) if value is None):
+            row[c] = {"error": codes.get(arg.getCellByPosition(c, r).getError(), 2015)}
+    if len(rows) > 1:
+        for dates in arg.queryContentCells(_DATES).RangeAddresses:
+            for r in range(dates.StartRow, dates.EndRow + 1):
+                for c in range(dates.StartColumn, dates.EndColumn + 1):
+                    rows[r - place.StartRow][c - place.StartColumn] = {"date": True}
+    return rows
+
+
+def call(name: str, args: tuple[Any, ...]) -> Any:
+    try:
+        rows = _ask({"call": name, "args": [_cells(arg) for arg in args]})["rows"]
+    except OSError as error:
+        return _unreachable(error) if name == "CCA_WHY" else _error_value(2015)
+    values = [[_error_value(v["error"]) if isinstance(v, dict) else v for v in row] for row in rows]
+    return values[0][0] if len(values) == len(values[0]) == 1 else tuple(map(tuple, values))
+
+
+def _properties(**values: Any) -> tuple[Any, ...]:
+    kind = "com.sun.star.beans.PropertyValue"
+    return tuple(uno.createUnoStruct(kind, Name=name, Value=v) for name, v in values.items())
+
+
+def perform(action: str, document: Any) -> str:
+    """Check or fill the open workbook, unsaved edits included. Returns what to tell the user."""
+    if not hasattr(document, "Sheets"):
+        return "Open a spreadsheet first."
+    if action == "run" and (document.isProtected() or document.isReadonly()):
+        return "This workbook is protected or read-only, so it cannot be filled."
+    indicator = document.CurrentController.StatusIndicator
+    indicator.start("CCA", 100)
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            copy, results = Path(folder, "copy.xlsx"), Path(folder, "results.xlsx")
+            document.storeToURL(copy.as_uri(), _properties(FilterName="Calc MS Excel 2007 XML"))
+            request = {"action": action, "name": document.Title}
+            reply = _ask({**request, "input": str(copy), "output": str(results)}, indicator)
+            if locked := [s for s in reply["sheets"] if _is_locked(document, s)]:
+                return f"The result sheet {locked[0]} is protected. Unprotect it."
+            if reply["sheets"]:
+                _take_sheets(document, results, reply["sheets"])
+        return str(reply["message"])
+    except OSError as error:
+        return _unreachable(error)
+    finally:
+        indicator.end()
+
+
+def _is_locked(document: Any, name: str) -> bool:
+    return bool(document.Sheets.hasByName(name) and document.Sheets.getByName(name).isProtected())
+
+
+def _take_sheets(document: Any, results: Path, names: list[str]) -> None:
+    """Our sheets are emptied and not deleted, so that formulas that point at them hold."""
+    context = uno.getComponentContext()
+    desktop = context.ServiceManager.createInstanceWithContext(
+        "com.sun.star.frame.Desktop", context
+    )
+    source = desktop.loadComponentFromURL(results.as_uri(), "_blank", 0, _properties(Hidden=True))
+    sheets, view = document.Sheets, document.CurrentController
+    document.lockControllers()
+    try:
+        for position, name in enumerate(names):
+            if not sheets.hasByName(name):
+                sheets.insertNewByName(name, sheets.Count if position else 0)
+        # Charts come last, so that the sheet with their numbers is ready for them.
+        for name in reversed(names):
+            _copy_sheet(source, document, name)
+        view.setActiveSheet(sheets.getByName(names[0]))
+    finally:
+        document.unlockControllers()
+        source.close(True)
+
+
+def _copy_sheet(source: Any, document: Any, name: str) -> None:
+    old, new = document.Sheets.getByName(name), source.Sheets.getByName(name)
+    for chart in old.Charts.ElementNames:
+        old.Charts.removeByName(chart)
+    old.clearContents(_EVERYTHING & ~128)  # 128 is drawing objects, such as the user's buttons.
+    old.merge(False)
+    theirs, ours = source.CurrentController, document.CurrentController
+    theirs.setActiveSheet(new)
+    frozen = (theirs.SplitColumn, theirs.SplitRow) if theirs.hasFrozenPanes() else (0, 0)
+    theirs.select(new)
+    ours.setActiveSheet(old)
+    corner = old.getCellByPosition(0, 0)
+    ours.select(corner)
+    ours.insertTransferable(theirs.getTransferable())
+    ours.select(corner)
+    ours.freezeAtPosition(*frozen)
+    old.TabColor = new.TabColor
+    if not old.NamedRanges.hasByName(_MARKER):
+        old.NamedRanges.addNewByName(_MARKER, f'"{name}"', corner.CellAddress, 0)

@@ -1,0 +1,82 @@
+"""Answers LibreOffice's requests: a line of JSON in, and lines of JSON out."""
+
+import json
+import sys
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from xl_cca.errors import Log
+from xl_cca.functions.session import Session
+from xl_cca.sheets.cells import CellError
+
+_ANY_DATE = date(2000, 1, 1)  # Functions pass over dates, or refuse them.
+
+
+def _send(reply: dict[str, Any]) -> None:
+    print(json.dumps(reply), flush=True)
+
+
+def _cell(value: Any) -> object:
+    if isinstance(value, dict):
+        return CellError(value["error"]) if "error" in value else _ANY_DATE
+    return float(value) if type(value) is int else value
+
+
+def _call(session: Session, name: str, args: list[Any]) -> dict[str, Any]:
+    if name == "CCA_WHY":
+        return {"rows": [[session.why()]]}
+    given = [
+        None if arg is None else [[_cell(value) for value in row] for row in arg] for arg in args
+    ]
+    rows = session.call(name, given).rows
+    return {
+        "rows": [[{"error": v.value} if isinstance(v, CellError) else v for v in r] for r in rows]
+    }
+
+
+def _perform(request: dict[str, Any]) -> dict[str, Any]:
+    # Formulas should not wait for pandas and openpyxl.
+    from xl_cca.hosts.files.sources import open_input
+    from xl_cca.hosts.files.writer import write_workbook
+    from xl_cca.hosts.messages import checked_text, failure_text, problems_text
+    from xl_cca.models.runner import check_book, run_book
+    from xl_cca.sheets.layout.pages import plan_results
+
+    def progress(task: str, done: int, total: int) -> None:
+        _send({"task": task, "progress": 100 * done // total})
+
+    try:
+        log = Log()
+        opened = open_input(Path(request["input"]), (), log)
+        opened.book.name = request["name"]
+        if request["action"] == "check":
+            return {"sheets": [], "message": checked_text(check_book(opened.book, {}, log))}
+        report = run_book(opened.book, {}, log, progress)
+        assert opened.package
+        sheets = opened.package.sheets()
+        plans = plan_results(
+            report._pages,
+            [s.name for s in sheets if not s.ours],
+            [s.name for s in sheets if s.ours],
+        )
+        results = write_workbook(plans, dates_from_1904=opened.package.uses_1904)
+        Path(request["output"]).write_bytes(results.to_bytes())
+    except Exception as error:
+        return {"sheets": [], "message": failure_text(error)}
+    return {"sheets": [p.name for p in plans], "message": problems_text(log.of_level("warning"))}
+
+
+def serve() -> None:
+    session = Session()
+    for line in sys.stdin.buffer:
+        request = json.loads(line)
+        _send(
+            _call(session, request["call"], request["args"])
+            if "call" in request
+            else _perform(request)
+        )
+
+
+if __name__ == "__main__":
+    serve()

@@ -1,0 +1,34 @@
+"""What a button says in a message box, where there is little room."""
+
+from collections.abc import Sequence
+
+from xl_cca.errors import InputError, Problem
+from xl_cca.models.runner import Checked
+
+_MOST_SHOWN = 8
+
+
+def problems_text(problems: Sequence[Problem]) -> str:
+    lines = [f"{problem.level.capitalize()}: {problem}" for problem in problems[:_MOST_SHOWN]]
+    if len(problems) > _MOST_SHOWN:
+        lines.append(
+            f"There are {len(problems) - _MOST_SHOWN} more. `xl-cca check` lists them all."
+        )
+    return "\n\n".join(lines)
+
+
+def checked_text(checked: Checked) -> str:
+    sheets = [f"'{sheet}' is {reading}" for sheet, reading in checked.understood.items()]
+    faults = [p for level in ("error", "warning") for p in checked.problems if p.level == level]
+    understood = "\n".join([f"Model: {checked.model}", *sheets]) if checked.model else ""
+    return "\n\n".join(filter(None, [checked.verdict, problems_text(faults), understood]))
+
+
+def failure_text(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return f"{problems_text(error.problems)}\n\nNothing was changed."
+    return (
+        f"The work stopped before it was finished ({type(error).__name__}: {error}).\n\n"
+        "Your own sheets are as they were, but result sheets may be incomplete. "
+        "If it happens again, run `xl-cca doctor`."
+    )

@@ -1,0 +1,31 @@
+"""Installing, removing and checking the add-in, for either spreadsheet program."""
+
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from xl_cca.hosts.excel import doctor
+from xl_cca.hosts.excel import installer as excel
+from xl_cca.hosts.excel.installer import export as export
+from xl_cca.hosts.findings import Finding
+from xl_cca.hosts.libreoffice import installer as calc
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str
+    install: Callable[[], list[Path]]
+    uninstall: Callable[[], list[Path]]
+    examine: Callable[[], Iterator[Finding]]
+
+
+def choose(host: str | None, soffice: Path | None, profile: Path | None) -> Target:
+    if host == "excel" or (host is None and sys.platform in ("win32", "darwin")):
+        desk = excel.Desk.this_one()
+        steps = partial(excel.install, desk), partial(excel.uninstall, desk)
+        return Target("Excel", *steps, partial(doctor.examine, desk))
+    office = calc.Office.find(soffice, profile)
+    steps = partial(calc.install, office), partial(calc.uninstall, office)
+    return Target("LibreOffice", *steps, partial(calc.examine, office))
