@@ -21,6 +21,7 @@ and amounts are in any one unit. Each function has a Python twin in lower case, 
 | An impossible input | `#NUM!`, or `#VALUE!` for text and dates | `xl_cca.InputError` |
 | An error in an input | The same error | |
 | An optional argument that is one blank cell | Its default | `None` gives its default |
+| An optional argument that is skipped, as in `F(a,,c)` | Its default in Excel. LibreOffice passes 0 for a number, so type it in full there. | |
 | A table as the result | It spills, with its header | A DataFrame |
 """
 

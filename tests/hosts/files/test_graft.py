@@ -109,9 +109,9 @@ def test_the_sheets_hold_the_reports_numbers(tmp_path, sheets):
         ("Systemic losses", "systemic_expected_loss"),
     ):
         table = filled.report.tables[name].iloc[:, 1:].to_numpy(float)
-        assert pd.read_excel(filled.path, sheet, header=3, engine="calamine").iloc[:, 1:].to_numpy() == pytest.approx(
-            table, rel=1e-14
-        )
+        assert pd.read_excel(filled.path, sheet, header=3, engine="calamine").iloc[
+            :, 1:
+        ].to_numpy() == pytest.approx(table, rel=1e-14)
         written = pd.read_csv(tmp_path / f"csv/{name}.csv", dtype=str)
         assert (written.iloc[:, 1:].to_numpy(float) == table).all()
         assert written["date"].iloc[-1] == "2020-05-05"

@@ -62,7 +62,11 @@ def fit_joint(
     varying = varying[margins.scale[varying] > 0]
     fitted = fit_max_linear(losses[:, varying])
     # A constant is independent of everything, so any other firm's loadings serve for it.
-    loadings = np.repeat(fitted[:, :1], losses.shape[1], axis=1) if varying.size else np.ones((1, losses.shape[1]))
+    loadings = (
+        np.repeat(fitted[:, :1], losses.shape[1], axis=1)
+        if varying.size
+        else np.ones((1, losses.shape[1]))
+    )
     loadings[:, varying] = fitted
     draws = simulate(loadings, seed)
     sample = np.clip(margins.at_gumbel(draws.gumbel), 0, caps)

@@ -54,8 +54,10 @@ def systemic_risk(joint: JointLosses, confidence: float) -> SystemicRisk:
     # closed form, and leaving it out keeps the simulated part bounded however heavy the tail.
     start = np.searchsorted(upper, confidence)
     in_tail = np.minimum(weights[start:], upper[start:] - confidence)
-    parts = np.einsum("i,ij", in_tail, np.minimum(joint.sample[order[start:]], var))
-    parts = (parts + capped_excess(joint.margins, joint.caps, var)) / (1 - confidence)
+    constant = joint.margins.scale == 0
+    certain = np.where(constant, np.inf, var - joint.sample[0, constant].sum())
+    parts = np.einsum("i,ij", in_tail, np.minimum(joint.sample[order[start:]], certain))
+    parts = (parts + capped_excess(joint.margins, joint.caps, certain)) / (1 - confidence)
     parts = np.minimum(parts, joint.own_shortfall(confidence))
     es = float(min(max(parts.sum(), largest.es, var), joint.caps.sum()))
     var = min(var, es)

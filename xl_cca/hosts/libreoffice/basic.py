@@ -40,14 +40,15 @@ Private Function XlCcaCall(functionName, args)
 End Function
 
 Private Function XlCcaCells(Optional arg)
+    ' Basic compiles any variable that is followed by a dot as an object, so arg must not be.
+    Dim reference As Object
     If IsMissing(arg) Then
-        XlCcaCells = Empty
-    ElseIf IsArray(arg) Then
-        XlCcaCells = arg
+        XlCcaCells = Array()
     ElseIf IsObject(arg) Then
-        Set XlCcaCells = arg.CellRange
+        Set reference = arg
+        XlCcaCells = Array(reference.CellRange)
     Else
-        XlCcaCells = arg
+        XlCcaCells = Array(arg)
     End If
 End Function
 

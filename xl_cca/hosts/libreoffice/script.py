@@ -69,7 +69,7 @@ def _error_value(code: int) -> float:
 
 def _cells(arg: Any) -> Any:
     if not hasattr(arg, "getDataArray"):
-        return arg if arg is None or isinstance(arg, tuple) else [[arg]]
+        return arg
     place = arg.RangeAddress
     if place.EndRow - place.StartRow + 1 == arg.Spreadsheet.Rows.Count:
         cursor = arg.Spreadsheet.createCursor()
@@ -91,7 +91,9 @@ def _cells(arg: Any) -> Any:
 
 def call(name: str, args: tuple[Any, ...]) -> Any:
     try:
-        rows = _ask({"call": name, "args": [_cells(arg) for arg in args]})["rows"]
+        rows = _ask({"call": name, "args": [_cells(arg[0]) if arg else None for arg in args]})[
+            "rows"
+        ]
     except OSError as error:
         return _unreachable(error) if name == "CCA_WHY" else _error_value(2015)
     values = [[_error_value(v["error"]) if isinstance(v, dict) else v for v in row] for row in rows]

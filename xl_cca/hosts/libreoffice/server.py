@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from xl_cca.errors import Log
+from xl_cca.functions import REGISTRY
+from xl_cca.functions.declaration import Arg
 from xl_cca.functions.session import Session
 from xl_cca.sheets.cells import CellError
 
@@ -23,12 +25,18 @@ def _cell(value: Any) -> object:
     return float(value) if type(value) is int else value
 
 
+def _rows(arg: Arg, value: Any) -> list[list[object]] | None:
+    if isinstance(value, list):
+        return [[_cell(cell) for cell in row] for row in value]
+    # Calc passes 0 for an argument that is skipped, as in F(a;;c). A cap of 0 must not come of it.
+    skipped = value == 0 and (arg.default is None or arg.kind == "choice")
+    return None if value is None or skipped else [[_cell(value)]]
+
+
 def _call(session: Session, name: str, args: list[Any]) -> dict[str, Any]:
     if name == "CCA_WHY":
         return {"rows": [[session.why()]]}
-    given = [
-        None if arg is None else [[_cell(value) for value in row] for row in arg] for arg in args
-    ]
+    given = list(map(_rows, REGISTRY[name].args, args))
     rows = session.call(name, given).rows
     return {
         "rows": [[{"error": v.value} if isinstance(v, CellError) else v for v in r] for r in rows]

@@ -126,11 +126,14 @@ Public Sub CcaShapeSheet(ByVal bookName As String, ByVal sheetName As String, By
         sheet.Activate
         With ActiveWindow
             .FreezePanes = False
+            .Split = False
             .ScrollRow = 1
             .ScrollColumn = 1
-            .SplitRow = frozenRows
-            .SplitColumn = frozenColumns
-            .FreezePanes = frozenRows > 0
+            If frozenRows > 0 Then
+                .SplitRow = frozenRows
+                .SplitColumn = frozenColumns
+                .FreezePanes = True
+            End If
             .DisplayGridlines = frozenRows > 0
         End With
     End If

@@ -1,0 +1,81 @@
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from xl_cca import InputError
+from xl_cca.hosts.excel import doctor
+from xl_cca.hosts.excel.installer import Desk, install, uninstall
+
+
+@pytest.fixture
+def desk(tmp_path):
+    home = tmp_path / "José O'Neil"
+    return Desk("win32", home, home / "AppData", home / "xl cca/.venv/Scripts/python.exe", "cp1252")
+
+
+def files_in(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize("platform", ["win32", "darwin"])
+def test_installing_twice_is_harmless_and_uninstalling_undoes_it(desk, platform):
+    desk = replace(desk, platform=platform)
+    install(desk)
+    once = files_in(desk.home)
+    install(desk)
+    assert files_in(desk.home) == once
+    assert set(uninstall(desk)) == once.keys() == {desk.addin, desk.configuration}
+    assert (files_in(desk.home), uninstall(desk)) == ({}, [])
+
+
+def test_the_interpreter_is_written_as_each_system_reads_it(desk):
+    assert desk.configuration_bytes().decode("cp1252") == f'"INTERPRETER_WIN","{desk.python}"\r\n'
+    script = replace(desk, platform="darwin").configuration_bytes().decode("ascii")
+    codes = script[script.index("{") + 1 : script.index("}")].split(",")
+    assert "".join(chr(int(code)) for code in codes) == str(desk.python)
+    with pytest.raises(InputError, match="--host libreoffice"):
+        install(replace(desk, platform="linux"))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows may offer a short path")
+def test_a_path_that_excel_cannot_read_is_refused(desk):
+    with pytest.raises(InputError, match="code page"):
+        install(replace(desk, python=Path("/日本/python.exe")))
+
+
+@pytest.mark.parametrize(
+    ("settings", "told"),
+    [
+        ({"": r"C:\Program Files\WindowsApps\excel.exe"}, "Microsoft Store"),
+        ({"": None}, "Excel was not found"),
+        ({"d4f940ab-401b-4efc-aadc-ad5f3c50688a": "1"}, "Defender blocks"),
+        ({"RequireAddinSig": 1}, "unsigned add-in"),
+    ],
+)
+def test_doctor_names_each_known_failure_with_a_cure(desk, settings, told):
+    def faults(values):
+        found = doctor.examine(desk, lambda hive, key, name: values.get(name))
+        return {finding.text: finding.cure for finding in found if finding.status != "ok"}
+
+    healthy = {"": r"C:\Office\excel.exe"}
+    ((text, cure),) = faults(healthy | settings).items() - faults(healthy).items()
+    assert told in text
+    assert cure
+
+
+def test_doctor_notices_what_is_missing_or_stale(desk):
+    def faults(desk):
+        return " ".join(f.text for f in doctor.examine(desk, lambda *_: None) if f.status != "ok")
+
+    assert all(
+        t in faults(desk) for t in ("add-in is not in", "Antivirus", "does not run the engine")
+    )
+    assert "OneDrive" in faults(replace(desk, python=desk.home / "OneDrive - Bank/python.exe"))
+    working = replace(desk, python=Path(sys.executable))
+    install(working)
+    assert not any(told in faults(working) for told in ("add-in", "engine", "another Python"))
+    assert "another Python" in faults(desk)
+    working.addin.write_bytes(b"old")
+    assert "another version" in faults(working)

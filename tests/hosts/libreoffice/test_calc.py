@@ -1,0 +1,112 @@
+"""The functions and the macro in a real spreadsheet program."""
+
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import xl_cca
+from tests.support.files import assert_same_cells, values_of, write_xlsx
+from tests.support.files import xl_cca as command
+from xl_cca.hosts.files.fill import Job, fill
+
+TUTORIAL = Path(__file__).parents[3] / "workbooks/functions.xlsx"
+
+
+def test_the_self_test_passes_and_follows_its_inputs(calc):
+    verdict = ("read", "Start", "A7")
+    passed, answer, failed = calc.do(
+        ("open", TUTORIAL),
+        ("calculate",),
+        verdict,
+        ("enter", "Examples", "F5", "120"),
+        ("read", "Examples", "C5"),
+        verdict,
+    )
+    assert values_of(TUTORIAL)["Start"][6][0] == "Not calculated here yet"
+    assert passed == [["All pass"]]
+    assert answer == [[pytest.approx(xl_cca.merton_put(120, 0.4, 75, 0.05))]]
+    assert failed[0][0].startswith("1 of")
+
+
+def test_errors_are_true_errors_cell_by_cell(calc, tmp_path, sheets):
+    sheets["Mine"] = [[1], [-1], ["=1/0"], [None], ["text"]]
+    column, why, optional, dated = calc.do(
+        ("open", write_xlsx(tmp_path / "in.xlsx", sheets)),
+        ("enter_array", "Mine", "B1:B5", "=CCA_BARRIER(A1:A5;2)"),
+        ("read", "Mine", "B1:B5"),
+        ("enter", "Mine", "C1", '=IF(ISERROR(MERTON_PUT(100;0.4;75;5));CCA_WHY();"")'),
+        ("read", "Mine", "C1"),
+        ("enter", "Mine", "D1", "=CCA_BARRIER(1;2;A4;1)"),
+        ("enter", "Mine", "D2", "=CCA_BARRIER(1;2;;1)"),
+        ("read", "Mine", "D1:D2"),
+        ("enter", "Mine", "E1", "=SYSTEMIC_ES($CDS.A:D)"),
+        ("enter", "Mine", "E2", '=SYSTEMIC_ES($CDS.A2:D91;0.95;;"total")'),
+        ("read", "Mine", "E1:E2"),
+    )
+    assert column == [[2], ["#NUM!"], ["#DIV/0!"], ["#N/A"], ["#VALUE!"]]
+    assert "Type 3% as 0.03" in why[0][0]
+    assert optional == [[3], [3]]
+    assert dated == [[pytest.approx(xl_cca.systemic_es(sheets["CDS"]))]] * 2
+
+
+def test_the_macro_agrees_with_the_command(calc, tmp_path, sheets):
+    sheets["Notes"] = [["mine"]]
+    charts, pointing = calc.do(
+        ("open", write_xlsx(tmp_path / "in.xlsx", sheets)),
+        ("macro", "XlCca.CCA_Run"),
+        ("enter", "Notes", "B1", "=$'Expected loss'.B5"),
+        ("enter", "Settings", "B2", "0.04"),
+        ("macro", "XlCca.CCA_Run"),
+        ("sheets",),
+        ("read", "Notes", "A1:B1"),
+        ("enter", "Notes", "B1", ""),
+        ("save", tmp_path / "live.xlsx"),
+    )
+    sheets["Settings"][1][1] = 0.04
+    headless = fill(Job(write_xlsx(tmp_path / "other.xlsx", sheets))).path
+    live, expected = values_of(tmp_path / "live.xlsx"), values_of(headless)
+    assert list(live) == list(expected)
+    for name in expected:
+        assert_same_cells(live[name], expected[name], rel=1e-7)
+    assert charts["Summary"] == len(openpyxl.load_workbook(headless)["Summary"]._charts)
+    assert pointing == [["mine", pytest.approx(expected["Expected loss"][4][1])]]
+    assert list(values_of(fill(Job(tmp_path / "live.xlsx")).path)) == list(expected)
+
+
+def test_what_if_agrees_with_the_engine(calc, tmp_path, sheets):
+    filled = fill(Job(write_xlsx(tmp_path / "in.xlsx", sheets))).path
+    changes = zip("BCDEF", ("100", "0.4", "75", "0.05", "2"), strict=True)
+    same, (labels, changed) = calc.do(
+        ("open", filled),
+        ("calculate",),
+        ("read", "What-if", "A1:P8"),
+        *(("enter", "What-if", f"{column}5", text) for column, text in changes),
+        ("read", "What-if", "A4:P5"),
+    )
+    assert_same_cells(same, values_of(filled)["What-if"], rel=1e-7)
+    twins = {
+        "Equity": xl_cca.cca_equity,
+        "Risky debt": xl_cca.cca_debt,
+        "Expected loss": xl_cca.merton_put,
+        "Distance to distress (s.d.)": xl_cca.cca_dd,
+        "Risk-neutral PD": xl_cca.cca_pd,
+        "Model spread (bp)": xl_cca.cca_spread,
+    }
+    for label, twin in twins.items():
+        assert changed[labels.index(label)] == pytest.approx(twin(100, 0.4, 75, 0.05, 2))
+
+
+def test_install_leaves_the_users_macros_alone(calc, tmp_path):
+    options = ("--host", "libreoffice", "--profile", tmp_path, "--soffice", calc.office.program)
+    assert command("doctor", *options).returncode == 1
+    assert command("install", *options).returncode == 0
+    library = tmp_path / "user/basic/Standard"
+    (library / "Module1.xba").write_text("mine")
+    assert command("install", *options).returncode == 0
+    assert (library / "script.xlb").read_text().count("XlCca") == 1
+    assert command("doctor", *options).returncode == 0
+    assert command("uninstall", *options).returncode == 0
+    assert "Module1" in (library / "script.xlb").read_text()
+    assert (library / "Module1.xba").read_text() == "mine"
+    assert not [path for path in tmp_path.rglob("*") if "cca" in path.name.lower()]
