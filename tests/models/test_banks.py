@@ -246,5 +246,11 @@ def test_what_is_doubtful_runs_with_a_warning(sheets):
     assert f"Béta's price jumps on {calm:%Y-%m-%d}" in warnings
 
 
+def test_settings_may_stand_in_any_order_of_columns(sheets):
+    base = run_sheets(sheets)
+    sheets["Settings"] = [["My choices"], *([None, *row[::-1]] for row in sheets["Settings"])]
+    assert_same_tables(run_sheets(sheets), base)
+
+
 def test_too_many_firms_are_refused():
     assert "at most 300" in refusal(small_system(30, [f"Firm {i}" for i in range(301)]))

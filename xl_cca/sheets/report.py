@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from xl_cca.errors import Problem
 
@@ -53,7 +54,7 @@ class Line:
     """One series of a chart."""
 
     label: str
-    values: Sequence[float]
+    values: ArrayLike
     role: Literal["plain", "faint", "dashed", "base", "inner band", "outer band"] = "plain"
     """Bands are stacked in order on an unseen base, behind the lines."""
     colour: int | None = None

@@ -1,6 +1,7 @@
 """Every file format gives the same result as the clean workbook."""
 
 import struct
+import tracemalloc
 import zipfile
 from datetime import date
 
@@ -8,6 +9,7 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import xl_cca
+from tests.support.banks import small_system
 from tests.support.files import (
     assert_same_tables,
     notes_of,
@@ -18,9 +20,12 @@ from tests.support.files import (
     write_folder,
     write_xlsx,
 )
+from xl_cca.errors import Log
 from xl_cca.hosts.files import package
 from xl_cca.hosts.files.fill import Job, fill
+from xl_cca.hosts.files.sources import open_input
 from xl_cca.sheets.reading import grid
+from xl_cca.sheets.reading.inputs import Inputs, Sheet
 
 
 def german(cell):
@@ -172,6 +177,29 @@ def test_a_formula_with_no_saved_value_is_named(tmp_path, sheets, sheet, cell):
     workbook.save(tmp_path / "in.xlsx")
     with pytest.raises(xl_cca.InputError, match=f"{sheet}!{cell}: .*no saved value"):
         xl_cca.run(tmp_path / "in.xlsx")
+
+
+def test_an_error_cell_is_missing_in_a_panel_and_refused_in_settings(tmp_path, sheets):
+    workbook = workbook_of(sheets)
+    workbook["Market cap"]["B90"], workbook["Settings"]["B2"] = "#REF!", "#DIV/0!"
+    workbook.save(tmp_path / "in.xlsx")
+    with pytest.raises(xl_cca.InputError, match=r"Settings!B2: .*#DIV/0!"):
+        xl_cca.run(tmp_path / "in.xlsx")
+    losses = xl_cca.run(tmp_path / "in.xlsx", rate=0.02).tables["expected_loss"]
+    assert losses.iloc[-2].isna().tolist() == [False, True, False, False]
+
+
+def test_ten_times_the_rows_takes_at_most_twelve_times_the_memory(tmp_path):
+    def peak(dates):
+        caps = small_system(dates, list("ABCDEFGH"))["Market cap"]
+        path = write_xlsx(tmp_path / f"{dates}.xlsx", {"Data": caps})
+        tracemalloc.start()
+        Inputs(open_input(path, (), Log()).book, {}, Log()).panel(Sheet("Data", ""))
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return most
+
+    assert peak(5000) < 12 * peak(500)
 
 
 @pytest.mark.parametrize(

@@ -1,14 +1,15 @@
 """The functions and the macro in a real spreadsheet program."""
 
+import re
 from pathlib import Path
 
-import openpyxl
 import pytest
 
 import xl_cca
 from tests.support.files import assert_same_cells, values_of, write_xlsx
 from tests.support.files import xl_cca as command
 from xl_cca.hosts.files.fill import Job, fill
+from xl_cca.hosts.files.package import Package
 
 TUTORIAL = Path(__file__).parents[3] / "workbooks/functions.xlsx"
 
@@ -50,6 +51,12 @@ def test_errors_are_true_errors_cell_by_cell(calc, tmp_path, sheets):
     assert dated == [[pytest.approx(xl_cca.systemic_es(sheets["CDS"]))]] * 2
 
 
+def plotted(path):
+    parts = Package(path.read_bytes()).parts
+    charts = "".join(parts[name].decode() for name in parts if name.startswith("xl/charts/chart"))
+    return sorted(re.findall(r"f>[^<]*Chart data[^<!]*!([^<]+)<", charts))
+
+
 def test_the_macro_agrees_with_the_command(calc, tmp_path, sheets):
     sheets["Notes"] = [["mine"]]
     charts, pointing = calc.do(
@@ -67,9 +74,10 @@ def test_the_macro_agrees_with_the_command(calc, tmp_path, sheets):
     headless = fill(Job(write_xlsx(tmp_path / "other.xlsx", sheets))).path
     live, expected = values_of(tmp_path / "live.xlsx"), values_of(headless)
     assert list(live) == list(expected)
-    for name in expected:
+    for name in expected.keys() - {"Chart data"}:  # Its bands are lines here.
         assert_same_cells(live[name], expected[name], rel=1e-7)
-    assert charts["Summary"] == len(openpyxl.load_workbook(headless)["Summary"]._charts)
+    assert charts["Summary"] == 5
+    assert plotted(tmp_path / "live.xlsx") == plotted(headless) != []
     assert pointing == [["mine", pytest.approx(expected["Expected loss"][4][1])]]
     assert list(values_of(fill(Job(tmp_path / "live.xlsx")).path)) == list(expected)
 

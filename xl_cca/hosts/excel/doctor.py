@@ -55,7 +55,7 @@ def examine(desk: Desk, registry: Registry = read_registry) -> Iterator[Finding]
         yield Finding(
             "warning",
             "Python is inside OneDrive, which may move its files to the cloud.",
-            "Move the xl_cca folder out of OneDrive, and run the installer again.",
+            "Set XL_CCA_HOME to a folder outside OneDrive, and run the installer again.",
         )
     if desk.platform == "win32":
         yield from _windows(desk, registry)

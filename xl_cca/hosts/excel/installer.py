@@ -68,7 +68,8 @@ class Desk:
         raise refuse(
             str(self.python),
             "Excel cannot start Python from a path with letters outside this computer's code "
-            "page. Move the xl_cca folder to a path such as C:\\Users\\Public\\xl_cca.",
+            "page. Set XL_CCA_HOME to a folder such as C:\\Users\\Public\\xl_cca, and "
+            "run the installer again.",
         )
 
 

@@ -48,7 +48,7 @@ def read_csv(data: bytes, name: str, encoding: str | None) -> Grid:
 
 def _decode(data: bytes, name: str, encoding: str | None) -> tuple[str, tuple[Problem, ...]]:
     marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    if not marked and b"\0" in data[:200]:
+    if not marked and 4 * data[:200].count(0) > len(data[:200]):
         marked = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
     for codec in [marked] if marked else ["utf-8", encoding or "cp1252"]:
         try:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xl_cca.errors import Problem
-from xl_cca.sheets.cells import column_number
+from xl_cca.sheets.cells import CellError, UnsavedFormula, column_number
 from xl_cca.sheets.reading.grid import check_size
 from xl_cca.sheets.reading.strays import CHEAP_AREA, find_strays
 
@@ -19,6 +19,10 @@ _FILLED_CELL = re.compile(_CELL + rb"(?!</).*?</(?:\w+:)?c>", re.DOTALL)
 _FORMULA_CELL = re.compile(
     _CELL + rb"\s*<(?:\w+:)?f\b[^>]*?(?:/>|>[^<]*</(?:\w+:)?f>)\s*(?:<(?:\w+:)?(v|is)>([^<]*))?"
 )
+_ERROR_CELL = re.compile(
+    rb'(?=<(?:\w+:)?c\b[^>]*? t="e")' + _CELL + rb"(?:(?!</(?:\w+:)?c>).)*?v>([^<]+)<"
+)
+_ERRORS = {str(error).encode(): error for error in CellError}
 _HAS_FORMULA = re.compile(rb"[<:]f[ >/]")
 _ODS_GAP = re.compile(
     rb'(<table:table-cell\b[^>]*?number-columns-repeated=")\d{4,}("[^>]*/>)'
@@ -84,20 +88,21 @@ def _without_strays(sheet: str, data: bytes, cells: list[tuple[int, int, int, in
     return Trimmed(b"".join(kept), problems)
 
 
-def unsaved_formulas(xml: bytes, awaits_calculation: bool) -> list[tuple[int, int]]:
-    """The row and column of each formula with no saved value.
+def special_cells(xml: bytes, awaits_calculation: bool) -> dict[tuple[int, int], object]:
+    """Error values and formulas with no saved value, which calamine reads as blanks.
 
     XlsxWriter saves 0 for every formula, and asks for a calculation on loading.
     """
-    if not _HAS_FORMULA.search(xml):
-        return []
-    formulas = _FORMULA_CELL.findall(xml)
+    errors = _ERROR_CELL.findall(xml) if b't="e"' in xml else []
+    found: dict[tuple[bytes, bytes], object] = {
+        (row, letters): _ERRORS.get(value, CellError.UNKNOWN) for letters, row, _, value in errors
+    }
+    formulas = _FORMULA_CELL.findall(xml) if _HAS_FORMULA.search(xml) else []
     placeholders = awaits_calculation and all(formula[4] == b"0" for formula in formulas)
-    return [
-        (int(row) - 1, column_number(letters.decode()))
-        for letters, row, attributes, tag, value in formulas
-        if placeholders or not (value or tag == b"is" or b't="str"' in attributes)
-    ]
+    for letters, row, attributes, tag, value in formulas:
+        if placeholders or not (value or tag == b"is" or b't="str"' in attributes):
+            found[row, letters] = UnsavedFormula()
+    return {(int(r) - 1, column_number(c.decode())): cell for (r, c), cell in found.items()}
 
 
 def xlsb_uses_1904(workbook: bytes) -> bool:

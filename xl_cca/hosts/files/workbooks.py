@@ -13,7 +13,6 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError, Shee
 from xl_cca.errors import InputError, refuse
 from xl_cca.hosts.files import scan
 from xl_cca.hosts.files.package import DAMAGE, MAIN, Package
-from xl_cca.sheets.cells import UnsavedFormula
 from xl_cca.sheets.reading.grid import EPOCH_1900, EPOCH_1904, MOST_CELLS, Grid, check_size
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -95,7 +94,7 @@ class WorkbookFile:
 
     def grid(self, sheet: str) -> Grid:
         with _explained(self.name):
-            reader, unsaved = self._reader, []
+            reader, special = self._reader, {}
             trimmed = scan.Trimmed(b"")
             if self._zip and (part := self._parts.get(sheet)):
                 binary = part.endswith(".bin")
@@ -107,16 +106,16 @@ class WorkbookFile:
                     stored = io.BytesIO(slim.to_bytes(zipfile.ZIP_STORED))
                     reader = CalamineWorkbook.from_filelike(stored)
                 if not binary:
-                    unsaved = scan.unsaved_formulas(trimmed.data, self._awaits_calculation)
+                    special = scan.special_cells(trimmed.data, self._awaits_calculation)
             cells = reader.get_sheet_by_name(sheet)
             check_size(sheet, cells.height * cells.width)
             top, left = cells.start or (0, 0)
             grid = Grid(sheet, cells.to_python(), top, left, self.epoch, problems=trimmed.problems)
-        return _with_unsaved(grid, unsaved) if unsaved else grid
+        return _with_cells(grid, special) if special else grid
 
 
-def _with_unsaved(grid: Grid, cells: list[tuple[int, int]]) -> Grid:
-    """Mark formulas that calamine reads as blank, and may have left outside its rectangle."""
+def _with_cells(grid: Grid, cells: dict[tuple[int, int], object]) -> Grid:
+    """Put in what calamine reads as blank, and may have left outside its rectangle."""
     corners = [(grid.top, grid.left), (grid.top + len(grid.rows) - 1, grid.left + grid.width - 1)]
     rows, columns = zip(*cells, *(corners if grid.rows else []), strict=True)
     top, left = min(rows), min(columns)
@@ -125,6 +124,6 @@ def _with_unsaved(grid: Grid, cells: list[tuple[int, int]]) -> Grid:
     filled: list[list[object]] = [[None] * width for _ in range(height)]
     for index, row in enumerate(grid.rows, grid.top - top):
         filled[index][grid.left - left : grid.left - left + grid.width] = row
-    for index, column in cells:
-        filled[index - top][column - left] = UnsavedFormula()
+    for (index, column), cell in cells.items():
+        filled[index - top][column - left] = cell
     return replace(grid, rows=filled, top=top, left=left)

@@ -17,6 +17,7 @@ import uno
 PYTHON = "python"  # The installer writes the interpreter here, so that no workbook can choose it.
 
 _MARKER = "_xl_cca_result"
+_PAGE_STYLE = "CCA results"
 _EVERYTHING = 1023  # All of com.sun.star.sheet.CellFlags.
 _DATES = 2
 # Calc's error numbers, by the codes that Excel's CVErr takes.
@@ -147,6 +148,9 @@ def _take_sheets(document: Any, results: Path, names: list[str]) -> None:
         for position, name in enumerate(names):
             if not sheets.hasByName(name):
                 sheets.insertNewByName(name, sheets.Count if position else 0)
+                sheet = sheets.getByName(name)
+                corner = sheet.getCellByPosition(0, 0).CellAddress
+                sheet.NamedRanges.addNewByName(_MARKER, f'"{name}"', corner, 0)
         # Charts come last, so that the sheet with their numbers is ready for them.
         for name in reversed(names):
             _copy_sheet(source, document, name)
@@ -173,5 +177,49 @@ def _copy_sheet(source: Any, document: Any, name: str) -> None:
     ours.select(corner)
     ours.freezeAtPosition(*frozen)
     old.TabColor = new.TabColor
-    if not old.NamedRanges.hasByName(_MARKER):
-        old.NamedRanges.addNewByName(_MARKER, f'"{name}"', corner.CellAddress, 0)
+    _fit_to_page(document, old, new)
+    for pasted, original in zip(old.Charts, new.Charts, strict=True):
+        _reconnect(document, pasted.EmbeddedObject, original.EmbeddedObject)
+
+
+def _fit_to_page(document: Any, sheet: Any, like: Any) -> None:
+    styles = document.StyleFamilies.getByName("PageStyles")
+    if not styles.hasByName(_PAGE_STYLE):
+        styles.insertByName(_PAGE_STYLE, document.createInstance("com.sun.star.style.PageStyle"))
+        styles.getByName(_PAGE_STYLE).ScaleToPagesX = 1
+    sheet.PageStyle = _PAGE_STYLE
+    for page_break in like.RowPageBreaks:
+        if page_break.ManualBreak:
+            sheet.Rows.getByIndex(page_break.Position).IsStartOfNewPage = True
+
+
+def _reconnect(document: Any, chart: Any, original: Any) -> None:
+    """Pasting cuts a chart off from its cells, and it forgets that they held dates."""
+    provider = document.createInstance("com.sun.star.chart2.data.DataProvider")
+
+    def sequence(like: Any) -> Any:
+        made = provider.createDataSequenceByRangeRepresentation(like.SourceRangeRepresentation)
+        made.Role = like.Role
+        return made
+
+    def rebind(labelled: Any, like: Any) -> None:
+        labelled.Values = sequence(like.Values)
+        if like.Label:
+            labelled.Label = sequence(like.Label)
+
+    def all_data(system: Any) -> list[Any]:
+        series = [one for kind in system.ChartTypes for one in kind.DataSeries]
+        return [data for one in series for data in one.DataSequences]
+
+    chart.lockControllers()
+    chart.attachDataProvider(provider)
+    ours, theirs = (one.FirstDiagram.CoordinateSystems[0] for one in (chart, original))
+    for labelled, like in zip(all_data(ours), all_data(theirs), strict=True):
+        rebind(labelled, like)
+    axis, scale = ours.getAxisByDimension(0, 0), theirs.getAxisByDimension(0, 0).ScaleData
+    if categories := axis.ScaleData.Categories:
+        rebind(categories, scale.Categories)
+        scale.Categories = categories
+        axis.ScaleData = scale
+    chart.unlockControllers()
+    chart.setModified(True)

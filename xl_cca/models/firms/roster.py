@@ -60,6 +60,10 @@ def read_roster(inputs: Inputs, settings: FirmSettings, caps: Panel) -> Roster:
             log.error(inputs.where("exclude"), f"'{name}' is not a firm.{remedy}")
 
     firms = [firm for firm in caps.names if firm not in out]
+    for firm in firms:
+        if name_key(firm) in ("total", "sum", "average", "mean", "all", "system"):
+            message = f"'{firm}' counts as a firm. If it sums the others, set `exclude` to it."
+            log.warn(caps.headings[firm].where, message)
     if not firms:
         log.error(caps.sheet, "every firm is left out. Include at least one.")
     elif out:

@@ -1,5 +1,6 @@
 """Plans charts, and the sheet that holds the numbers behind them."""
 
+from dataclasses import replace
 from datetime import date
 from typing import Literal
 
@@ -9,7 +10,7 @@ import pandas as pd
 from xl_cca.sheets.layout import theme
 from xl_cca.sheets.layout.plan import Area, Cells, ChartPlan, Plot, SheetPlan
 from xl_cca.sheets.layout.tables import TableLayout, plain
-from xl_cca.sheets.report import AMOUNT, Chart, Column, Table
+from xl_cca.sheets.report import AMOUNT, Chart, Charts, Column, Line, Page, Table
 
 _KINDS: dict[str, Literal["line", "area", "column", "points", "curve"]] = {
     "line": "line",
@@ -25,6 +26,23 @@ _HEADER_ROW = 3
 def has_data(chart: Chart) -> bool:
     enough = 2 if chart.kind in ("line", "stacked area", "curve") else 1
     return any(np.isfinite(np.asarray(line.values, float)).sum() >= enough for line in chart.lines)
+
+
+def unshaded(page: Page) -> Page:
+    """Bands as thin lines. Calc garbles a chart of areas and lines when it stores it as ODF."""
+
+    def outline(chart: Chart) -> Chart:
+        bands = [line for line in chart.lines if line.role in ("base", "inner band", "outer band")]
+        edges = np.cumsum([np.asarray(band.values, float) for band in bands], axis=0)
+        # An edge belongs to the band on its inner side.
+        labels = [bands[i + (2 * i < len(bands))].label for i in range(len(bands))]
+        lines = [Line(label, edge, "faint") for label, edge in zip(labels, edges, strict=True)]
+        return replace(chart, lines=[*lines, *chart.lines[len(bands) :]])
+
+    blocks = [
+        Charts([*map(outline, b.charts)]) if isinstance(b, Charts) else b for b in page.blocks
+    ]
+    return replace(page, blocks=blocks)
 
 
 def plan_chart(chart: Chart, area: Area, data_sheet: SheetPlan) -> ChartPlan:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from numbers import Real
 
@@ -16,7 +17,7 @@ _CURRENCY = re.compile(r"^([-+(]?) ?[$€£¥] ?| ?[$€£¥](?=\)?$)")
 _SHAPE = re.compile(r"([-+]?) ?([\d.,' ]*\d[.,]?)((?:[eE][-+]?\d+)?) ?(%?)")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])(?:\d{2,3}\1)*\d{3}")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_SPACES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2212": "-", "\u2019": "'"})
+_SIGNS = str.maketrans({"\u2212": "-", "\u2019": "'"})
 
 
 def is_missing(cell: object) -> bool:
@@ -36,9 +37,16 @@ def looks_numeric(cell: object) -> bool:
     return is_real(cell) and not is_missing(cell)
 
 
+def _plain(text: str) -> str:
+    """Full-width digits, odd spaces and typographic signs become their ASCII kin."""
+    return (
+        text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_SIGNS)
+    ).strip()
+
+
 def _split(text: str) -> tuple[str, str, str, str] | None:
     """Sign, digits, exponent and percent sign."""
-    text = _CURRENCY.sub(lambda found: found[1] or "", text.translate(_SPACES).strip())
+    text = _CURRENCY.sub(lambda found: found[1] or "", _plain(text))
     if text.startswith("(") and text.rstrip("%").endswith(")"):
         text = "-" + text[1:].replace(")", "")
     elif text.endswith("-"):

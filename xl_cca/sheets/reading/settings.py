@@ -10,6 +10,7 @@ from typing import Any, TypeAlias, TypeVar
 from xl_cca.errors import Log
 from xl_cca.sheets.cells import (
     UNSAVED_REMEDY,
+    CellError,
     UnsavedFormula,
     cell_text,
     is_blank,
@@ -153,29 +154,18 @@ def meanings(declared: type) -> dict[str, str]:
 def sheet_entries(grid: Grid) -> Iterator[Entry]:
     """Each name that has a value to its right. Titles and the header row have none to give."""
     decimal = decimal_mark((cell for row in grid.rows for cell in row), grid.decimal_point)
-    found = [
-        (index, next(c for c, cell in enumerate(row) if not is_blank(cell)))
-        for index, row in enumerate(grid.rows)
-        if not all(map(is_blank, row))
-    ]
-    header = next(
-        (
-            (index, column)
-            for index, column in found
-            if name_key(grid.rows[index][column]) in _HEADINGS
-            and "value" in map(name_key, grid.rows[index])
-        ),
-        None,
-    )
-    for index, column in found:
-        row, beside = grid.rows[index], column + 1
-        if header:
-            if index <= header[0] or column != header[1]:
-                continue
-            beside = [name_key(cell) for cell in grid.rows[header[0]]].index("value")
-        if beside < len(row) and not is_blank(row[beside]):
-            where = grid.address(index, beside)
-            yield Entry(cell_text(row[column]), row[beside], where, decimal, grid.epoch)
+    top, fixed = 0, None
+    for index, row in enumerate(grid.rows):
+        keys = [name_key(cell) for cell in row]
+        if "value" in keys and (named := [c for c, key in enumerate(keys) if key in _HEADINGS]):
+            top, fixed = index + 1, (named[0], keys.index("value"))
+            break
+    for index, row in enumerate(grid.rows[top:], top):
+        first = next((c for c, cell in enumerate(row) if not is_blank(cell)), len(row))
+        name, value = fixed or (first, first + 1)
+        if value < len(row) and not is_blank(row[name]) and not is_blank(row[value]):
+            where = grid.address(index, value)
+            yield Entry(cell_text(row[name]), row[value], where, decimal, grid.epoch)
 
 
 def given_entries(given: Mapping[str, object]) -> list[Entry]:
@@ -203,6 +193,8 @@ def parse_entry(entry: Entry, parse: Parser, conventions: Conventions, log: Log)
     try:
         if isinstance(entry.value, UnsavedFormula):
             raise ValueError(UNSAVED_REMEDY)
+        if isinstance(entry.value, CellError):
+            raise ValueError(f"the cell holds {entry.value}. Mend it, or clear it for the default.")
         return parse(entry, conventions)
     except ValueError as problem:
         about = "" if entry.where.endswith(entry.name) else f"`{entry.name}`: "
