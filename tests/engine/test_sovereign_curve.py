@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from xl_cca.engine.merton import balance_sheet
-from xl_cca.engine.sovereign_curve import fit_curves
+from xl_cca.engine.sovereign.curve import fit_curves
 
 TENORS = np.array([1, 3, 5, 7, 10.0])
 

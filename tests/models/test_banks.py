@@ -218,7 +218,7 @@ def edit(sheet, change):
         (len, {"exclude": "Gama"}, "Did you mean 'Gamma'"),
         (len, {"exclude": FIRMS}, "every firm is left out"),
         (len, {"vol_window": 120}, "too few for a volatility of 120 returns"),
-        (len, {"start": "2021-01-01"}, "after the data"),
+        (len, {"start": "2021-01-01"}, "The data run from"),
         (len, {"model": "bank"}, "Did you mean 'banks'"),
     ],
 )

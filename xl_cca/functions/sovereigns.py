@@ -1,12 +1,31 @@
 """Functions for sovereigns."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xl_cca.engine.arrays import Floats
-from xl_cca.engine.sovereign_curve import VOL_RANGE, CurveFit, fit_curves
+from xl_cca.engine.correlation import correlation_fault
+from xl_cca.engine.layers import price_layers
+from xl_cca.engine.merton import balance_sheet
+from xl_cca.engine.sovereign import market
+from xl_cca.engine.sovereign.curve import VOL_RANGE, CurveFit, fit_curves
+from xl_cca.engine.sovereign.liabilities import junior_volatility, scheduled_barrier
 from xl_cca.errors import InputError
-from xl_cca.functions.arguments import BARRIER, NOT_NEGATIVE, RATE
-from xl_cca.functions.declaration import Arg, Domain, Example, Labelled, Missing, worksheet
+from xl_cca.functions.arguments import (
+    ASSET_VOL,
+    ASSETS,
+    BARRIER,
+    CDS_BP,
+    HORIZON,
+    NOT_NEGATIVE,
+    POSITIVE,
+    PROBABILITY,
+    RATE,
+    RECOVERY,
+    VOLATILITY,
+    complete,
+)
+from xl_cca.functions.declaration import Arg, Domain, Example, Labelled, Missing, Vector, worksheet
 
 _CURVE = (
     Arg(
@@ -71,10 +90,124 @@ def sov_curve(
 ) -> Labelled:
     """A table of the market's and the model's spread at each tenor, and the fit's error."""
     fit = _fit(tenors, cds_bp, rate, asset_vol)
-    market = np.where(cds_bp > 0, cds_bp, np.nan)
+    quotes = np.where(cds_bp > 0, cds_bp, np.nan)
     rows: list[tuple[object, ...]] = [
         (tenor, quote, model, model - quote, float(fit.rms_error_bp[0]))
-        for tenor, quote, model in zip(tenors, market, fit.model_bp[0], strict=True)
+        for tenor, quote, model in zip(tenors, quotes, fit.model_bp[0], strict=True)
         if not np.isnan(tenor)
     ]
     return Labelled(("Tenor", "Market (bp)", "Model (bp)", "Error (bp)", "RMS error (bp)"), rows)
+
+
+@worksheet(
+    Arg("Years until each payment", Domain(0, 200), "tenors"),
+    Arg("Principal and interest of each payment", NOT_NEGATIVE, "list"),
+    RATE.single(),
+    example=Example(
+        ([[1, 2]], [[100, 200]], 0.03), 285.39746, 1e-5, "100 exp(-0.03) + 200 exp(-0.06)"
+    ),
+)
+def sov_barrier(years: Floats, payments: Floats, rate: float) -> float:
+    """Sovereign distress barrier: the present value of a schedule of payments."""
+    years, payments = complete(years=years, payments=payments)
+    return scheduled_barrier(years, payments, rate)
+
+
+@worksheet(
+    ASSETS.single(),
+    ASSET_VOL.single(),
+    Arg("Face value of each layer of debt, senior first", NOT_NEGATIVE, "list"),
+    RATE.single(),
+    HORIZON.single(),
+    example=Example(
+        (100, 0.4, [[50, 25]], 0.05),
+        32.367,
+        5e-4,
+        "Gray, Merton and Bodie (2007), Box 1: equity",
+        (2, 0),
+    ),
+)
+def cca_layers(
+    assets: float, asset_vol: float, face_values: Floats, rate: float, horizon: float = 1
+) -> Vector:
+    """Value of each layer of debt, senior first, and then of the junior claim, in a column."""
+    layers = price_layers(assets, asset_vol, complete(face_values=face_values)[0], rate, horizon)
+    return Vector(np.append(layers.value, layers.junior_claim), down=True)
+
+
+@worksheet(
+    Arg("Base money", NOT_NEGATIVE, "number"),
+    Arg("Local-currency debt", NOT_NEGATIVE, "number"),
+    Arg(
+        "Volatilities of money, debt and the exchange rate (local per foreign)", VOLATILITY, "list"
+    ),
+    Arg("Their 3 by 3 correlation matrix. Leave it out for none", Domain(-1, 1), "table"),
+    example=Example((1, 1, [[0.6, 0.8, 1.2]]), 1.3, 1e-12, "The root of 0.3^2 + 0.4^2 + 1.2^2"),
+)
+def sov_junior_vol(
+    base_money: float, local_debt: float, volatilities: Floats, correlations: Floats | None = None
+) -> float:
+    """Volatility of a sovereign's local-currency liabilities, valued in foreign currency."""
+    matrix = np.eye(3) if correlations is None else correlations
+    if volatilities.size != 3 or matrix.shape != (3, 3) or base_money + local_debt == 0:
+        raise InputError("Give some liabilities, 3 volatilities, and 3 by 3 correlations.")
+    if np.isnan(volatilities).any():
+        raise Missing("A volatility is missing.")
+    if fault := correlation_fault(matrix):
+        raise InputError(f"correlations is not a correlation matrix: {fault}.")
+    return float(junior_volatility(base_money, local_debt, volatilities, matrix))
+
+
+@worksheet(
+    Arg("Foreign-currency reserves", POSITIVE),
+    Arg("Annual volatility of reserves", VOLATILITY),
+    Arg("External debt service due within the horizon", POSITIVE),
+    RATE,
+    HORIZON,
+    example=Example((1000, 0.36, 600, 0.05), 0.0841, 5e-5, "Gapen et al. (2004), Appendix I"),
+)
+def convertibility_risk(
+    reserves: Floats,
+    reserves_vol: Floats,
+    debt_service: Floats,
+    rate: Floats,
+    horizon: ArrayLike = 1,
+) -> Floats:
+    """Probability that reserves fall short of external debt service."""
+    return balance_sheet(reserves, reserves_vol, debt_service, rate, horizon).default_probability()
+
+
+@worksheet(
+    Arg("The model's risk-neutral spread, in basis points", POSITIVE),
+    Arg("Intercept of the log-log regression"),
+    Arg("Its slope"),
+    example=Example((200, 1.72, 0.52), 87.8, 0.05, "Gapen et al. (2005), equation 7"),
+)
+def market_spread(model_bp: Floats, intercept: Floats, slope: Floats) -> Floats:
+    """Market spread, in basis points, that a log-log regression gives for a model spread."""
+    return market.mapped_spread(model_bp, intercept, slope)
+
+
+@worksheet(
+    CDS_BP,
+    RECOVERY,
+    HORIZON,
+    example=Example((180, 0.3, 1), 0.0255, 5e-5, "Gapen et al. (2005), note 28"),
+    failure="The spread is too wide for this recovery rate: the probability would pass 1.",
+)
+def market_pd(cds_bp: Floats, recovery: ArrayLike = 0.3, horizon: ArrayLike = 1) -> Floats:
+    """Probability of default implied by a CDS spread and a recovery rate."""
+    return market.market_default_probability(cds_bp, recovery, horizon)
+
+
+@worksheet(
+    Arg("Risk-neutral probability of default", PROBABILITY),
+    Arg("Real-world, or market-implied, probability of default", PROBABILITY),
+    HORIZON,
+    example=Example((0.158655, 0.02275), 1, 1e-5, "N(-1) and N(-2), from tables"),
+)
+def implied_price_of_risk(
+    risk_neutral_pd: Floats, real_world_pd: Floats, horizon: ArrayLike = 1
+) -> Floats:
+    """Market price of risk that separates two probabilities of default."""
+    return market.implied_price_of_risk(risk_neutral_pd, real_world_pd, horizon)

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 MODELS = {
     "banks": "Banks and systemic risk",
+    "sovereign": "A sovereign, from its CDS curve",
+    "emerging": "A sovereign, from its balance sheet",
 }
 """Each name is a subpackage with a `MODEL`, imported only when it is used."""
 

@@ -1,7 +1,8 @@
 """The label and number format of every result column, so that all models say the same."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -9,6 +10,8 @@ from xl_cca.engine import zones
 from xl_cca.sheets.layout.theme import amount_format
 from xl_cca.sheets.reading.settings import CommonSettings
 from xl_cca.sheets.report import AMOUNT, Column, Page, Table
+
+Labels: TypeAlias = Mapping[str, Column | str] | None
 
 DATE, COUNT, RATIO, PERCENT, BP = "yyyy-mm-dd", "#,##0", "0.00", "0.00%", "#,##0.0"
 SHARE = "0.0%"
@@ -55,6 +58,19 @@ COLUMNS = {
     "zone_limits": Column("Limits missed"),
     "spread_5y_bp": Column("5-year model spread (bp)", BP),
     "expected_loss_ratio_5y": Column("5-year expected loss ratio", PERCENT),
+    # Sovereigns
+    "scenario": Column("Scenario"),
+    "policy": Column("Policy"),
+    "country": Column("Country"),
+    "item": Column("Item"),
+    "amount": Column("Amount", AMOUNT),
+    "share": Column("Share", SHARE),
+    "reserves": Column("Reserves", AMOUNT),
+    "junior_claim": Column("Local-currency liabilities", AMOUNT),
+    "junior_vol": Column("Their volatility", SHARE),
+    "market_bp": Column("Market spread (bp)", BP),
+    "observations": Column("Observations", COUNT),
+    "r_squared": Column("R squared", RATIO),
     # The system
     "sum": Column("Plain sum on the day", AMOUNT),
     "median": Column("Median", AMOUNT),
@@ -84,15 +100,26 @@ def column(name: str) -> Column:
 
 
 def table(
-    title: str, frame: pd.DataFrame, caption: str = "", *, total: bool = False, **own: Column | str
+    title: str, frame: pd.DataFrame, caption: str = "", own: Labels = None, *, total: bool = False
 ) -> Table:
-    """A table of named columns. A keyword gives one of them its own label, or its own `Column`."""
+    """A table of named columns. `own` gives some of them another label, or a `Column`."""
 
     def pick(name: str) -> Column:
-        given = own.get(name) or column(name)
+        given = (own or {}).get(name) or column(name)
         return replace(column(name), label=given) if isinstance(given, str) else given
 
     return Table(title, frame, [pick(name) for name in frame.columns], caption, total)
+
+
+def side_by_side(title: str, frame: pd.DataFrame, caption: str = "", own: Labels = None) -> Table:
+    """As `table`, but turned: each row of the frame becomes a column, named by its first cell."""
+    upright = table(title, frame, caption, own)
+    turned = frame.iloc[:, 1:].T.astype(float)
+    turned.insert(0, "item", [one.label for one in upright.columns[1:]])
+    columns = [Column(""), *(Column(str(name), AMOUNT) for name in frame.iloc[:, 0])]
+    return Table(
+        title, turned, columns, caption, row_formats=[c.format for c in upright.columns[1:]]
+    )
 
 
 def wide_table(title: str, frame: pd.DataFrame, like: Column, caption: str = "") -> Table:
@@ -132,8 +159,3 @@ def day_text(day: pd.Timestamp) -> str:
 def dated(frame: pd.DataFrame) -> pd.DataFrame:
     """The index of dates as a first column."""
     return frame.rename_axis("date").reset_index(allow_duplicates=True)
-
-
-def stacked(frames: Sequence[pd.DataFrame], columns: Sequence[str]) -> pd.DataFrame:
-    """Frames one under another, or an empty one with the same columns."""
-    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=columns)

@@ -6,11 +6,9 @@ from xl_cca.sheets.reading.alignment import as_of
 from xl_cca.sheets.reading.inputs import Inputs, Sheet
 from xl_cca.sheets.reading.panel import Panel
 from xl_cca.sheets.reading.screening import refuse_negative
-from xl_cca.sheets.reading.settings import number
 
 DEFAULT_RATE = 0.03
 RATE = Sheet("Rate", "Optional: the risk-free rate by date, as a decimal", ("Rates", "RF"))
-rate_setting = number(-0.2, 1, strict=True, hint="Rates are decimals: 3% is 0.03.")
 
 
 def check_rates(panel: Panel, inputs: Inputs, remedy: str) -> None:

@@ -60,6 +60,14 @@ def input_page(sheet: Sheet, subtitle: str, frame: pd.DataFrame, *formats: str) 
     return Page(sheet.name, sheet.name, subtitle, [table], "input")
 
 
+def rows_page(sheet: Sheet, subtitle: str, header: Sequence[str], *rows: Sequence[object]) -> Page:
+    """A small table, typed out. Short rows end in empty cells."""
+    padded = [[*row, *[None] * (len(header) - len(row))] for row in rows]
+    return input_page(
+        sheet, subtitle, pd.DataFrame(padded, columns=header, dtype=object), "General"
+    )
+
+
 def panel_page(sheet: Sheet, subtitle: str, frame: pd.DataFrame, number_format: str) -> Page:
     return input_page(sheet, subtitle, frame.rename_axis("Date").reset_index(), DATE, number_format)
 

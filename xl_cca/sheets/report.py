@@ -1,6 +1,6 @@
 """What a model hands back: tables, and the pages that show them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
@@ -65,7 +65,7 @@ class Line:
 class Chart:
     title: str
     kind: Literal["line", "stacked area", "column", "stacked column", "scatter", "curve"]
-    x: Sequence[object]
+    x: Iterable[object]
     lines: Sequence[Line]
     y_title: str
     y_format: str = AMOUNT

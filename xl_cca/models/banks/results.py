@@ -102,7 +102,7 @@ def _pages(tables: dict[str, pd.DataFrame], settings: BankSettings) -> list[Page
             if "loss" in frame:
                 frame = frame.assign(loss=[glossary.column(x).label for x in frame["loss"]])
             own = parts if "firm" in frame else {}
-            pages.append(table_page(sheet, table(title, frame, **own), unit, level))  # type: ignore[arg-type]
+            pages.append(table_page(sheet, table(title, frame, "", own), unit, level))
     for name, (sheet, kind) in _PANELS.items():
         if name in tables:
             like = glossary.column(kind)

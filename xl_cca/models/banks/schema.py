@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from xl_cca.engine.systemic.joint import DEFAULT_SEED, FEWEST_DATES, GEV_METHODS
+from xl_cca.engine.systemic.joint import FEWEST_DATES, GEV_METHODS
+from xl_cca.models import options
 from xl_cca.models.firms.schema import FIRM_SHEETS, FirmSettings
 from xl_cca.sheets.reading.inputs import Sheet
 from xl_cca.sheets.reading.settings import choice, flag, number, setting
@@ -20,11 +21,9 @@ class BankSettings(FirmSettings):
         120, number(2 * FEWEST_DATES, 5000, whole=True), "Dates of losses in each systemic estimate"
     )
     step: int = setting(5, number(1, whole=True), "Dates between systemic estimates")
-    confidence: float = setting(
-        0.95, number(0.5, 0.9999, hint="Type 95% as 0.95."), "Level of VaR and ES"
-    )
+    confidence: float = options.confidence()
     gev_method: str = setting(
         "lmoments", choice(*GEV_METHODS), "Fit each firm's losses by lmoments, or by mle"
     )
     bands: bool = setting(True, flag, "Whether to bootstrap standard errors")
-    seed: int = setting(DEFAULT_SEED, number(0, 2**32, whole=True), "Seed of all random draws")
+    seed: int = options.seed()

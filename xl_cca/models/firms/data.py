@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from xl_cca.errors import refuse
 from xl_cca.models.firms.barriers import Accounts, read_barriers
 from xl_cca.models.firms.roster import Roster, read_roster
 from xl_cca.models.firms.schema import GDP, MARKET_CAP, FirmSettings
 from xl_cca.models.firms.volatility import read_volatility
+from xl_cca.models.periods import chosen_dates
 from xl_cca.sheets.reading.alignment import as_of
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.screening import refuse_negative, warn_frozen
@@ -37,18 +37,9 @@ class Firms:
 
 def read_firms(inputs: Inputs, settings: FirmSettings, lowest_leverage: float) -> Firms:
     """Raises `InputError` only where nothing more could be checked."""
-    caps = inputs.panel(MARKET_CAP, required=True)
-    if caps is None or caps.values.empty:
-        inputs.log.stop_on_errors()
-        raise refuse(MARKET_CAP.name, "this sheet has no numbers.")
-    first, last = caps.values.index[[0, -1]].date
-    span = f"The market caps run from {first} to {last}."
-    if settings.end and settings.end < first:
-        raise refuse(inputs.where("end"), f"`end` is before the data. {span}")
-    if settings.start and settings.start > min(last, settings.end or last):
-        raise refuse(inputs.where("start"), f"`start` is after `end` or after the data. {span}")
-    if settings.end:
-        caps = replace(caps, values=caps.values.loc[: pd.Timestamp(settings.end)])
+    caps = inputs.required_panel(MARKET_CAP)
+    last = chosen_dates(caps.values.index, settings.start, settings.end, inputs)[-1]
+    caps = replace(caps, values=caps.values.loc[:last])
 
     roster = read_roster(inputs, settings, caps)
     if not roster.caps.names:

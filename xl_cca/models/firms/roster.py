@@ -31,7 +31,7 @@ class Roster:
 
 def read_roster(inputs: Inputs, settings: FirmSettings, caps: Panel) -> Roster:
     log = inputs.log
-    records = inputs.records(FIRMS if inputs.has(FIRMS) else GROUPS, _FIELDS)
+    records = inputs.records(FIRMS if inputs.has(FIRMS) else GROUPS, _FIELDS, open_ended=True)
     groups: dict[str, str] = {}
     exits, out = {}, []
     if records and "count" in records[0].columns:

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from datetime import date
 
-from xl_cca.models.rates import RATE, rate_setting
+from xl_cca.models import options
+from xl_cca.models.rates import RATE
 from xl_cca.sheets.reading.inputs import Sheet
-from xl_cca.sheets.reading.settings import CommonSettings, day, first_day, names, number, setting
+from xl_cca.sheets.reading.settings import CommonSettings, names, number, setting
 
 MARKET_CAP = Sheet(
     "Market cap",
@@ -42,9 +43,9 @@ FIRM_SHEETS = (
 
 @dataclass(frozen=True)
 class FirmSettings(CommonSettings):
-    rate: float | None = setting(None, rate_setting, "Risk-free rate. It wins over any sheet")
-    horizon: float = setting(1.0, number(0, 100, strict=True), "Years until the debt falls due")
-    long_share: float = setting(0.5, number(0, 1), "Share of long-term debt in the barrier")
+    rate: float | None = options.rate()
+    horizon: float = options.horizon()
+    long_share: float = options.long_share()
     liabilities_share: float = setting(
         1.0, number(0.01, 1), "Share of total liabilities in the barrier, where debt is not split"
     )
@@ -58,10 +59,8 @@ class FirmSettings(CommonSettings):
     price_of_risk: float = setting(
         0.36, number(0, 5), "Correlation with the market times its Sharpe ratio, for real-world PD"
     )
-    start: date | None = setting(
-        None, first_day, "First date of results. Earlier rows feed windows"
-    )
-    end: date | None = setting(None, day, "Last date of results")
+    start: date | None = options.start()
+    end: date | None = options.end()
     exclude: tuple[str, ...] = setting((), names, "Firms to leave out, separated by commas")
     gdp: float | None = setting(
         None,

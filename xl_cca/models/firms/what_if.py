@@ -42,6 +42,6 @@ def what_if_page(balance_sheets: pd.DataFrame, settings: FirmSettings) -> Page:
         frame.loc[len(frame)] = [({"firm": "Total"} | totals).get(n, np.nan) for n in names]
     own = {name: replace(glossary.column(name), editable=True) for name in _INPUTS}
     own |= {"as_run": Column("Expected loss as run", AMOUNT), "change": Column("Change", AMOUNT)}
-    content = glossary.table("What if?", frame, "", total=len(frame) > 0, **own)
+    content = glossary.table("What if?", frame, "", own, total=len(frame) > 0)
     advice = "Change a blue cell and its balance sheet follows. The next run resets this sheet."
     return glossary.table_page("What-if", content, glossary.amounts_note(settings), advice)

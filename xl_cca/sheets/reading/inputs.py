@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from xl_cca.errors import InputError, Log
+from xl_cca.errors import InputError, Log, refuse
 from xl_cca.sheets.cells import cell_text, is_blank, name_key, suggestion
 from xl_cca.sheets.reading import settings as declared
 from xl_cca.sheets.reading.context import Conventions
 from xl_cca.sheets.reading.grid import Book, Grid, Source
 from xl_cca.sheets.reading.panel import Panel, build_panel
-from xl_cca.sheets.reading.records import Record, read_records
+from xl_cca.sheets.reading.records import Record, read_records, warn_of_other_columns
 from xl_cca.sheets.reading.series import Series, one_per_name, read_series
 from xl_cca.sheets.reading.settings import CommonSettings, Entry
 
@@ -105,6 +105,14 @@ class Inputs:
         ]
         return self._panel(sheet, series) if series else None
 
+    def required_panel(self, sheet: Sheet) -> Panel:
+        """Raises `InputError` if the sheet cannot be used, since nothing else could be checked."""
+        panel = self.panel(sheet, required=True)
+        if panel is None or panel.values.empty:
+            self.log.stop_on_errors()
+            raise refuse(sheet.name, "this sheet has no numbers.")
+        return panel
+
     def panels_by_label(self, sheet: Sheet) -> dict[str, Panel]:
         """One panel for each label in a column of text, such as the name of a scenario."""
         groups: dict[str, list[Series]] = {}
@@ -117,13 +125,18 @@ class Inputs:
             self.understood[self._source_name(sheet)] = f"{sheet.name}. {'; '.join(described)}"
         return panels
 
-    def records(self, sheet: Sheet, fields: Mapping[str, Sequence[str]]) -> list[Record]:
+    def records(
+        self, sheet: Sheet, fields: Mapping[str, Sequence[str]], *, open_ended: bool = False
+    ) -> list[Record]:
+        """`open_ended` is for a table whose further columns are the user's own names."""
         records: list[Record] = []
         for grid in self._grids(sheet):
             try:
                 records += read_records(grid, fields, self.common.conventions, self.log)
             except InputError as error:
                 self.log.add(*error.problems)
+        if not open_ended:
+            warn_of_other_columns(records, fields)
         for record in records:
             cells = [record.cell(name) for name in (*fields, *record.others)]
             self._digest.update(repr([cell_text(cell) for cell in cells]).encode())

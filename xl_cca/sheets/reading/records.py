@@ -1,15 +1,22 @@
 """Tables with named columns and one record on each row."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from xl_cca.errors import Log, refuse
-from xl_cca.sheets.cells import UNSAVED_REMEDY, UnsavedFormula, cell_text, is_blank, name_key
+from xl_cca.sheets.cells import (
+    UNSAVED_REMEDY,
+    UnsavedFormula,
+    cell_text,
+    is_blank,
+    name_key,
+    suggestion,
+)
 from xl_cca.sheets.reading.context import CellReader, Conventions
 from xl_cca.sheets.reading.grid import Grid
-from xl_cca.sheets.reading.numbers import is_missing
+from xl_cca.sheets.reading.numbers import is_missing, looks_numeric
 
 _YES = frozenset({"yes", "y", "true", "on", "1", "x", "ja", "oui", "si", "sí", "sim", "wahr"})
 _NO = frozenset({"no", "n", "false", "off", "0", "nein", "non", "não", "falsch"})
@@ -58,6 +65,23 @@ class Record:
             return default
         return self.reader.number(self.row, column)
 
+    def bounded(
+        self,
+        name: str,
+        low: float = -math.inf,
+        high: float = math.inf,
+        default: float | None = None,
+    ) -> float:
+        """A number from `low` to `high`, which must be there unless it has a default."""
+        value = self.number(name, math.nan if default is None else default)
+        if default is None and is_missing(self.cell(name)):
+            self.error(name, f"'{name}' needs a number here.")
+        elif not is_missing(self.cell(name)) and (value < low or value > high):
+            limit = f"from {low:g} to {high:g}" if high < math.inf else f"at least {low:g}"
+            hint = " Type 30% as 0.3." if value > high and high <= 10 else ""
+            self.error(name, f"'{name}' must be {limit}, not {value:g}.{hint}")
+        return value
+
     def date(self, name: str) -> date | None:
         column = self._column(name)
         if column is None or is_missing(self.cell(name)):
@@ -87,6 +111,12 @@ def read_records(
         for name, key in spellings:
             if key in keys and name not in columns and keys[key] not in columns.values():
                 columns[name] = keys[key]
+        # A title has an empty cell too, so a nameless corner needs headings to its right.
+        if required in columns and is_blank(row[columns[required]]):
+            headed = [c for c, cell in enumerate(row) if not is_blank(cell)]
+            if len(headed) < 2 or not headed[0]:
+                continue
+            columns[required] = headed[0] - 1
         if required in columns and len(columns) > len(best[1]):
             best = top, columns
     top, columns = best
@@ -95,11 +125,13 @@ def read_records(
             grid.address(0, 0),
             f"no header row with '{required}' was found. The columns are: {', '.join(fields)}.",
         )
-    others = {
-        cell_text(cell): column
-        for column, cell in enumerate(grid.rows[top])
-        if column not in columns.values() and not is_blank(cell)
-    }
+    others: dict[str, int] = {}
+    seen: dict[str, int] = {}
+    for column, cell in enumerate(grid.rows[top]):
+        if not is_blank(cell) and seen.setdefault(name_key(cell), column) != column:
+            log.error(grid.address(top, column), f"'{cell}' heads two columns. Rename one of them.")
+        elif column not in columns.values() and not is_blank(cell):
+            others[cell_text(cell)] = column
     cells = [cell for row in grid.rows[top + 1 :] for cell in row]
     reader = CellReader.of(grid, log, conventions, cells, cells)
     after_gap = False
@@ -111,3 +143,26 @@ def read_records(
         elif filled:
             yield Record(reader, index, columns, others)
         after_gap = not filled and index > top + 1
+
+
+def by_name(records: Sequence[Record], column: str) -> dict[str, Record]:
+    """Records by the text in one column, which must be there and must not repeat."""
+    named: dict[str, Record] = {}
+    seen: dict[str, str] = {}
+    for record in records:
+        name, where = record.text(column), record.where(column)
+        if not name:
+            record.error(column, f"this row needs a name under '{column}'.")
+        elif seen.setdefault(name_key(name), where) != where:
+            record.error(column, f"'{name}' is also in {seen[name_key(name)]}. Rename one of them.")
+        else:
+            named[name] = record
+    return named
+
+
+def warn_of_other_columns(records: Sequence[Record], known: Iterable[str]) -> None:
+    """A misspelt heading would otherwise leave its numbers out without a word."""
+    for heading in records[0].others if records else ():
+        if holder := next((r for r in records if looks_numeric(r.cell(heading))), None):
+            message = f"the column '{heading}' was not used.{suggestion(heading, known)}"
+            holder.reader.log.warn(holder.where(heading), message)

@@ -1,0 +1,154 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import integrate, stats
+
+import xl_cca
+from tests.support.files import assert_same_tables, notes_of, refusal, run_sheets
+from tests.support.templates import template_sheets
+
+
+@pytest.fixture
+def paper():
+    return template_sheets("emerging")
+
+
+@pytest.mark.parametrize(
+    ("scenario", "levels", "per_assets", "per_vol"),
+    [
+        (
+            "Capital outflow",
+            (0.8972, 0.1848, 366.9, 3.4617),
+            (-0.0234, 15.77, 0.146),
+            (-0.0303, 28.09, 0.260),
+        ),
+        (
+            "Printed baseline",
+            (1.3879, 0.0826, 124.7, 1.1903),
+            (-0.0264, 7.32, 0.069),
+            (-0.0455, 15.93, 0.151),
+        ),
+        (
+            "Capital inflow",
+            (1.7281, 0.0420, 55.7, 0.5340),
+            (-0.0272, 3.79, 0.036),
+            (-0.0553, 9.46, 0.090),
+        ),
+    ],
+)
+def test_table_6_of_gapen_et_al_2005(paper, scenario, levels, per_assets, per_vol):
+    row = run_sheets(paper, draws=100).tables["scenarios"].set_index("scenario").loc[scenario]
+    names = ("distance_to_distress", "pd", "spread_bp", "expected_loss")
+    assert tuple(round(row[n], d) for n, d in zip(names, (4, 4, 1, 4), strict=True)) == levels
+    for cause, expected in (("assets", per_assets), ("vol", per_vol)):
+        digits = {"distance_to_distress": 4, "spread_bp": 2, "expected_loss": 3}
+        assert tuple(round(row[f"{n}_per_{cause}"], d) for n, d in digits.items()) == expected
+
+
+def test_equations_7_and_8():
+    assert xl_cca.market_spread(200, [1.72, 4.78], [0.52, 0.15]) == pytest.approx(
+        [87.8, 263.7], abs=0.05
+    )
+
+
+def test_the_consolidated_sheet_balances_at_the_papers_inputs(paper):
+    tables = run_sheets(paper).tables
+    now = tables["sovereign"].iloc[-1]
+    assert now[["junior_claim", "barrier", "assets", "asset_vol"]].tolist() == pytest.approx(
+        [80.5, 100, 175.69, 0.3596], rel=2e-4
+    )
+    assert tables["consolidated"].iloc[-1, 1:].tolist() == pytest.approx([now["assets"]] * 2)
+    assert tables["layers"]["value"].sum() == pytest.approx(now["assets"])
+
+
+def test_a_layer_is_worth_its_expected_payoff():
+    assets = stats.lognorm(0.4, scale=100 * np.exp(0.05 - 0.08))
+    middle = integrate.quad(assets.sf, 50, 80)[0] * np.exp(-0.05)
+    assert xl_cca.cca_layers(100, 0.4, [50, 30, 10], 0.05)[1] == pytest.approx(middle)
+
+
+def test_with_exchange_risk_alone_the_simulation_has_a_closed_form(paper):
+    tables = run_sheets(paper, local_rate="").tables
+    assets, vol = tables["sovereign"].iloc[-1][["assets", "asset_vol"]]
+    weak = np.exp(0.1 * stats.norm.ppf(0.95) - 0.005)
+    needed = 100 * np.exp(vol + vol**2 / 2 - 0.04)
+    risk = tables["value_at_risk"].iloc[0]
+    assert risk["asset_var"] == pytest.approx((assets - 40) * (1 - 1 / weak), rel=0.01)
+    assert risk["adequate_reserves"] == pytest.approx(needed - (assets - 40) / weak, rel=0.01)
+
+
+def test_the_largest_barrier_just_holds(paper):
+    largest = run_sheets(paper).tables["debt_path"]["largest_barrier"][2]
+    paper["Debt path"][3][1] = largest
+    assert run_sheets(paper).tables["debt_path"]["tail_distance"][2] == pytest.approx(1, abs=1e-6)
+
+
+def test_draws_repeat_with_the_seed_and_policies_rank_as_in_the_paper(paper):
+    report = run_sheets(paper)
+    assert_same_tables(run_sheets(paper), report, rtol=0)
+    assert not run_sheets(paper, seed=2).tables["policies"].equals(report.tables["policies"])
+    ranked = [name for name in report.tables["policies"]["policy"] if name != "Higher surpluses"]
+    assert ranked == ["Both", "Debt swap", "Reserve accumulation", "No change"]
+
+
+def test_the_regression_recovers_the_simulated_coefficients(paper):
+    found = run_sheets(paper).tables["regressions"].query("regression == 'Country effects'")
+    assert found["intercept"].tolist() == pytest.approx([1.7, 2.4, 3.0], abs=0.1)
+    assert found["slope"].iloc[0] == pytest.approx(0.52, abs=0.02)
+
+
+def test_the_junior_volatility_matches_simulated_liabilities():
+    correlation = np.array([[1, 0.3, 0.5], [0.3, 1, -0.2], [0.5, -0.2, 1]])
+    moves = np.random.default_rng(0).multivariate_normal(np.zeros(3), correlation, 200_000)
+    money, debt, rate = np.exp(1e-3 * moves * [0.1, 0.2, 0.3]).T
+    simulated = np.log((30 * money + 70 * debt) / rate).std() * 1e3
+    assert xl_cca.sov_junior_vol(30, 70, [0.1, 0.2, 0.3], correlation) == pytest.approx(
+        simulated, rel=0.005
+    )
+
+
+def test_local_amounts_and_volatility_from_history(paper):
+    days = pd.date_range("2020-03-31", periods=6, freq="QE")
+    debt = pd.DataFrame(
+        {"Foreign-currency debt": 100.0, "Local-currency debt": [90, 99, 95, 120, 110, 130.0]}, days
+    )
+    sheets = {
+        "Public debt": debt,
+        "Markets": pd.DataFrame({"Exchange rate": [1, 1, 1.2, 1.3, 1.5, 2]}, days),
+    }
+    now = (
+        run_sheets(sheets, local_amounts="local", volatility="history", history_window=4)
+        .tables["sovereign"]
+        .iloc[-1]
+    )
+    junior = debt["Local-currency debt"] / sheets["Markets"]["Exchange rate"]
+    assert (now["junior_claim"], now["junior_vol"]) == pytest.approx(
+        (65, np.log(junior).diff().tail(4).std() * 2)
+    )
+
+
+def test_a_matrix_that_is_no_correlation_matrix_is_refused(paper):
+    names = ["Base money", "Local-currency debt", "Exchange rate"]
+    paper["Correlations"] = [
+        [None, *names],
+        [names[0], 1],
+        [names[1], 0.9, 1],
+        [names[2], 0.9, -0.9, 1],
+    ]
+    assert "not positive semi-definite" in refusal(paper, junior_vol="")
+    paper["Correlations"][3][2] = 0.9
+    assert run_sheets(paper, junior_vol="").tables["sovereign"]["junior_vol"][0] == pytest.approx(
+        0.1
+    )
+
+
+def test_uruguay_shows_the_2002_crisis(shared):
+    report = xl_cca.run(shared / "data/uruguay")
+    distance = report.tables["sovereign"].set_index("date")["distance_to_distress"]
+    assert str(distance.idxmin().date()) == "2002-09-30"
+    assert report.tables["rank_correlations"]["rank_correlation"][0] == pytest.approx(
+        -0.56, abs=0.005
+    )
+    assert all(
+        told in notes_of(report, "warning") for told in ("no base money", "far below the market")
+    )

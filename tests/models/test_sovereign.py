@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+
+import xl_cca
+from tests.support.files import notes_of, refusal, run_sheets
+from tests.support.templates import template_sheets
+
+
+@pytest.fixture
+def sweden():
+    return template_sheets("sovereign")
+
+
+def test_sweden_in_gray_and_jobst_2011(sweden):
+    tables = run_sheets(sweden).tables
+    assert tables["asset_components"]["amount"].tolist() == pytest.approx(
+        [256, 457, -75, 368, 1006], abs=0.05
+    )
+    stress = tables["stress"].set_index("shock")["spread_bp"]
+    assert stress["Today"] == pytest.approx(30, abs=0.01)
+    assert stress["Contingent liabilities +100%"] == pytest.approx(
+        xl_cca.cca_spread(931, 0.18113, 629, 0.03, 5), rel=1e-3
+    )
+    assert (stress.iloc[1:] > 30.01).all()
+    assert stress.idxmax() == "All together"
+
+
+def test_every_way_of_giving_the_barrier(sweden):
+    def assets(**more):
+        return run_sheets(sweden | more, barrier="").tables["sovereign"]["assets"].iloc[-1]
+
+    ratio = assets()
+    assert ratio == pytest.approx(1006 / 629, rel=1e-4)
+    assert assets(Barrier=[["Date", "B"], ["2005-01-01", 7], ["2010-12-01", 9]]) == pytest.approx(
+        9 * ratio
+    )
+    schedule = [
+        ["Due", "Principal", "Interest"],
+        ["6M", 100, 5],
+        ["2012-12-30", 200],
+        ["2009-01-01", 999],
+    ]
+    assert assets(Payments=schedule) == pytest.approx(
+        ratio * (105 * np.exp(-0.015) + 200 * np.exp(-0.06)), rel=1e-4
+    )
+
+
+def test_a_curve_that_does_not_fit_is_flagged_with_its_error(sweden):
+    sweden["CDS curve"][-1][1:] = [300, 20, 300, 20, 300]
+    sweden["CDS curve"][1][-1] = None
+    report = run_sheets(sweden)
+    history = report.tables["sovereign"]
+    assert history["fit"].tolist() == ["none", "good", "poor"]
+    assert np.isnan(history["assets"][0])
+    assert history["rms_error_bp"][2] > 100
+    assert "flagged 'poor'" in notes_of(report, "warning")
+
+
+def test_too_few_or_unreadable_tenors(sweden):
+    assert "set `asset_vol`" in refusal(sweden | {"CDS curve": [["Date", 5], ["2020-01-31", 30]]})
+    told = refusal(
+        sweden | {"CDS curve": [["Date", "12M", "1Y", "long"], ["2020-01-31", 30, 30, 40]]}
+    )
+    assert "C1: '1Y' is the same tenor as '12M'" in told
+    assert "D1: 'long' is not a tenor" in told
+
+
+def test_france_shows_the_crises(shared):
+    history = xl_cca.run(shared / "data/france_cds").tables["sovereign"].set_index("date")
+    distance = history["distance_to_distress"]
+    assert distance.notna().all()
+    assert distance["2010-06":].max() < distance[:"2007-06"].min()

@@ -1,0 +1,34 @@
+"""Correlation and covariance matrices."""
+
+import numpy as np
+
+from xl_cca.engine.arrays import Floats, floats
+
+_ROUNDING = 1e-8
+
+
+def covariance_fault(matrix: Floats) -> str | None:
+    """Why the matrix cannot be a covariance matrix, or None if it can."""
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or np.isnan(matrix).any():
+        return "it must be square, with every cell filled"
+    scale = np.abs(matrix).max() or 1.0
+    if np.abs(matrix - matrix.T).max() > _ROUNDING * scale:
+        return "it must be the same on both sides of the diagonal"
+    if np.linalg.eigvalsh(matrix)[0] < -_ROUNDING * scale:
+        return "its entries contradict one another (it is not positive semi-definite)"
+    return None
+
+
+def correlation_fault(matrix: Floats) -> str | None:
+    if (np.abs(matrix) > 1 + _ROUNDING).any():
+        return "its entries must lie between -1 and 1"
+    fault = covariance_fault(matrix)
+    if not fault and np.abs(np.diag(matrix) - 1).max() > _ROUNDING:
+        return "its diagonal must be 1"
+    return fault
+
+
+def square_root(covariance: Floats) -> Floats:
+    """The symmetric root, which exists for a singular matrix too, unlike Cholesky's."""
+    values, vectors = np.linalg.eigh(covariance)
+    return floats(vectors * np.sqrt(np.maximum(values, 0.0)) @ vectors.T)

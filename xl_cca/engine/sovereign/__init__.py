@@ -1,0 +1,1 @@
+"""Sovereign balance sheets, from CDS curves or from local-currency liabilities."""

@@ -1,0 +1,71 @@
+"""How the model's indicators compare with market spreads."""
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.sovereign.market import fit_log_log
+from xl_cca.errors import Log
+
+_FEWEST = 8
+_LEAST_SPREAD_BP = 0.01
+
+
+def rank_correlations(countries: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    from scipy.stats import spearmanr
+
+    rows = []
+    for country, frame in countries.items():
+        for name, label in (
+            ("distance_to_distress", "Distance to distress"),
+            ("spread_bp", "Model spread"),
+        ):
+            pairs = frame.reindex(columns=[name, "market_bp"]).dropna()
+            if len(pairs) >= _FEWEST and (pairs.nunique() > 1).all():
+                rows.append((country, label, spearmanr(pairs).statistic, len(pairs)))
+    return pd.DataFrame(rows, columns=["country", "indicator", "rank_correlation", "observations"])
+
+
+def regressions(countries: dict[str, pd.DataFrame], log: Log) -> pd.DataFrame:
+    """ln(market spread) on ln(model spread): pooled, and with an intercept for each country."""
+    usable, dropped = {}, 0
+    for country, frame in countries.items():
+        pairs = frame[["spread_bp", "market_bp"]].dropna()
+        kept = pairs[(pairs >= _LEAST_SPREAD_BP).all(axis=1)]
+        dropped += len(pairs) - len(kept)
+        if len(kept) >= _FEWEST and kept["spread_bp"].nunique() > 1:
+            usable[country] = kept
+        elif len(pairs) > 1:
+            log.note(
+                "", f"{country} has under {_FEWEST} usable pairs of spreads, and no regression."
+            )
+    if dropped:
+        log.note(
+            "",
+            f"The regressions leave out {dropped} spreads under {_LEAST_SPREAD_BP} bp, whose logs "
+            "would swamp them.",
+        )
+    rows = []
+    if usable:
+        model, market = pd.concat(usable.values()).to_numpy().T
+        groups = np.repeat(np.arange(len(usable)), [len(frame) for frame in usable.values()])
+        forms = {"Pooled": (["All"], 0 * groups)}
+        if len(usable) > 1:
+            forms["Country effects"] = (list(usable), groups)
+        for form, (names, codes) in forms.items():
+            fit = fit_log_log(model, market, codes)
+            rows += [
+                (form, name, intercept, fit.slope, fit.slope_se, fit.r_squared, int(count))
+                for name, intercept, count in zip(
+                    names, fit.intercepts, np.bincount(codes), strict=True
+                )
+            ]
+    columns = [
+        "regression",
+        "country",
+        "intercept",
+        "slope",
+        "slope_se",
+        "r_squared",
+        "observations",
+    ]
+    return pd.DataFrame(rows, columns=columns)

@@ -1,0 +1,255 @@
+"""The sheets of the `emerging` model."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.merton import BalanceSheet
+from xl_cca.models.charts import histogram
+from xl_cca.models.emerging.analysis import INDICATORS
+from xl_cca.models.emerging.schema import EmergingSettings
+from xl_cca.models.glossary import (
+    BP,
+    PERCENT,
+    RATIO,
+    SHARE,
+    amount_text,
+    amounts_note,
+    column,
+    day_text,
+    side_by_side,
+    table,
+    table_page,
+    unit_of,
+)
+from xl_cca.sheets.report import (
+    AMOUNT,
+    Block,
+    Chart,
+    Charts,
+    Column,
+    Figure,
+    Figures,
+    Line,
+    Page,
+    Text,
+)
+
+
+def _labels(settings: EmergingSettings) -> dict[str, Column]:
+    level = f"{settings.confidence * 100:g}%"
+    labels = {
+        "other_assets": Column("Assets less reserves", AMOUNT),
+        "convertibility_risk": Column("Convertibility risk", PERCENT),
+        "market_pd": Column("Market-implied PD", PERCENT),
+        "price_of_risk": Column("Implied price of risk", RATIO),
+        "asset": Column("Assets", AMOUNT),
+        "liability": Column("Liabilities", AMOUNT),
+        "statistic": Column("Statistic"),
+        "mean_distance": Column("Mean distance (s.d.)", RATIO),
+        "tail_distance": Column(f"Distance at {level} (s.d.)", RATIO),
+        "tail_pd": Column(f"PD at {level}", SHARE),
+        "mean_spread_bp": Column("Mean spread (bp)", BP),
+        "tail_spread_bp": Column(f"Spread at {level} (bp)", BP),
+        "asset_var": Column(f"Asset VaR ({level})", AMOUNT),
+        "years_ahead": Column("Years ahead", "General"),
+        "largest_barrier": Column("Largest barrier that holds", AMOUNT),
+        "above_target": Column("Chance of meeting the target", SHARE),
+        "verdict": Column("Target", tones={"holds": "good", "breached": "bad"}),
+        "layer": Column("Layer"),
+        "face_value": Column("Face value", AMOUNT),
+        "value": Column("Market value", AMOUNT),
+        "indicator": Column("Indicator"),
+        "rank_correlation": Column("Rank correlation", RATIO),
+        "regression": Column("Regression"),
+        "intercept": Column("Intercept", RATIO),
+        "slope": Column("Slope", "0.000"),
+        "slope_se": Column("Its standard error", "0.000"),
+    }
+    for cause, words in (("assets", "Assets -1%"), ("vol", "Volatility +1 point")):
+        for name in INDICATORS:
+            base = column(name)
+            formats = {"distance_to_distress": "0.000", "spread_bp": RATIO}
+            label = f"{words}: change in {base.label[0].lower()}{base.label[1:]}"
+            labels[f"{name}_per_{cause}"] = replace(
+                base, label=label, format=formats.get(name, base.format)
+            )
+    return labels
+
+
+def pages(
+    tables: dict[str, pd.DataFrame],
+    outcomes: BalanceSheet,
+    countries: dict[str, pd.DataFrame],
+    settings: EmergingSettings,
+) -> list[Page]:
+    own, unit, history = _labels(settings), amounts_note(settings), tables["sovereign"]
+    subtitle = f"On {day_text(history['date'].iloc[-1])}. {unit}"
+    draws = [
+        histogram("Sovereign assets", outcomes.assets, unit_of(settings)),
+        histogram("Distance to distress", outcomes.d2, "Standard deviations"),
+        histogram("Risk-neutral PD", outcomes.default_probability(), "Probability", percent=True),
+        histogram("Model spread", outcomes.spread_bp, "Basis points"),
+    ]
+    target = (
+        f"The target is a distance of {settings.target_distance:g}, held with "
+        f"{settings.confidence * 100:g}% confidence."
+    )
+    simulation: list[Block] = [
+        Charts(draws),
+        table(
+            "A year ahead",
+            tables["distributions"],
+            f"{settings.draws:,} draws of exchange and interest rates.",
+            own,
+        ),
+        table("The debt path", tables["debt_path"], target, own),
+    ]
+    found = [
+        Page("Summary", "Sovereign risk", subtitle, _summary(tables, own, settings), "summary"),
+        table_page(
+            "Scenario results",
+            side_by_side(
+                "Balance sheet, indicators and sensitivities", tables["scenarios"], "", own
+            ),
+            unit,
+        ),
+        Page("Simulation", "Exchange-rate and interest-rate risk", subtitle, simulation),
+        table_page(
+            "History",
+            table("The sovereign, date by date", history.dropna(axis=1, how="all"), "", own),
+            unit,
+        ),
+    ]
+    if len(tables["rank_correlations"]):
+        found.append(
+            Page("Model and market", "From model to market", "", _market(tables, countries, own))
+        )
+    return found
+
+
+def _summary(
+    tables: dict[str, pd.DataFrame], own: dict[str, Column], settings: EmergingSettings
+) -> list[Block]:
+    history, path = tables["sovereign"], tables["debt_path"]
+    now, risk, level = (
+        history.iloc[-1],
+        tables["value_at_risk"].iloc[0],
+        f"{settings.confidence * 100:g}%",
+    )
+    lowest = history.loc[history["distance_to_distress"].idxmin()]
+    trough = f"Lowest {lowest['distance_to_distress']:.2f} in {lowest['date']:%b %Y}"
+    held = "" if np.isnan(risk["reserves"]) else f"Held: {amount_text(risk['reserves'], settings)}"
+    figures = [
+        Figure(
+            "Distance to distress (s.d.)",
+            now["distance_to_distress"],
+            RATIO,
+            trough * (len(history) > 1),
+        ),
+        Figure("Model spread (bp)", now["spread_bp"], BP, f"Risk-neutral PD {now['pd']:.2%}"),
+        Figure(
+            f"Asset VaR ({level})",
+            risk["asset_var"],
+            detail=f"Of {amount_text(now['assets'], settings)}",
+        ),
+        Figure("Adequate reserves", risk["adequate_reserves"], detail=held),
+    ]
+    breached = path["years_ahead"][path["verdict"] == "breached"]
+    outlook = (
+        f"is breached in year {breached.iloc[0]:g}" if len(breached) else "holds in every year"
+    )
+    verdict = (
+        f"The target, a distance of {settings.target_distance:g} with {level} confidence, "
+        f"{outlook} "
+        f"of the debt path. The best of the policies is: {tables['policies']['policy'].iloc[0]}."
+    )
+    if not np.isnan(now["convertibility_risk"]):
+        verdict += (
+            " The risk that reserves fall short of a year's debt service is "
+            f"{now['convertibility_risk']:.1%}."
+        )
+    return [
+        Figures(figures),
+        Text(verdict),
+        Charts(_charts(tables, settings)),
+        table("The consolidated balance sheet", tables["consolidated"], "", own, total=True),
+        table("Policies, best first", tables["policies"], "All are judged on the same draws.", own),
+        table("Layers of liabilities, senior first", tables["layers"], "", own),
+    ]
+
+
+def _charts(tables: dict[str, pd.DataFrame], settings: EmergingSettings) -> list[Chart]:
+    history, path, cases = tables["sovereign"], tables["debt_path"], tables["scenarios"]
+    dates, deviations = history["date"], "Standard deviations"
+    spreads = [Line("Model", history["spread_bp"])]
+    spreads += [Line("Market", history["market_bp"])] * int(history["market_bp"].notna().any())
+    ahead = [
+        Line("Median", path["median_distance"]),
+        Line(f"At {settings.confidence * 100:g}% confidence", path["tail_distance"]),
+        Line("Target", np.full(len(path), settings.target_distance), "dashed"),
+    ]
+    charts = [
+        Chart(
+            "Distance to distress",
+            "line",
+            dates,
+            [Line("Distance", history["distance_to_distress"])],
+            deviations,
+            "0.0",
+        ),
+        Chart("Sovereign spread", "line", dates, spreads, "Basis points"),
+        Chart(
+            "Distance along the debt path",
+            "line",
+            path["years_ahead"],
+            ahead,
+            deviations,
+            "0.0",
+            "Years ahead",
+        ),
+        Chart(
+            "Convertibility risk",
+            "line",
+            dates,
+            [Line("Risk", history["convertibility_risk"])],
+            "Probability",
+            "0%",
+        ),
+    ]
+    if len(cases) > 1:
+        by_case = [Line("Model spread", cases["spread_bp"])]
+        charts.append(
+            Chart("Model spread by scenario", "column", cases["scenario"], by_case, "Basis points")
+        )
+    return charts
+
+
+def _market(
+    tables: dict[str, pd.DataFrame], countries: dict[str, pd.DataFrame], own: dict[str, Column]
+) -> list[Block]:
+    pairs = pd.concat(
+        {name: f[["spread_bp", "market_bp"]].dropna() for name, f in countries.items()}
+    )
+    country = pairs.index.get_level_values(0)
+    points = [Line(name, pairs["market_bp"].where(country == name)) for name in countries]
+    chart = Chart(
+        "Market against model",
+        "scatter",
+        pairs["spread_bp"],
+        points,
+        "Market spread (bp)",
+        x_title="Model spread (bp)",
+        x_format="#,##0",
+    )
+    blocks: list[Block] = [
+        Charts([chart]),
+        table("Rank correlations with the market spread", tables["rank_correlations"], "", own),
+    ]
+    if len(tables["regressions"]):
+        caption = (
+            "ln(market spread) = intercept + slope x ln(model spread). MARKET_SPREAD applies it."
+        )
+        blocks.append(table("Log-log regressions", tables["regressions"], caption, own))
+    return blocks

@@ -1,0 +1,125 @@
+"""Works out the tables of the `emerging` model."""
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.merton import balance_sheet
+from xl_cca.engine.sovereign.market import implied_price_of_risk, market_default_probability
+from xl_cca.engine.sovereign.simulation import Markets, Simulation, Sovereign
+from xl_cca.errors import Log
+from xl_cca.models.base import Progress, Results
+from xl_cca.models.emerging import analysis, comparison
+from xl_cca.models.emerging.data import EmergingData
+from xl_cca.models.emerging.pages import pages
+from xl_cca.models.emerging.schema import EmergingSettings
+from xl_cca.models.glossary import dated
+
+_USUAL_EXCHANGE_RATE_VOL = 0.1
+_FAR_BELOW = 0.05
+
+
+def compute(
+    data: EmergingData, settings: EmergingSettings, log: Log, progress: Progress
+) -> Results:
+    progress("Simulating", 0, 1)
+    history, now = _history(data.accounts, settings), data.accounts.iloc[-1]
+    if np.isnan(now["reserves"]):
+        log.warn("", "The last date has no reserves, so all assets count as local-currency ones.")
+    if history["spread_bp"].iloc[-1] < _FAR_BELOW * now["market_bp"]:
+        log.warn(
+            "",
+            f"The model's spread is far below the market's {now['market_bp']:,.0f} bp, so it "
+            "misses "
+            "risks that the market sees. Use the distance to rank dates and policies, and do not "
+            "rely on the PD or on adequate reserves. A higher `junior_vol` narrows the gap.",
+        )
+    reserves = float(np.nan_to_num(now["reserves"]))
+    today = Sovereign(
+        now["assets"],
+        now["asset_vol"],
+        reserves,
+        now["local_debt"],
+        now["barrier"],
+        now["rate"],
+        settings.horizon,
+    )
+    simulation = Simulation(_markets(now, settings, log), settings.draws, settings.seed)
+    outcomes = simulation.outcomes(today)
+    adequate = simulation.adequate_reserves(today, settings.target_distance, settings.confidence)
+    if np.isnan(adequate):
+        log.warn("", "No amount of reserves bought with local debt reaches `target_distance`.")
+    risk = {
+        "asset_var": today.assets - np.quantile(outcomes.assets, 1 - settings.confidence),
+        "reserves": now["reserves"],
+        "adequate_reserves": adequate,
+    }
+    countries = data.comparison or {"This sovereign": history}
+    tables = {
+        "sovereign": dated(history),
+        "consolidated": _consolidated(now, history.iloc[-1]),
+        "scenarios": analysis.scenario_table(today, simulation.markets, data.scenarios),
+        "distributions": analysis.distribution_table(outcomes, settings.confidence),
+        "value_at_risk": pd.DataFrame([risk]),
+        "policies": analysis.policy_table(today, simulation, data.policies, settings),
+        "debt_path": analysis.path_table(today, simulation, data.debt_path, settings),
+        "layers": analysis.layer_table(today, now["senior_debt"], data.layers),
+        "rank_correlations": comparison.rank_correlations(countries),
+        "regressions": comparison.regressions(countries, log),
+    }
+    return Results(tables, pages(tables, outcomes, countries, settings))
+
+
+def _history(accounts: pd.DataFrame, settings: EmergingSettings) -> pd.DataFrame:
+    rate, horizon = accounts["rate"], settings.horizon
+    sheet = balance_sheet(
+        accounts["assets"], accounts["asset_vol"], accounts["barrier"], rate, horizon
+    )
+    reserves = balance_sheet(
+        accounts["reserves"], accounts["reserves_vol"], accounts["debt_service"], rate
+    )
+    spread = accounts["market_bp"].where(accounts["market_bp"] > 0)
+    market_pd = market_default_probability(spread, settings.recovery, horizon)
+    price = implied_price_of_risk(sheet.default_probability(), market_pd, horizon)
+    return accounts[
+        ["junior_claim", "junior_vol", "barrier", "reserves", "assets", "asset_vol"]
+    ].assign(
+        risky_debt=sheet.risky_debt,
+        **analysis.indicators(sheet),
+        convertibility_risk=reserves.default_probability(),
+        market_bp=spread,
+        market_pd=market_pd,
+        price_of_risk=np.where(np.isfinite(price), price, np.nan),
+    )
+
+
+def _markets(now: pd.Series, settings: EmergingSettings, log: Log) -> Markets:
+    vol = settings.exchange_rate_vol
+    if vol is None:
+        vol = float(np.nan_to_num(now["exchange_rate_vol"], nan=_USUAL_EXCHANGE_RATE_VOL))
+        log.note("", f"The simulation takes an exchange-rate volatility of {vol:.1%}.")
+    if settings.local_rate is None:
+        log.note("", "The simulation has no interest-rate risk. Set `local_rate` to add it.")
+    return Markets(
+        vol,
+        settings.local_rate or 0.0,
+        settings.interest_rate_vol,
+        settings.correlation,
+        settings.rate_years,
+        settings.vol_elasticity,
+    )
+
+
+def _consolidated(now: pd.Series, result: pd.Series) -> pd.DataFrame:
+    """Figure 3 of the paper. Guarantees are already net in the implied assets."""
+    other = now["assets"] - np.nan_to_num(now["reserves"]) + now["guarantees"]
+    rows = [
+        ("Reserves", now["reserves"], np.nan),
+        ("Other assets (implied)", other, np.nan),
+        ("Less guarantees", 0.0 - now["guarantees"], np.nan),
+        ("Base money", np.nan, now["base_money"]),
+        ("Local-currency debt held outside", np.nan, now["local_debt"]),
+        ("Risky foreign-currency debt", np.nan, result["risky_debt"]),
+    ]
+    frame = pd.DataFrame(rows, columns=["item", "asset", "liability"])
+    frame.loc[len(frame)] = ["Total", frame["asset"].sum(), frame["liability"].sum()]
+    return frame

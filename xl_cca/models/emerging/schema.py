@@ -1,0 +1,125 @@
+"""The sheets and settings of the `emerging` model."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from xl_cca.models import options
+from xl_cca.models.rates import RATE
+from xl_cca.sheets.reading.inputs import Sheet
+from xl_cca.sheets.reading.settings import CommonSettings, choice, number, setting
+
+PUBLIC_DEBT = Sheet(
+    "Public debt",
+    "Required, by date: Foreign-currency debt and Local-currency debt. Optional: Short-term "
+    "foreign-currency debt (or Due within one year), Interest, Guarantees, External debt service",
+)
+CENTRAL_BANK = Sheet(
+    "Central bank",
+    "Optional, by date: Reserves, Base money, Central bank bills, Credit to government",
+)
+MARKETS = Sheet(
+    "Markets", "Optional, by date: Exchange rate (local per foreign), Spread (bp), Reserves"
+)
+CORRELATIONS = Sheet(
+    "Correlations", "Optional: among Base money, Local-currency debt and Exchange rate"
+)
+SCENARIOS = Sheet(
+    "Scenarios",
+    "Optional: Scenario, and any of Assets, Asset vol, Reserves, Barrier, Depreciation, Rate "
+    "change",
+)
+POLICIES = Sheet("Policies", "Optional: Policy, Debt swap, Reserves bought, Fiscal gain")
+DEBT_PATH = Sheet("Debt path", "Optional: Years ahead, Barrier, and the Asset change by then")
+LAYERS = Sheet(
+    "Layers", "Optional: Layer and Face value of the foreign-currency debt, senior first"
+)
+COMPARISON = Sheet(
+    "Comparison", "Optional, for several countries: Date, Country, Model spread, Market spread"
+)
+SHEETS = (
+    PUBLIC_DEBT,
+    CENTRAL_BANK,
+    MARKETS,
+    CORRELATIONS,
+    SCENARIOS,
+    POLICIES,
+    DEBT_PATH,
+    LAYERS,
+    COMPARISON,
+    RATE,
+)
+
+SERIES = {
+    "foreign_debt": ("Foreign-currency debt", "FX debt", "External debt"),
+    "local_debt": ("Local-currency debt", "Domestic debt", "Domestic currency debt"),
+    "short_foreign": ("Short-term foreign-currency debt", "Short-term FX debt"),
+    "due": ("Due within one year", "Short-term debt"),
+    "total_debt": ("Total debt",),
+    "interest": ("Interest",),
+    "guarantees": ("Guarantees",),
+    "debt_service": ("External debt service",),
+    "reserves": ("Reserves", "International reserves"),
+    "base_money": ("Base money", "Monetary base"),
+    "bills": ("Central bank bills",),
+    "credit": ("Credit to government",),
+    "exchange_rate": ("Exchange rate",),
+    "market_bp": ("Spread", "Market spread", "CDS", "EMBI"),
+}
+
+
+@dataclass(frozen=True)
+class EmergingSettings(CommonSettings):
+    rate: float | None = options.rate()
+    horizon: float = options.horizon()
+    long_share: float = options.long_share()
+    local_amounts: str = setting(
+        "foreign",
+        choice("foreign", "local"),
+        "The currency of local debt and money: foreign or local",
+    )
+    junior_vol: float | None = setting(
+        None,
+        options.volatility,
+        "Volatility of local-currency liabilities. It wins over any estimate",
+    )
+    volatility: str = setting(
+        "components",
+        choice("components", "history"),
+        "Estimate it from its components, or its history",
+    )
+    money_vol: float = setting(
+        0.0, options.volatility, "Volatility of base money, in local currency"
+    )
+    debt_vol: float = setting(
+        0.0, options.volatility, "Volatility of local debt, in local currency"
+    )
+    vol_window: int = setting(
+        120, number(5, whole=True), "Changes in each volatility of market data"
+    )
+    history_window: int = setting(
+        12, number(4, whole=True), "Changes in each volatility of accounts"
+    )
+    reserves_vol: float | None = setting(None, options.volatility, "Default: from their history")
+    start: date | None = options.start()
+    end: date | None = options.end()
+    exchange_rate_vol: float | None = setting(
+        None, options.volatility, "For the simulation. Default: the latest measured, or else 0.1"
+    )
+    local_rate: float | None = setting(
+        None,
+        number(0, 5, hint="Type 17% as 0.17."),
+        "Forward local interest rate, for the simulation",
+    )
+    interest_rate_vol: float = setting(
+        0.2, options.volatility, "Its volatility, relative to itself"
+    )
+    correlation: float = setting(0.6, options.correlation, "Of that rate with the exchange rate")
+    rate_years: int = setting(3, number(0, 50, whole=True), "Years for which a drawn rate lasts")
+    vol_elasticity: float = setting(0.0, number(-5, 5), "Of asset volatility to assets")
+    confidence: float = options.confidence(
+        "Level of VaR, of adequate reserves and of the debt path"
+    )
+    target_distance: float = setting(1.0, number(-5, 10), "Distance to distress to stay above")
+    recovery: float = setting(0.3, number(0, 0.99), "Recovery rate, for market-implied PD")
+    draws: int = options.draws(100_000)
+    seed: int = options.seed()

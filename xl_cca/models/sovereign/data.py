@@ -1,0 +1,136 @@
+"""The sheets and settings of the `sovereign` model, and their reading."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from xl_cca.engine.sovereign.curve import VOL_RANGE
+from xl_cca.engine.sovereign.liabilities import scheduled_barrier
+from xl_cca.models import options
+from xl_cca.models.periods import chosen_dates
+from xl_cca.models.rates import RATE, check_spreads, rate_series
+from xl_cca.sheets.reading.alignment import as_of
+from xl_cca.sheets.reading.inputs import Inputs, Sheet
+from xl_cca.sheets.reading.panel import Panel
+from xl_cca.sheets.reading.screening import warn_frozen
+from xl_cca.sheets.reading.settings import CommonSettings, number, setting
+from xl_cca.sheets.reading.tenors import to_years
+
+CURVE = Sheet("CDS curve", "Required: basis points, by date and by tenor, such as 6M, 1Y or 5")
+BARRIER = Sheet("Barrier", "Optional: the distress barrier by date")
+PAYMENTS = Sheet(
+    "Payments", "Optional: Years (or Date), Principal and Interest of what is to be paid"
+)
+SHEETS = (CURVE, BARRIER, PAYMENTS, RATE)
+
+
+@dataclass(frozen=True)
+class SovereignSettings(CommonSettings):
+    rate: float | None = options.rate()
+    horizon: float = options.horizon(5.0)
+    barrier: float | None = setting(
+        None, options.positive, "It wins over any sheet. With none, amounts are per unit of it"
+    )
+    asset_vol: float | None = setting(
+        None, number(*VOL_RANGE), "Asset volatility to hold fixed. A single tenor needs it"
+    )
+    fit_tolerance: float = setting(
+        0.2, options.positive, "A fit is poor when its error passes this share of the mean spread"
+    )
+    start: date | None = options.start()
+    end: date | None = options.end()
+    reserves: float | None = setting(None, number(0), "Foreign-currency reserves on the last date")
+    primary_surpluses: float | None = setting(None, number(), "Their present value")
+    contingent_liabilities: float | None = setting(
+        None, number(0), "Guarantees to banks and others"
+    )
+    reserves_change: float = setting(-0.25, options.relative_change, "Stress: relative change")
+    surpluses_change: float = setting(-0.25, options.relative_change, "Stress: relative change")
+    contingent_change: float = setting(1.0, options.relative_change, "Stress: relative change")
+    other_change: float = setting(-0.1, options.relative_change, "Stress: relative change")
+    maturity_change: float = setting(-1.0, number(-30, 30), "Stress: years added to every payment")
+    sharpe_change: float = setting(
+        0.3, number(-1.5, 5), "Stress: rise in the market's Sharpe ratio"
+    )
+
+
+@dataclass(frozen=True)
+class SovereignData:
+    curves: pd.DataFrame
+    """Dates by tenors in years, NaN where there is no quote."""
+    quotes: Panel
+    rate: pd.Series
+    barrier: pd.Series | None
+
+
+def read_sovereign(inputs: Inputs, settings: SovereignSettings) -> SovereignData:
+    quotes = inputs.required_panel(CURVE)
+    check_spreads(quotes, CURVE, inputs)
+    warn_frozen(quotes, inputs.log)
+    dates = chosen_dates(quotes.values.index, settings.start, settings.end, inputs)
+    tenors = _tenors(quotes, inputs)
+    curves = quotes.values.loc[dates, list(tenors.values())].set_axis(list(tenors), axis=1)
+    curves = curves.where(curves > 0).sort_index(axis=1)
+    if curves.count(axis=1).max() < (2 if settings.asset_vol is None else 1):
+        message = "no date has quotes at two tenors. Add a tenor, or set `asset_vol`."
+        inputs.log.error(quotes.sheet, message)
+    rate = rate_series(inputs, settings.rate, dates)
+    return SovereignData(curves, quotes, rate, _barrier(inputs, settings, rate))
+
+
+def _tenors(quotes: Panel, inputs: Inputs) -> dict[float, str]:
+    tenors: dict[float, str] = {}
+    for name, heading in quotes.headings.items():
+        try:
+            years = to_years(name)
+            if not 0 < years <= 100:
+                raise ValueError(f"a tenor of '{name}' is not from 0 to 100 years.")
+            if tenors.setdefault(years, name) != name:
+                raise ValueError(f"'{name}' is the same tenor as '{tenors[years]}'. Delete one.")
+        except ValueError as problem:
+            inputs.log.error(heading.where, str(problem))
+    return tenors
+
+
+def _barrier(inputs: Inputs, settings: SovereignSettings, rate: pd.Series) -> pd.Series | None:
+    if settings.barrier:
+        return pd.Series(settings.barrier, rate.index)
+    if panel := inputs.panel(BARRIER):
+        if len(panel.names) > 1:
+            inputs.log.error(panel.sheet, "it has several columns of numbers. Keep one.")
+        if found := panel.first(panel.values <= 0):
+            inputs.log.error(found[0], "a barrier must be above 0. Correct it, or clear the cell.")
+        series = as_of(panel.values, rate.index).iloc[:, 0]
+        if series.isna().any():
+            inputs.log.warn(
+                panel.sheet, "it starts after the curves do, so early amounts are empty."
+            )
+        return series
+    fields = {
+        "years": ("date", "due", "maturity", "year"),
+        "principal": ("amount", "payment"),
+        "interest": (),
+    }
+    today, years, payments = rate.index[-1].date(), [], []
+    for record in inputs.records(PAYMENTS, fields):
+        try:
+            due = to_years(record.cell("years"))
+        except ValueError:
+            due = float("nan")
+        if not 0 <= due <= 200:
+            day = record.date("years")
+            due = (day - today).days / 365.25 if day else record.bounded("years", 0, 200)
+        if due >= 0:
+            years.append(due)
+            payments.append(
+                record.bounded("principal", 0, default=0) + record.bounded("interest", 0, default=0)
+            )
+        else:
+            inputs.log.note(record.where("years"), "this payment is in the past, and was left out.")
+    if not sum(payments) > 0:
+        inputs.log.note("", "No barrier was given, so amounts are per unit of it. Set `barrier`.")
+        return None
+    inputs.log.note(PAYMENTS.name, f"its present value on {today} is the barrier on every date.")
+    scale = inputs.scale(PAYMENTS) or 1.0
+    return pd.Series(scale * scheduled_barrier(years, payments, rate.iloc[-1]), rate.index)

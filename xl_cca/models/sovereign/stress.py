@@ -1,0 +1,63 @@
+"""The sovereign's assets by component, and its spreads when each of them changes."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.arrays import Floats, floats
+from xl_cca.engine.stress.shocks import Position, Shock
+from xl_cca.errors import Log
+from xl_cca.models.sovereign.data import SovereignSettings
+
+
+def components(assets: float, settings: SovereignSettings) -> dict[str, tuple[float, float]]:
+    """Each part of the assets, and its relative change under stress. Other is the residual."""
+    liabilities = settings.contingent_liabilities
+    given = {
+        "Reserves": (settings.reserves, settings.reserves_change),
+        "Primary surpluses": (settings.primary_surpluses, settings.surpluses_change),
+        "Contingent liabilities": (liabilities and -liabilities, settings.contingent_change),
+    }
+    parts = {name: (size, change) for name, (size, change) in given.items() if size is not None}
+    rest = assets - sum(size for size, _ in parts.values())
+    return parts | {"Other assets" if parts else "Assets": (rest, settings.other_change)}
+
+
+def stress_table(
+    today: Position,
+    parts: dict[str, tuple[float, float]],
+    tenors: Floats,
+    settings: SovereignSettings,
+    log: Log,
+) -> pd.DataFrame:
+    """Later payments lower the barrier, which is their present value."""
+    shocks = {
+        f"{name} {change:+.0%}": Shock(assets=float(size * change / today.assets))
+        for name, (size, change) in parts.items()
+    }
+    years, sharpe = settings.maturity_change, settings.sharpe_change
+    later = float(np.expm1(-today.rate * years))
+    shocks[f"Maturity {years:+g} year{'s' * (abs(years) != 1)}"] = Shock(barrier=later)
+    shocks[f"Sharpe ratio {sharpe:+g}"] = Shock(sharpe=sharpe)
+    fall = sum(floats(shock.assets) for shock in shocks.values())
+    together = Shock(assets=fall, barrier=later, sharpe=sharpe)
+    rows = []
+    for label, shock in {"Today": Shock(), **shocks, "All together": together}.items():
+        position = today.shocked(shock)
+        if position.assets <= 0:
+            log.warn("", f"The stress '{label}' leaves no assets, so it has no spreads.")
+            position = replace(position, assets=floats(np.nan))
+        curve = replace(position, horizon=tenors).sheet.spread_bp
+        rows.append(
+            {
+                "shock": label,
+                "assets": float(position.assets),
+                "asset_vol": float(position.asset_vol),
+                "barrier": float(position.barrier),
+                "pd": float(position.sheet.default_probability()),
+                "spread_bp": float(position.sheet.spread_bp),
+                **{f"{tenor:.4g}y_bp": spread for tenor, spread in zip(tenors, curve, strict=True)},
+            }
+        )
+    return pd.DataFrame(rows)
