@@ -35,10 +35,14 @@ def refuse(where: str, message: str) -> InputError:
 class Log:
     """Collects problems, so that one pass can report them all."""
 
-    problems: list[Problem] = field(default_factory=list)
+    _seen: dict[Problem, None] = field(default_factory=dict)
+
+    @property
+    def problems(self) -> list[Problem]:
+        return list(self._seen)
 
     def add(self, *problems: Problem) -> None:
-        self.problems.extend(problem for problem in problems if problem not in self.problems)
+        self._seen |= dict.fromkeys(problems)
 
     def error(self, where: str, message: str) -> None:
         self.add(Problem("error", where, message))

@@ -12,7 +12,7 @@ from xl_cca.engine.merton import default_free_debt
 _BLOCK = 16_384  # Rows at a time, so that the work stays in the processor's cache.
 _MAX_ROUNDS = 100
 _STEP_TOLERANCE = 1e-8  # Newton squares the error, so the step after this one is rounding.
-_RISKLESS_DISTANCE = 8.5  # Beyond it N(d) is 1 to the last bit, and the first guess is exact.
+RISKLESS_DISTANCE = 8.5  # Beyond it N(d) is 1 to the last bit, and the first guess is exact.
 _SMALLEST_EQUITY = 1e-10  # Of the debt. Below it, rounding drowns the equation.
 
 
@@ -61,7 +61,7 @@ def _solve(equity: Floats, total_vol: Floats, debt: Floats) -> tuple[Floats, Flo
     e = equity / debt
     log_cover = np.log1p(e)
     first = log_cover / vol - vol / 2
-    unsolved = ~(first > _RISKLESS_DISTANCE) & (debt != 0) | np.isnan(vol)
+    unsolved = ~(first > RISKLESS_DISTANCE) & (debt != 0) | np.isnan(vol)
     assets[unsolved] = vol[unsolved] = np.nan
 
     rows = np.flatnonzero(unsolved & (e >= _SMALLEST_EQUITY) & np.isfinite(first))

@@ -1,6 +1,8 @@
 """The risk-adjusted balance sheet of Merton (1974)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -95,6 +97,10 @@ class BalanceSheet:
     def vega(self) -> Floats:
         """dP/ds = A n(d1) sqrt(T), per unit of volatility."""
         return floats(self.assets * normal_density(self.d1) * np.sqrt(self.horizon))
+
+
+Pricer: TypeAlias = Callable[[ArrayLike, ArrayLike, ArrayLike, ArrayLike, ArrayLike], BalanceSheet]
+"""`balance_sheet`, or another model that takes the same arguments."""
 
 
 def default_free_debt(barrier: ArrayLike, rate: ArrayLike, horizon: ArrayLike) -> Floats:

@@ -1,6 +1,12 @@
 """The worksheet functions. Each is declared once, and every host is generated from that."""
 
-from xl_cca.functions import balance_sheets, guarantees, sovereigns, stress, systemic
-from xl_cca.functions.declaration import REGISTRY
+from importlib import import_module
 
-__all__ = ["REGISTRY", "balance_sheets", "guarantees", "sovereigns", "stress", "systemic"]
+from xl_cca.functions.declaration import REGISTRY as REGISTRY
+
+# Importing a module registers its functions, in the order in which they are listed.
+for _topic in (
+    *("balance_sheets", "guarantees", "systemic", "sovereigns", "stress"),
+    *("calibrations", "structural", "default_frequencies", "joint_default"),
+):
+    import_module(f"{__name__}.{_topic}")

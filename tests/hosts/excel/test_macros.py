@@ -143,7 +143,8 @@ def test_new_opens_a_template_that_fills_from_the_button(tmp_path, model):
     workbook = openpyxl.load_workbook(copy)
     # Fewer windows and replications, because the interpreter is slow to write them.
     for name, value in workbook["Settings"]["A5:B60"]:
-        value.value = {"start": "2024-09-01", "bootstrap": 20}.get(name.value, value.value)
+        quick = {"bootstrap": 20} | ({"start": "2024-09-01"} if model == "banks" else {})
+        value.value = quick.get(name.value, value.value)
     workbook.save(copy)
     app = open_in_excel(copy)
     press(app, "run")

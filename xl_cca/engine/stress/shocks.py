@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_cca.engine.arrays import Floats, floats
-from xl_cca.engine.merton import BalanceSheet, balance_sheet
+from xl_cca.engine.merton import BalanceSheet, Pricer, balance_sheet
 
 
 @dataclass(frozen=True)
@@ -58,14 +58,16 @@ class Position:
     barrier: Floats
     rate: Floats
     horizon: Floats
+    price: Pricer = balance_sheet
 
     @classmethod
-    def of(cls, *values: ArrayLike) -> "Position":
-        return cls(*map(floats, values))
+    def of(cls, *values: ArrayLike, price: Pricer = balance_sheet) -> "Position":
+        assets, asset_vol, barrier, rate, horizon = map(floats, values)
+        return cls(assets, asset_vol, barrier, rate, horizon, price)
 
     @property
     def sheet(self) -> BalanceSheet:
-        return balance_sheet(self.assets, self.asset_vol, self.barrier, self.rate, self.horizon)
+        return self.price(self.assets, self.asset_vol, self.barrier, self.rate, self.horizon)
 
     def shocked(self, shock: Shock, appetite: RiskAppetite = DEFAULT_APPETITE) -> "Position":
         """A higher Sharpe ratio raises volatility, and marks assets down by exp(-rho dSR s T):
@@ -79,4 +81,5 @@ class Position:
             self.barrier * (1 + floats(shock.barrier)),
             self.rate + floats(shock.rate),
             self.horizon,
+            self.price,
         )

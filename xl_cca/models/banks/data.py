@@ -6,6 +6,7 @@ import pandas as pd
 
 from xl_cca.engine.systemic.joint import MOST_FIRMS
 from xl_cca.models.banks.schema import CDS, BankSettings
+from xl_cca.models.banks.stress.data import StressData, read_stress
 from xl_cca.models.firms.data import Firms, read_firms
 from xl_cca.models.firms.history import History, solve_history
 from xl_cca.models.firms.roster import match_firms
@@ -22,6 +23,7 @@ _LOWEST_LEVERAGE = 0.05
 class BankData:
     history: History
     cds_bp: pd.DataFrame | None
+    stress: StressData | None
 
 
 def read_banks(inputs: Inputs, settings: BankSettings) -> BankData:
@@ -44,8 +46,9 @@ def read_banks(inputs: Inputs, settings: BankSettings) -> BankData:
         cds = _read_spreads(quotes, inputs, settings, firms)
     if cds is None:
         inputs.log.note("", "There are no CDS spreads, so no alpha and no contingent liabilities.")
+    stress = read_stress(inputs, settings, firms)
     inputs.log.stop_on_errors()
-    return BankData(solve_history(firms, rate.to_frame(), settings, inputs.log), cds)
+    return BankData(solve_history(firms, rate.to_frame(), settings, inputs.log), cds, stress)
 
 
 def _rate_beside_cds(panel: Panel, inputs: Inputs, firms: Firms) -> pd.Series:

@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.merton import balance_sheet
 from xl_cca.models.banks.schema import CDS, SHEETS, BankSettings
+from xl_cca.models.banks.stress.example import stress_sheets
 from xl_cca.models.firms import schema
 from xl_cca.models.glossary import DATE
 from xl_cca.models.template import guide_page, input_page, panel_page, persistent, settings_page
@@ -25,6 +27,7 @@ _BANKS = pd.DataFrame(
     ],
     columns=["firm", "group", "barrier_bn", "capital", "crisis_loss", "guaranteed"],
 ).set_index("firm")
+_WORST_DAY = pd.Timestamp("2024-03-15")
 _FAILURE, _LISTING = ("Rowan Mortgage", "2024-04-12"), ("Larch Savings", "2022-09-01")
 
 TERMS = {
@@ -45,6 +48,8 @@ def template() -> list[Page]:
     firms = pd.DataFrame({"Firm": _BANKS.index, "Group": _BANKS["group"].to_numpy()})
     firms["Exit date"] = pd.to_datetime(firms["Firm"].map(dict([_FAILURE])))
     firms["Include"] = "yes"
+    firms["Sovereign holdings"] = 80 * _BANKS["barrier_bn"].to_numpy()
+    months = pd.date_range(caps.index[0], caps.index[-1], freq="ME")
     amounts = "Simulated data, in millions."
     return [
         guide_page(
@@ -53,7 +58,8 @@ def template() -> list[Page]:
             "This workbook turns market caps, debt and CDS spreads into each firm's risk-adjusted "
             "balance sheet, the government's contingent liabilities, and the system's joint tail "
             "loss (Gray and Jobst 2011). In the example, nine banks meet a crisis in early 2024. "
-            "One fails, and one is listed late.",
+            "One fails, and one is listed late. The last five sheets add stress tests: delete them "
+            "if you want none.",
             SHEETS,
             TERMS,
         ),
@@ -66,8 +72,23 @@ def template() -> list[Page]:
         panel_page(schema.SHORT_DEBT, amounts, short, "#,##0"),
         panel_page(schema.LONG_DEBT, amounts, long, "#,##0"),
         panel_page(CDS, "Simulated data, in basis points.", cds, "#,##0.0"),
-        input_page(schema.FIRMS, "Simulated firms.", firms, "General", "General", DATE, "General"),
+        input_page(
+            schema.FIRMS,
+            "Simulated firms.",
+            firms,
+            "General",
+            "General",
+            DATE,
+            "General",
+            "General",
+        ),
+        *stress_sheets(_BANKS.drop(_FAILURE[0]), pd.Series(_crisis(months), months)),
     ]
+
+
+def _crisis(days: pd.DatetimeIndex) -> Floats:
+    since = np.asarray((days - _WORST_DAY).days)
+    return floats(np.exp(-0.5 * (since / np.where(since < 0, 70, 150)) ** 2))
 
 
 def _simulate() -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame, pd.DataFrame]:
@@ -76,8 +97,7 @@ def _simulate() -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame, pd.DataFrame]
     rng = np.random.RandomState(2011)
     days = pd.bdate_range("2021-12-31", "2024-09-30")
     quarters = pd.date_range(days[0], days[-1], freq="QE")
-    since = np.asarray((days - pd.Timestamp("2024-03-15")).days, dtype=float)[:, None]
-    stress = np.exp(-0.5 * (since / np.where(since < 0, 70, 150)) ** 2)
+    since, stress = np.asarray((days - _WORST_DAY).days)[:, None], _crisis(days)[:, None]
     slump = 1 / (1 + np.exp(-(since + 30) / 35)) - 0.3 / (1 + np.exp(-(since - 190) / 50))
     exposure = (_BANKS["crisis_loss"] / _BANKS["capital"]).to_numpy()
 

@@ -6,10 +6,13 @@ from xl_cca.engine.guarantees import cds_put, guarantee
 from xl_cca.errors import Log
 from xl_cca.models import glossary
 from xl_cca.models.banks.data import BankData
+from xl_cca.models.banks.joint_default import joint_default_page, joint_default_tables
 from xl_cca.models.banks.schema import BankSettings
+from xl_cca.models.banks.stress.results import stress_test
 from xl_cca.models.banks.summary import summary_page
 from xl_cca.models.banks.systemic import FIGURES, systemic_tables
 from xl_cca.models.base import Progress, Results
+from xl_cca.models.firms.comparison import compare_models, comparison_page
 from xl_cca.models.firms.history import indicators, latest_balance_sheets
 from xl_cca.models.firms.what_if import what_if_page
 from xl_cca.models.glossary import amounts_note, dated, table, table_page, wide_table
@@ -70,8 +73,15 @@ def compute(data: BankData, settings: BankSettings, log: Log, progress: Progress
         f"Real-world PDs and zones take a price of risk of {settings.price_of_risk:g}. "
         "All other figures are risk-neutral.",
     )
-    pages = [summary_page(tables, settings), *_pages(tables, settings)]
-    return Results(tables, pages)
+    tables |= joint_default_tables(history, settings, log)
+    tables["models"] = compare_models(history, settings)
+    pages = [summary_page(tables, settings)]
+    if data.stress:
+        progress("Stress testing", 0, 1)
+        stress = stress_test(history, latest, data.stress, settings, log)
+        tables |= stress.tables
+        pages += stress.pages
+    return Results(tables, pages + _pages(tables, settings))
 
 
 def _pages(tables: dict[str, pd.DataFrame], settings: BankSettings) -> list[Page]:
@@ -84,6 +94,10 @@ def _pages(tables: dict[str, pd.DataFrame], settings: BankSettings) -> list[Page
         what_if_page(latest, settings),
         table_page("System", table("The system, day by day", tables["system_indicators"]), unit),
     ]
+    if len(tables["models"]):
+        pages.append(comparison_page(tables["models"], settings))
+    if len(tables["joint_default"]):
+        pages.append(joint_default_page(tables["joint_default"], tables["conditional_pd"]))
     described = {
         "systemic_expected_loss": ("Systemic losses", "Systemic expected losses"),
         "systemic_contingent_liability": (

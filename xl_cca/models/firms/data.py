@@ -5,11 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from xl_cca.engine.structural.edf import table_fault
+from xl_cca.engine.structural.gram_charlier import is_density
 from xl_cca.models.firms.barriers import Accounts, read_barriers
-from xl_cca.models.firms.roster import Roster, read_roster
-from xl_cca.models.firms.schema import GDP, MARKET_CAP, FirmSettings
-from xl_cca.models.firms.volatility import read_volatility
+from xl_cca.models.firms.roster import Roster, firm_panel, read_roster
+from xl_cca.models.firms.schema import FREQUENCIES, GDP, IMPLIED_VOLS, MARKET_CAP, FirmSettings
+from xl_cca.models.firms.volatility import check_volatilities, read_volatility
 from xl_cca.models.periods import chosen_dates
+from xl_cca.models.tables import Bounds, read_table
 from xl_cca.sheets.reading.alignment import as_of
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.screening import refuse_negative, warn_frozen
@@ -25,6 +28,10 @@ class Firms:
     equity_vol: pd.DataFrame
     barrier: pd.DataFrame
     gdp: pd.Series | None
+    implied_vols: list[pd.DataFrame]
+    """Of 50-delta and 25-delta puts, or neither."""
+    frequencies: pd.DataFrame
+    """The user's table from distance to default frequency, which may be empty."""
 
     @property
     def dates(self) -> pd.DatetimeIndex:
@@ -37,6 +44,7 @@ class Firms:
 
 def read_firms(inputs: Inputs, settings: FirmSettings, lowest_leverage: float) -> Firms:
     """Raises `InputError` only where nothing more could be checked."""
+    _check_model(inputs, settings)
     caps = inputs.required_panel(MARKET_CAP)
     last = chosen_dates(caps.values.index, settings.start, settings.end, inputs)[-1]
     caps = replace(caps, values=caps.values.loc[:last])
@@ -57,7 +65,39 @@ def read_firms(inputs: Inputs, settings: FirmSettings, lowest_leverage: float) -
         read_volatility(inputs, settings, roster),
         equity * np.nan if barrier is None else barrier,
         _read_gdp(inputs, settings, equity),
+        _read_implied_vols(inputs, settings, roster),
+        _read_frequencies(inputs),
     )
+
+
+def _check_model(inputs: Inputs, settings: FirmSettings) -> None:
+    if not is_density(settings.skew, settings.kurtosis):
+        message = "this skew and kurtosis make some probabilities negative. Try -0.5 with 1."
+        inputs.log.error(inputs.where("skew"), message)
+    elif settings.kurtosis and settings.calibration != "two_equation":
+        message = "skew and kurtosis work only with `calibration` = two_equation. Set them to 0."
+        inputs.log.error(inputs.where("kurtosis"), message)
+
+
+def _read_implied_vols(
+    inputs: Inputs, settings: FirmSettings, roster: Roster
+) -> list[pd.DataFrame]:
+    frames, caps = [], roster.caps.values
+    for sheet in IMPLIED_VOLS:
+        if settings.calibration == "options":
+            inputs.require(sheet)
+        if panel := firm_panel(inputs, sheet, roster, "It cannot be calibrated from options."):
+            check_volatilities(panel, sheet, inputs)
+            quotes = as_of(panel.values, caps.index, stale_days=settings.stale_days)
+            frames.append(quotes.reindex(columns=caps.columns))
+    return frames if len(frames) == len(IMPLIED_VOLS) else []
+
+
+def _read_frequencies(inputs: Inputs) -> pd.DataFrame:
+    table = read_table(inputs, FREQUENCIES, None, {"distance": Bounds(), "frequency": Bounds(0, 1)})
+    if len(table) and (fault := table_fault(*table.to_numpy().T)):
+        inputs.log.error(FREQUENCIES.name, f"{fault}.")
+    return table
 
 
 def _read_gdp(inputs: Inputs, settings: FirmSettings, equity: pd.DataFrame) -> pd.Series | None:

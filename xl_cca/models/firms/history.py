@@ -7,10 +7,13 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from xl_cca.engine import zones
-from xl_cca.engine.arrays import Floats, Ints
-from xl_cca.engine.calibration import calibrate
-from xl_cca.engine.merton import BalanceSheet, balance_sheet
+from xl_cca.engine.arrays import Floats, Ints, floats
+from xl_cca.engine.merton import BalanceSheet
+from xl_cca.engine.stress.shocks import Position
+from xl_cca.engine.structural import edf
+from xl_cca.engine.structural.first_passage import spread_from_pd
 from xl_cca.errors import Log, refuse
+from xl_cca.models.firms.calibration import calibrate_panel
 from xl_cca.models.firms.data import Firms
 from xl_cca.models.firms.schema import FirmSettings
 from xl_cca.sheets.cells import listed
@@ -23,7 +26,7 @@ REASONS = (
     "it has no equity volatility above 0",
     "it has no balance sheet with debt above 0",
     "there is no rate",
-    "no asset value fits its equity, which is too small beside its debt",
+    "the calibration finds no fit, for lack of data or because equity is too small beside debt",
 )
 _GONE, _NO_QUOTE, _NO_VOLATILITY = 1, 2, 3
 _SLIVER = 0.001
@@ -36,6 +39,7 @@ class History:
     firms: Firms
     rate: Floats
     sheet: BalanceSheet
+    vol_error: Floats
     reason: NDArray[np.int8]
     """Positions in `REASONS`."""
     standing: Ints
@@ -57,18 +61,33 @@ class History:
         rows = self.standing[-1]
         return np.where(rows >= 0, full[rows, np.arange(rows.size)], np.nan)
 
+    def position(self, settings: FirmSettings) -> Position:
+        """Every firm on the last date."""
+        inputs = self.sheet.assets, self.sheet.asset_vol, self.firms.barrier, self.rate
+        return Position.of(*map(self.latest, inputs), settings.horizon, price=settings.price)
+
+    def asset_returns(self) -> Floats:
+        """Changes in ln(A/B), which leave out what is borrowed. The first row is NaN."""
+        return floats(
+            np.diff(
+                np.log(self.sheet.assets / self.firms.barrier.to_numpy()), axis=0, prepend=np.nan
+            )
+        )
+
 
 def solve_history(firms: Firms, rate: pd.DataFrame, settings: FirmSettings, log: Log) -> History:
     equity, vol, barrier, rates = (
         frame.to_numpy() for frame in (firms.equity, firms.equity_vol, firms.barrier, rate)
     )
     rates = np.broadcast_to(rates, equity.shape)
-    faults = [equity == 0, np.isnan(equity), ~(vol > 0), ~(barrier > 0), np.isnan(rates)]
-    usable = np.where(np.any(faults, axis=0), np.nan, equity)
-    fit = calibrate(usable, vol, barrier, rates, settings.horizon)
+    no_vol = ~(vol > 0) & (settings.calibration != "options")
+    faults = [equity == 0, np.isnan(equity), no_vol, ~(barrier > 0), np.isnan(rates)]
+    fit, error = calibrate_panel(firms, rates, settings)
     reason = np.select([*faults, ~fit.converged], list(range(1, len(REASONS)))).astype(np.int8)
-    debt = np.where(fit.converged, barrier, np.nan)
-    sheet = balance_sheet(fit.assets, fit.asset_vol, debt, rates, settings.horizon)
+    assets, asset_vol, debt = (
+        np.where(reason == 0, x, np.nan) for x in (fit.assets, fit.asset_vol, barrier)
+    )
+    sheet = settings.price(assets, asset_vol, debt, rates, settings.horizon)
 
     days = day_numbers(firms.dates)
     last_word = latest_rows(reason != _NO_QUOTE)
@@ -78,7 +97,7 @@ def solve_history(firms: Firms, rate: pd.DataFrame, settings: FirmSettings, log:
     solved = np.flatnonzero((reason[start:] == 0).any(axis=1))
     if not solved.size:
         raise refuse(firms.roster.caps.sheet, _nothing_solved(reason[-1], len(days), settings))
-    history = History(firms, rates, sheet, reason, standing, int(start + solved[0]))
+    history = History(firms, rates, sheet, error, reason, standing, int(start + solved[0]))
     _explain(history, log)
     _warn_of_slivers(history, log)
     return history
@@ -127,13 +146,11 @@ def _warn_of_slivers(history: History, log: Log) -> None:
 
 def latest_balance_sheets(history: History, settings: FirmSettings) -> pd.DataFrame:
     """A row for each firm on the last date."""
-    firms, sheet, latest = history.firms, history.sheet, history.latest
+    firms, latest = history.firms, history.latest
     equity, vol, barrier, rate = map(
         latest, (firms.equity, firms.equity_vol, firms.barrier, history.rate)
     )
-    now = balance_sheet(
-        latest(sheet.assets), latest(sheet.asset_vol), barrier, rate, settings.horizon
-    )
+    now = history.position(settings).sheet
     indicators = zones.zone_indicators(equity, vol, barrier, rate, settings.price_of_risk)
     zone = zones.zone_names(indicators)
     missed = {zones.SAFE.name: zones.SAFEST, zones.AT_RISK: zones.SAFE}
@@ -150,6 +167,7 @@ def latest_balance_sheets(history: History, settings: FirmSettings) -> pd.DataFr
             "rate": rate,
             **balance_sheet_columns(now),
             "real_world_pd": now.default_probability(settings.price_of_risk),
+            **_optional_columns(history, now, settings),
             "delta": now.delta,
             "gamma": now.gamma,
             "vega": now.vega,
@@ -166,6 +184,19 @@ def latest_balance_sheets(history: History, settings: FirmSettings) -> pd.DataFr
             ],
         }
     )
+
+
+def _optional_columns(
+    history: History, now: BalanceSheet, settings: FirmSettings
+) -> dict[str, Floats]:
+    columns = {}
+    if settings.calibration in ("kmv", "duan"):
+        columns["asset_vol_se"] = history.latest(history.vol_error)
+    if len(table := history.firms.frequencies):
+        columns["edf"] = edf.edf_from_distance(now.d2, *table.to_numpy().T)
+        neutral = edf.risk_neutral_pd(columns["edf"], settings.price_of_risk, 5)
+        columns["fair_value_bp"] = spread_from_pd(neutral, settings.recovery, 5)
+    return columns
 
 
 def balance_sheet_columns(sheet: BalanceSheet) -> dict[str, Floats]:

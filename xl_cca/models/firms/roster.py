@@ -6,6 +6,7 @@ from datetime import date
 from xl_cca.models.firms.schema import FIRMS, GROUPS, FirmSettings
 from xl_cca.sheets.cells import listed, name_key, suggestion
 from xl_cca.sheets.reading.inputs import Inputs, Sheet
+from xl_cca.sheets.reading.numbers import is_missing
 from xl_cca.sheets.reading.panel import Panel
 from xl_cca.sheets.reading.records import Record
 
@@ -15,6 +16,7 @@ _FIELDS = {
     "exit date": ("exit",),
     "include": ("included",),
     "count": (),
+    "sovereign holdings": (),
 }
 UNGROUPED = "Other"
 
@@ -27,13 +29,14 @@ class Roster:
     groups: dict[str, str]
     """Each firm's group. Empty if there are no groups."""
     exits: dict[str, date]
+    sovereign_holdings: dict[str, float]
 
 
 def read_roster(inputs: Inputs, settings: FirmSettings, caps: Panel) -> Roster:
     log = inputs.log
     records = inputs.records(FIRMS if inputs.has(FIRMS) else GROUPS, _FIELDS, open_ended=True)
     groups: dict[str, str] = {}
-    exits, out = {}, []
+    exits, holdings, out = {}, {}, []
     if records and "count" in records[0].columns:
         groups, records = _counted_groups(records, caps, inputs), []
     seen: dict[str, str] = {}
@@ -50,6 +53,8 @@ def read_roster(inputs: Inputs, settings: FirmSettings, caps: Panel) -> Roster:
             groups[firm] = spelled.setdefault(name_key(group), group)
         if exit_date := record.date("exit date"):
             exits[firm] = exit_date
+        if not is_missing(record.cell("sovereign holdings")):
+            holdings[firm] = record.bounded("sovereign holdings", 0)
         if not record.flag("include", default=True):
             out.append(firm)
     for name in settings.exclude:
@@ -61,7 +66,7 @@ def read_roster(inputs: Inputs, settings: FirmSettings, caps: Panel) -> Roster:
 
     firms = [firm for firm in caps.names if firm not in out]
     for firm in firms:
-        if name_key(firm) in ("total", "sum", "average", "mean", "all", "system"):
+        if name_key(firm) in ("total", "sum", "average", "mean"):
             message = f"'{firm}' counts as a firm. If it sums the others, set `exclude` to it."
             log.warn(caps.headings[firm].where, message)
     if not firms:
@@ -71,7 +76,7 @@ def read_roster(inputs: Inputs, settings: FirmSettings, caps: Panel) -> Roster:
     if groups and (loose := [firm for firm in firms if firm not in groups]):
         log.note("", f"These firms have no group, and count as '{UNGROUPED}': {listed(loose)}.")
     groups = {firm: groups.get(firm, UNGROUPED) for firm in firms} if groups else {}
-    return Roster(caps.select({firm: firm for firm in firms}), out, groups, exits)
+    return Roster(caps.select({firm: firm for firm in firms}), out, groups, exits, holdings)
 
 
 def _counted_groups(records: list[Record], caps: Panel, inputs: Inputs) -> dict[str, str]:

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from datetime import date
 
+from xl_cca.engine.merton import Pricer, balance_sheet
+from xl_cca.engine.structural.gram_charlier import GramCharlier
 from xl_cca.models import options
 from xl_cca.models.rates import RATE
 from xl_cca.sheets.reading.inputs import Sheet
-from xl_cca.sheets.reading.settings import CommonSettings, names, number, setting
+from xl_cca.sheets.reading.settings import CommonSettings, choice, names, number, setting
 
 MARKET_CAP = Sheet(
     "Market cap",
@@ -34,10 +36,17 @@ GROUPS = Sheet(
     "Groups", "In place of Firms: each group's name, and its count of consecutive columns"
 )
 GDP = Sheet("GDP", "Optional: annual GDP by date, in the unit of the other amounts")
+IMPLIED_VOLS = [
+    Sheet(
+        f"Implied vol {delta}", f"For `calibration` = options: of puts with a delta of -0.{delta}"
+    )
+    for delta in (50, 25)
+]
+FREQUENCIES = Sheet("Default frequencies", "Optional: your own table of Distance and Frequency")
 
 FIRM_SHEETS = (
     *(MARKET_CAP, SHORT_DEBT, LONG_DEBT, INTEREST, LIABILITIES, ASSETS, BOOK_EQUITY),
-    *(EQUITY_VOL, PRICES, RATE, FIRMS, GROUPS, GDP),
+    *(EQUITY_VOL, PRICES, RATE, FIRMS, GROUPS, GDP, *IMPLIED_VOLS, FREQUENCIES),
 )
 
 
@@ -67,3 +76,28 @@ class FirmSettings(CommonSettings):
         number(0, strict=True),
         "Annual GDP in the unit of the amounts. It wins over any sheet",
     )
+    calibration: str = setting(
+        "two_equation",
+        choice("two_equation", "kmv", "duan", "options"),
+        "How asset volatility is found: two_equation, kmv, duan or options",
+    )
+    calibration_step: int = setting(
+        5, number(1, whole=True), "Dates between fits, for kmv and duan"
+    )
+    option_years: float = setting(
+        1 / 6, number(0, 10, strict=True), "Years until the options expire"
+    )
+    skew: float = setting(0.0, number(-1.05, 1.05), "Gram-Charlier skew of asset returns")
+    kurtosis: float = setting(0.0, number(0, 4), "Gram-Charlier excess kurtosis of asset returns")
+    recovery: float = setting(0.5, number(0, 0.99), "Recovery rate, in models that need one")
+    rate_vol: float = setting(
+        0.01, number(0, 0.5), "Volatility of the short rate, in models with one"
+    )
+    rate_speed: float = setting(0.2, number(0.001, 50), "Its speed of mean reversion")
+    rate_correlation: float = setting(0.0, options.correlation, "Its correlation with the assets")
+
+    @property
+    def price(self) -> Pricer:
+        return (
+            GramCharlier(self.skew, self.kurtosis) if self.skew or self.kurtosis else balance_sheet
+        )

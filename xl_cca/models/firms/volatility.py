@@ -8,7 +8,7 @@ from xl_cca.errors import Log
 from xl_cca.models.firms.roster import Roster, firm_panel
 from xl_cca.models.firms.schema import EQUITY_VOL, PRICES, FirmSettings
 from xl_cca.sheets.reading.alignment import as_of, day_numbers
-from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.inputs import Inputs, Sheet
 from xl_cca.sheets.reading.panel import Panel
 from xl_cca.sheets.reading.screening import note_gaps, refuse_negative, warn_frozen
 
@@ -20,7 +20,7 @@ def read_volatility(inputs: Inputs, settings: FirmSettings, roster: Roster) -> p
     parts, waiting = [], caps.names
     instead = "Its volatility comes from its {} instead."
     if given := firm_panel(inputs, EQUITY_VOL, roster, instead.format("prices or market caps")):
-        _check_given(given, inputs)
+        check_volatilities(given, EQUITY_VOL, inputs)
         parts.append(as_of(given.values, caps.values.index, stale_days=settings.stale_days))
         waiting = [firm for firm in waiting if firm not in given.names]
     if waiting and (prices := firm_panel(inputs, PRICES, roster, instead.format("market caps"))):
@@ -53,18 +53,18 @@ def _from_history(prices: Panel, dates: pd.Index, settings: FirmSettings, log: L
     return known.where(known > 0)
 
 
-def _check_given(panel: Panel, inputs: Inputs) -> None:
+def check_volatilities(panel: Panel, sheet: Sheet, inputs: Inputs) -> None:
     refuse_negative(panel, "a volatility", inputs.log)
     note_gaps(panel, "A recent one stands in, if there is one.", inputs.log)
-    values = panel.values
+    values, setting = panel.values, sheet.scale_settings[0]
     if found := panel.first((values > 10) | ((values > 3) & (values.median() > 3))):
         inputs.log.error(
             found[0],
             f"a volatility of {found[1]:g} looks like a percentage. Type 30% as 0.3, or set "
-            "`scale_equity_vol` to 0.01.",
+            f"`{setting}` to 0.01.",
         )
-    elif values.median().median() < 0.05 and inputs.scale(EQUITY_VOL) is None:
-        message = "these look like daily volatilities. If so, set `scale_equity_vol` to 15.87."
+    elif values.median().median() < 0.05 and inputs.scale(sheet) is None:
+        message = f"these look like daily volatilities. If so, set `{setting}` to 15.87."
         inputs.log.warn(panel.sheet, message)
 
 

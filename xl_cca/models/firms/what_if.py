@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from xl_cca.engine.merton import balance_sheet
 from xl_cca.models import glossary
+from xl_cca.models.firms.history import balance_sheet_columns
 from xl_cca.models.firms.schema import FirmSettings
 from xl_cca.sheets.report import AMOUNT, Column, Formula, Page
 
@@ -27,8 +29,11 @@ _SUMMED = ("assets", "barrier", "default_free_debt", "equity", "risky_debt", "ex
 
 
 def what_if_page(balance_sheets: pd.DataFrame, settings: FirmSettings) -> Page:
-    solved = balance_sheets.dropna(subset="assets").assign(
-        horizon=settings.horizon, as_run=lambda frame: frame["expected_loss"], change=0.0
+    solved = balance_sheets.dropna(subset="assets").assign(horizon=settings.horizon, change=0.0)
+    # The formulas are plain Merton, whatever model the run used.
+    plain = balance_sheet(*(solved[name] for name in _INPUTS))
+    solved = solved.assign(
+        **balance_sheet_columns(plain), equity=plain.equity, as_run=plain.expected_loss
     )
     names = ["firm", *_INPUTS, *list(_FORMULAS)[:-1], "as_run", "change"]
     frame = solved[names].astype(object).reset_index(drop=True)
@@ -42,6 +47,12 @@ def what_if_page(balance_sheets: pd.DataFrame, settings: FirmSettings) -> Page:
         frame.loc[len(frame)] = [({"firm": "Total"} | totals).get(n, np.nan) for n in names]
     own = {name: replace(glossary.column(name), editable=True) for name in _INPUTS}
     own |= {"as_run": Column("Expected loss as run", AMOUNT), "change": Column("Change", AMOUNT)}
-    content = glossary.table("What if?", frame, "", own, total=len(frame) > 0)
+    content = glossary.table(
+        "What if? (plain Merton)" if settings.kurtosis else "What if?",
+        frame,
+        "",
+        own,
+        total=len(frame) > 0,
+    )
     advice = "Change a blue cell and its balance sheet follows. The next run resets this sheet."
     return glossary.table_page("What-if", content, glossary.amounts_note(settings), advice)

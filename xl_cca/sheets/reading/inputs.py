@@ -15,6 +15,7 @@ from xl_cca.sheets.reading.records import Record, read_records, warn_of_other_co
 from xl_cca.sheets.reading.series import Series, one_per_name, read_series
 from xl_cca.sheets.reading.settings import CommonSettings, Entry
 
+V = TypeVar("V")
 S = TypeVar("S", bound=CommonSettings)
 
 
@@ -70,6 +71,17 @@ class Inputs:
         scales = [name for sheet in sheets for name in sheet.scale_settings]
         declared.refuse_unknown(self.entries, [*declared.meanings(kind), *scales], self.log)
         return declared.parse_settings(kind, self.entries, self.common.conventions, self.log)
+
+    def named_values(self, sheet: Sheet, kind: type[V]) -> V | None:
+        """Another sheet of name and value rows, declared as settings are."""
+        found = (entry for grid in self._grids(sheet) for entry in declared.sheet_entries(grid))
+        if not (entries := {name_key(entry.name): entry for entry in found}):
+            return None
+        declared.refuse_unknown(entries, list(declared.meanings(kind)), self.log)
+        values = declared.parse_settings(kind, entries, self.common.conventions, self.log)
+        self._digest.update(repr(values).encode())
+        self.understood[self._source_name(sheet)] = f"{sheet.name}: {len(entries)} values"
+        return values
 
     def where(self, setting: str) -> str:
         entry = self.entries.get(name_key(setting))

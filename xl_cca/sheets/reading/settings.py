@@ -3,7 +3,7 @@
 import codecs
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from typing import Any, TypeAlias, TypeVar
 
@@ -76,6 +76,19 @@ def choice(*options: str) -> Parser:
             if name_key(option) == name_key(entry.value):
                 return option
         raise ValueError(f"'{cell_text(entry.value)}' is not one of: {', '.join(options)}.")
+
+    return parse
+
+
+def choices(*options: str) -> Parser:
+    """Any of the options, separated by commas, or the word none."""
+
+    def parse(entry: Entry, conventions: Conventions) -> tuple[object, ...]:
+        one = choice(*options, "none")
+        chosen = (
+            one(replace(entry, value=name), conventions) for name in names(entry, conventions)
+        )
+        return tuple(option for option in dict.fromkeys(chosen) if option != "none")
 
     return parse
 

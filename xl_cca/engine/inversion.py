@@ -1,0 +1,60 @@
+"""The assets that give a known equity or a known loss, at a known volatility."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from xl_cca.engine.arrays import Floats, floats
+from xl_cca.engine.calibration import RISKLESS_DISTANCE
+from xl_cca.engine.merton import Pricer, balance_sheet, default_free_debt
+from xl_cca.engine.roots import bisect
+
+
+def log_cover(equity_ratio: ArrayLike, total_vol: ArrayLike, start: Floats | None = None) -> Floats:
+    """ln(A/K) such that the call is worth E/K.
+
+    The call's log is concave in ln A, so Newton's method converges from anywhere. Its first step
+    may overshoot into underflow, which the bound N(d1) >= E/(E + K) prevents.
+    """
+    e, v = np.broadcast_arrays(floats(equity_ratio), floats(total_vol))
+    shape, e, v = e.shape, e.ravel(), v.ravel()
+    result = np.log1p(e)
+    with np.errstate(all="ignore"):
+        rows = np.flatnonzero(~(result > v * (RISKLESS_DISTANCE + v / 2)))
+        e, v, top = e[rows], v[rows], result[rows]
+        x = top if start is None else np.fmin(start.ravel()[rows], top)
+        result[rows] = np.nan
+        floor = -v * (np.sqrt(2 * (top - np.log(e))) + v / 2)
+        for _ in range(60):
+            d1 = x / v + v / 2
+            held = np.exp(x) * ndtr(d1)
+            call = held - ndtr(d1 - v)
+            step = np.log(e / call) * call / held
+            x = np.maximum(x + step, floor)
+            done = ~(np.abs(step) > 1e-6 * v)
+            result[rows[done]] = x[done]
+            left = np.flatnonzero(~done)
+            if not left.size:
+                break
+            rows, e, v, x, floor = rows[left], e[left], v[left], x[left], floor[left]
+    return floats(result.reshape(shape))
+
+
+def assets_from_equity(
+    equity: ArrayLike, asset_vol: ArrayLike, barrier: ArrayLike, rate: ArrayLike, horizon: ArrayLike
+) -> Floats:
+    debt = default_free_debt(barrier, rate, horizon)
+    total_vol = floats(asset_vol) * np.sqrt(floats(horizon))
+    return floats(debt * np.exp(log_cover(floats(equity) / debt, total_vol)))
+
+
+def cover_for_loss_ratio(
+    ratio: ArrayLike, asset_vol: ArrayLike, horizon: ArrayLike, price: Pricer = balance_sheet
+) -> Floats:
+    """A/K at which the put is this share of K."""
+    total_vol = floats(asset_vol) * np.sqrt(floats(horizon))
+
+    def surplus(x: Floats) -> Floats:
+        return floats(ratio) - price(np.exp(x), asset_vol, 1.0, 0.0, horizon).expected_loss
+
+    return floats(np.exp(bisect(surplus, np.log1p(-floats(ratio)), total_vol * (40 + total_vol))))

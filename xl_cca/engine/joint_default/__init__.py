@@ -1,0 +1,1 @@
+"""The chance that several firms default together."""

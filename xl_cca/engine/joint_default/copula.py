@@ -1,0 +1,87 @@
+"""A Gaussian or t copula, as a mixture of states in each of which defaults are independent."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri, softmax, stdtrit
+
+from xl_cca.engine.arrays import Floats, floats
+
+_DRAWS = 2**15
+_SHIFT = 2.5
+
+
+@dataclass(frozen=True)
+class Copula:
+    """In each state, a firm's return is (common + own_vol x a normal shock) / scale."""
+
+    weights: Floats
+    common: Floats
+    own_vol: Floats
+    scale: Floats
+    degrees: float | None
+
+    def conditional(self, probabilities: Floats) -> Floats:
+        """Each firm's PD in each state: states by firms."""
+        levels = ndtri(probabilities)
+        if self.degrees is not None:
+            levels = np.where(np.isfinite(levels), stdtrit(self.degrees, probabilities), levels)
+        return floats(ndtr((levels * self.scale[:, None] - self.common) / self.own_vol))
+
+
+def one_factor(loadings: Floats, degrees: float | None = None, nodes: int = 1201) -> Copula:
+    """By quadrature, so that tiny probabilities keep their precision."""
+    factor = np.linspace(-9, 9, nodes)
+    log_weights, scale = -(factor**2) / 2, np.ones(nodes)
+    if degrees is not None:
+        # The log of a chi-square over its degrees, which has a long left tail.
+        reach = np.sqrt(2 / degrees)
+        logs = np.linspace(-8 * reach - 30 / degrees, 5 * reach, max(nodes // 12, 24))
+        log_weights = np.add.outer(log_weights, degrees / 2 * (logs - np.exp(logs))).ravel()
+        factor, scale = np.repeat(factor, logs.size), np.tile(np.exp(logs / 2), nodes)
+    own_vol = np.sqrt(np.maximum(1 - loadings**2, 1e-12))
+    return Copula(softmax(log_weights), np.outer(factor, loadings), own_vol, scale, degrees)
+
+
+def full_matrix(correlation: Floats, degrees: float | None = None) -> Copula:
+    """By quasi-random draws, half of them pushed toward joint distress and weighted back."""
+    from scipy.special import chdtri
+    from scipy.stats import qmc
+
+    values, vectors = np.linalg.eigh(correlation)
+    least = max(values[0], 0.0)
+    loadings = (vectors * np.sqrt(np.maximum(values - least, 0.0)))[:, ::-1]
+    uniform = qmc.Sobol(len(values) + 1, rng=np.random.default_rng(0)).random(_DRAWS)
+    shocks = ndtri(uniform[:, :-1])
+    shift = -_SHIFT if loadings[:, 0].sum() > 0 else _SHIFT
+    shocks[_DRAWS // 2 :, 0] += shift
+    weights = 1 / (1 + np.exp(shift * shocks[:, 0] - shift**2 / 2))
+    scale = (
+        np.ones(_DRAWS) if degrees is None else np.sqrt(chdtri(degrees, uniform[:, -1]) / degrees)
+    )
+    own_vol = np.full(len(values), np.sqrt(max(least, 1e-12)))
+    return Copula(weights / weights.sum(), shocks @ loadings.T, own_vol, scale, degrees)
+
+
+def factor_loadings(returns: Floats) -> Floats:
+    """The one factor that best explains the correlations of dates-by-firms returns."""
+    with np.errstate(all="ignore"):
+        centred = np.nan_to_num(returns - np.nansum(returns, 0) / (~np.isnan(returns)).sum(0))
+        unit = np.nan_to_num(centred / np.linalg.norm(centred, axis=0))
+    between = unit.T @ unit
+    np.fill_diagonal(between, 0.0)
+    loadings = np.full(len(between), 0.5)
+    for _ in range(30):
+        others = loadings @ loadings - loadings**2
+        fitted = between @ loadings / np.maximum(others, 1e-9)
+        loadings = np.clip((loadings + fitted) / 2, -0.98, 0.98)
+    return loadings
+
+
+def at_least(copula: Copula, probabilities: Floats, most: int) -> Floats:
+    """The probabilities of at least 1, 2, ... `most` defaults."""
+    reached = np.zeros((most + 1, copula.weights.size))
+    reached[0] = 1.0
+    for own in copula.conditional(probabilities).T:
+        reached[1:] += own * (reached[:-1] - reached[1:])
+    return floats(reached[1:] @ copula.weights)

@@ -1,0 +1,20 @@
+"""Root finding over whole arrays."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_cca.engine.arrays import Floats, floats
+
+
+def bisect(
+    rising: Callable[[Floats], Floats], low: ArrayLike, high: ArrayLike, rounds: int = 60
+) -> Floats:
+    """The least x in the bracket at which a rising function reaches 0, and NaN where it is NaN."""
+    below, above = floats(low), floats(high)
+    for _ in range(rounds):
+        middle = (below + above) / 2
+        value = rising(middle)
+        below, above = np.where(value < 0, middle, below), np.where(value < 0, above, middle)
+    return np.where(np.isnan(value), np.nan, above)

@@ -1,0 +1,43 @@
+"""The assets that a firm needs in order to meet a target."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xl_cca.engine.arrays import Floats, floats
+from xl_cca.engine.roots import bisect
+from xl_cca.engine.stress.shocks import Position
+
+MEASURES = ("capital_ratio", "pd", "spread")
+
+
+@dataclass(frozen=True)
+class Target:
+    measure: str
+    level: float
+
+    def margin(self, position: Position) -> Floats:
+        """Positive where the target is met. It rises with the assets."""
+        sheet = position.sheet
+        if self.measure == "capital_ratio":
+            return sheet.capital_ratio - self.level
+        return self.level - (
+            sheet.default_probability() if self.measure == "pd" else sheet.spread_bp
+        )
+
+    def required_assets(self, position: Position) -> Floats:
+        """At an unchanged volatility."""
+
+        def margin(log_ratio: Floats) -> Floats:
+            return self.margin(replace(position, assets=position.barrier * np.exp(log_ratio)))
+
+        reach = 10 + 40 * position.asset_vol * np.sqrt(position.horizon)
+        with np.errstate(all="ignore"):
+            return floats(position.barrier * np.exp(bisect(margin, -10 + 0 * reach, reach)))
+
+    def shortfall(self, position: Position) -> Floats:
+        return floats(np.maximum(self.required_assets(position) - position.assets, 0.0))
+
+    def breaking_fall(self, position: Position) -> Floats:
+        """The smallest relative fall in assets that breaches the target. 0 if it is breached."""
+        return floats(np.maximum(1 - self.required_assets(position) / position.assets, 0.0))

@@ -1,0 +1,159 @@
+"""The loop between banks and their sovereign (Gray and Jobst 2011, Appendix 3).
+
+Firms are on the last axis. Any axes before it are cases, which are solved together.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from itertools import combinations
+from math import comb
+
+import numpy as np
+
+from xl_cca.engine.arrays import BASIS_POINTS, Bools, Floats, floats
+from xl_cca.engine.guarantees import guarantee
+from xl_cca.engine.merton import BalanceSheet
+from xl_cca.engine.stress.shocks import Position
+
+CHANNELS = ("holdings", "guarantee", "funding")
+_MAX_ROUNDS = 2000
+_SLIVER = 1e-9
+
+
+@dataclass(frozen=True)
+class Support:
+    """How the guaranteed share follows a stressed put."""
+
+    cds_put: Floats
+    """Held at its starting value, which makes the share an upper bound. NaN means no CDS."""
+    fixed_alpha: float | None = None
+    explicit: float = 0.0
+
+    def alpha(self, put: Floats) -> Floats:
+        implicit = (
+            guarantee(put, self.cds_put).alpha
+            if self.fixed_alpha is None
+            else self.fixed_alpha + 0 * put
+        )
+        if not self.explicit:
+            return implicit
+        return floats(self.explicit + (1 - self.explicit) * np.nan_to_num(implicit))
+
+
+def funding_spread_bp(sheet: BalanceSheet, alpha: Floats) -> Floats:
+    """-ln(1 - (1 - alpha) P/K) / T. A firm with no alpha bears all of its loss."""
+    retained = (1 - np.nan_to_num(alpha)) * sheet.expected_loss_ratio
+    return floats(-np.log1p(-retained) / sheet.horizon * BASIS_POINTS)
+
+
+@dataclass(frozen=True)
+class State:
+    banks: BalanceSheet
+    alpha: Floats
+    sovereign: BalanceSheet
+    premium_bp: Floats
+    exhausted: Bools
+    """The sovereign's assets, or a bank's, are all gone."""
+
+    @property
+    def contingent_liability(self) -> Floats:
+        return floats(np.nansum(self.alpha * self.banks.expected_loss, axis=-1))
+
+    @property
+    def bank_spread_bp(self) -> Floats:
+        """Weighted by debt, with the sovereign's premium."""
+        spreads, debt = np.broadcast_arrays(
+            funding_spread_bp(self.banks, self.alpha), self.banks.default_free_debt
+        )
+        return floats(np.average(spreads, axis=-1, weights=debt) + self.premium_bp)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    first: State
+    end: State
+    runs_away: Bools
+
+
+@dataclass(frozen=True)
+class Loop:
+    start: BalanceSheet
+    """The sovereign today. Its assets are net of `liability`."""
+    liability: float
+    holdings: Floats
+    pass_through: float
+    rollover_share: float
+
+    def solve(
+        self,
+        banks: Position,
+        sovereign: Position,
+        support: Support,
+        channels: Collection[str] = CHANNELS,
+    ) -> Outcome:
+        """Iterate on the sovereign's spread. A case that overshoots takes shorter steps."""
+        spread = self.start.spread_bp + np.zeros(banks.assets.shape[:-1])
+        first = state = self._round(spread, banks, sovereign, support, channels)
+        length, before = np.ones_like(spread), np.zeros_like(spread)
+        for _ in range(_MAX_ROUNDS):
+            gap = state.sovereign.spread_bp - spread
+            open_cases = (np.abs(gap) > 1e-10 * (1 + spread)) & ~state.exhausted
+            if not open_cases.any():
+                break
+            length = np.where(gap * before < 0, length / 2, length)
+            spread, before = np.where(open_cases, spread + length * gap, spread), gap
+            state = self._round(spread, banks, sovereign, support, channels)
+        return Outcome(first, state, state.exhausted | open_cases)
+
+    def _round(
+        self,
+        spread_bp: Floats,
+        banks: Position,
+        sovereign: Position,
+        support: Support,
+        channels: Collection[str],
+    ) -> State:
+        rise = spread_bp - self.start.spread_bp
+        # (1 - q) / (1 - q0), where q is the sovereign's expected loss ratio.
+        price = np.exp(-rise / BASIS_POINTS * self.start.horizon)[..., None]
+        premium = self.pass_through * rise * ("funding" in channels)
+        assets = banks.assets - self.holdings * (1 - price) * ("holdings" in channels)
+        costlier = 1 + self.rollover_share * premium[..., None] / BASIS_POINTS * banks.horizon
+        sheet = replace(
+            banks,
+            assets=np.maximum(assets, _SLIVER * banks.assets),
+            barrier=banks.barrier * costlier,
+        ).sheet
+        alpha = np.minimum(
+            support.alpha(sheet.expected_loss) * (price if "guarantee" in channels else 1), 1.0
+        )
+        net = sovereign.assets - (np.nansum(alpha * sheet.expected_loss, axis=-1) - self.liability)
+        state = replace(sovereign, assets=np.maximum(net, _SLIVER * sovereign.barrier)).sheet
+        return State(sheet, alpha, state, premium, (net <= 0) | (assets <= 0).any(axis=-1))
+
+    def channel_parts(
+        self, banks: Position, sovereign: Position, support: Support, channels: Collection[str]
+    ) -> dict[str, Floats]:
+        """Each channel's part of the change in the banks' losses and in the sovereign's spread,
+        averaged over every order of switching them on, so that the parts add up."""
+        ends = {}
+        for size in range(len(channels) + 1):
+            for subset in combinations(channels, size):
+                outcome = self.solve(banks, sovereign, support, subset)
+                figures = [
+                    outcome.end.banks.expected_loss.sum(axis=-1),
+                    outcome.end.sovereign.spread_bp,
+                ]
+                ends[frozenset(subset)] = np.where(outcome.runs_away, np.nan, figures)
+        count = len(channels)
+        return {
+            channel: np.sum(
+                [
+                    (ends[others | {channel}] - value) / (count * comb(count - 1, len(others)))
+                    for others, value in ends.items()
+                    if channel not in others
+                ],
+                axis=0,
+            )
+            for channel in channels
+        }

@@ -1,0 +1,1 @@
+"""Structural models and calibrations beyond plain Merton."""

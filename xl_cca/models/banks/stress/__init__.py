@@ -1,0 +1,1 @@
+"""Stress tests, which the `banks` model runs when their sheets are there."""

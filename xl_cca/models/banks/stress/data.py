@@ -1,0 +1,109 @@
+"""Reads everything that the stress tests need."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.models.banks.stress import schema
+from xl_cca.models.banks.stress.macro import Macro, read_macro
+from xl_cca.models.banks.stress.schema import SovereignInputs, StressSettings
+from xl_cca.models.firms.data import Firms
+from xl_cca.sheets.cells import listed, name_key, suggestion
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.matrices import known_name
+
+_FLOWS = ("profit", "credit losses", "dividends", "asset shock")
+
+
+@dataclass(frozen=True)
+class Projections:
+    years: list[int]
+    flows: dict[str, pd.DataFrame]
+    """By scenario: a row for each year and firm."""
+    sharpe: dict[str, pd.Series]
+
+
+@dataclass(frozen=True)
+class StressData:
+    macro: Macro | None
+    projections: Projections | None
+    sovereign: SovereignInputs | None
+    method: str | None
+    """None where there is only a sovereign, and so only the instant shock."""
+
+
+def read_stress(inputs: Inputs, settings: StressSettings, firms: Firms) -> StressData | None:
+    if not settings.stress or not (
+        settings.stress_method or any(map(inputs.has, schema.STRESS_SHEETS))
+    ):
+        return None
+    macro, projections = read_macro(inputs, settings), _read_projections(inputs, settings, firms)
+    method = settings.stress_method or (
+        "satellite" if macro else "structural" if projections else None
+    )
+    needed, given = (
+        (schema.PROJECTIONS, projections) if method == "structural" else (schema.MACRO, macro)
+    )
+    if method and not given:
+        inputs.log.error(
+            inputs.where("stress_method"),
+            f"the {method} test needs a '{needed.name}' sheet with data.",
+        )
+    names = [*(macro.scenarios if macro else ()), *(projections.flows if projections else ())]
+    if settings.baseline and name_key(settings.baseline) not in map(name_key, names):
+        message = f"'{settings.baseline}' is not a scenario.{suggestion(settings.baseline, names)}"
+        inputs.log.error(inputs.where("baseline"), message)
+    if settings.target_measure != "spread" and settings.capital_target.level >= 1:
+        inputs.log.error(inputs.where("target"), "it must be below 1. Type 3% as 0.03.")
+    sovereign = inputs.named_values(schema.SOVEREIGN, SovereignInputs)
+    if sovereign and not (
+        sovereign.barrier and sovereign.asset_vol and (sovereign.assets or sovereign.cds_bp)
+    ):
+        message = (
+            "it needs barrier, asset_vol, and assets or cds_bp. The `sovereign` model finds them."
+        )
+        inputs.log.error(schema.SOVEREIGN.name, message)
+    return StressData(macro, projections, sovereign, method) if method or sovereign else None
+
+
+def _read_projections(inputs: Inputs, settings: StressSettings, firms: Firms) -> Projections | None:
+    rows: dict[tuple[str, int, str], list[float]] = {}
+    spelled: dict[str, str] = {}
+    scale, names = inputs.scale(schema.PROJECTIONS) or 1.0, [*firms.names, *firms.roster.left_out]
+    for record in inputs.records(
+        schema.PROJECTIONS, dict.fromkeys(("scenario", "year", "firm", *_FLOWS), ())
+    ):
+        scenario = spelled.setdefault(name_key(record.text("scenario")), record.text("scenario"))
+        year, firm = record.bounded("year", 0, 2200), known_name(record, "firm", names, "firm")
+        amounts = [
+            record.bounded("profit"),
+            record.bounded("credit losses"),
+            record.bounded("dividends", 0, default=0),
+        ]
+        if firm in firms.names and not np.isnan(year):
+            if (key := (scenario, int(year), str(firm))) in rows:
+                record.error(
+                    "firm", f"'{scenario}' already has a row for {firm} in {year:g}. Delete one."
+                )
+            rows[key] = [*(scale * x for x in amounts), record.bounded("asset shock", -0.99, 1, 0)]
+    if not rows:
+        return None
+    table = pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows), list(_FLOWS))
+    years = list(range(min(key[1] for key in rows), max(key[1] for key in rows) + 1))
+    alive = firms.equity.columns[firms.equity.iloc[-1] > 0]
+    scenarios = list(dict.fromkeys(key[0] for key in rows))
+    wanted = pd.MultiIndex.from_product([scenarios, years, alive])
+    if len(absent := wanted.difference(table.index)):
+        shown = listed((f"{firm} in {year} of '{name}'" for name, year, firm in absent), most=3)
+        inputs.log.error(schema.PROJECTIONS.name, f"it has no row for {shown}. Add them.")
+
+    sharpe = {name: pd.Series(np.nan, years) for name in scenarios}
+    for record in inputs.records(
+        schema.SHARPE, dict.fromkeys(("scenario", "year", "sharpe ratio"), ())
+    ):
+        year = record.bounded("year", years[0], years[-1])
+        if (name := known_name(record, "scenario", scenarios, "scenario")) and year in years:
+            sharpe[name][int(year)] = record.bounded("sharpe ratio", 0, 5)
+    sharpe = {name: path.ffill().fillna(settings.sharpe_ratio) for name, path in sharpe.items()}
+    return Projections(years, {name: table.xs(name) for name in scenarios}, sharpe)

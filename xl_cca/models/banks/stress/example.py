@@ -1,0 +1,80 @@
+"""The stress sheets of the `banks` template. All are simulated or invented."""
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.models.banks.stress import schema
+from xl_cca.models.glossary import DATE
+from xl_cca.models.template import input_page, panel_page, rows_page
+from xl_cca.sheets.reading.settings import meanings
+from xl_cca.sheets.report import Page
+
+_GROWTH, _JOBLESS = "Real GDP growth", "Unemployment rate"
+
+
+def stress_sheets(banks: pd.DataFrame, crisis: pd.Series) -> list[Page]:
+    """`crisis` runs from 0 in calm to 1 at the worst, by month."""
+    rng = np.random.RandomState(2012)
+    history = pd.DataFrame(
+        {
+            _GROWTH: 2.2 - 6.5 * crisis + 0.5 * rng.randn(len(crisis)),
+            _JOBLESS: 5 + np.cumsum(0.45 * crisis - 0.04 + 0.06 * rng.randn(len(crisis))),
+        }
+    ).round(2)
+    months = pd.date_range(history.index[-1], periods=13, freq="ME")[1:]
+    relapse = np.exp(-0.5 * ((np.arange(12) - 3.5) / 3) ** 2)
+    scenarios = [
+        pd.DataFrame(
+            {
+                "Scenario": name,
+                "Date": months,
+                _GROWTH: (2 - 5.8 * depth).round(2),
+                _JOBLESS: (history[_JOBLESS].iloc[-1] + np.cumsum(0.42 * depth - 0.03)).round(2),
+            }
+        )
+        for name, depth in (("Baseline", 0 * relapse), ("Adverse", relapse))
+    ]
+    size = 1000 * banks["barrier_bn"]
+    projections = [
+        (
+            name,
+            2025 + year,
+            firm,
+            round(0.011 * size[firm]),
+            round(size[firm] * (0.004 + harm * row)),
+            round(paid * size[firm]),
+        )
+        for name, harms, paid in (("Baseline", (0, 0, 0), 0.002), ("Adverse", (0.4, 0.25, 0.05), 0))
+        for year, harm in enumerate(harms)
+        for firm, row in banks["crisis_loss"].items()
+    ]
+    sharpe = [("Adverse", 2025, 0.9), ("Adverse", 2026, 0.8), ("Adverse", 2027, 0.7)]
+    sovereign = {"assets": 1_500_000, "asset_vol": 0.18, "barrier": 950_000, "cds_bp": None}
+    described, invented = (
+        meanings(schema.SovereignInputs),
+        "Invented for this example, in millions.",
+    )
+    return [
+        panel_page(schema.MACRO, "Simulated data, in percent.", history, "0.00"),
+        input_page(
+            schema.SCENARIOS, "Invented, in percent.", pd.concat(scenarios), "General", DATE, "0.00"
+        ),
+        rows_page(
+            schema.PROJECTIONS,
+            invented,
+            ("Scenario", "Year", "Firm", "Profit", "Credit losses", "Dividends", "Asset shock"),
+            *projections,
+        ),
+        rows_page(
+            schema.SHARPE,
+            "Invented. A year that is left out keeps the year before's.",
+            ("Scenario", "Year", "Sharpe ratio"),
+            *sharpe,
+        ),
+        rows_page(
+            schema.SOVEREIGN,
+            invented,
+            ("Name", "Value", "Meaning"),
+            *((name, value, described[name]) for name, value in sovereign.items()),
+        ),
+    ]

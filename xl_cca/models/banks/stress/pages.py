@@ -1,0 +1,252 @@
+"""The sheets that show the stress tests."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.models.banks.schema import BankSettings
+from xl_cca.models.glossary import (
+    BP,
+    SHARE,
+    amount_text,
+    amounts_note,
+    column,
+    table,
+    table_page,
+    unit_of,
+    wide_table,
+)
+from xl_cca.sheets.report import (
+    AMOUNT,
+    Block,
+    Chart,
+    Charts,
+    Column,
+    Figure,
+    Figures,
+    Line,
+    Page,
+    Text,
+)
+
+_LABELS = {
+    "label": Column("Date"),
+    "sum": Column("Expected losses", AMOUNT),
+    "peak": Column("Peak expected losses", AMOUNT),
+    "contingent_median": Column("Liability: median", AMOUNT),
+    "contingent_var": Column("Liability: VaR", AMOUNT),
+    "contingent_es": Column("Liability: ES", AMOUNT),
+    "breaking_fall": Column("Fall in assets that breaches", SHARE),
+    "stressed_capital_ratio": Column("Capital ratio at the peak", SHARE),
+    "stressed_shortfall": Column("Shortfall at the peak", AMOUNT),
+    "loop": Column("The loop", tones={"settles": "good", "runs away": "bad"}),
+    "banks": Column("Banks", AMOUNT),
+    "government": Column("Government", AMOUNT),
+    "cash": Column("Cash paid", AMOUNT),
+    "fair_fee": Column("Fair fee", AMOUNT),
+    "fair_fee_bp": Column("Fair fee (bp a year)", BP),
+    **{
+        f"first_{name}": replace(column(name), label=f"First round: {column(name).label.lower()}")
+        for name in (
+            "expected_loss",
+            "contingent_liability",
+            "funding_spread_bp",
+            "sovereign_spread_bp",
+        )
+    },
+}
+_MOST_FIRMS = 25
+
+
+@dataclass(frozen=True)
+class Worst:
+    """The scenario and period with the highest losses, and today's figures to set beside them."""
+
+    method: str
+    scenario: str
+    period: int
+    losses_today: float
+    sovereign_bp_today: float | None
+
+    def row(self, frame: pd.DataFrame) -> pd.Series:
+        return frame[(frame["scenario"] == self.scenario) & (frame["period"] == self.period)].iloc[
+            0
+        ]
+
+
+def stress_pages(
+    tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSettings
+) -> list[Page]:
+    unit = amounts_note(settings)
+    subtitle = f"By the {worst.method.replace('_', ' ')} method. {unit}"
+    pages = [
+        Page("Stress", "Stress test", subtitle, _overview(tables, worst, settings), "summary"),
+        table_page(
+            "Stress system",
+            table("The system under each scenario", tables["stress_system"], "", _LABELS),
+            unit,
+        ),
+        table_page(
+            "Stress firms",
+            table("Each firm under each scenario", tables["stress_firms"], "", _LABELS),
+            unit,
+        ),
+    ]
+    if "stress_joint" in tables:
+        joint = table("The banks and the sovereign together", tables["stress_joint"], "", _LABELS)
+        pages.append(
+            table_page("Stress loop", joint, unit, "A loop that runs away has no end state.")
+        )
+    if "stress_coefficients" in tables:
+        scenarios, checks = tables["stress_scenarios"], tables["stress_diagnostics"]
+        variables = {name: Column(name, "0.00") for name in scenarios.columns[2:]}
+        blocks = [
+            table("Coefficients", tables["stress_coefficients"]),
+            replace(table("Checks", checks), row_formats=[AMOUNT] * len(checks)),
+            table("The scenarios, as the regression sees them", scenarios, "", variables),
+        ]
+        pages.append(Page("Stress fit", "The regression behind the stress test", subtitle, blocks))
+    return pages
+
+
+def _overview(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSettings) -> list[Block]:
+    system, capital, peak = (
+        tables["stress_system"],
+        tables["stress_capital"],
+        worst.row(tables["stress_system"]),
+    )
+    target = settings.capital_target
+    aim = {
+        "capital_ratio": "a capital ratio of {:.1%}",
+        "pd": "a PD of {:.1%}",
+        "spread": "a spread of {:g} bp",
+    }
+    goal, when = aim[target.measure].format(target.level), f"{worst.scenario}, {peak['label']}"
+    bound = (
+        "An upper bound"
+        if settings.stress_alpha is None
+        else f"At an alpha of {settings.stress_alpha:g}"
+    )
+    figures = [
+        Figure("Peak expected losses", peak["sum"], detail=when),
+        Figure(
+            f"Their {settings.confidence * 100:g}% ES", peak["es"], detail="Over simulated paths"
+        ),
+        Figure("Contingent liabilities", peak["contingent_liability"], detail=bound),
+        Figure("Capital shortfall", peak["shortfall"], detail=f"Against {goal}"),
+    ]
+    blocks: list[Block] = [
+        Figures(figures),
+        Text(_verdict(tables, worst, settings)),
+        Charts(_charts(tables, worst, settings)),
+    ]
+    if (
+        "stress_joint" in tables
+        and (runaway := tables["stress_joint"].query("loop == 'runs away'")).size
+    ):
+        first = runaway.iloc[0]
+        alert = (
+            f"The loop between the banks and the sovereign runs away under {first['scenario']}, "
+            f"from {first['label']}."
+        )
+        blocks.insert(0, Text(alert, "alert"))
+    means = (
+        system.drop(columns=["period", "label", "shortfall"]).groupby("scenario", sort=False).mean()
+    )
+    averages = means.reset_index().dropna(axis=1, how="all")
+    policies = (
+        f"Each on its own, at the peak ({when})."
+        + " Losses and spreads include feedback." * ("stress_joint" in tables)
+    )
+    blocks += [
+        table("Average over the scenario", averages, "", _LABELS),
+        table("Policies", tables["stress_policies"], policies, _LABELS),
+        table(
+            "Capital, weakest first", capital.head(_MOST_FIRMS), f"The target is {goal}.", _LABELS
+        ),
+    ]
+    if "stress_linked" in tables:
+        blocks += [
+            table("Feedback at the peak, by channel", tables["stress_channels"], total=True),
+            table(
+                "Linked balance sheets at the peak",
+                tables["stress_linked"],
+                "Liabilities are negative.",
+                _LABELS,
+                total=True,
+            ),
+        ]
+    blocks += [
+        table("Instant shocks", tables["stress_shocks"].dropna(axis=1, how="all")),
+        wide_table(
+            "Expected losses under two shocks", tables["stress_grid"], Column("", AMOUNT, heat=True)
+        ),
+    ]
+    if len(methods := tables["stress_methods"]):
+        caption = "The methods rest on different assumptions, and the range is part of the answer."
+        named = methods.assign(method=methods["method"].str.replace("_", " ").str.capitalize())
+        blocks.append(table("Other methods", named, caption, _LABELS))
+    return blocks
+
+
+def _verdict(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSettings) -> str:
+    peak, weakest = worst.row(tables["stress_system"]), tables["stress_capital"].iloc[0]
+    text = (
+        f"Under {worst.scenario}, expected losses go from "
+        f"{amount_text(worst.losses_today, settings)} to a peak of "
+        f"{amount_text(peak['sum'], settings)}. "
+    )
+    if weakest["breaking_fall"] > 0:
+        text += (
+            f"A common fall in assets of {weakest['breaking_fall']:.1%} would take "
+            f"{weakest['firm']} below the target."
+        )
+    else:
+        text += f"{weakest['firm']} misses the target already."
+    if "stress_linked" in tables:
+        joint = worst.row(tables["stress_joint"])
+        text += (
+            f" The sovereign's spread goes from {worst.sovereign_bp_today:,.0f} bp to "
+            f"{joint['first_sovereign_spread_bp']:,.0f} bp, and settles at "
+            f"{joint['sovereign_spread_bp']:,.0f} bp after feedback."
+        )
+    return text
+
+
+def _charts(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSettings) -> list[Chart]:
+    def chart(
+        title: str, frame: pd.DataFrame, name: str, unit: str, today: float | None = None
+    ) -> Chart:
+        paths = dict(list(frame.groupby("scenario", sort=False)))
+        first = [] if today is None else [today]
+        lines = [
+            Line(str(scenario), np.append(first, own[name])) for scenario, own in paths.items()
+        ]
+        return Chart(
+            title,
+            "line",
+            ["Today"] * len(first) + list(paths[worst.scenario]["label"]),
+            lines,
+            unit,
+        )
+
+    system, unit = tables["stress_system"], unit_of(settings)
+    charts = [
+        chart("Expected losses", system, "sum", unit, worst.losses_today),
+        chart(
+            f"Tail losses ({settings.confidence * 100:g}% ES)",
+            system,
+            "es",
+            unit,
+            worst.losses_today,
+        ),
+        chart("Contingent liabilities", system, "contingent_liability", unit),
+    ]
+    if "stress_joint" in tables:
+        joint, title = tables["stress_joint"], "Sovereign spread, after feedback"
+        return [
+            *charts,
+            chart(title, joint, "sovereign_spread_bp", "Basis points", worst.sovereign_bp_today),
+        ]
+    return [*charts, chart("Capital shortfall", system, "shortfall", unit)]

@@ -1,0 +1,86 @@
+"""What every stress method produces, and the structural method."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.arrays import Bools, Floats, floats
+from xl_cca.engine.stress.shocks import Position, Shock
+from xl_cca.engine.volatility import periods_per_year
+from xl_cca.models.banks.schema import BankSettings
+from xl_cca.models.banks.stress.data import Projections
+from xl_cca.models.firms.history import History
+from xl_cca.sheets.reading.alignment import day_numbers
+
+_SLIVER = 1e-9
+_RETURN_YEARS = 3
+
+
+@dataclass(frozen=True)
+class Start:
+    """The firms that have a result on the last date."""
+
+    history: History
+    alive: Bools
+    today: Position
+
+    @property
+    def names(self) -> list[str]:
+        return [name for name, ok in zip(self.history.firms.names, self.alive, strict=True) if ok]
+
+
+@dataclass(frozen=True)
+class Path:
+    """One scenario. `central` is periods by firms."""
+
+    labels: list[str]
+    central: Position
+    simulate: Callable[[], Floats]
+    """Expected losses as periods by draws by firms. Only the chosen method pays for it."""
+    sharpe_change: Floats | float = 0.0
+
+
+def structural_paths(
+    start: Start, projections: Projections, settings: BankSettings
+) -> dict[str, Path]:
+    def path(flows: pd.DataFrame, sharpe: pd.Series) -> Path:
+        assets, by_year = start.today.assets, []
+        for year in projections.years:
+            own = flows.loc[year].reindex(start.names)
+            earned = own["profit"] - own["credit losses"]
+            kept = earned - settings.tax_rate * earned.clip(lower=0) - own["dividends"]
+            assets = floats((assets + kept) * (1 + own["asset shock"]))
+            by_year.append(assets := np.maximum(assets, _SLIVER * start.today.assets))
+        change = sharpe.to_numpy() - settings.sharpe_ratio
+        central = replace(start.today, assets=np.array(by_year)).shocked(
+            Shock(sharpe=change[:, None]), settings.appetite
+        )
+
+        def simulate() -> Floats:
+            drift = _yearly_returns(start, len(by_year), settings).cumsum(axis=0)
+            assets, vol = central.assets[:, None] * np.exp(drift), central.asset_vol[:, None]
+            return replace(central, assets=assets, asset_vol=vol).sheet.expected_loss
+
+        return Path(list(map(str, projections.years)), central, simulate, change)
+
+    return {
+        name: path(flows, projections.sharpe[name]) for name, flows in projections.flows.items()
+    }
+
+
+def _yearly_returns(start: Start, years: int, settings: BankSettings) -> Floats:
+    """A year's worth of whole dates of asset returns, as years by draws by firms."""
+    days = day_numbers(start.history.firms.dates)
+    recent = days > days[-1] - 365 * _RETURN_YEARS
+    returns = pd.DataFrame(start.history.asset_returns()[recent][:, start.alive]).dropna(how="all")
+    if returns.empty:
+        return np.full((years, 1, len(start.names)), np.nan)
+    returns = returns.where(returns.notna(), returns.mean(axis=1), axis=0)
+    per_year = round(periods_per_year(np.diff(days[recent]).mean(keepdims=True))[0])
+    rng, centred = np.random.default_rng(settings.seed), (returns - returns.mean()).to_numpy()
+    total = np.zeros((years, settings.stress_draws, len(start.names)))
+    for _ in range(per_year):
+        total += centred[rng.integers(len(centred), size=total.shape[:2])]
+    return total

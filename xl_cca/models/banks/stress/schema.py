@@ -1,0 +1,146 @@
+"""The sheets and settings of stress tests."""
+
+from dataclasses import dataclass
+
+from xl_cca.engine.stress.capital import MEASURES, Target
+from xl_cca.engine.stress.feedback import CHANNELS
+from xl_cca.engine.stress.shocks import DEFAULT_APPETITE, DEFAULT_SHOCK, RiskAppetite, Shock
+from xl_cca.models import options
+from xl_cca.sheets.reading.inputs import Sheet
+from xl_cca.sheets.reading.settings import (
+    CommonSettings,
+    choice,
+    choices,
+    flag,
+    names,
+    number,
+    setting,
+    text,
+)
+
+MACRO = Sheet("Macro history", "For stress tests: macro variables by date")
+SCENARIOS = Sheet(
+    "Scenarios", "The same variables by Scenario and Date. Without it, a VAR makes two"
+)
+PROJECTIONS = Sheet(
+    "Projections",
+    "For the structural test: Scenario, Year, Firm, Profit, Credit losses, Dividends, Asset shock",
+)
+SHARPE = Sheet("Sharpe ratio", "For the structural test: Scenario, Year and Sharpe ratio")
+SOVEREIGN = Sheet(
+    "Sovereign",
+    "For the feedback loop, as names and values: barrier, asset_vol, and assets or cds_bp",
+)
+STRESS_SHEETS = (MACRO, SCENARIOS, PROJECTIONS, SHARPE, SOVEREIGN)
+
+METHODS = ("satellite", "dynamic_factor", "factor", "structural")
+
+
+@dataclass(frozen=True)
+class SovereignInputs:
+    assets: float | None = setting(None, options.positive, "Net of today's contingent liabilities")
+    asset_vol: float | None = setting(
+        None, number(0.001, 3, hint="Type 18% as 0.18."), "Their volatility"
+    )
+    barrier: float | None = setting(None, options.positive, "The sovereign's distress barrier")
+    cds_bp: float | None = setting(
+        None, options.positive, "Its spread at `sovereign_horizon`, in place of assets"
+    )
+
+
+@dataclass(frozen=True)
+class StressSettings(CommonSettings):
+    stress: bool = setting(True, flag, "Whether to run stress tests, where their sheets are there")
+    stress_method: str | None = setting(
+        None,
+        choice(*METHODS),
+        "satellite, dynamic_factor, factor or structural. Default: the first possible",
+    )
+    macro_variables: tuple[str, ...] = setting(
+        (), names, "Separated by commas, each with 'change in' or 'growth in' before it if you like"
+    )
+    baseline: str | None = setting(None, text, "The baseline scenario, if its name does not say so")
+    loss_floor: float = setting(
+        1e-4, number(0, 0.1, strict=True), "Least loss ratio in the satellite test"
+    )
+    stress_periods: int = setting(
+        12, number(1, 120, whole=True), "Length of scenarios that a VAR makes"
+    )
+    stress_draws: int = setting(4000, number(100, 100_000, whole=True), "Paths in each scenario")
+    stress_alpha: float | None = setting(
+        None,
+        options.share,
+        "Guaranteed share under stress. Default: all losses above today's CDS put",
+    )
+    tax_rate: float = setting(0.25, options.share, "On profit after credit losses")
+    sharpe_ratio: float = setting(0.6, number(0, 5), "The market's Sharpe ratio today")
+    market_correlation: float = setting(
+        DEFAULT_APPETITE.correlation, options.correlation, "Of assets with the market"
+    )
+    vol_sensitivity: float = setting(
+        DEFAULT_APPETITE.vol_sensitivity,
+        number(0, 10),
+        "Relative rise in volatility per unit of Sharpe ratio",
+    )
+    shock_assets: float = setting(
+        DEFAULT_SHOCK.assets, number(-1, 1, strict=True), "Instant shock, relative"
+    )
+    shock_vol: float = setting(
+        DEFAULT_SHOCK.vol, options.relative_change, "Instant shock, relative"
+    )
+    shock_barrier: float = setting(
+        DEFAULT_SHOCK.barrier, number(-1, 10, strict=True), "Instant shock, relative"
+    )
+    shock_rate: float = setting(DEFAULT_SHOCK.rate, number(-0.5, 0.5), "Instant shock to the rate")
+    shock_sharpe: float = setting(
+        DEFAULT_SHOCK.sharpe, number(-1.5, 5), "Instant shock to the Sharpe ratio"
+    )
+    target_measure: str = setting(
+        "capital_ratio", choice(*MEASURES), "capital_ratio, pd, or spread in bp"
+    )
+    target: float | None = setting(
+        None, options.positive, "Its level. Defaults: 0.03, 0.015 and 400"
+    )
+    sovereign_horizon: float = setting(
+        5.0, number(0, 100, strict=True), "Years of the sovereign's debt"
+    )
+    sovereign_holdings: float = setting(
+        0.05, options.share, "Share of assets, for a firm with none in Firms"
+    )
+    pass_through: float = setting(
+        0.5, number(0, 2), "Of the sovereign's spread to the banks' funding"
+    )
+    rollover_share: float = setting(
+        0.2, options.share, "Share of bank debt that is refinanced at that cost"
+    )
+    channels: tuple[str, ...] = setting(
+        CHANNELS, choices(*CHANNELS), "The loop's channels, or none"
+    )
+    bail_in_share: float = setting(
+        0.05, number(0, 0.99), "Policy: share of the barrier turned into equity"
+    )
+    guarantee_share: float = setting(
+        0.25, options.share, "Policy: share of debt, or of assets, guaranteed"
+    )
+    maturity_years: float = setting(
+        2.0, number(0, 30), "Policy: years added to the sovereign's debt"
+    )
+
+    @property
+    def appetite(self) -> RiskAppetite:
+        return RiskAppetite(self.market_correlation, self.vol_sensitivity)
+
+    @property
+    def shock(self) -> Shock:
+        return Shock(
+            self.shock_assets,
+            self.shock_vol,
+            self.shock_barrier,
+            self.shock_rate,
+            self.shock_sharpe,
+        )
+
+    @property
+    def capital_target(self) -> Target:
+        usual = {"capital_ratio": 0.03, "pd": 0.015, "spread": 400.0}
+        return Target(self.target_measure, self.target or usual[self.target_measure])

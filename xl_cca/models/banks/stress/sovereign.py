@@ -1,0 +1,219 @@
+"""Stress results carried through to the sovereign, and the policies that might answer them."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.arrays import BASIS_POINTS, Floats, floats
+from xl_cca.engine.inversion import cover_for_loss_ratio
+from xl_cca.engine.merton import balance_sheet, default_free_debt
+from xl_cca.engine.stress.feedback import Loop, Outcome, State, Support
+from xl_cca.engine.stress.shocks import Position, Shock
+from xl_cca.engine.structural.edf import loss_ratio_from_spread
+from xl_cca.errors import Log
+from xl_cca.models.banks.schema import BankSettings
+from xl_cca.models.banks.stress.paths import Path, Start
+from xl_cca.models.banks.stress.schema import SovereignInputs
+from xl_cca.sheets.cells import listed
+
+
+@dataclass(frozen=True)
+class Linked:
+    """The sovereign today, and its ties to the banks."""
+
+    today: Position
+    loop: Loop
+    settings: BankSettings
+
+    @classmethod
+    def of(
+        cls,
+        given: SovereignInputs,
+        start: Start,
+        support: Support,
+        settings: BankSettings,
+        log: Log,
+    ) -> "Linked":
+        assert given.barrier and given.asset_vol
+        rate, years = start.today.rate.mean(), settings.sovereign_horizon
+        ratio = loss_ratio_from_spread(given.cds_bp or np.nan, years)
+        implied = default_free_debt(given.barrier, rate, years) * cover_for_loss_ratio(
+            ratio, given.asset_vol, years
+        )
+        today = Position.of(given.assets or implied, given.asset_vol, given.barrier, rate, years)
+        holdings = pd.Series(start.history.firms.roster.sovereign_holdings, dtype=float).reindex(
+            start.names
+        )
+        if holdings.isna().any():
+            share, firms = settings.sovereign_holdings, listed(holdings.index[holdings.isna()])
+            log.note("", f"Sovereign holdings are taken as {share:.0%} of assets at: {firms}.")
+        held = np.where(holdings.isna(), settings.sovereign_holdings * start.today.assets, holdings)
+        put = start.today.sheet.expected_loss
+        liability = float(np.nansum(support.alpha(put) * put))
+        return cls(
+            today,
+            Loop(today.sheet, liability, held, settings.pass_through, settings.rollover_share),
+            settings,
+        )
+
+    def under(self, sharpe_change: Floats | float) -> Position:
+        return self.today.shocked(Shock(sharpe=sharpe_change), self.settings.appetite)
+
+    def solve(self, banks: Position, sovereign: Position, support: Support) -> Outcome:
+        return self.loop.solve(banks, sovereign, support, self.settings.channels)
+
+
+def joint_table(linked: Linked, paths: dict[str, Path], support: Support) -> pd.DataFrame:
+    """Table 4 of the paper, before and after feedback. A case that runs away has no end state."""
+    frames = []
+    for name, path in paths.items():
+        outcome = linked.solve(path.central, linked.under(path.sharpe_change), support)
+        first, end = _figures(outcome.first), _figures(outcome.end)
+        columns = {f"first_{key}": value for key, value in first.items()}
+        columns |= {key: np.where(outcome.runs_away, np.nan, value) for key, value in end.items()}
+        verdict = np.where(outcome.runs_away, "runs away", "settles")
+        periods = np.arange(1, len(path.labels) + 1)
+        frames.append(
+            pd.DataFrame(
+                {
+                    "scenario": name,
+                    "period": periods,
+                    "label": path.labels,
+                    **columns,
+                    "loop": verdict,
+                }
+            )
+        )
+    return pd.concat(frames, ignore_index=True)
+
+
+def _figures(state: State) -> dict[str, Floats]:
+    return {
+        "expected_loss": state.banks.expected_loss.sum(axis=-1),
+        "contingent_liability": state.contingent_liability,
+        "funding_spread_bp": state.bank_spread_bp,
+        "sovereign_spread_bp": state.sovereign.spread_bp,
+    }
+
+
+def channel_table(
+    linked: Linked, banks: Position, sovereign: Position, support: Support
+) -> pd.DataFrame:
+    outcome = linked.solve(banks, sovereign, support)
+    names = ["expected_loss", "sovereign_spread_bp"]
+    parts = linked.loop.channel_parts(banks, sovereign, support, linked.settings.channels)
+    words = {
+        "holdings": "Losses on sovereign bonds",
+        "guarantee": "A weaker guarantee",
+        "funding": "Dearer funding",
+    }
+    rows = {"First round": [_figures(outcome.first)[name] for name in names]}
+    rows |= {words[channel]: list(part) for channel, part in parts.items()}
+    rows["End state"] = [
+        np.where(outcome.runs_away, np.nan, _figures(outcome.end)[name]) for name in names
+    ]
+    return pd.DataFrame(
+        floats(list(rows.values())), pd.Index(rows, name="item"), names
+    ).reset_index()
+
+
+def linked_table(state: State) -> pd.DataFrame:
+    """Table 1 of the paper. Liabilities are negative, so each column sums to zero."""
+    banks, sovereign, covered = state.banks, state.sovereign, float(state.contingent_liability)
+    loss = banks.expected_loss.sum()
+    rows: dict[str, tuple[Any, Any]] = {
+        "Assets": (banks.assets.sum(), sovereign.assets + covered),
+        "Guarantee": (covered, -covered),
+        "Default-free debt": (-banks.default_free_debt.sum(), -sovereign.default_free_debt),
+        "Expected loss borne by creditors": (loss - covered, sovereign.expected_loss),
+        "Equity, or the junior claim": (-banks.equity.sum(), -sovereign.equity),
+    }
+    frame = pd.DataFrame(
+        floats(list(rows.values())), pd.Index(rows, name="item"), ["banks", "government"]
+    )
+    # Rounding of 1e-16 would show as -0.
+    frame.loc["Assets less liabilities"] = frame.sum().mask(
+        lambda x: x.abs() < 1e-12 * frame.abs().sum(), 0.0
+    )
+    return frame.reset_index()
+
+
+def policy_table(
+    banks: Position,
+    sovereign: Position | None,
+    support: Support,
+    linked: Linked | None,
+    settings: BankSettings,
+) -> pd.DataFrame:
+    """Each policy alone, in the worst period. The sovereign bears what it gives away."""
+    before, share, target = banks.sheet, settings.guarantee_share, settings.capital_target
+    injected = replace(banks, assets=banks.assets + target.shortfall(banks))
+    injection = float((injected.assets - banks.assets).sum())
+    to_creditors = float((before.expected_loss - injected.sheet.expected_loss).sum())
+    # A guarantee of the assets' present value is a put that is at the money.
+    floor = balance_sheet(banks.assets, banks.asset_vol, banks.assets, 0.0, banks.horizon)
+    insured = banks.assets + share * floor.expected_loss
+    exposure = banks.assets * (1 + share * floor.delta) / insured
+    asset_fee, debt_fee = (share * float(sheet.expected_loss.sum()) for sheet in (floor, before))
+    # Name: the banks, their support, cash paid, fair fee, and the fall in the sovereign's assets.
+    policies = {
+        "No policy": (banks, support, 0.0, 0.0, 0.0),
+        "Capital injection": (injected, support, injection, 0.0, to_creditors),
+        f"Bail-in of {settings.bail_in_share:.0%}": (
+            banks.shocked(Shock(barrier=-settings.bail_in_share)),
+            support,
+            0.0,
+            0.0,
+            0.0,
+        ),
+        f"Guarantee {share:.0%} of debt": (
+            banks,
+            replace(support, explicit=share),
+            0.0,
+            debt_fee,
+            0.0,
+        ),
+        f"Guarantee {share:.0%} of assets": (
+            replace(banks, assets=insured, asset_vol=banks.asset_vol * exposure),
+            support,
+            0.0,
+            asset_fee,
+            asset_fee,
+        ),
+    }
+    longer = f"Sovereign debt {settings.maturity_years:g} years longer"
+    if sovereign:
+        policies[longer] = policies["No policy"]
+    rows = []
+    for name, (position, backing, cash, fee, cost) in policies.items():
+        put = position.sheet.expected_loss
+        covered = pd.Series(backing.alpha(put) * put).sum(min_count=1)
+        figures = {"expected_loss": put.sum(), "contingent_liability": covered}
+        if linked and sovereign:
+            later = np.exp(-sovereign.rate * settings.maturity_years * (name == longer))
+            paying = replace(
+                sovereign, assets=sovereign.assets - cost, barrier=sovereign.barrier * later
+            )
+            outcome = linked.solve(position, paying, backing)
+            figures = {
+                key: np.nan if outcome.runs_away else float(value)
+                for key, value in _figures(outcome.end).items()
+            }
+            figures["loop"] = "runs away" if outcome.runs_away else "settles"
+        covers = share * (before.default_free_debt if backing.explicit else banks.assets).sum()
+        fees = {
+            "fair_fee": fee,
+            "fair_fee_bp": fee / covers / float(banks.horizon) * BASIS_POINTS if fee else 0.0,
+        }
+        rows.append(
+            {
+                "policy": name,
+                "cash": cash,
+                **fees,
+                "shortfall": target.shortfall(position).sum(),
+                **figures,
+            }
+        )
+    return pd.DataFrame(rows)

@@ -1,0 +1,59 @@
+"""Implied assets and their volatility on every date, by the method that the settings choose."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from xl_cca.engine.arrays import Floats
+from xl_cca.engine.calibration import Calibration, calibrate
+from xl_cca.engine.inversion import assets_from_equity
+from xl_cca.engine.structural.gram_charlier import GramCharlier
+from xl_cca.engine.structural.implied_vols import fit_implied_vols
+from xl_cca.engine.structural.series import fit_series
+from xl_cca.engine.volatility import periods_per_year
+from xl_cca.models.firms.data import Firms
+from xl_cca.models.firms.schema import FirmSettings
+from xl_cca.sheets.reading.alignment import day_numbers
+
+
+def calibrate_panel(
+    firms: Firms, rate: Floats, settings: FirmSettings
+) -> tuple[Calibration, Floats]:
+    """Also returns the standard error of each volatility, which only kmv and duan have."""
+    equity, vol, barrier = (
+        frame.where(frame > 0).to_numpy()
+        for frame in (firms.equity, firms.equity_vol, firms.barrier)
+    )
+    error = np.broadcast_to(np.nan, equity.shape)
+    if settings.calibration == "two_equation":
+        price = settings.price
+        solve = price.calibrate if isinstance(price, GramCharlier) else calibrate
+        return solve(equity, vol, barrier, rate, settings.horizon), error
+    if settings.calibration == "options":
+        at_50, at_25 = firms.implied_vols
+        vol = fit_implied_vols(at_50, at_25, settings.option_years, settings.horizon).asset_vol
+    else:
+        vol, error = _rolling(equity, barrier, rate, day_numbers(firms.dates), settings)
+    assets = assets_from_equity(equity, vol, barrier, rate, settings.horizon)
+    converged = np.isfinite(assets)
+    return Calibration(assets, np.where(converged, vol, np.nan), converged), error
+
+
+def _rolling(
+    equity: Floats, barrier: Floats, rate: Floats, days: Floats, settings: FirmSettings
+) -> tuple[Floats, Floats]:
+    """Fits are counted from the first window and held until the next, so none looks ahead."""
+    size, step = settings.vol_window + 1, settings.calibration_step
+    vol, error = np.full((2, *equity.shape), np.nan)
+    if len(days) < size:
+        return vol, error
+    spans = np.ptp(sliding_window_view(days, size)[::step], axis=1)
+    per_year, held = periods_per_year(spans / settings.vol_window), len(days) - size + 1
+    for firm in range(equity.shape[1]):
+        values, debt, rates = (
+            sliding_window_view(x[:, firm], size)[::step] for x in (equity, barrier, rate)
+        )
+        fit = fit_series(values, debt, rates, settings.horizon, per_year, settings.calibration)
+        enough = (~np.isnan(values + debt)).mean(axis=1) > 0.75
+        for panel, found in ((vol, fit.asset_vol), (error, fit.standard_error)):
+            panel[size - 1 :, firm] = np.repeat(np.where(enough, found, np.nan), step)[:held]
+    return vol, error

@@ -1,0 +1,118 @@
+"""Every model's answer for each firm on the last date."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.arrays import Floats, floats
+from xl_cca.engine.calibration import calibrate
+from xl_cca.engine.inversion import assets_from_equity
+from xl_cca.engine.merton import balance_sheet
+from xl_cca.engine.structural import first_passage
+from xl_cca.engine.structural.gram_charlier import GramCharlier
+from xl_cca.engine.structural.implied_vols import fit_implied_vols
+from xl_cca.engine.structural.series import fit_series
+from xl_cca.engine.structural.stochastic_rates import Vasicek, longstaff_schwartz_pd, shimko_sheet
+from xl_cca.engine.volatility import periods_per_year
+from xl_cca.models.firms.history import History
+from xl_cca.models.firms.schema import FirmSettings
+from xl_cca.models.glossary import column, wide_table
+from xl_cca.sheets.reading.alignment import day_numbers
+from xl_cca.sheets.report import Page
+
+_ILLUSTRATIVE = GramCharlier(-0.5, 1.0)
+_MOST_SHOWN = 300
+
+
+def compare_models(history: History, settings: FirmSettings) -> pd.DataFrame:
+    """A row for each firm and model."""
+    firms, horizon = history.firms, settings.horizon
+    equity, vol, barrier = map(history.latest, (firms.equity, firms.equity_vol, firms.barrier))
+    rate = history.latest(history.rate)
+    debt = barrier, rate, horizon
+    plain = calibrate(equity, vol, *debt)
+    sheets = {"Merton": balance_sheet(plain.assets, plain.asset_vol, *debt)}
+    for name, found in _other_volatilities(history, settings).items():
+        sheets[name] = balance_sheet(assets_from_equity(equity, found, *debt), found, *debt)
+    skewed = GramCharlier(settings.skew, settings.kurtosis) if settings.kurtosis else _ILLUSTRATIVE
+    fit = skewed.calibrate(equity, vol, *debt)
+    sheets["Gram-Charlier"] = skewed(fit.assets, fit.asset_vol, *debt)
+    process = rate, rate, settings.rate_speed, settings.rate_vol, settings.rate_correlation
+    firm = plain.assets, plain.asset_vol, barrier
+    rates = Vasicek(*map(floats, process))
+    sheets["Shimko"] = shimko_sheet(*firm, horizon, rates)
+    results = {name: (s.default_probability(), s.spread_bp) for name, s in sheets.items()}
+
+    # A bank's assets often lie below its undiscounted debt, which would be default at once.
+    touching = plain.assets, plain.asset_vol, sheets["Merton"].default_free_debt
+    for name, probability in {
+        "Black-Cox": first_passage.black_cox_pd(*touching, 0.0, horizon),
+        "Longstaff-Schwartz": longstaff_schwartz_pd(
+            *touching, horizon, replace(rates, rate=0 * rate, long_rate=0 * rate)
+        ),
+    }.items():
+        results[name] = (
+            probability,
+            first_passage.spread_from_pd(probability, settings.recovery, horizon),
+        )
+    results["CreditGrades"] = (
+        first_passage.creditgrades_pd(equity, barrier, vol, horizon),
+        first_passage.creditgrades_spread_bp(
+            equity, barrier, vol, rate, horizon, settings.recovery
+        ),
+    )
+    frames = [
+        pd.DataFrame({"firm": firms.names, "model": name, "pd": probability, "spread_bp": spread})
+        for name, (probability, spread) in results.items()
+    ]
+    table = pd.concat(frames).sort_index(kind="stable")
+    return table[~np.isnan(equity[table.index])].reset_index(drop=True)
+
+
+def _other_volatilities(history: History, settings: FirmSettings) -> dict[str, Floats]:
+    firms, recent, found = history.firms, slice(-settings.vol_window - 1, None), {}
+    days = day_numbers(firms.dates[recent])
+    if days.size > settings.vol_window:
+        equity, barrier, rate = (
+            np.asarray(x)[recent].T for x in (firms.equity, firms.barrier, history.rate)
+        )
+        per_year = periods_per_year(np.diff(days).mean(keepdims=True))
+        for name, method in (("KMV", "kmv"), ("Duan", "duan")):
+            found[name] = fit_series(
+                equity, barrier, rate, settings.horizon, per_year, method
+            ).asset_vol
+    if firms.implied_vols:
+        at_50, at_25 = map(history.latest, firms.implied_vols)
+        found["Options"] = fit_implied_vols(
+            at_50, at_25, settings.option_years, settings.horizon
+        ).asset_vol
+    return found
+
+
+def comparison_page(models: pd.DataFrame, settings: FirmSettings) -> Page:
+    skew, kurtosis = (
+        (settings.skew, settings.kurtosis) if settings.kurtosis else vars(_ILLUSTRATIVE).values()
+    )
+    captions = {
+        "pd": (
+            f"Gram-Charlier has a skew of {skew:g} and an excess kurtosis of {kurtosis:g}. "
+            f"Shimko and Longstaff-Schwartz have a rate volatility of {settings.rate_vol:.1%}. "
+            "An empty cell is a fit that did not converge."
+        ),
+        "spread_bp": (
+            f"The last three models default at first touch, and recover {settings.recovery:.0%}. "
+            "The others recover what the assets are worth, which for a bank is nearly all."
+        ),
+    }
+    blocks = []
+    for name, caption in captions.items():
+        wide = models.pivot(index="firm", columns="model", values=name)
+        wide = wide.reindex(index=models["firm"].unique(), columns=models["model"].unique())
+        if len(wide) > _MOST_SHOWN:
+            wide = wide.nlargest(_MOST_SHOWN, "Merton")
+            caption += f" The {_MOST_SHOWN} highest are shown."
+        like = replace(column(name), heat=name == "pd")
+        blocks.append(wide_table(like.label, wide.rename_axis("firm").reset_index(), like, caption))
+    subtitle = "How much the answer on the last date depends on the model"
+    return Page("Models", "The models compared", subtitle, blocks)
