@@ -11,8 +11,11 @@ if TYPE_CHECKING:
 
 MODELS = {
     "banks": "Banks and systemic risk",
+    "corporates": "The corporate sector",
     "sovereign": "A sovereign, from its CDS curve",
     "emerging": "A sovereign, from its balance sheet",
+    "economy": "The whole economy",
+    "sectors": "Sector accounts",
 }
 """Each name is a subpackage with a `MODEL`, imported only when it is used."""
 

@@ -14,32 +14,18 @@ from xl_cca.models.banks.systemic import FIGURES, systemic_tables
 from xl_cca.models.base import Progress, Results
 from xl_cca.models.firms.comparison import compare_models, comparison_page
 from xl_cca.models.firms.history import indicators, latest_balance_sheets
+from xl_cca.models.firms.panels import merton_panels, panel_pages
 from xl_cca.models.firms.what_if import what_if_page
-from xl_cca.models.glossary import amounts_note, dated, table, table_page, wide_table
-from xl_cca.sheets.report import AMOUNT, Page
+from xl_cca.models.glossary import amounts_note, dated, table, table_page
+from xl_cca.sheets.report import Page
 
-# Table name: sheet name, and the glossary's name for what its cells hold.
-_PANELS = {
-    "implied_assets": ("Implied assets", "assets"),
-    "asset_vol": ("Asset volatility", "asset_vol"),
-    "distance_to_distress": ("Distance to distress", "distance_to_distress"),
-    "expected_loss": ("Expected loss", "expected_loss"),
-    "alpha": ("Alpha", "alpha"),
-    "contingent_liability": ("Contingent liability", "contingent_liability"),
-    "spillover": ("Spillover", "spillover"),
-}
 _LOSSES = {"expected_loss": "expected losses", "contingent_liability": "contingent liabilities"}
 
 
 def compute(data: BankData, settings: BankSettings, log: Log, progress: Progress) -> Results:
     history, firms = data.history, data.history.firms
     sheet = history.sheet
-    panels = {
-        "implied_assets": sheet.assets,
-        "asset_vol": sheet.asset_vol,
-        "distance_to_distress": sheet.distance_to_distress(),
-        "expected_loss": sheet.expected_loss,
-    }
+    panels = merton_panels(history)
     latest, system = latest_balance_sheets(history, settings), indicators(history)
     if data.cds_bp is not None:
         retained = cds_put(
@@ -81,7 +67,7 @@ def compute(data: BankData, settings: BankSettings, log: Log, progress: Progress
         stress = stress_test(history, latest, data.stress, settings, log)
         tables |= stress.tables
         pages += stress.pages
-    return Results(tables, pages + _pages(tables, settings))
+    return Results(tables, pages + _pages(tables, settings) + panel_pages(tables, settings, log))
 
 
 def _pages(tables: dict[str, pd.DataFrame], settings: BankSettings) -> list[Page]:
@@ -117,10 +103,4 @@ def _pages(tables: dict[str, pd.DataFrame], settings: BankSettings) -> list[Page
                 frame = frame.assign(loss=[glossary.column(x).label for x in frame["loss"]])
             own = parts if "firm" in frame else {}
             pages.append(table_page(sheet, table(title, frame, "", own), unit, level))
-    for name, (sheet, kind) in _PANELS.items():
-        if name in tables:
-            like = glossary.column(kind)
-            captions = [unit] if like.format == AMOUNT else []
-            content = wide_table(like.label, tables[name], like, "Notes explains any empty cell.")
-            pages.append(table_page(sheet, content, *captions))
     return pages

@@ -57,8 +57,6 @@ def _labels(settings: EmergingSettings) -> dict[str, Column]:
         "largest_barrier": Column("Largest barrier that holds", AMOUNT),
         "above_target": Column("Chance of meeting the target", SHARE),
         "verdict": Column("Target", tones={"holds": "good", "breached": "bad"}),
-        "layer": Column("Layer"),
-        "face_value": Column("Face value", AMOUNT),
         "value": Column("Market value", AMOUNT),
         "indicator": Column("Indicator"),
         "rank_correlation": Column("Rank correlation", RATIO),

@@ -38,9 +38,9 @@ def compare_models(history: History, settings: FirmSettings) -> pd.DataFrame:
     skewed = GramCharlier(settings.skew, settings.kurtosis) if settings.kurtosis else _ILLUSTRATIVE
     fit = skewed.calibrate(equity, vol, *debt)
     sheets["Gram-Charlier"] = skewed(fit.assets, fit.asset_vol, *debt)
-    process = rate, rate, settings.rate_speed, settings.rate_vol, settings.rate_correlation
+    process = settings.rate_speed, settings.rate_vol, settings.rate_correlation
     firm = plain.assets, plain.asset_vol, barrier
-    rates = Vasicek(*map(floats, process))
+    rates = Vasicek(rate, rate, *map(floats, process))
     sheets["Shimko"] = shimko_sheet(*firm, horizon, rates)
     results = {name: (s.default_probability(), s.spread_bp) for name, s in sheets.items()}
 

@@ -1,0 +1,1 @@
+"""Sectors that hold and guarantee one another's claims."""

@@ -1,0 +1,170 @@
+"""The sheets of the `economy` model."""
+
+import pandas as pd
+
+from xl_cca.models.economy.data import EconomySettings
+from xl_cca.models.economy.scenarios import BASE
+from xl_cca.models.glossary import (
+    amount_text,
+    amounts_note,
+    side_by_side,
+    table,
+    table_page,
+    unit_of,
+    wide_table,
+)
+from xl_cca.sheets.report import (
+    AMOUNT,
+    Block,
+    Chart,
+    Charts,
+    Column,
+    Figure,
+    Figures,
+    Line,
+    Page,
+    Table,
+    Text,
+)
+
+_ITEMS = {
+    "own_assets": "Own assets",
+    "holdings": "Claims on other sectors",
+    "contingent_reserves": "Contingent reserves",
+    "guarantees_received": "Guarantees received",
+    "guarantees_given": "Guarantees given",
+    "unfunded": "Promised but unfunded",
+    "junior_claim": "Equity, or the junior claim",
+    "default_free_debt": "Default-free debt",
+    "retained_loss": "Expected loss borne by creditors",
+}
+_LABELS = {
+    **{name: Column(label, AMOUNT) for name, label in _ITEMS.items()},
+    "assets": Column("Net assets", AMOUNT),
+    "balance": Column("Assets less liabilities", AMOUNT),
+    "first_expected_loss": Column("Expected loss: first round", AMOUNT),
+    "assets_change": Column("Change in net assets", AMOUNT),
+    "equity_change": Column("Change in equity", AMOUNT),
+    "expected_loss_change": Column("Change in expected loss", AMOUNT),
+    "guarantor": Column("Guarantor"),
+    "guarantee": Column("Guarantee", AMOUNT),
+    "first_guarantee": Column("Guarantee: first round", AMOUNT),
+    "gamma": Column("Put gamma", "0.0000"),
+}
+_INDICATORS = ["distance_to_distress", "pd", "spread_bp"]
+
+
+def pages(tables: dict[str, pd.DataFrame], settings: EconomySettings) -> list[Page]:
+    unit = amounts_note(settings)
+    matrices = [_matrix(tables, name) for name in tables["matrix"]["scenario"].unique()]
+    titles = {
+        "balance_sheets": ("Balance sheets", "Each sector in each scenario"),
+        "layers": ("Debt layers", "Each layer of debt, before guarantees"),
+        "guarantees": ("Guarantee values", "Each guarantee and its Greeks"),
+    }
+    return [
+        Page("Summary", "Risk in the economy", unit, _summary(tables, settings), "summary"),
+        Page("Matrix", "The economy-wide matrix", f"Liabilities are negative. {unit}", matrices),
+        *(
+            table_page(sheet, table(title, tables[name], "", _LABELS), unit)
+            for name, (sheet, title) in titles.items()
+            if len(tables[name])
+        ),
+    ]
+
+
+def _matrix(tables: dict[str, pd.DataFrame], scenario: str) -> Table:
+    items, sheets = (
+        tables[name][tables[name]["scenario"] == scenario] for name in ("matrix", "balance_sheets")
+    )
+    amounts = items[list(_ITEMS)]
+    # Rounding of 1e-14 would show as -0.
+    balance = amounts.sum(axis=1).mask(
+        lambda total: total.abs() < 1e-10 * amounts.abs().sum(axis=1), 0.0
+    )
+    frame = pd.concat(
+        [
+            items["sector"],
+            amounts.loc[:, amounts.any()],
+            balance.rename("balance"),
+            sheets[_INDICATORS],
+        ],
+        axis=1,
+    )
+    return side_by_side(scenario, frame, "", _LABELS)
+
+
+def _summary(tables: dict[str, pd.DataFrame], settings: EconomySettings) -> list[Block]:
+    sheets, given, unit = tables["balance_sheets"], tables["guarantees"], unit_of(settings)
+    order = sheets["scenario"].unique()
+    losses = sheets.pivot(index="scenario", columns="sector", values="expected_loss").loc[
+        order, sheets["sector"].unique()
+    ]
+    losses = losses.loc[:, (losses > 0).any()] if losses.any(axis=None) else losses
+    total = losses.sum(axis=1)
+    guarantees = (
+        given.groupby("scenario")[["first_guarantee", "guarantee"]]
+        .sum()
+        .reindex(order, fill_value=0.0)
+    )
+    worst, costliest = total.idxmax(), guarantees["guarantee"].idxmax()
+    figures = [
+        Figure("Expected losses, all sectors", total[BASE], detail=BASE),
+        Figure("At their highest", total[worst], detail=worst),
+        Figure("Guarantees", guarantees["guarantee"][BASE], detail=BASE),
+        Figure("At their highest", guarantees["guarantee"][costliest], detail=costliest),
+    ]
+    feedback = guarantees["guarantee"] - guarantees["first_guarantee"]
+    verdict = "Feedback adds nothing to the guarantees in any scenario."
+    if feedback.max() > 1e-6 * guarantees["guarantee"].max():
+        verdict = (
+            f"Feedback adds most to the guarantees in '{feedback.idxmax()}': "
+            f"{amount_text(feedback.max(), settings)} beyond the first round."
+        )
+    charts = [
+        Chart(
+            "Expected losses by scenario",
+            "stacked column",
+            order,
+            [Line(name, losses[name]) for name in losses],
+            unit,
+        )
+    ]
+    if len(curve := tables["compound_put"]):
+        borrower, lender = curve.iloc[0][["borrower", "lender"]]
+        lines = [
+            Line(f"Put on {borrower}", curve["borrower_put"]),
+            Line(f"Put on {lender}", curve["lender_put"]),
+        ]
+        charts.append(
+            Chart(
+                "A put on a put",
+                "curve",
+                curve["borrower_assets"],
+                lines,
+                unit,
+                x_title=f"Own assets of {borrower}",
+            )
+        )
+    base = _matrix(tables, BASE)
+    return [
+        Figures(figures),
+        Text(verdict),
+        Charts(charts),
+        Table(
+            "The economy-wide matrix, in the base case",
+            base.frame,
+            base.columns,
+            "Liabilities are negative.",
+            row_formats=base.row_formats,
+        ),
+        wide_table("Expected losses by scenario", losses.reset_index(), Column("", AMOUNT)),
+        table(
+            "Guarantees by scenario",
+            guarantees.assign(
+                change=guarantees["guarantee"] - guarantees["guarantee"][BASE]
+            ).reset_index(),
+            "",
+            _LABELS | {"change": Column("Change from the base", AMOUNT)},
+        ),
+    ]

@@ -1,0 +1,153 @@
+"""Solves each scenario, and tabulates it beside the base case."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.economy.linked import Solution, first_round, solve
+from xl_cca.errors import Log
+from xl_cca.models.base import Progress, Results
+from xl_cca.models.economy.data import EconomyData, EconomySettings
+from xl_cca.models.economy.pages import pages
+from xl_cca.models.economy.scenarios import BASE
+from xl_cca.models.economy.structure import Structure
+
+
+def compute(data: EconomyData, settings: EconomySettings, log: Log, progress: Progress) -> Results:
+    parts: dict[str, list[pd.DataFrame]] = {
+        "balance_sheets": [],
+        "matrix": [],
+        "layers": [],
+        "guarantees": [],
+    }
+    cases = {BASE: data.structure, **data.scenarios}
+    for done, (name, structure) in enumerate(cases.items()):
+        progress("Solving", done, len(cases))
+        economy = structure.economy(settings.rate, settings.horizon)
+        solution = solve(economy, data.base.net_assets)
+        if not solution.settled:
+            log.error(
+                "Scenarios",
+                f"'{name}' never settles. Sectors cannot own all of one another's equity.",
+            )
+        for sector in np.array(list(structure.sectors))[solution.net_assets < 0]:
+            log.warn(
+                "",
+                f"In '{name}', {sector} has promised more than it has, so its guarantees are not "
+                "credible.",
+            )
+        for key, frame in _tables(structure, solution, data.base).items():
+            parts[key].append(frame.assign(scenario=name)[["scenario", *frame.columns]])
+    tables = {
+        key: pd.concat([frame for frame in frames if len(frame)] or frames, ignore_index=True)
+        for key, frames in parts.items()
+    }
+    tables["compound_put"] = _compound_put(data.structure, data.base)
+    return Results(tables, pages(tables, settings))
+
+
+def _tables(structure: Structure, solution: Solution, base: Solution) -> dict[str, pd.DataFrame]:
+    names, sheet, layers = list(structure.sectors), solution.sheet, solution.layers
+    claims = solution.economy.claims
+    first = solution.economy.sheet(first_round(solution.economy, base.net_assets))
+    indebted = np.where(sheet.default_free_debt > 0, 1.0, np.nan)
+    sheets = {
+        "sector": names,
+        "assets": solution.net_assets,
+        "asset_vol": sheet.asset_vol,
+        "barrier": solution.economy.faces.sum(axis=1),
+        "equity": sheet.equity,
+        "risky_debt": sheet.risky_debt,
+        "expected_loss": sheet.expected_loss,
+        "distance_to_distress": np.where(np.isfinite(sheet.d2), sheet.d2, np.nan),
+        "pd": sheet.default_probability() * indebted,
+        "spread_bp": sheet.spread_bp * indebted,
+        "delta": sheet.delta,
+        "first_expected_loss": first.expected_loss,
+        "assets_change": solution.net_assets - base.net_assets,
+        "equity_change": sheet.equity - base.sheet.equity,
+        "expected_loss_change": sheet.expected_loss - base.sheet.expected_loss,
+    }
+    by_layer = [
+        (
+            name,
+            claim,
+            layer.face,
+            *(
+                x[i, j]
+                for x in (
+                    layers.value,
+                    layers.expected_loss,
+                    layers.default_probability,
+                    layers.spread_bp,
+                )
+            ),
+        )
+        for i, (name, sector) in enumerate(structure.sectors.items())
+        for j, (claim, layer) in enumerate(sector.layers.items())
+    ]
+    given = [
+        (
+            names[g],
+            names[s],
+            *(
+                claims.guarantees[g, s] * x[s]
+                for x in (
+                    sheet.expected_loss,
+                    first.expected_loss,
+                    sheet.delta,
+                    sheet.gamma,
+                    sheet.vega,
+                )
+            ),
+        )
+        for g, s in np.argwhere(claims.guarantees > 0)
+    ]
+    return {
+        "balance_sheets": pd.DataFrame(sheets),
+        "matrix": pd.DataFrame({"sector": names, **solution.matrix()}),
+        "layers": pd.DataFrame(
+            by_layer,
+            columns=[
+                "sector",
+                "layer",
+                "face_value",
+                "risky_debt",
+                "expected_loss",
+                "pd",
+                "spread_bp",
+            ],
+        ),
+        "guarantees": pd.DataFrame(
+            given,
+            columns=[
+                "guarantor",
+                "sector",
+                "guarantee",
+                "first_guarantee",
+                "delta",
+                "gamma",
+                "vega",
+            ],
+        ),
+    }
+
+
+def _compound_put(structure: Structure, base: Solution) -> pd.DataFrame:
+    """A lender's put as its borrower's assets move (2007 paper, Box 2). The pair is the largest
+    loan to a sector with assets of its own, by a guaranteed lender if there is one."""
+    economy, names = base.economy, list(structure.sectors)
+    loans = (economy.claims.debt * economy.faces).sum(axis=2) * (economy.own_assets > 0)
+    loans *= (economy.faces.sum(axis=1) > 0)[:, None] * (1 - np.eye(len(names)))
+    guaranteed = loans * (economy.claims.covered > 0)[:, None]
+    loans = guaranteed if guaranteed.any() else loans
+    lender, borrower = np.unravel_index(loans.argmax(), loans.shape)
+    rows = []
+    for factor in np.linspace(0.3, 1.5, 25) if loans.any() else ():
+        own = economy.own_assets * np.where(np.arange(len(names)) == borrower, factor, 1.0)
+        puts = solve(replace(economy, own_assets=own), base.net_assets).sheet.expected_loss
+        rows.append((names[borrower], names[lender], own[borrower], puts[borrower], puts[lender]))
+    return pd.DataFrame(
+        rows, columns=["borrower", "lender", "borrower_assets", "borrower_put", "lender_put"]
+    )

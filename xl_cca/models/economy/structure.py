@@ -1,0 +1,75 @@
+"""An economy as the user names it, which scenarios edit and the engine solves."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from xl_cca.engine.economy.claims import Claims, net_cover
+from xl_cca.engine.economy.linked import Economy
+
+EQUITY = "Equity"
+
+
+@dataclass
+class Layer:
+    face: float
+    foreign: bool
+
+
+@dataclass
+class Sector:
+    domestic: float
+    foreign: float
+    """Own assets in foreign currency, such as reserves."""
+    asset_vol: float
+    layers: dict[str, Layer] = field(default_factory=dict)
+    contingent_reserves: float = 0.0
+    exposure: float = 1.0
+    """The share of its domestic assets that it has kept, after diversifying."""
+
+
+@dataclass
+class Structure:
+    sectors: dict[str, Sector]
+    holdings: dict[tuple[str, str, str], float]
+    """By holder, issuer and claim."""
+    guarantees: dict[tuple[str, str], tuple[float, float]]
+    """Share and recovery, by guarantor and sector."""
+
+    def economy(self, rate: float, horizon: float) -> Economy:
+        place = {name: index for index, name in enumerate(self.sectors)}
+        sectors, count = list(self.sectors.values()), len(place)
+        faces = np.zeros((count, max(1, *(len(sector.layers) for sector in sectors))))
+        for row, sector in zip(faces, sectors, strict=True):
+            row[: len(sector.layers)] = [layer.face for layer in sector.layers.values()]
+        claims = Claims(
+            np.zeros((count, *faces.shape)), np.zeros((count, count)), np.zeros((count, count))
+        )
+        for (holder, issuer, claim), share in self.holdings.items():
+            if claim == EQUITY:
+                claims.equity[place[holder], place[issuer]] = share
+            else:
+                claims.debt[
+                    place[holder], place[issuer], list(self.sectors[issuer].layers).index(claim)
+                ] = share
+        for (guarantor, name), terms in self.guarantees.items():
+            claims.guarantees[place[guarantor], place[name]] = net_cover(*terms)
+        own, vol, reserves = np.array(
+            [(s.domestic + s.foreign, s.asset_vol, s.contingent_reserves) for s in sectors]
+        ).T
+        return Economy(own, vol, faces, reserves, claims, rate, horizon)
+
+    def excess(self) -> str | None:
+        """A claim that is held, or a sector that is guaranteed, more than once over."""
+        totals: dict[str, float] = {}
+        for (_, issuer, claim), share in self.holdings.items():
+            key = f"holdings of '{claim}' of '{issuer}'"
+            totals[key] = totals.get(key, 0.0) + share
+        for (_, sector), (share, _) in self.guarantees.items():
+            totals[f"guarantees of '{sector}'"] = (
+                totals.get(f"guarantees of '{sector}'", 0.0) + share
+            )
+        return next(
+            (f"{what} add up to {total:.1%}" for what, total in totals.items() if total > 1 + 1e-9),
+            None,
+        )

@@ -1,0 +1,215 @@
+"""The sheets of the `sectors` model."""
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.models.glossary import (
+    PERCENT,
+    SHARE,
+    amounts_note,
+    day_text,
+    table,
+    table_page,
+    unit_of,
+    wide_table,
+)
+from xl_cca.models.sectors.schema import SectorSettings
+from xl_cca.sheets.report import (
+    AMOUNT,
+    Block,
+    Chart,
+    Charts,
+    Column,
+    Figure,
+    Figures,
+    Line,
+    Page,
+    Text,
+)
+
+_LABELS = {
+    "indicator": Column("Probability of collapse", PERCENT),
+    "standard_error": Column("Simulation error", PERCENT),
+    "first_to_fail": Column("First to fail"),
+    "dimension": Column("Dimension"),
+    "frontier": Column("Loss that brings collapse", SHARE),
+    "shock_vol": Column("Yearly volatility", SHARE),
+    "first_loss": Column("First loss", AMOUNT),
+    "equity_channel": Column("Equity channel", AMOUNT),
+    "debt_channel": Column("Debt channel", AMOUNT),
+    "loss": Column("Total loss", AMOUNT),
+    "loss_share": Column("Share of equity", SHARE),
+    "round": Column("Round", "0"),
+    "rounds": Column("Rounds", "#,##0"),
+    "outcome": Column(
+        "Outcome", tones={"absorbed": "good", "undecided": "caution", "collapse": "bad"}
+    ),
+}
+_MOST_ROUNDS_CHARTED = 25
+
+
+def pages(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[Page]:
+    unit, day = amounts_note(settings), tables["indicator"]["date"].iloc[-1]
+    subtitle = unit if pd.isna(day) else f"On {day_text(day)}. {unit}"
+    matrices = []
+    for instrument, cells in tables["who_to_whom"].groupby("instrument", sort=False):
+        order = cells["holder"].unique()
+        wide = cells.pivot(index="holder", columns="issuer", values="amount").loc[order, order]
+        matrices.append(
+            wide_table(
+                str(instrument),
+                wide.rename_axis("sector").reset_index(),
+                Column("", AMOUNT, heat=True),
+            )
+        )
+    titles = {
+        "balance_sheets": ("Balance sheets", "Each sector's risk-adjusted balance sheet"),
+        "shock_losses": ("Losses", "Losses by sector and channel"),
+        "shock_rounds": ("Rounds", "Losses round by round"),
+        "frontiers": ("Frontiers", "Stability frontiers"),
+    }
+    return [
+        Page(
+            "Summary", "Stability of the sectors", subtitle, _summary(tables, settings), "summary"
+        ),
+        Page(
+            "Who to whom",
+            "Who holds whose liabilities",
+            f"Holders are in rows, and issuers in columns. {subtitle}",
+            matrices,
+        ),
+        *(
+            table_page(
+                sheet, table(title, tables[name].dropna(axis=1, how="all"), "", _LABELS), unit
+            )
+            for name, (sheet, title) in titles.items()
+        ),
+    ]
+
+
+def _latest(frame: pd.DataFrame) -> pd.DataFrame:
+    last = frame["date"].iloc[-1]
+    return (frame if pd.isna(last) else frame[frame["date"] == last]).drop(columns="date")
+
+
+def _summary(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[Block]:
+    indicator, frontiers, shocks = (
+        tables["indicator"],
+        _latest(tables["frontiers"]),
+        tables["shocks"],
+    )
+    now, reachable = indicator.iloc[-1], frontiers.dropna(subset="frontier")
+    nearest = (
+        reachable.loc[(reachable["shock_vol"] / reachable["frontier"]).idxmax()]
+        if len(reachable)
+        else {}
+    )
+    error = (
+        f"Simulation error {now['standard_error']:.2%}"
+        if now["indicator"]
+        else f"None in {settings.draws:,} draws"
+    )
+    figures = [
+        Figure("Probability of collapse in a year", now["indicator"], PERCENT, error),
+        Figure(
+            "Most often first to fail",
+            now["first_to_fail"] if now["indicator"] else None,
+            "General",
+        ),
+        Figure("Nearest frontier", nearest.get("frontier"), SHARE, nearest.get("dimension", "")),
+    ]
+    collapses = int((shocks["outcome"] != "absorbed").sum())
+    verdict = (
+        f"Collapse means that a sector loses all its equity. Of the {len(shocks)} shocks below, "
+        f"{collapses or 'none'} would bring it about."
+    )
+    blocks: list[Block] = [
+        Figures(figures),
+        Text(verdict),
+        Charts(_charts(tables, settings)),
+        table(
+            "Shocks",
+            shocks.dropna(axis=1, how="all"),
+            "Losses add up over sectors, so one that is passed on counts again.",
+            _LABELS,
+        ),
+        table(
+            "Stability frontiers",
+            frontiers,
+            "An empty frontier: even a total loss is absorbed.",
+            _LABELS,
+        ),
+        table("Balance sheets", _latest(tables["balance_sheets"])),
+    ]
+    return blocks + [table("The indicator", indicator, "", _LABELS)] * (len(indicator) > 1)
+
+
+def _charts(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[Chart]:
+    indicator, plane, shocks = tables["indicator"], tables["frontier_2d"], tables["shocks"]
+    frontiers, failures = _latest(tables["frontiers"]), _latest(tables["failures"])
+    charts = [
+        Chart(
+            "Loss that brings collapse",
+            "column",
+            frontiers["dimension"],
+            [Line("Frontier", frontiers["frontier"])],
+            "Share of the dimension",
+            "0%",
+        )
+    ]
+    if len(plane):
+        across, up = plane.columns
+        charts.append(
+            Chart(
+                "The frontier in two dimensions",
+                "curve",
+                plane[across],
+                [Line("Frontier", plane[up])],
+                up,
+                "0%",
+                across,
+                "0%",
+            )
+        )
+    if len(indicator) > 1:
+        charts.append(
+            Chart(
+                "Probability of collapse",
+                "line",
+                indicator["date"],
+                [Line("Indicator", indicator["indicator"])],
+                "Probability",
+                "0.0%",
+            )
+        )
+    elif failures["fails_first"].any():
+        charts.append(
+            Chart(
+                "Who fails first",
+                "column",
+                failures["sector"],
+                [Line("Share", failures["fails_first"])],
+                "Probability",
+                "0.0%",
+            )
+        )
+    worst, rounds = shocks["scenario"][shocks["loss"].idxmax()], tables["shock_rounds"]
+    path = (
+        rounds[rounds["scenario"] == worst]
+        .groupby("round")[["equity_channel", "debt_channel"]]
+        .sum()
+        .cumsum()
+    )
+    path = path.iloc[np.unique(np.linspace(0, len(path) - 1, _MOST_ROUNDS_CHARTED).astype(int))]
+    lines = [Line(_LABELS[name].label, path[name]) for name in path]
+    return [
+        *charts,
+        Chart(
+            f"Losses so far: {worst}",
+            "stacked column",
+            path.index,
+            lines,
+            unit_of(settings),
+            x_title="Round",
+        ),
+    ]

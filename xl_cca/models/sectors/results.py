@@ -1,0 +1,160 @@
+"""Shocks, stability frontiers and the systemic risk indicator."""
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.arrays import Floats
+from xl_cca.engine.calibration import calibrate
+from xl_cca.engine.correlation import square_root
+from xl_cca.engine.economy.propagation import SURVIVES, UNDECIDED, absorb, frontier
+from xl_cca.engine.merton import balance_sheet
+from xl_cca.errors import Log
+from xl_cca.models.base import Progress, Results
+from xl_cca.models.sectors.data import SectorData, effects
+from xl_cca.models.sectors.network import Sectors
+from xl_cca.models.sectors.pages import pages
+from xl_cca.models.sectors.schema import SectorSettings
+from xl_cca.sheets.cells import name_key
+
+_RAYS = 13
+
+
+def compute(data: SectorData, settings: SectorSettings, log: Log, progress: Progress) -> Results:
+    names = list(data.dimensions)
+    normal = np.random.default_rng(settings.seed).standard_normal((settings.draws, len(names)))
+    indicator, failures = [], []
+    frontiers: list[tuple[object, ...]] = []
+    for done, (sectors, covariance) in enumerate(zip(data.dates, data.covariances, strict=True)):
+        progress("Simulating", done, len(data.dates))
+        day, dimensions = pd.Timestamp(sectors.accounts.day), effects(sectors, data.dimensions)
+        outcome = absorb(sectors.network, dimensions, normal @ square_root(covariance))
+        risk = outcome.collapsed.mean()
+        firsts = (
+            np.bincount(outcome.failed[outcome.failed >= 0], minlength=len(sectors.names))
+            / settings.draws
+        )
+        weakest = sectors.names[firsts.argmax()] if firsts.any() else None
+        indicator.append((day, risk, np.sqrt(risk * (1 - risk) / settings.draws), weakest))
+        failures += [(day, name, share) for name, share in zip(sectors.names, firsts, strict=True)]
+        if undecided := int((outcome.failed == UNDECIDED).sum()):
+            log.warn(
+                "", f"{undecided} draws had not settled at the round limit, and count as collapses."
+            )
+        edges = frontier(sectors.network, dimensions, np.eye(len(names)))
+        frontiers += zip(
+            [day] * len(names), names, edges, np.sqrt(np.diag(covariance)), strict=True
+        )
+    last = data.dates[-1]
+    if np.isnan(edges).any():
+        log.note(
+            "", "An empty frontier means that even a total loss along that dimension is absorbed."
+        )
+    tables = {
+        "indicator": pd.DataFrame(
+            indicator, columns=["date", "indicator", "standard_error", "first_to_fail"]
+        ),
+        "failures": pd.DataFrame(failures, columns=["date", "sector", "fails_first"]),
+        "frontiers": pd.DataFrame(
+            frontiers, columns=["date", "dimension", "frontier", "shock_vol"]
+        ),
+        "frontier_2d": _plane(data, edges, settings),
+        "balance_sheets": pd.concat(map(_balance_sheets, data.dates), ignore_index=True),
+        "who_to_whom": _who_to_whom(last),
+        **_shock_tables(data),
+    }
+    return Results(tables, pages(tables, settings))
+
+
+def _plane(data: SectorData, edges: Floats, settings: SectorSettings) -> pd.DataFrame:
+    """The frontier along rays through the plane of two dimensions."""
+    names, sectors = list(data.dimensions), data.dates[-1]
+    if len(names) < 2:
+        return pd.DataFrame()
+    keys, reach = list(map(name_key, names)), np.nan_to_num(edges, nan=1.0)
+    nearest = np.argsort(-np.sqrt(np.diag(data.covariances[-1])) / reach, kind="stable")[:2]
+    pair = [keys.index(name_key(name)) for name in settings.frontier] or list(nearest)
+    mix = np.linspace(0, 1, _RAYS)[:, None]
+    rays = np.hstack([mix, 1 - mix]) * reach[pair]
+    rays /= rays.max(axis=1, keepdims=True)
+    directions = np.zeros((_RAYS, len(names)))
+    directions[:, pair] = rays
+    sizes = frontier(sectors.network, effects(sectors, data.dimensions), directions)
+    return pd.DataFrame(rays * sizes[:, None], columns=[names[i] for i in pair]).dropna()
+
+
+def _balance_sheets(sectors: Sectors) -> pd.DataFrame:
+    network, barrier = sectors.network, sectors.network.faces.sum(axis=1)
+    fit = calibrate(network.equity, network.equity_vol, barrier, network.rate, network.horizon)
+    sheet = balance_sheet(fit.assets, fit.asset_vol, barrier, network.rate, network.horizon)
+    return pd.DataFrame(
+        {
+            "date": pd.Timestamp(sectors.accounts.day),
+            "sector": sectors.names,
+            "equity": network.equity,
+            "equity_vol": network.equity_vol,
+            "barrier": barrier,
+            "assets": sheet.assets,
+            "asset_vol": sheet.asset_vol,
+            "distance_to_distress": np.where(np.isfinite(sheet.d2), sheet.d2, np.nan),
+            "pd": sheet.default_probability(),
+            "expected_loss": sheet.expected_loss,
+        }
+    )
+
+
+def _who_to_whom(sectors: Sectors) -> pd.DataFrame:
+    index = pd.MultiIndex.from_product(
+        [list(sectors.matrices), sectors.names, sectors.names],
+        names=["instrument", "holder", "issuer"],
+    )
+    return pd.DataFrame({"amount": np.ravel(list(sectors.matrices.values()))}, index).reset_index()
+
+
+def _shock_tables(data: SectorData) -> dict[str, pd.DataFrame]:
+    """The equity channel is what the same rounds would cost with no debt channel."""
+    sectors = data.dates[-1]
+    network, count = sectors.network, len(sectors.names)
+    shocks, by_sector, by_round = [], [], []
+    for name, hits in data.shocks.items():
+        dimension = effects(sectors, {name: hits})
+        outcome = absorb(network, dimension, np.ones((1, 1)))
+        total, failed = np.array(outcome.by_round), int(outcome.failed[0])
+        equity = [dimension.losses[0]]
+        for _ in total[1:]:
+            equity.append(network.claims.borne_by_owners(equity[-1]))
+        split = {"equity_channel": np.array(equity), "debt_channel": total - equity, "loss": total}
+        verdict = {SURVIVES: "absorbed", UNDECIDED: "undecided"}.get(failed, "collapse")
+        sums = {key: values.sum() for key, values in split.items()}
+        first = sectors.names[failed] if failed >= 0 else None
+        shocks.append(
+            {
+                "scenario": name,
+                "first_loss": total[0].sum(),
+                **sums,
+                "rounds": len(total),
+                "outcome": verdict,
+                "first_to_fail": first,
+            }
+        )
+        own = {key: values.sum(axis=0) for key, values in split.items()}
+        by_sector.append(
+            pd.DataFrame(
+                {
+                    "scenario": name,
+                    "sector": sectors.names,
+                    **own,
+                    "loss_share": own["loss"] / network.equity,
+                }
+            )
+        )
+        keys = {
+            "scenario": name,
+            "round": np.repeat(np.arange(len(total)) + 1, count),
+            "sector": sectors.names * len(total),
+        }
+        by_round.append(pd.DataFrame(keys | {key: values.ravel() for key, values in split.items()}))
+    return {
+        "shocks": pd.DataFrame(shocks),
+        "shock_losses": pd.concat(by_sector, ignore_index=True),
+        "shock_rounds": pd.concat(by_round, ignore_index=True),
+    }

@@ -1,0 +1,55 @@
+"""The sheets and settings of the `sectors` model."""
+
+from dataclasses import dataclass
+
+from xl_cca.models import options
+from xl_cca.sheets.reading.inputs import Sheet
+from xl_cca.sheets.reading.settings import CommonSettings, flag, names, number, setting
+
+ASSETS = Sheet(
+    "Financial assets",
+    "Required: Sector by instrument, non-consolidated. Add a Date column for several quarters",
+)
+LIABILITIES = Sheet("Financial liabilities", "Required: likewise")
+CONSOLIDATED = Sheet(
+    "Consolidated assets", "Optional: likewise. The gap is what each sector owes itself"
+)
+KNOWN = Sheet("Known cells", "Optional: Instrument, Holder, Issuer, Amount, and perhaps Date")
+INPUTS = Sheet(
+    "Sector inputs",
+    "Optional: Sector, perhaps Date, and any of Role, Equity, Equity vol, Real estate, Savings, "
+    "Mortgages, Expenditure, Mandatory expenditure, Imports, Yield, Yield vol, Lowest yield",
+)
+SHOCKS = Sheet(
+    "Shocks",
+    "Optional: Scenario, Sector, On (Equity, Liabilities, Mortgages or an instrument), Size",
+)
+DIMENSIONS = Sheet("Dimensions", "Optional, for the indicator: Dimension, Sector, On, Volatility")
+COVARIANCE = Sheet("Covariance", "Optional: of the dimensions' yearly shocks")
+HISTORY = Sheet(
+    "Shock history", "Optional: past shocks by date and dimension, to estimate the covariance"
+)
+SHEETS = (ASSETS, LIABILITIES, CONSOLIDATED, KNOWN, INPUTS, SHOCKS, DIMENSIONS, COVARIANCE, HISTORY)
+
+
+@dataclass(frozen=True)
+class SectorSettings(CommonSettings):
+    rate: float = options.rate(0.03)
+    horizon: float = options.horizon()
+    long_share: float = options.long_share()
+    growth: float = setting(0.02, number(0, 0.5), "Of savings, imports and mandatory spending")
+    share_vol: float = setting(0.2, options.volatility, "Of the shares that households hold")
+    bond_vol: float = setting(0.05, options.volatility, "Of their bonds, loans and other claims")
+    real_estate_vol: float = setting(0.05, options.volatility, "Of their real estate")
+    debt_channel: bool = setting(True, flag, "Whether changes in puts are passed to creditors")
+    shock_correlation: float = setting(
+        0.5, number(0, 1), "Among dimensions, with no covariance or history"
+    )
+    history_window: int = setting(
+        12, number(3, whole=True), "Rows of Shock history in each covariance"
+    )
+    frontier: tuple[str, ...] = setting(
+        (), names, "Two dimensions to chart. Default: the two nearest collapse"
+    )
+    draws: int = options.draws(20_000)
+    seed: int = options.seed()
