@@ -16,6 +16,8 @@ MODELS = {
     "emerging": "A sovereign, from its balance sheet",
     "economy": "The whole economy",
     "sectors": "Sector accounts",
+    "gvar": "Spillovers across countries",
+    "monetary": "Monetary policy and the banks",
 }
 """Each name is a subpackage with a `MODEL`, imported only when it is used."""
 

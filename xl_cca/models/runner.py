@@ -63,20 +63,20 @@ def check_book(book: Book, given: Mapping[str, object], log: Log) -> Checked:
 
 
 def _read(model: Model[Any, Any], inputs: Inputs) -> tuple[Any, Any]:
-    known = [name for sheet in (*model.sheets, SETTINGS) for name in sheet.names]
-    used = inputs.book.find(known)
-    for source in inputs.book.sources:
-        if source.borrowed and source not in used:
-            message = f"`{model.name}` has no such sheet.{suggestion(source.name, known)}"
-            inputs.log.error(f"--with {source.name}", message)
     settings = inputs.settings(model.settings, model.sheets)
     try:
         data = model.read(inputs, settings)
     except InputError as error:
         inputs.log.add(*error.problems)
+    known = [name for sheet in (*model.sheets, SETTINGS) for name in sheet.names]
+    used = inputs.book.find([*known, *inputs.understood])
+    unread = [source for source in inputs.book.sources if source not in used]
+    for source in unread:
+        if source.borrowed:
+            message = f"`{model.name}` has no such sheet.{suggestion(source.name, known)}"
+            inputs.log.error(f"--with {source.name}", message)
     inputs.log.stop_on_errors()
-    spare = [s.name for s in inputs.book.sources if s not in used and s.name != "Guide"]
-    if spare:
+    if spare := [source.name for source in unread if source.name != "Guide"]:
         inputs.log.note("", f"These sheets were not read: {listed(spare, most=30)}.")
     return settings, data
 

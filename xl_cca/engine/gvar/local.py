@@ -1,0 +1,124 @@
+"""One country's equations, with its weights known or estimated."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cholesky, solve_triangular
+from scipy.optimize import nnls
+
+from xl_cca.engine.arrays import Bools, Floats, floats
+
+_MAX_ROUNDS = 300
+_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True)
+class Sample:
+    changes: Floats
+    """Months by countries by variables, and 0 where a country lacks the variable."""
+    present: Bools
+    exogenous: Floats
+    """Months by terms: the constant, any trend, and any global variables."""
+    lags: int = 1
+    foreign_lags: int = 1
+
+    @property
+    def order(self) -> int:
+        return max(self.lags, self.foreign_lags)
+
+    def lagged(self, lag: int) -> Floats:
+        return self.changes[self.order - lag : len(self.changes) - lag]
+
+    def partners(self, country: int) -> Bools:
+        """Variables by countries."""
+        return np.asarray(self.present.T & (np.arange(len(self.present)) != country))
+
+    def regressors(self, country: int) -> int:
+        own, foreign = self.present[country].sum(), self.partners(country).any(axis=1).sum()
+        return int(self.exogenous.shape[1] + self.lags * own + (self.foreign_lags + 1) * foreign)
+
+    def domestic(self, country: int) -> tuple[Floats, Floats]:
+        """The country's outcomes, and the regressors that need no weights."""
+        own = [self.lagged(lag)[:, country, self.present[country]] for lag in range(self.lags + 1)]
+        return own[0], np.hstack([self.exogenous[self.order :], *own[1:]])
+
+    def design(self, country: int, weights: Floats) -> tuple[Floats, Floats]:
+        """`weights` is variables by countries. The foreign regressors come last, lag by lag."""
+        outcomes, domestic = self.domestic(country)
+        star = np.einsum("tjv,vj->tv", self.changes, weights)[:, self.partners(country).any(axis=1)]
+        foreign = [star[self.order - lag : len(star) - lag] for lag in range(self.foreign_lags + 1)]
+        return outcomes, np.hstack([domestic, *foreign])
+
+
+def equal_weights(present: Bools) -> Floats:
+    """Countries by variables by partners."""
+    allowed = present.T[None] & ~np.eye(len(present), dtype=bool)[:, None]
+    return floats(allowed / np.maximum(allowed.sum(axis=2, keepdims=True), 1))
+
+
+def estimate_weights(sample: Sample, country: int, start: Floats) -> Floats:
+    """The weights that minimise the country's standardised squared residuals.
+
+    The coefficients are solved out, and each Gauss-Newton step is a non-negative least squares
+    problem on cross products, so its cost does not grow with the number of months.
+    """
+    allowed = sample.partners(country)
+    if not allowed.any():
+        return start
+    profile = _Profile(sample, country, allowed)
+    weights = start[allowed]
+    loss, state = profile.fit(weights)
+    for _ in range(_MAX_ROUNDS):
+        step = profile.target(weights, *state) - weights
+        for size in (1.0, 0.5, 0.2, 0.05, 0.01):
+            trial, trial_state = profile.fit(weights + size * step)
+            if trial < loss:
+                break
+        else:
+            break
+        weights, state, gain, loss = weights + size * step, trial_state, loss - trial, trial
+        if gain < _TOLERANCE * loss:
+            break
+    found = np.zeros(start.shape)
+    found[allowed] = weights
+    return found
+
+
+class _Profile:
+    """One country's least residual variance, as a function of its weights."""
+
+    def __init__(self, sample: Sample, country: int, allowed: Bools) -> None:
+        outcomes, domestic = sample.domestic(country)
+        variables, partners = np.nonzero(allowed)
+        self.lags, self.size = sample.foreign_lags + 1, variables.size
+        self.members = floats(variables[:, None] == np.unique(variables))
+        foreign = np.hstack([sample.lagged(q)[:, partners, variables] for q in range(self.lags)])
+        scale = self.members @ (foreign[:, : self.size].std(axis=0) @ self.members)
+        foreign, outcomes = foreign / np.tile(scale, self.lags), outcomes / outcomes.std(axis=0)
+        basis = np.linalg.qr(domestic)[0]
+        foreign, outcomes = (x - basis @ (basis.T @ x) for x in (foreign, outcomes))
+        self.gram, self.cross = foreign.T @ foreign, foreign.T @ outcomes
+        self.total = float((outcomes**2).sum())
+        self.blocks = np.kron(np.eye(self.lags), self.members)
+        self.same_variable = self.members @ self.members.T
+
+    def fit(self, weights: Floats) -> tuple[float, tuple[Floats, Floats, Floats]]:
+        pick = self.blocks * np.tile(weights, self.lags)[:, None]
+        mixed, cross = self.gram @ pick, pick.T @ self.cross
+        inverse = np.linalg.inv(pick.T @ mixed)
+        slopes = inverse @ cross
+        return self.total - float((slopes * cross).sum()), (mixed, inverse, slopes)
+
+    def target(self, weights: Floats, mixed: Floats, inverse: Floats, slopes: Floats) -> Floats:
+        each, shape = self.blocks @ slopes, (self.lags, self.size)
+        unexplained = (self.gram - mixed @ inverse @ mixed.T) * (each @ each.T)
+        curvature = unexplained.reshape(shape + shape).sum(axis=(0, 2))
+        descent = ((self.cross - mixed @ slopes) * each).sum(axis=1).reshape(shape).sum(axis=0)
+        # Scaling a variable's weights changes no fit, so a mild penalty holds their sum at 1.
+        penalty = curvature.trace() / self.size + 1e-12
+        curvature += penalty * (self.same_variable + 1e-8 * np.eye(self.size))
+        root = cholesky(curvature, check_finite=False)
+        aim = root @ weights + solve_triangular(root, descent, trans="T", check_finite=False)
+        found = nnls(root, aim, maxiter=30 * self.size)[0]
+        sums = self.same_variable @ found
+        return floats(np.divide(found, sums, out=weights.copy(), where=sums > 0))

@@ -1,0 +1,95 @@
+"""A small monetary policy model with the banks' distance to distress (Gray, Merton and Bodie
+2007). It is quarterly and looks backward, and every variable is a deviation from its mean."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from xl_cca.engine.arrays import Floats, floats
+
+GAP, INFLATION, EXCHANGE, DISTANCE, RATE = (
+    "output_gap",
+    "inflation",
+    "exchange_rate",
+    "distance_to_distress",
+    "policy_rate",
+)
+TERMS: dict[str, dict[tuple[str, int], int]] = {
+    **{name: {(name, 0): 1} for name in (GAP, INFLATION, DISTANCE)},
+    **{f"last_{name}": {(name, 1): 1} for name in (GAP, INFLATION, EXCHANGE, DISTANCE, RATE)},
+    "last_real_rate": {(RATE, 1): 1, (INFLATION, 1): -1},
+}
+"""Each term as a sum of variables at lags."""
+EQUATIONS = {
+    GAP: ("last_output_gap", "last_real_rate", "last_exchange_rate", "last_distance_to_distress"),
+    INFLATION: ("last_inflation", "last_output_gap", "last_exchange_rate"),
+    EXCHANGE: ("last_exchange_rate", "last_real_rate"),
+    DISTANCE: ("last_distance_to_distress", GAP, "last_policy_rate"),
+    RATE: ("last_policy_rate", INFLATION, GAP, DISTANCE),
+}
+# The rate must rise at least as much as inflation does: the Taylor principle.
+GRID = np.linspace(1, 5, 17), np.linspace(0, 4, 17), np.linspace(-3, 3, 25)
+_TASTES = np.linspace(0, 1, 21)
+
+
+@dataclass(frozen=True)
+class Economy:
+    variables: Sequence[str]
+    coefficients: Mapping[tuple[str, str], float | Floats]
+    """By equation and term. Arrays stand for many economies at once."""
+    shock_vols: Floats
+
+    def reduced_form(self) -> tuple[Floats, Floats]:
+        """The transition, and the impact of a unit shock to each equation."""
+        size, place = len(self.variables), self.variables.index
+        many = np.broadcast_shapes(*map(np.shape, self.coefficients.values()))
+        links = np.zeros((2, *many, size, size))
+        for (equation, term), value in self.coefficients.items():
+            for (variable, lag), sign in TERMS[term].items():
+                links[lag, ..., place(equation), place(variable)] += sign * value
+        impact = floats(np.linalg.inv(np.eye(size) - links[0]))
+        return impact @ links[1], impact
+
+    def largest_root(self) -> Floats:
+        return floats(np.abs(np.linalg.eigvals(self.reduced_form()[0])).max(axis=-1))
+
+    def responses(self, variable: str, size: float, quarters: int) -> Floats:
+        transition, impact = self.reduced_form()
+        first = size * impact[:, self.variables.index(variable)]
+        return np.array([np.linalg.matrix_power(transition, q) @ first for q in range(quarters)])
+
+    def volatilities(self) -> Floats:
+        """Long-run standard deviations, and NaN for an economy that is unstable."""
+        transition, impact = self.reduced_form()
+        stable = (self.largest_root() < 1 - 1e-9)[..., None, None]
+        transition, loading = transition * stable, impact * self.shock_vols
+        covariance = loading @ loading.mT
+        # Each round doubles the number of quarters summed.
+        for _ in range(36):
+            covariance = covariance + transition @ covariance @ transition.mT
+            transition = transition @ transition
+        return np.where(stable[..., 0], np.sqrt(np.diagonal(covariance, 0, -2, -1)), np.nan)
+
+    def with_rule(self, on_inflation: Floats, on_gap: Floats, on_distance: Floats) -> "Economy":
+        """Long-run responses of the rate. Its smoothing stays as it is."""
+        pace = 1 - self.coefficients[RATE, "last_policy_rate"]
+        rule = {INFLATION: on_inflation, GAP: on_gap, DISTANCE: on_distance}
+        changed = {(RATE, term): pace * value for term, value in rule.items()}
+        return Economy(self.variables, {**self.coefficients, **changed}, self.shock_vols)
+
+
+def efficient_rules(economy: Economy, most_rate_vol: float, use_distance: bool) -> Floats:
+    """The best rules on a grid, as taste moves from steady output to steady inflation.
+
+    Each row has the three responses, and the volatilities of the gap, inflation and the rate.
+    """
+    rules = np.array(list(product(*GRID[:2], GRID[2] if use_distance else [0.0])))
+    shown = [economy.variables.index(name) for name in (GAP, INFLATION, RATE)]
+    rows = np.hstack([rules, economy.with_rule(*rules.T).volatilities()[:, shown]])
+    rows = rows[rows[:, 5] <= most_rate_vol]
+    if not rows.size:
+        return rows
+    losses = np.outer(rows[:, 3] ** 2, 1 - _TASTES) + np.outer(rows[:, 4] ** 2, _TASTES)
+    return floats(rows[list(dict.fromkeys(losses.argmin(axis=0)))])

@@ -1,0 +1,215 @@
+"""The sample, the weights and the scenarios of the `gvar` model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.arrays import Floats
+from xl_cca.engine.gvar.local import Sample, equal_weights
+from xl_cca.engine.gvar.shocks import Shock
+from xl_cca.errors import refuse
+from xl_cca.models.gvar import schema
+from xl_cca.models.gvar.monthly import monthly_levels
+from xl_cca.models.gvar.schema import GvarSettings
+from xl_cca.models.gvar.variables import Variables, variable_key
+from xl_cca.models.gvar.weights import read_weights
+from xl_cca.sheets.cells import listed, name_key
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.matrices import known_name, match_name
+from xl_cca.sheets.reading.records import Record
+
+_SHOCK_FIELDS = {"scenario": (), "variable": (), "country": (), "direction": (), "probability": ()}
+_MONTHS_PER_REGRESSOR = 2
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    where: str
+    shock: Shock
+    adverse: bool
+
+
+@dataclass(frozen=True)
+class GvarData:
+    countries: list[str]
+    variables: list[str]
+    levels: pd.DataFrame
+    """Months by (country, variable), in the model's order."""
+    sample: Sample
+    exogenous_names: list[str]
+    prior: Floats
+    scenarios: list[Scenario]
+    banks: pd.DataFrame
+    """By bank: its country, last expected loss ratio and asset volatility."""
+
+
+def harm(variable: str) -> int:
+    """The sign of an adverse move."""
+    return 1 if variable in schema.LOSS_VARIABLES else -1
+
+
+def read_gvar(inputs: Inputs, settings: GvarSettings) -> GvarData:
+    found = Variables(inputs, settings)
+    world = inputs.panel(schema.GLOBAL)
+    exogenous = monthly_levels(found.in_sample(world), inputs.log) if world else pd.DataFrame()
+    inputs.log.stop_on_errors()
+    countries = list(dict.fromkeys(name for frame in found.levels.values() for name in frame))
+    if len(countries) < 2:
+        raise refuse(
+            inputs.book.name,
+            "the model needs a sheet such as Sovereign CDS, with a column for each of two or "
+            "more countries.",
+        )
+    present = np.array([[name in frame for frame in found.levels.values()] for name in countries])
+    series = {
+        (c, v): frame[c] for c in countries for v, frame in found.levels.items() if c in frame
+    }
+    everything = _common_months(
+        series | {(schema.GLOBAL.name, n): s for n, s in exogenous.items()}, inputs
+    )
+    moves, levels = np.log(everything).diff().to_numpy()[1:], everything.iloc[:, : len(series)]
+    changes = np.zeros((len(moves), *present.shape))
+    changes[:, present] = moves[:, : len(series)]
+    terms = {"Constant": np.ones(len(moves))}
+    if settings.trend:
+        terms["Trend"] = np.arange(len(moves)) / 12
+    names = [*terms, *exogenous.columns]
+    fixed = np.column_stack([*terms.values(), moves[:, len(series) :]])
+    sample = Sample(changes, present, fixed, settings.lags, settings.foreign_lags)
+    _refuse_short(sample, levels, settings, inputs)
+    given = read_weights(inputs, found, countries, present) if settings.weights != "equal" else None
+    if given is None and settings.weights == "given":
+        inputs.log.error(inputs.where("weights"), "`given` needs a Weights sheet. Add one.")
+    prior = equal_weights(present) if given is None else given
+    scenarios = _scenarios(inputs, settings, found, list(series))
+    banks = _banks(found, levels, settings, inputs)
+    return GvarData(countries, list(found.levels), levels, sample, names, prior, scenarios, banks)
+
+
+def _common_months(series: dict[tuple[str, str], pd.Series], inputs: Inputs) -> pd.DataFrame:
+    spans = {" ".join(key): one.dropna().index for key, one in series.items()}
+    common = pd.DataFrame(series).sort_index().dropna()
+    if empty := [name for name, span in spans.items() if span.empty]:
+        raise refuse(schema.FIRM_LOSSES.name, f"the firms of {listed(empty)} share no month.")
+    late, early = max(spans, key=lambda n: spans[n][0]), min(spans, key=lambda n: spans[n][-1])
+    told = f"{late} starts in {spans[late][0]}, and {early} ends in {spans[early][-1]}."
+    if len(common) < 2:
+        raise refuse(inputs.book.name, f"the series share no months: {told}")
+    longest = max(map(len, spans.values()))
+    if len(common) < longest:
+        tell = inputs.log.warn if 2 * len(common) < longest else inputs.log.note
+        tell("", f"The sample is the {len(common)} months that all series share. {told}")
+    return common
+
+
+def _refuse_short(
+    sample: Sample, levels: pd.DataFrame, settings: GvarSettings, inputs: Inputs
+) -> None:
+    months, countries = len(sample.changes) - sample.order, range(len(sample.present))
+    regressors = max(map(sample.regressors, countries))
+    if months < _MONTHS_PER_REGRESSOR * regressors:
+        raise refuse(
+            inputs.where("lags"),
+            f"{max(months, 0)} months are too few for {regressors} regressors, which need "
+            f"{_MONTHS_PER_REGRESSOR * regressors}. Use fewer lags or variables, or more months.",
+        )
+    moves = sample.changes[:, sample.present]
+    for key in levels.columns[moves.std(axis=0) < 1e-9]:
+        inputs.log.error(key[1], f"{key[0]} grows at one rate throughout. Delete its column.")
+    inputs.log.stop_on_errors()
+    for country, weights in enumerate(equal_weights(sample.present)):
+        design = sample.design(country, weights)[1]
+        sizes = np.linalg.norm(design, axis=0)
+        if not sizes.all() or np.linalg.cond(design / sizes) > 1e7:
+            name = levels.columns.unique(0)[country]
+            raise refuse(
+                inputs.book.name,
+                f"two of the series that explain {name} move as one. Delete the copy.",
+            )
+    if settings.weights == "estimated":
+        for country in countries:
+            unknowns = sample.partners(country).sum() + regressors * sample.present[country].sum()
+            if months * sample.present[country].sum() <= unknowns:
+                message = f"{months} months are too few to estimate weights. Use equal or given."
+                raise refuse(inputs.where("weights"), message)
+
+
+def _scenarios(
+    inputs: Inputs, settings: GvarSettings, found: Variables, series: list[tuple[str, str]]
+) -> list[Scenario]:
+    grouped: dict[str, list[Record]] = {}
+    for record in inputs.records(schema.SHOCKS, _SHOCK_FIELDS):
+        if not record.text("scenario"):
+            record.error("scenario", "this row needs the name of its scenario.")
+        grouped.setdefault(name_key(record.text("scenario")), []).append(record)
+    scenarios = []
+    for records in grouped.values():
+        origins = [one for record in records if (one := _origin(record, found, series))]
+        if len({origin[0] for origin in origins}) < len(origins):
+            records[-1].error("country", "this scenario names one series twice. Delete a row.")
+        if origins:
+            places, signs, tails = map(np.array, zip(*origins, strict=True))
+            shock = Shock(places, signs, tails, settings.shock_distribution == "t")
+            adverse = signs[0] == harm(series[places[0]][1])
+            scenarios.append(
+                Scenario(records[0].text("scenario"), records[0].where("scenario"), shock, adverse)
+            )
+    shocked = list(
+        map(variable_key, settings.generalised or ([] if grouped else list(found.levels)[:1]))
+    )
+    return scenarios + [
+        Scenario(
+            f"{country} {variable}, 1 s.d.",
+            "",
+            Shock(np.array([place]), np.array([harm(variable)])),
+            True,
+        )
+        for place, (country, variable) in enumerate(series)
+        if name_key(variable) in shocked
+    ]
+
+
+def _origin(
+    record: Record, found: Variables, series: list[tuple[str, str]]
+) -> tuple[int, int, float] | None:
+    names = {name_key(name): name for name in found.levels}
+    typed = names.get(variable_key(record.text("variable")), record.text("variable"))
+    variable = match_name(typed, list(found.levels), "variable", record, "variable")
+    if variable is None:
+        return None
+    country = known_name(
+        record, "country", list(found.levels[variable]), f"country with {variable}"
+    )
+    signs = {"adverse": harm(variable), "positive": -harm(variable), "up": 1, "down": -1}
+    direction = match_name(
+        record.text("direction") or "adverse", list(signs), "direction", record, "direction"
+    )
+    tail = record.bounded("probability", 0.0001, 0.5, 0.05)
+    return (
+        (series.index((country, variable)), signs[direction], tail)
+        if country and direction
+        else None
+    )
+
+
+def _banks(
+    found: Variables, levels: pd.DataFrame, settings: GvarSettings, inputs: Inputs
+) -> pd.DataFrame:
+    """Each listed bank, and the whole banking system of a country that lists none."""
+    last, variable, rows = levels.iloc[-1], schema.LOSSES[schema.BANK].name, []
+    for country in found.levels.get(variable, ()):
+        own = found.banks[found.banks["country"] == country]
+        losses = found.bank_losses.reindex([last.name]).iloc[0]
+        rows += [(name, country, losses[name], vol) for name, vol in own["asset_vol"].items()]
+        if own.empty:
+            rows.append((f"{country} banks", country, last[country, variable], np.nan))
+    banks = pd.DataFrame(rows, columns=["firm", "country", "loss", "asset_vol"])
+    if banks["asset_vol"].isna().any():
+        inputs.log.note(
+            inputs.where("bank_asset_vol"),
+            f"PDs and capital ratios assume an asset volatility of {settings.bank_asset_vol:.1%} "
+            "where Firms gives none.",
+        )
+    return banks.assign(asset_vol=banks["asset_vol"].astype(float).fillna(settings.bank_asset_vol))

@@ -1,0 +1,61 @@
+"""A panel of levels, checked and brought to months."""
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.gvar.frequency import match_sum
+from xl_cca.errors import Log
+from xl_cca.sheets.reading.panel import Panel
+from xl_cca.sheets.reading.screening import frozen_runs
+
+_LEAST_DATES = 4
+_REMEDY = "Mend it, leave it out with `exclude`, or shorten the sample with `start` or `end`."
+
+
+def monthly_levels(panel: Panel, log: Log) -> pd.DataFrame:
+    """Indexed by month. A series that cannot be used is reported, and left out."""
+    frozen, found = frozen_runs(panel), {}
+    for name, given in panel.values.items():
+        series = given.dropna()
+        if series.empty:
+            log.note(panel.headings[name].where, f"{name} has no values here, and goes without.")
+        elif name in frozen:
+            first, last = frozen[name]
+            log.error(
+                panel.where(first, name),
+                f"{name} is frozen at {series[first]:g} from {first:%Y-%m-%d} to {last:%Y-%m-%d}, "
+                f"which the model would take for calm. {_REMEDY}",
+            )
+        elif (series <= 0).any():
+            day = (series <= 0).idxmax()
+            message = f"{name} is {series[day]:g}, but the model takes logarithms of levels."
+            log.error(panel.where(day, name), f"{message} {_REMEDY}")
+        elif (months := _spread(panel, series, log)) is not None:
+            found[name] = months
+    return pd.DataFrame(found)
+
+
+def _spread(panel: Panel, series: pd.Series, log: Log) -> pd.Series | None:
+    """The last value of each month; or quarters and years, spread over their months."""
+    name, series = str(series.name), series.groupby(series.index.to_period("M")).last()
+    steps = np.diff(series.index.asi8)
+    if len(series) < _LEAST_DATES:
+        log.error(panel.headings[name].where, f"{name} has only {len(series)} months. {_REMEDY}")
+        return None
+    parts = int(np.median(steps)) if np.median(steps) in (3, 12) else 1
+    if (steps != parts).any():
+        missing = series.index[(steps != parts).argmax()] + parts
+        days = panel.values.index[panel.values.index.to_period("M") == missing]
+        where = panel.where(days[-1], name) if len(days) else panel.headings[name].where
+        log.error(where, f"{name} has a gap at {missing}. {_REMEDY}")
+        return None
+    if parts == 1:
+        return series
+    first = series.index[0].asfreq("Q" if parts == 3 else "Y").asfreq("M", "start")
+    months = match_sum(series.to_numpy(), parts)
+    if (months <= 0).any():
+        log.error(panel.headings[name].where, f"{name} jumps too far to spread. {_REMEDY}")
+        return None
+    log.note(panel.sheet, "its values were spread over their months by quadratic match-sum.")
+    # As levels again, so that a ratio stays a ratio.
+    return pd.Series(parts * months, pd.period_range(first, periods=months.size, freq="M"))

@@ -1,0 +1,165 @@
+"""Estimates the model, and turns its responses back into losses, spreads and capital."""
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from xl_cca.engine.arrays import BASIS_POINTS, Floats, floats
+from xl_cca.engine.gvar.bootstrap import replications
+from xl_cca.engine.gvar.shocks import Impact
+from xl_cca.engine.gvar.solution import Solution, estimate, solve
+from xl_cca.engine.inversion import cover_for_loss_ratio
+from xl_cca.engine.merton import balance_sheet
+from xl_cca.errors import Log
+from xl_cca.models.base import Progress, Results
+from xl_cca.models.gvar import fit, schema
+from xl_cca.models.gvar.data import GvarData, harm
+from xl_cca.models.gvar.pages import pages
+from xl_cca.models.gvar.schema import GvarSettings
+
+_HIGHEST_LOSS = 0.999
+_FEW_MONTHS = 3
+_LEAST_REPLICATIONS = 20
+
+
+def compute(data: GvarData, settings: GvarSettings, log: Log, progress: Progress) -> Results:
+    progress("Estimating", 0, 1)
+    prior = data.prior if settings.weights == "estimated" else None
+    with threadpool_limits(1):
+        fitted = solve(data.sample, data.prior) if prior is None else estimate(data.sample, prior)
+    progress("Estimating", 1, 1)
+    if not fitted.stable:
+        log.warn(
+            "",
+            f"The model is unstable: its largest root is {fitted.roots[0]:.3f}. It has no bands.",
+        )
+    if fitted.shrinkage:
+        log.note(
+            "",
+            f"The estimated weights were moved {fitted.shrinkage:.0%} of the way to the given or "
+            "equal ones, since with less the model is unstable or ill conditioned.",
+        )
+    impacts = _impacts(data, fitted, log)
+    paths = fitted.responses(np.array([impact.profile for impact in impacts]), settings.months)
+    count, draws = settings.bootstrap * fitted.stable, []
+    shocks = [scenario.shock for scenario in data.scenarios]
+    for done, one in enumerate(
+        replications(fitted, prior, shocks, settings.months, count, settings.seed), 1
+    ):
+        progress("Bootstrapping", done, count)
+        if one is not None:
+            draws.append(one.astype(np.float32))
+    if unstable := count - len(draws):
+        message = f"{unstable} of {count} replications were unstable, and are not in the bands."
+        (log.warn if 10 * unstable > count else log.note)("", message)
+    if count and len(draws) < _LEAST_REPLICATIONS:
+        log.warn("", f"Bands need {_LEAST_REPLICATIONS} stable replications. Raise `bootstrap`.")
+        draws = []
+    tables = _response_tables(data, paths, floats(draws).reshape(-1, *paths.shape), settings, log)
+    tables |= {
+        "scenarios": pd.DataFrame(
+            [
+                (
+                    s.name,
+                    "adverse" if s.adverse else "positive",
+                    i.probability,
+                    i.months if s.where else np.nan,
+                )
+                for s, i in zip(data.scenarios, impacts, strict=True)
+            ],
+            columns=["scenario", "direction", "joint_probability", "months"],
+        ),
+        "banks": _banks(data, tables["effects"]),
+        "weights": fit.weights_table(data, fitted),
+        "diagnostics": fit.diagnostics(fitted, count, unstable),
+        **fit.equation_tables(data, fitted, log),
+    }
+    return Results(tables, pages(tables, data, settings))
+
+
+def _impacts(data: GvarData, fitted: Solution, log: Log) -> list[Impact]:
+    impacts = [scenario.shock.impact(fitted.innovations) for scenario in data.scenarios]
+    for scenario, impact in zip(data.scenarios, impacts, strict=True):
+        remedy = "Raise its probabilities or name fewer origins" + (
+            "." if scenario.shock.fitted else ", or set `shock_distribution` to t."
+        )
+        if np.isnan(impact.profile).any():
+            rare = "Almost no draw" if scenario.shock.fitted else "No month of the sample"
+            log.error(scenario.where, f"{rare} meets '{scenario.name}'. {remedy}")
+        elif scenario.where and not scenario.shock.fitted and impact.months < _FEW_MONTHS:
+            months = f"{impact.months} month{'s' * (impact.months > 1)}"
+            log.warn(scenario.where, f"'{scenario.name}' rests on {months} alone. {remedy}")
+    log.stop_on_errors()
+    return impacts
+
+
+def _response_tables(
+    data: GvarData, paths: Floats, draws: Floats, settings: GvarSettings, log: Log
+) -> dict[str, pd.DataFrame]:
+    """`paths` is months by scenarios by series, and `draws` has replications before those."""
+    country, variable = (data.levels.columns.get_level_values(level).to_numpy() for level in (0, 1))
+    expected = np.outer([1 if s.adverse else -1 for s in data.scenarios], list(map(harm, variable)))
+    low = high = p_value = np.full(paths.shape, np.nan)
+    if len(draws):
+        tail = (1 - settings.confidence) / 2
+        low, high = (
+            np.nanquantile(draws, [tail, 1 - tail], axis=0)
+            if np.isnan(draws).any()
+            else np.quantile(draws, [tail, 1 - tail], axis=0)
+        )
+        p_value = (1 + (draws * expected <= 0).sum(axis=0)) / (1 + np.isfinite(draws).sum(axis=0))
+    month, scenario, series = np.indices(paths.shape).transpose(0, 2, 3, 1).reshape(3, -1)
+    at = month, scenario, series
+    responses = pd.DataFrame(
+        {
+            "scenario": np.array([s.name for s in data.scenarios], dtype=object)[scenario],
+            "country": country[series],
+            "variable": variable[series],
+            "month": month + 1,
+            **{
+                name: np.expm1(np.minimum(v[at], 700))
+                for name, v in (("change", paths), ("low", low), ("high", high))
+            },
+            "p_value": p_value[at],
+        }
+    )
+    points = {
+        "impact": month == 0,
+        "end": month == settings.months - 1,
+        "peak": month == (paths * expected).argmax(axis=0)[scenario, series],
+    }
+    before = np.where(np.isin(variable, schema.LOSS_VARIABLES), data.levels.iloc[-1], np.nan)
+    start = responses.assign(loss_before=before[series])
+    effects = pd.concat(
+        [start[rows].assign(point=name) for name, rows in points.items()], ignore_index=True
+    )
+    effects.insert(3, "point", effects.pop("point"))
+    chained = effects["loss_before"] * (1 + effects["change"])
+    if (chained > _HIGHEST_LOSS).any():
+        log.warn("", f"Some expected loss ratios would pass 1, and were held at {_HIGHEST_LOSS}.")
+    effects["loss_after"] = chained.clip(upper=_HIGHEST_LOSS)
+    for when in ("before", "after"):
+        effects[f"spread_{when}_bp"] = _spread_bp(effects[f"loss_{when}"])
+    effects["spread_change_bp"] = effects["spread_after_bp"] - effects["spread_before_bp"]
+    return {"effects": effects, "responses": responses}
+
+
+def _spread_bp(loss: pd.Series) -> pd.Series:
+    return -np.log1p(-loss) / schema.YEARS * BASIS_POINTS
+
+
+def _banks(data: GvarData, effects: pd.DataFrame) -> pd.DataFrame:
+    """Each bank's loss ratio moves in proportion with its country's, at a fixed volatility."""
+    peaks = effects[
+        (effects["point"] == "peak") & (effects["variable"] == schema.LOSSES[schema.BANK].name)
+    ]
+    rows = peaks[["scenario", "country", "change"]].merge(data.banks, on="country")
+    table = rows[["scenario", "firm", "country"]].copy()
+    for when, loss in (("before", rows["loss"]), ("after", rows["loss"] * (1 + rows["change"]))):
+        loss = loss.astype(float).clip(upper=_HIGHEST_LOSS)
+        cover = cover_for_loss_ratio(loss, rows["asset_vol"], schema.YEARS)
+        sheet = balance_sheet(cover, rows["asset_vol"], 1.0, 0.0, schema.YEARS)
+        table[f"loss_{when}"], table[f"spread_{when}_bp"] = loss, _spread_bp(loss)
+        table[f"pd_{when}"] = sheet.default_probability()
+        table[f"capital_ratio_{when}"] = sheet.capital_ratio
+    return table

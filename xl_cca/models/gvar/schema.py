@@ -1,0 +1,70 @@
+"""The sheets and settings of the `gvar` model."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from xl_cca.models import options
+from xl_cca.sheets.reading.inputs import Sheet
+from xl_cca.sheets.reading.settings import (
+    CommonSettings,
+    choice,
+    day,
+    first_day,
+    flag,
+    names,
+    number,
+    setting,
+)
+
+YEARS = 5.0
+"""The horizon of every spread and expected loss ratio."""
+SOVEREIGN, BANK, CORPORATE = SECTORS = ("Sovereign", "Bank", "Corporate")
+LOSSES = {
+    sector: Sheet(f"{sector} EL", "Five-year expected loss ratios, as decimals, by country")
+    for sector in SECTORS
+}
+SPREADS = {
+    sector: Sheet(f"{sector} CDS", f"Five-year spreads in basis points, in place of {sector} EL")
+    for sector in SECTORS
+}
+LOSS_VARIABLES = [sheet.name for sheet in LOSSES.values()]
+GDP = Sheet("GDP", "Real GDP by country, as levels, monthly or quarterly")
+CREDIT = Sheet("Credit", "Private credit by country. Any other such sheet is a variable too")
+FIRM_LOSSES = Sheet("Firm EL", "Optional: ratios by firm, for countries that have no column")
+FIRM_ASSETS = Sheet("Firm assets", "Optional: the firms' assets by date, to weight them by")
+FIRMS = Sheet("Firms", "With Firm EL: Firm, Country, Sector (bank or corporate), Assets, Asset vol")
+GLOBAL = Sheet("Global", "Optional: levels that no country moves, such as the oil price")
+WEIGHTS = Sheet("Weights", "Optional: Country, Partner, Weight and Variable; or a matrix")
+SHOCKS = Sheet("Shocks", "Optional: Scenario, Variable, Country, Direction and Probability")
+SIGNATURE = [SPREADS[SOVEREIGN], *LOSSES.values(), FIRM_LOSSES]
+SHEETS = [
+    *(sheet for sector in SECTORS for sheet in (LOSSES[sector], SPREADS[sector])),
+    *(GDP, CREDIT, FIRM_LOSSES, FIRM_ASSETS, FIRMS, GLOBAL, WEIGHTS, SHOCKS),
+]
+
+
+@dataclass(frozen=True)
+class GvarSettings(CommonSettings):
+    exclude: tuple[str, ...] = setting((), names, "Countries to leave out, separated by commas")
+    variables: tuple[str, ...] = setting((), names, "The variables to use, if not all of them")
+    start: date | None = setting(None, first_day, "First date of the sample")
+    end: date | None = setting(None, day, "Last date of the sample")
+    weights: str = setting(
+        "estimated", choice("estimated", "equal", "given"), "estimated, equal or given"
+    )
+    lags: int = setting(1, number(1, 12, whole=True), "Lags of a country's own variables")
+    foreign_lags: int = setting(1, number(0, 12, whole=True), "Lags of the foreign variables")
+    trend: bool = setting(False, flag, "Give each equation a time trend")
+    months: int = setting(24, number(2, 120, whole=True), "Months over which to follow a shock")
+    generalised: tuple[str, ...] = setting(
+        (), names, "Variables to shock country by country. With no Shocks sheet, the first"
+    )
+    shock_distribution: str = setting(
+        "empirical", choice("empirical", "t"), "empirical, or t where few months meet a scenario"
+    )
+    bootstrap: int = setting(200, number(0, 10_000, whole=True), "Replications behind the bands")
+    confidence: float = setting(0.9, number(0.5, 0.99, hint="Type 90% as 0.9."), "Of the bands")
+    bank_asset_vol: float = setting(
+        0.05, number(0, 10, strict=True), "For PD and capital, where Firms gives no Asset vol"
+    )
+    seed: int = options.seed()

@@ -1,0 +1,70 @@
+"""The user's own weights."""
+
+import numpy as np
+
+from xl_cca.engine.arrays import Bools, Floats
+from xl_cca.engine.gvar.local import equal_weights
+from xl_cca.models.gvar.schema import WEIGHTS
+from xl_cca.models.gvar.variables import Variables, variable_key
+from xl_cca.sheets.cells import name_key
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.matrices import match_name
+from xl_cca.sheets.reading.records import Record
+
+_FIELDS = {"country": ("",), "variable": (), "partner": (), "weight": ()}
+_ROUNDING = 0.011
+
+
+def read_weights(
+    inputs: Inputs, found: Variables, countries: list[str], present: Bools
+) -> Floats | None:
+    """Countries by variables by partners. Rows with no variable serve every variable."""
+    rows: dict[tuple[str, str], list[tuple[Record, str, str]]] = {}
+    for record in inputs.records(WEIGHTS, _FIELDS, open_ended=True):
+        cells = [(record.text("partner"), "weight")]
+        if "partner" not in record.columns:
+            cells = [(name, name) for name in record.others]
+        if found.excluded(record.text("country")):
+            continue
+        country = match_name(record.text("country"), countries, "country", record, "country")
+        key = country or "", variable_key(record.text("variable"))
+        if key[1] and key[1] not in map(name_key, found.levels):
+            inputs.log.warn(WEIGHTS.name, f"'{record.text('variable')}' is not in the model.")
+        rows.setdefault(key, []).extend((record, *cell) for cell in cells)
+    if not rows:
+        return None
+    given = {key: _row(key[0], cells, found, countries) for key, cells in rows.items() if key[0]}
+    inputs.log.stop_on_errors()
+    weights = equal_weights(present)
+    for place, column in np.argwhere(weights.any(axis=2)):
+        country, variable = countries[place], list(found.levels)[column]
+        row = given.get((country, name_key(variable)), given.get((country, "")))
+        usable = np.zeros(1) if row is None else row * present[:, column]
+        if not usable.any():
+            message = f"{country} has no weight on any partner that has {variable}. Add one."
+            inputs.log.error(WEIGHTS.name, message)
+            continue
+        if usable.sum() < 1 - _ROUNDING:
+            message = "weights on partners that are left out were shared among the others."
+            inputs.log.note(WEIGHTS.name, message)
+        weights[place, column] = usable / usable.sum()
+    return weights
+
+
+def _row(
+    country: str, cells: list[tuple[Record, str, str]], found: Variables, countries: list[str]
+) -> Floats:
+    row, total = np.zeros(len(countries)), 0.0
+    for record, name, column in cells:
+        total += (weight := record.bounded(column, 0, 1, 0.0))
+        if found.excluded(name):
+            continue
+        partner = match_name(name, countries, "country", record, column)
+        if partner == country and weight:
+            record.error(column, f"{country} cannot be its own partner. Clear this weight.")
+        elif partner:
+            row[countries.index(partner)] += weight
+    if abs(total - 1) > _ROUNDING:
+        message = f"the weights of {country} sum to {total:g}. They must sum to 1."
+        cells[0][0].error(cells[0][2], message)
+    return row

@@ -1,0 +1,131 @@
+"""The sheets of the `monetary` model."""
+
+import pandas as pd
+
+from xl_cca.engine.monetary import DISTANCE, EXCHANGE, GAP, INFLATION, RATE
+from xl_cca.models.glossary import RATIO, table, table_page
+from xl_cca.models.monetary.data import MonetarySettings
+from xl_cca.sheets.report import Block, Chart, Charts, Column, Figure, Figures, Line, Page, Text
+
+_LABELS = {
+    "quarter": Column("Quarter", "0"),
+    "rule": Column("Rule"),
+    **{
+        name: Column(label, RATIO)
+        for name, label in {
+            GAP: "Output gap",
+            INFLATION: "Inflation",
+            EXCHANGE: "Exchange rate gap",
+            RATE: "Policy rate",
+            "on_inflation": "Response to inflation",
+            "on_gap": "Response to the gap",
+            "on_distance": "Response to distance",
+            "gap_vol": "Output gap volatility",
+            "inflation_vol": "Inflation volatility",
+            "rate_vol": "Rate volatility",
+        }.items()
+    },
+}
+_POINTS = "Percentage points"
+
+
+def pages(
+    tables: dict[str, pd.DataFrame], doubts: list[str], settings: MonetarySettings
+) -> list[Page]:
+    facts, responses = tables["diagnostics"].set_index("name")["value"], tables["responses"]
+    root, frontier, blocks = facts["largest_root"], tables["frontier"], list[Block]()
+    if root >= 1:
+        blocks.append(
+            Text(
+                f"This model is unstable: its largest root is {root:.3f}. Do not use its "
+                "responses.",
+                "alert",
+            )
+        )
+    if doubts:
+        blocks.append(
+            Text(
+                f"Against theory, {' and '.join(doubts)} here. Do not read the policy rules as "
+                "advice.",
+                "alert",
+            )
+        )
+    peak = responses[GAP].abs().idxmax()
+    least = frontier.groupby("rule", sort=False)["gap_vol"].min()
+    figures = [
+        Figure(
+            "Output gap at its peak", responses[GAP][peak], RATIO, f"Points, in quarter {peak + 1}"
+        ),
+        *(
+            Figure("Least gap volatility", vol, RATIO, f"Rules {rule.lower()}")
+            for rule, vol in least.items()
+        ),
+        Figure("Largest root", root, "0.000", "Stable" if root < 1 else "Unstable"),
+    ]
+    shock = f"A shock of {settings.shock:+g} s.d. to the banks"
+    macro = [Line(_LABELS[name].label, responses[name]) for name in (GAP, INFLATION, RATE)]
+    curves = [
+        Line(rule, frontier["inflation_vol"].where(frontier["rule"] == rule))
+        for rule in least.index
+    ]
+    series = tables["series"]
+    charts = [
+        Chart(shock, "line", responses["quarter"], macro, _POINTS, RATIO, "Quarter"),
+        Chart(
+            "The banks' recovery",
+            "line",
+            responses["quarter"],
+            [Line("Distance", responses[DISTANCE])],
+            "Distance to distress (s.d.)",
+            RATIO,
+            "Quarter",
+        ),
+        Chart(
+            "The best that policy can do",
+            "curve",
+            frontier["gap_vol"],
+            curves,
+            "Inflation volatility",
+            RATIO,
+            "Output gap volatility",
+            RATIO,
+        ),
+        Chart(
+            "The data",
+            "line",
+            series["date"],
+            [Line("Output gap", series[GAP]), Line("Distance to distress", series[DISTANCE])],
+            "Percent, and s.d.",
+            "0.0",
+        ),
+    ]
+    caption = (
+        "A coefficient with no error was given. shock_vol is the size of an equation's shocks."
+    )
+    blocks += [
+        Figures(figures),
+        Charts(charts),
+        table("The equations", tables["coefficients"], caption),
+    ]
+    titles = {
+        "responses": ("Responses", shock, f"{_POINTS}, as deviations."),
+        "frontier": (
+            "Policy rules",
+            "Efficient policy rules",
+            "Long-run responses of the rate, and the standard deviations that follow.",
+        ),
+        "series": ("Series", "The series as fitted", "In percent."),
+    }
+    subtitle = (
+        f"Fitted to {facts['quarters']:.0f} quarters."
+        if len(series)
+        else "With given coefficients."
+    )
+    return [
+        Page("Summary", "Monetary policy and the banks", subtitle, blocks, "summary"),
+        *(
+            table_page(sheet, table(title, tables[name], caption, _LABELS))
+            for name, (sheet, title, caption) in titles.items()
+            if len(tables[name])
+        ),
+    ]

@@ -1,0 +1,89 @@
+"""Fits the equations, shocks the banks, and compares policy rules."""
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.monetary import (
+    DISTANCE,
+    GAP,
+    GRID,
+    INFLATION,
+    RATE,
+    TERMS,
+    Economy,
+    efficient_rules,
+)
+from xl_cca.errors import Log
+from xl_cca.models.base import Progress, Results
+from xl_cca.models.monetary.data import SHOCK, MonetaryData, MonetarySettings
+from xl_cca.models.monetary.pages import pages
+
+_EXPECTED = {
+    (GAP, "last_real_rate"): (-1, "a higher real rate raises output"),
+    (GAP, "last_distance_to_distress"): (1, "safer banks lower output"),
+    (INFLATION, "last_output_gap"): (1, "higher output lowers inflation"),
+}
+_FRONTIER = ["on_inflation", "on_gap", "on_distance", "gap_vol", "inflation_vol", "rate_vol"]
+
+
+def compute(data: MonetaryData, settings: MonetarySettings, log: Log, _: Progress) -> Results:
+    rows = [row for name in data.equations for row in _equation(data, name)]
+    table = pd.DataFrame(rows, columns=["equation", "term", "coefficient", "standard_error"])
+    values = {(name, term): value for name, term, value, _ in rows}
+    vols = np.array([values.pop((name, SHOCK)) for name in data.equations])
+    economy = Economy(list(data.equations), values, vols)
+    doubts = [text for key, (sign, text) in _EXPECTED.items() if sign * values[key] < 0]
+    for doubt in doubts:
+        log.warn("", f"In this model {doubt}. Fix that coefficient in a Coefficients sheet.")
+    root, own = float(economy.largest_root()), economy.volatilities()
+    if root >= 1:
+        log.warn("", f"The model is unstable: its largest root is {root:.3f}.")
+    responses = pd.DataFrame(
+        economy.responses(DISTANCE, settings.shock, settings.quarters), columns=economy.variables
+    )
+    responses.insert(0, "quarter", responses.index + 1)
+    limit = settings.rate_vol_limit * own[economy.variables.index(RATE)]
+    frontier = pd.concat(
+        [
+            pd.DataFrame(efficient_rules(economy, limit, used), columns=_FRONTIER).assign(rule=rule)
+            for rule, used in (("Without the banks", False), ("With the banks", True))
+        ],
+        ignore_index=True,
+    )
+    if root < 1 and frontier["rule"].nunique() < 2:
+        log.warn("", "Too few rules keep the rate within `rate_vol_limit` to compare. Raise it.")
+    if (frontier[_FRONTIER[:3]].abs() == [axis[-1] for axis in GRID]).any(axis=None):
+        log.note("", "Some of the best rules lie at the edge of those tried: 5, 4 and 3.")
+    facts = {"largest_root": root, "quarters": len(data.series)}
+    facts |= {f"{name}_vol": vol for name, vol in zip(economy.variables, own, strict=True)}
+    series = data.series if data.series.empty else data.series.to_timestamp(how="end")
+    tables = {
+        "coefficients": table,
+        "responses": responses,
+        "frontier": frontier[["rule", *_FRONTIER]],
+        "diagnostics": pd.DataFrame(facts.items(), columns=["name", "value"]),
+        "series": series.set_axis(
+            pd.DatetimeIndex(series.index, name="date").normalize()
+        ).reset_index(),
+    }
+    return Results(tables, pages(tables, doubts, settings))
+
+
+def _equation(data: MonetaryData, name: str) -> list[tuple[str, str, float, float]]:
+    """Least squares on the terms that are not given, with Newey-West errors."""
+    from statsmodels.regression.linear_model import OLS
+
+    terms = data.equations[name]
+    found = {t: (data.given[name, t], np.nan) for t in (*terms, SHOCK) if (name, t) in data.given}
+    if len(data.series):
+        columns = {
+            term: sum(sign * data.series[v].shift(lag) for (v, lag), sign in TERMS[term].items())
+            for term in terms
+        }
+        design = pd.DataFrame(columns).iloc[1:].assign(constant=1.0)
+        fixed = [term for term in terms if term in found]
+        outcome = data.series[name].iloc[1:] - sum(found[t][0] * design[t] for t in fixed)
+        fit = OLS(outcome, design.drop(columns=fixed)).fit(cov_type="HAC", cov_kwds={"maxlags": 4})
+        estimated = {term: (fit.params[term], fit.bse[term]) for term in fit.params.index}
+        found = estimated | {SHOCK: (np.sqrt(fit.scale), np.nan)} | found
+    return [(name, term, *found[term]) for term in (*terms, SHOCK)]
