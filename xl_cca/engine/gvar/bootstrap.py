@@ -6,7 +6,7 @@ import numpy as np
 from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
-from xl_cca.engine.arrays import Floats
+from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.gvar.shocks import Shock
 from xl_cca.engine.gvar.solution import Solution, estimate, solve
 
@@ -52,3 +52,12 @@ def _batch(
             impacts = np.array([shock.impact(again.innovations, n).profile for shock, n in pairs])
             found.append(again.responses(impacts, months) if again.stable else None)
     return found
+
+
+def centred(draws: Floats, responses: Floats) -> Floats:
+    """Replications moved so that their median is the estimate.
+
+    A refitted model enlarges its shocks a little, and so would carry the bands off the estimate.
+    """
+    median = np.nanmedian if np.isnan(draws).any() else np.median
+    return floats(draws - median(draws, axis=0) + responses)

@@ -8,9 +8,8 @@ import numpy as np
 from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.gvar.local import Sample, estimate_weights
 
-_SHRINKAGE = np.arange(10) / 10
-_WELL_CONDITIONED = 100.0
-_CONDITION_RATIO = 3.0
+_SHRINKAGE = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
+_MOST_INFLATION = 1.1
 
 
 @dataclass(frozen=True)
@@ -56,6 +55,18 @@ class Solution:
         """Of G0 with every series standardised, so that no unit sways it."""
         scale = self.sample.changes[:, self.sample.present].std(axis=0)
         return float(np.linalg.cond(self.links[0] * scale / scale[:, None]))
+
+    @property
+    def inflation(self) -> float:
+        """The size of the innovations against that of the series, for the worst variable.
+
+        A G0 that is close to singular blows the residuals up, and every shock with them.
+        """
+        ratios = self.innovations.std(axis=0) / self.sample.lagged(0)[:, self.sample.present].std(
+            axis=0
+        )
+        variable = np.nonzero(self.sample.present)[1]
+        return float((np.bincount(variable, ratios) / np.bincount(variable)).max())
 
     def responses(self, impacts: Floats, months: int) -> Floats:
         """Cumulative: months by shocks by series. The first month is the impact."""
@@ -116,9 +127,9 @@ def estimate(sample: Sample, prior: Floats) -> Solution:
     """Estimated weights, moved toward `prior` as little as leaves the model stable and G0 well
     conditioned. Free weights pair countries off, and each then explains the other."""
     free, fallback = free_weights(sample, prior), solve(sample, prior)
-    limit = max(_WELL_CONDITIONED, _CONDITION_RATIO * fallback.condition)
+    limit = _MOST_INFLATION * max(1.0, fallback.inflation)
     for share in _SHRINKAGE:
-        found = replace(solve(sample, free + share * (prior - free)), shrinkage=float(share))
-        if found.condition <= limit and found.stable:
+        found = replace(solve(sample, free + share * (prior - free)), shrinkage=share)
+        if found.inflation <= limit and found.stable:
             return found
     return replace(fallback, shrinkage=1.0)

@@ -41,7 +41,7 @@ def template() -> list[Page]:
         return frame.resample("QE").sum().round(1)
 
     stressed, world, south, finance = last > 200, noise(1), noise(1), noise(1)
-    sovereign = persistent(0.006 + 0.03 * world + 0.05 * south * stressed + 0.04 * noise(), 0.2)
+    sovereign = persistent(0.006 + 0.03 * world + 0.06 * south * stressed + 0.03 * noise(), 0.2)
     bank = persistent(0.45 * sovereign + (0.03 + 0.03 * stressed) * finance + 0.03 * noise(), 0.15)
     corporate = persistent(0.35 * bank + 0.015 * noise(1) + 0.03 * noise(), 0.15)
     growth = 0.0016 + persistent(0.003 * noise() - 0.016 * np.roll(bank, 1, axis=0), 0.3)
@@ -78,7 +78,7 @@ def template() -> list[Page]:
             schema.FIRMS,
             "Simulated banks.",
             ("Firm", "Country", "Sector", "Assets", "Asset vol"),
-            *((name, name[:2], "Bank", 600 if name.endswith("A") else 400, 0.08) for name in banks),
+            *((name, name[:2], "Bank", 600 if name.endswith("A") else 400, 0.12) for name in banks),
         ),
         panel_page(
             schema.LOSSES[schema.CORPORATE],

@@ -45,7 +45,7 @@ def equation_tables(data: GvarData, fitted: Solution, log: Log) -> dict[str, pd.
     tests = ["r_squared", "durbin_watson", "serial_p_value", "normal_p_value"]
     residuals = pd.DataFrame(checks, columns=key_names + tests)
     if serial := int((residuals["serial_p_value"] < 0.01).sum()):
-        (log.warn if 4 * serial > len(residuals) else log.note)(
+        (log.warn if 2 * serial > len(residuals) else log.note)(
             "",
             f"The residuals of {serial} of {len(residuals)} equations are serially correlated, as "
             "is usual for series spread from quarters. Their bands are too narrow.",
@@ -66,6 +66,7 @@ def diagnostics(fitted: Solution, replications: int, unstable: int) -> pd.DataFr
     values = {
         "largest_root": fitted.roots[0],
         "condition_number": fitted.condition,
+        "innovation_ratio": fitted.inflation,
         "shrinkage": fitted.shrinkage,
         "countries": len(fitted.weights),
         "equations": fitted.residuals.shape[1],

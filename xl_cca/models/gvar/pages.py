@@ -148,7 +148,7 @@ def _summary(tables: dict[str, pd.DataFrame], data: GvarData, charts: list[Block
             COUNT,
             f"{facts['countries']:.0f} countries, {facts['months']:.0f} months",
         ),
-        Figure("Weights shrunk by", facts["shrinkage"], "0%", "To keep the model stable"),
+        Figure("Weights shrunk by", facts["shrinkage"], "0%", "Toward given or equal ones"),
         Figure(
             "Replications",
             facts["replications"],
@@ -202,7 +202,7 @@ def _charts(
                 path["month"],
                 lines,
                 "Change in level",
-                "0.0%",
+                "0%" if path["change"].abs().max() > 0.05 else "0.00%",
                 "Month",
             )
         )

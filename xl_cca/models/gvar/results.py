@@ -5,7 +5,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from xl_cca.engine.arrays import BASIS_POINTS, Floats, floats
-from xl_cca.engine.gvar.bootstrap import replications
+from xl_cca.engine.gvar.bootstrap import centred, replications
 from xl_cca.engine.gvar.shocks import Impact
 from xl_cca.engine.gvar.solution import Solution, estimate, solve
 from xl_cca.engine.inversion import cover_for_loss_ratio
@@ -19,6 +19,7 @@ from xl_cca.models.gvar.schema import GvarSettings
 
 _HIGHEST_LOSS = 0.999
 _FEW_MONTHS = 3
+_MOST_INFLATION = 1.25
 _LEAST_REPLICATIONS = 20
 
 
@@ -32,6 +33,12 @@ def compute(data: GvarData, settings: GvarSettings, log: Log, progress: Progress
         log.warn(
             "",
             f"The model is unstable: its largest root is {fitted.roots[0]:.3f}. It has no bands.",
+        )
+    elif fitted.inflation > _MOST_INFLATION:
+        log.warn(
+            "",
+            f"The model's surprises are {fitted.inflation:.1f} times as large as the series' own "
+            "moves, so every response is overstated. Spread the weights more evenly.",
         )
     if fitted.shrinkage:
         log.note(
@@ -101,12 +108,9 @@ def _response_tables(
     expected = np.outer([1 if s.adverse else -1 for s in data.scenarios], list(map(harm, variable)))
     low = high = p_value = np.full(paths.shape, np.nan)
     if len(draws):
-        tail = (1 - settings.confidence) / 2
-        low, high = (
-            np.nanquantile(draws, [tail, 1 - tail], axis=0)
-            if np.isnan(draws).any()
-            else np.quantile(draws, [tail, 1 - tail], axis=0)
-        )
+        draws, tail = centred(draws, paths), (1 - settings.confidence) / 2
+        quantile = np.nanquantile if np.isnan(draws).any() else np.quantile
+        low, high = quantile(draws, [tail, 1 - tail], axis=0)
         p_value = (1 + (draws * expected <= 0).sum(axis=0)) / (1 + np.isfinite(draws).sum(axis=0))
     month, scenario, series = np.indices(paths.shape).transpose(0, 2, 3, 1).reshape(3, -1)
     at = month, scenario, series

@@ -82,7 +82,7 @@ def pages(
         ),
         Chart(
             "The best that policy can do",
-            "curve",
+            "scatter",
             frontier["gap_vol"],
             curves,
             "Inflation volatility",

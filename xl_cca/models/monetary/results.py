@@ -35,6 +35,10 @@ def compute(data: MonetaryData, settings: MonetarySettings, log: Log, _: Progres
     doubts = [text for key, (sign, text) in _EXPECTED.items() if sign * values[key] < 0]
     for doubt in doubts:
         log.warn("", f"In this model {doubt}. Fix that coefficient in a Coefficients sheet.")
+    effect = table.set_index(["equation", "term"]).loc[GAP, "last_real_rate"]
+    if not doubts and abs(effect["coefficient"]) < 2 * effect["standard_error"]:
+        message = "The real rate has no clear effect on output here, so the comparison of rules"
+        log.warn("", f"{message} is weak. A Coefficients sheet can fix that effect.")
     root, own = float(economy.largest_root()), economy.volatilities()
     if root >= 1:
         log.warn("", f"The model is unstable: its largest root is {root:.3f}.")
