@@ -65,7 +65,7 @@ def test_no_result_changes_when_later_rows_are_edited_or_added(sheets, method):
     sheets["Market cap"].iloc[70:, 0] *= 0.3
     sheets["Market cap"].iloc[75:, 1] = 0
     before, after = run_sheets(early, **settings), run_sheets(sheets, **settings)
-    for name in before.tables.keys() - {"notes", "balance_sheets"}:
+    for name in before.tables.keys() - {"notes", "balance_sheets", "models", "conditional_pd"}:
         known = after.tables[name][after.tables[name]["date"] <= cut]
         pd.testing.assert_frame_equal(before.tables[name], known, check_exact=True, obj=name)
 

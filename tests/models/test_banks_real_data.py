@@ -50,3 +50,17 @@ def test_the_prototypes_figures_without_the_agencies(us, day, guide):
     report = xl_cca.run(us, rate=0.03, exclude="FMCC, FNMA", start=day, end=day)
     found = report.tables["systemic_expected_loss"].iloc[0][["median", "var", "es"]] / 1000
     assert found.tolist() == pytest.approx(guide, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    "choice", [{"calibration": "kmv"}, {"calibration": "duan"}, {"skew": -0.5, "kurtosis": 1}]
+)
+def test_each_calibration_that_the_data_allow(us, tables, choice):
+    report = xl_cca.run(us, rate=0.03, start="2009-03-31", end="2009-03-31", **choice)
+    found, plain = (
+        t["asset_vol"].set_index("date").loc["2009-03-31"] for t in (report.tables, tables)
+    )
+    assert found.count() == 19
+    assert 0.3 < (found / plain).median() < 3
+    assert (found != plain).all()
+    assert report.tables["systemic_expected_loss"]["es"].iloc[0] > 100_000

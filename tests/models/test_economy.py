@@ -86,8 +86,8 @@ def test_no_volatility_gives_the_accounts(economy):
 
 
 def test_assets_may_be_implied_from_the_junior_claim(economy):
-    equity = xl_cca.merton_equity(120, 0.3, 90, 0, 1)
-    vol = 0.3 * 120 * (1 + xl_cca.put_delta(120, 0.3, 90, 0, 1)) / equity
+    equity = xl_cca.cca_equity(120, 0.3, 90, 0, 1)
+    vol = 0.3 * 120 * (1 + xl_cca.cca_delta(120, 0.3, 90, 0, 1)) / equity
     economy["Sectors"][1] = ["Corporates", None, None, None, equity, vol]
     found = by_sector(run_sheets(economy).tables).loc["Base", "Corporates"]
     assert (found["assets"], found["asset_vol"]) == pytest.approx((120, 0.3))

@@ -50,13 +50,16 @@ def test_with_no_shocks_each_country_gets_a_generalised_one(world):
         1 - np.exp(-world["Sovereign CDS"]["A"].iloc[-1] / 2e3)
     )
     assert row["loss_after"] == pytest.approx(row["loss_before"] * (1 + row["change"]))
-    assert row["change"] == pytest.approx(0.05 * 2**0.5, rel=0.2)
+    moves = np.log(world["Sovereign CDS"]["A"]).diff()
+    assert np.log1p(row["change"]) == pytest.approx(moves.std(), rel=0.1)
 
 
 def test_a_bank_keeps_put_call_parity(world):
     banks = run_sheets(world).tables["banks"]
     assets = (1 - banks["loss_after"]) / (1 - banks["capital_ratio_after"])
-    assert xl_cca.merton_put(assets, 0.05, 1, 0, 5) == pytest.approx(banks["loss_after"].to_numpy())
+    assert xl_cca.merton_put(assets.to_numpy(), 0.05, 1, 0, 5) == pytest.approx(
+        banks["loss_after"].to_numpy()
+    )
 
 
 def test_firms_are_weighted_by_their_assets(world):
@@ -102,7 +105,7 @@ def test_given_weights_come_as_a_matrix_or_as_the_result_table(world):
 
 
 def test_an_unstable_model_says_so_first_and_has_no_bands(world):
-    world["Bank EL"]["A"] *= np.exp(-1e-9 * 1.25 ** np.arange(96))
+    world["Bank EL"]["A"] *= np.exp(-40 * 1.1 ** np.arange(-95, 1))
     report = run_sheets(world, bootstrap=30)
     assert fact(report, "largest_root") > 1
     assert "unstable" in report._pages[0].blocks[0].text

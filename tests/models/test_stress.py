@@ -17,7 +17,7 @@ def test_the_us_suffers_far_more_in_the_severe_scenario(shared, tmp_path):
     borrowed = [("Macro history", macro / "history.csv")]
     borrowed += [("Scenarios", macro / f"{name}.csv") for name in ("baseline", "severely_adverse")]
     source = shared / "data/us_financials/us_financials_2002_2019.xlsx"
-    job = Job(source, output=tmp_path, settings={"rate": 0.03, **QUICK}, borrowed=borrowed)
+    job = Job(source, output=tmp_path, settings={"rate": 0.03, **QUICK}, extra=borrowed)
     report = fill(job).report
     peaks = report.tables["stress_methods"].set_index(["method", "scenario"])["peak"]
     for method in ("satellite", "factor"):
@@ -73,4 +73,6 @@ def test_short_and_collinear_histories_are_refused(system):
     for name in ("Macro history", "Scenarios"):
         header, *rows = system[name]
         system[name] = [[*header, "Twice"], *([*row, 2 * row[-2]] for row in rows)]
-    assert "move" in refusal(system, macro_variables="Real GDP growth, Twice", **QUICK)
+    assert "follows from the others" in refusal(
+        system, macro_variables="Real GDP growth, Twice", **QUICK
+    )

@@ -1,6 +1,7 @@
 """Implied assets and their volatility, from the value and volatility of the junior claim."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from xl_cca.engine.merton import default_free_debt
 
 _BLOCK = 16_384  # Rows at a time, so that the work stays in the processor's cache.
 _MAX_ROUNDS = 100
+_DENSITY = float(normal_density(floats(0)))
 _STEP_TOLERANCE = 1e-8  # Newton squares the error, so the step after this one is rounding.
 RISKLESS_DISTANCE = 8.5  # Beyond it N(d) is 1 to the last bit, and the first guess is exact.
 _SMALLEST_EQUITY = 1e-10  # Of the debt. Below it, rounding drowns the equation.
@@ -40,9 +42,15 @@ def calibrate(
     """
     debt = default_free_debt(barrier, rate, horizon)
     root_horizon = np.sqrt(floats(horizon))
-    equity, total_vol, debt = np.broadcast_arrays(
-        floats(equity), floats(equity_vol) * root_horizon, debt
-    )
+    equity, total_vol = floats(equity), floats(equity_vol) * root_horizon
+    if equity.size == total_vol.size == debt.size == 1:
+        found = _solve_one(equity.item(), total_vol.item(), debt.item())
+        if found:
+            ones = np.ones((1,) * max(equity.ndim, total_vol.ndim, debt.ndim))
+            return Calibration(
+                floats(found[0] * ones), floats(found[1] / root_horizon * ones), ones > 0
+            )
+    equity, total_vol, debt = np.broadcast_arrays(equity, total_vol, debt)
     shape = equity.shape
     equity, total_vol, debt = equity.ravel(), total_vol.ravel(), debt.ravel()
     assets, vol = np.empty(equity.size), np.empty(equity.size)
@@ -52,6 +60,39 @@ def calibrate(
             assets[rows], vol[rows] = _solve(equity[rows], total_vol[rows], debt[rows])
     solved = assets.reshape(shape)
     return Calibration(solved, floats(vol.reshape(shape) / root_horizon), ~np.isnan(solved))
+
+
+def _newton(d: Any, e: Any, w: Any) -> tuple[Any, Any, Any, Any]:
+    """The equation's gap at d2 = d, the step that closes it, and v with its slope."""
+    claim = e + ndtr(d)
+    v = w * e / claim
+    d1 = d + v
+    n1 = ndtr(d1)
+    gap = np.log(claim / n1) - v * (d + v / 2)
+    claim_slope = np.exp(-0.5 * d * d) * _DENSITY / claim
+    v_slope = -v * claim_slope
+    hazard = np.exp(-0.5 * d1 * d1) * _DENSITY / n1
+    return gap, -gap / (claim_slope - hazard * (1 + v_slope) - v - v_slope * d1), v, v_slope
+
+
+def _solve_one(equity: float, w: float, debt: float) -> tuple[float, float] | None:
+    """One cell's steps without the cost of arrays, or None where they need the bracket."""
+    if not (debt > 0 and 1e-4 < equity / debt < 1e4 and 1e-3 < w < 2):
+        return None
+    e = equity / debt
+    v = w * e / (1 + e)
+    d = np.log1p(e) / v - v / 2
+    if d > RISKLESS_DISTANCE:
+        return equity + debt, w * equity / (equity + debt)
+    for _ in range(8):
+        _, step, v, v_slope = _newton(d, e, w)
+        if abs(step) < _STEP_TOLERANCE:
+            v += v_slope * step
+            return debt * np.exp(v * (d + step + v / 2)), v
+        if not abs(step) < 1:
+            break
+        d += step
+    return None
 
 
 def _solve(equity: Floats, total_vol: Floats, debt: Floats) -> tuple[Floats, Floats]:
@@ -71,15 +112,7 @@ def _solve(equity: Floats, total_vol: Floats, debt: Floats) -> tuple[Floats, Flo
     for _ in range(_MAX_ROUNDS):
         if not rows.size:
             break
-        claim = e + ndtr(d)
-        v = w * e / claim
-        d1 = d + v
-        n1 = ndtr(d1)
-        gap = np.log(claim / n1) - v * (d + v / 2)
-        claim_slope = normal_density(d) / claim
-        v_slope = -v * claim_slope
-        step = -gap / (claim_slope - normal_density(d1) / n1 * (1 + v_slope) - v - v_slope * d1)
-
+        gap, step, v, v_slope = _newton(d, e, w)
         done = (np.abs(step) < _STEP_TOLERANCE) | (np.abs(gap) < 5e-16)
         solved = rows[done]
         last = np.clip(step[done], -_STEP_TOLERANCE, _STEP_TOLERANCE)

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from threadpoolctl import threadpool_limits
+
 from xl_cca.errors import InputError, Log, Problem, refuse
 from xl_cca.models import MODELS, find_model
 from xl_cca.models.base import Model, Progress, silent
@@ -37,7 +39,9 @@ def run_book(
     model = _choose(inputs)
     settings, data = _read(model, inputs)
     progress("Reading", 1, 1)
-    results = model.compute(data, settings, log, progress)
+    # The matrices are small: more threads would only wait on each other, and change last digits.
+    with threadpool_limits(1):
+        results = model.compute(data, settings, log, progress)
     log.stop_on_errors()
     summary, *others = results.pages
     subtitle = summary.subtitle + (f" Source: {settings.source}." if settings.source else "")

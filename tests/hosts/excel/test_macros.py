@@ -59,11 +59,11 @@ def test_run_writes_what_the_command_writes_unsaved_edits_included(tmp_path, she
     for name in expected:
         assert_same_cells(live[name], expected[name], rel=1e-7)
 
-    summary = openpyxl.load_workbook(headless)["Summary (CCA)"]
+    charts = [chart for sheet in openpyxl.load_workbook(headless) for chart in sheet._charts]
     series = [
         f"'{a['dataSheet']}'!{a['yArea']}" for p, a in app._chart_calls if p == "CcaAddSeries"
     ]
-    layers = [layer for chart in summary._charts for layer in chart._charts]
+    layers = [layer for chart in charts for layer in chart._charts]
     assert sorted(series) == sorted(
         s.val.numRef.f.replace("$", "") for c in layers for s in c.series
     )

@@ -57,6 +57,8 @@ def test_rows_columns_and_header_rows(call, function):
         assert column == [[VALUE], [pytest.approx(answer)], [NA]]
         return
     for position, arg in enumerate(function.args[: len(args)]):
+        if not isinstance(args[position], tuple):
+            continue
         if arg.kind in ("list", "tenors"):
             args[position] = (("Header",), *((cell,) for row in args[position] for cell in row))
         elif arg.kind == "table":

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from xl_cca.engine.arrays import BASIS_POINTS, Floats, floats
 from xl_cca.engine.gvar.bootstrap import centred, replications
@@ -26,8 +25,7 @@ _LEAST_REPLICATIONS = 20
 def compute(data: GvarData, settings: GvarSettings, log: Log, progress: Progress) -> Results:
     progress("Estimating", 0, 1)
     prior = data.prior if settings.weights == "estimated" else None
-    with threadpool_limits(1):
-        fitted = solve(data.sample, data.prior) if prior is None else estimate(data.sample, prior)
+    fitted = solve(data.sample, data.prior) if prior is None else estimate(data.sample, prior)
     progress("Estimating", 1, 1)
     if not fitted.stable:
         log.warn(

@@ -1,0 +1,78 @@
+"""Whole runs, from file to file."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import openpyxl
+import pandas as pd
+
+from benchmarks.measure import Result, in_new_process, timed
+from xl_cca.errors import Log
+from xl_cca.hosts.files.fill import Job, fill
+from xl_cca.hosts.files.sources import open_input
+from xl_cca.sheets.reading.inputs import Inputs, Sheet
+
+
+def command(*args):
+    arguments = ["xl-cca", "run", *map(str, args)]
+    return in_new_process(
+        f"import sys, contextlib, os, xl_cca.cli; sys.argv = {arguments}\n"
+        "sys.stderr = open(os.devnull, 'w')\n"
+        "try: xl_cca.cli.main()\n"
+        "except SystemExit as end: assert not end.code"
+    )
+
+
+def simulated_caps(days, firms):
+    moves = np.random.default_rng(0).normal(0, 0.015, (days, firms)).cumsum(axis=0)
+    dates = pd.bdate_range("1900-03-01" if days > 5000 else "2015-01-01", periods=days, name="Date")
+    return pd.DataFrame(1000 * np.exp(moves), dates).add_prefix("Firm ").round(2)
+
+
+def us_run(data):
+    source = data / "us_financials/us_financials_2006_2010.xlsx"
+    with TemporaryDirectory() as folder:
+        peer = timed(lambda: openpyxl.load_workbook(source).save(Path(folder, "copy.xlsx")), 3)[0]
+        ours, memory = command(source, "-o", Path(folder, "filled.xlsx"))
+    yield Result(
+        "The US banks, 2006 to 2010, over openpyxl loading and saving the file", ours / peer, most=5
+    )
+    yield Result("The same: memory in GB", memory, most=1)
+
+
+def us_stress(data):
+    source, macro = data / "us_financials/us_financials_2002_2019.xlsx", data / "us_macro"
+    extra = [("Macro history", macro / "history.csv")]
+    extra += [("Scenarios", macro / f"{name}.csv") for name in ("baseline", "severely_adverse")]
+    with TemporaryDirectory() as folder:
+        plain = timed(lambda: fill(Job(source, output=Path(folder, "plain.xlsx"))))[0]
+        stressed = timed(lambda: fill(Job(source, extra=extra, output=Path(folder, "s.xlsx"))))[0]
+    yield Result(
+        "The US banks, 2002 to 2019: with stress tests over without", stressed / plain, most=2
+    )
+
+
+def reading():
+    def seconds(days):
+        with TemporaryDirectory() as folder:
+            simulated_caps(days, 20).to_csv(Path(folder, "Data.csv"))
+            sheet = Sheet("Data", "")
+            return timed(
+                lambda: Inputs(open_input(Path(folder), (), Log()).book, {}, Log()).panel(sheet), 3
+            )[0]
+
+    yield Result(
+        "Reading ten times the rows: times the time", seconds(40_000) / seconds(4000), most=12
+    )
+
+
+def many_firms():
+    caps = simulated_caps(2500, 2000)
+    with TemporaryDirectory() as folder:
+        inputs = Path(folder, "firms")
+        inputs.mkdir()
+        caps.to_csv(inputs / "Market cap.csv")
+        (caps.iloc[::63] * 0 + 1500).to_csv(inputs / "Liabilities.csv")
+        memory = command(inputs, "--model", "corporates")[1]
+    yield Result("`corporates` on 2,000 firms and 2,500 days: memory in GB", memory, most=4)
