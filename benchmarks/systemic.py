@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+from joblib import parallel_config
 from scipy.stats import genextreme
 from threadpoolctl import threadpool_limits
 
@@ -19,7 +20,11 @@ def rolling():
     caps, ends = np.full(losses.shape, 1e6), window_ends(losses, 120, 1)
     windows = np.lib.stride_tricks.sliding_window_view(losses, 120, axis=0).reshape(-1, 120)
     sample = rng.choice(len(windows), 150, replace=False)
-    with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
+    with (
+        parallel_config("sequential"),
+        threadpool_limits(1),
+        warnings.catch_warnings(action="ignore"),
+    ):
         ours = timed(lambda: list(rolling_risk(losses, caps, ends, {}, Options(bands=False))))[0]
         likeliest, fit = timed(lambda: fit_likelihood(windows))
         peer, fits = timed(lambda: [genextreme.fit(windows[i]) for i in sample])
@@ -31,7 +36,9 @@ def rolling():
         if SHAPE_RANGE[0] <= -theirs[0] <= SHAPE_RANGE[1]
     )
     yield Result(
-        "Rolling Systemic CCA: times faster than `genextreme.fit` of its margins", peer / ours, 40
+        "Rolling Systemic CCA: times faster than `genextreme.fit` of its margins, on one core",
+        peer / ours,
+        40,
     )
     yield Result(
         "Maximum-likelihood GEV: times faster than `genextreme.fit`", peer / likeliest, 100

@@ -38,7 +38,7 @@ def us_run(data):
     yield Result(
         "The US banks, 2006 to 2010, over openpyxl loading and saving the file", ours / peer, most=5
     )
-    yield Result("The same: memory in GB", memory, most=1)
+    yield Result("The same: memory of the main process in GB", memory, most=1)
 
 
 def us_stress(data):

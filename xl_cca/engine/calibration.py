@@ -10,10 +10,10 @@ from scipy.special import ndtr
 from xl_cca.engine.arrays import Bools, Floats, floats, normal_density
 from xl_cca.engine.merton import default_free_debt
 
-_BLOCK = 16_384  # Rows at a time, so that the work stays in the processor's cache.
+_BLOCK = 8_000  # Rows at a time, so that the work stays in the processor's cache.
 _MAX_ROUNDS = 100
 _DENSITY = float(normal_density(floats(0)))
-_STEP_TOLERANCE = 1e-8  # Newton squares the error, so the step after this one is rounding.
+_STEP_TOLERANCE = 2e-7  # Newton squares the error, so the step after this one is rounding.
 RISKLESS_DISTANCE = 8.5  # Beyond it N(d) is 1 to the last bit, and the first guess is exact.
 _SMALLEST_EQUITY = 1e-10  # Of the debt. Below it, rounding drowns the equation.
 

@@ -1,14 +1,14 @@
 """Responses from the model re-estimated, weights included, on resampled histories."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
-from joblib import Parallel, delayed
-from threadpoolctl import threadpool_limits
 
 from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.gvar.shocks import Shock
 from xl_cca.engine.gvar.solution import Solution, estimate, solve
+from xl_cca.engine.parallel import in_parallel
 
 _BATCH = 5
 
@@ -20,38 +20,25 @@ def replications(
     months: int,
     count: int,
     seed: int,
-    cores: int = -1,
+    cores: int | None = None,
 ) -> Iterator[Floats | None]:
-    """Each one's responses, or None if it is unstable. With no `prior`, weights stay as they are.
-
-    Each has its own stream of random numbers and one thread, so the cores change no digit.
-    """
-    streams = np.random.SeedSequence(seed).spawn(count)
-    tasks = (
-        delayed(_batch)(fitted, prior, shocks, months, streams[first : first + _BATCH])
-        for first in range(0, count, _BATCH)
-    )
-    for batch in Parallel(cores, return_as="generator", max_nbytes=None)(tasks):
-        yield from batch
+    """Each one's responses, or None if it is unstable. With no `prior`, the weights stay."""
+    sized = [(shock, shock.impact(fitted.innovations).months) for shock in shocks]
+    work = partial(_replicate, fitted, prior, sized, months)
+    return in_parallel(work, np.random.SeedSequence(seed).spawn(count), _BATCH, cores)
 
 
-def _batch(
+def _replicate(
     fitted: Solution,
     prior: Floats | None,
-    shocks: Sequence[Shock],
+    shocks: Sequence[tuple[Shock, int]],
     months: int,
-    streams: Sequence[np.random.SeedSequence],
-) -> list[Floats | None]:
-    found: list[Floats | None] = []
-    with threadpool_limits(1):
-        met = [shock.impact(fitted.innovations).months for shock in shocks]
-        for stream in streams:
-            sample = fitted.resampled(np.random.default_rng(stream))
-            again = solve(sample, fitted.weights) if prior is None else estimate(sample, prior)
-            pairs = zip(shocks, met, strict=True)
-            impacts = np.array([shock.impact(again.innovations, n).profile for shock, n in pairs])
-            found.append(again.responses(impacts, months) if again.stable else None)
-    return found
+    stream: np.random.SeedSequence,
+) -> Floats | None:
+    sample = fitted.resampled(np.random.default_rng(stream))
+    again = solve(sample, fitted.weights) if prior is None else estimate(sample, prior)
+    impacts = np.array([shock.impact(again.innovations, met).profile for shock, met in shocks])
+    return again.responses(impacts, months) if again.stable else None
 
 
 def centred(draws: Floats, responses: Floats) -> Floats:

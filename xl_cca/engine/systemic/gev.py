@@ -37,7 +37,11 @@ class Gev:
     def at_gumbel(self, gumbel: ArrayLike) -> Floats:
         """The value x at which -ln t(x) equals `gumbel`."""
         shape = _off_zero(self.shape)
-        return floats(self.location + self.scale / shape * np.expm1(shape * floats(gumbel)))
+        values = np.asarray(shape * floats(gumbel))
+        np.expm1(values, out=values)
+        values *= self.scale / shape
+        values += self.location
+        return values
 
     def quantile(self, probability: ArrayLike) -> Floats:
         return self.at_gumbel(-np.log(-np.log(floats(probability))))

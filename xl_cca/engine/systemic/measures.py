@@ -9,6 +9,7 @@ from xl_cca.engine.systemic.joint import JointLosses, capped_excess
 
 # Panels for the tail integral, as steps in -ln(-ln p) beyond the confidence level.
 _PANELS = np.array([0, 0.3, 0.7, 1.3, 2, 3, 4.5, 6, 8, 11, 15, 20, 30, 45, 65, 90, 130])
+_SEARCH = np.linspace(0, 1, 12)
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
@@ -77,7 +78,8 @@ def largest_loss(joint: JointLosses, confidence: float) -> Tail:
     low = joint.own_quantile(levels).max(axis=1)
     high = joint.own_quantile(levels ** (1 / joint.caps.size)).max(axis=1)
     for _ in range(8):
-        grid = np.linspace(low, high, 12, axis=1)
+        grid = low[:, None] + (high - low)[:, None] * _SEARCH
+        grid[:, -1] = high
         reached = np.minimum((_exceedance(joint, grid) > 1 - levels).sum(axis=1), 11)
         low, high = grid[[0, 1], np.maximum(reached - 1, 0)], grid[[0, 1], reached]
     median, var = high

@@ -2,14 +2,19 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from xl_cca.engine.arrays import Floats, Ints
+from xl_cca.engine.parallel import in_parallel
 from xl_cca.engine.systemic.bands import standard_errors
 from xl_cca.engine.systemic.gev import Gev
 from xl_cca.engine.systemic.joint import DEFAULT_SEED, JointLosses, fit_joint
 from xl_cca.engine.systemic.measures import SystemicRisk, Tail, systemic_risk
+
+_BATCH = 20
+_MANY = 150  # Fewer windows would not repay starting other processes.
 
 
 @dataclass(frozen=True)
@@ -55,28 +60,31 @@ def rolling_risk(
     A firm takes part when it has a cap on that row, which says that it is alive, and losses
     for more than half of the window. Nothing after the row is read.
     """
-    for row in ends:
-        recent = losses[row + 1 - options.window : row + 1]
-        enough = 2 * (~np.isnan(recent)).sum(axis=0) > options.window
-        firms = np.flatnonzero(enough & ~np.isnan(caps[row]))
-        if not firms.size:
-            yield None
-            continue
-        recent = recent[:, firms]
-        joint = fit_joint(recent, caps[row, firms], options.method, options.seed)
-        errors = None
-        if options.bands:
-            errors = standard_errors(
-                recent, joint, options.confidence, options.method, options.seed
-            )
-        members = {name: np.flatnonzero(np.isin(firms, group)) for name, group in groups.items()}
-        risk = systemic_risk(joint, options.confidence)
-        by_group = {
-            name: _group_risk(joint.take(columns), risk.contributions.es[columns].sum(), options)
-            for name, columns in members.items()
-            if columns.size
-        }
-        yield Window(int(row), firms, joint.margins, risk, errors, by_group)
+    work = partial(_window, losses, caps, groups, options)
+    return in_parallel(work, ends.tolist(), _BATCH) if len(ends) >= _MANY else map(work, ends)
+
+
+def _window(
+    losses: Floats, caps: Floats, groups: Mapping[str, Ints], options: Options, row: int
+) -> Window | None:
+    recent = losses[row + 1 - options.window : row + 1]
+    enough = 2 * (~np.isnan(recent)).sum(axis=0) > options.window
+    firms = np.flatnonzero(enough & ~np.isnan(caps[row]))
+    if not firms.size:
+        return None
+    recent = recent[:, firms]
+    joint = fit_joint(recent, caps[row, firms], options.method, options.seed)
+    errors = None
+    if options.bands:
+        errors = standard_errors(recent, joint, options.confidence, options.method, options.seed)
+    members = {name: np.flatnonzero(np.isin(firms, group)) for name, group in groups.items()}
+    risk = systemic_risk(joint, options.confidence)
+    by_group = {
+        name: _group_risk(joint.take(columns), risk.contributions.es[columns].sum(), options)
+        for name, columns in members.items()
+        if columns.size
+    }
+    return Window(int(row), firms, joint.margins, risk, errors, by_group)
 
 
 def _group_risk(joint: JointLosses, part_of_system: float, options: Options) -> GroupRisk:
