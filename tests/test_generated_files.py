@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.files import assert_same_cells, notes_of, values_of
 from tests.support.package_rules import check_package
+from tests.support.surface import SURFACE
 from xl_cca.functions.reference import markdown
 from xl_cca.hosts.files.fill import Job, fill
 from xl_cca.hosts.files.templates import new_workbook
@@ -27,10 +28,12 @@ def test_the_template_is_current(tmp_path, name):
 
 
 @pytest.mark.parametrize("name", MODELS)
-def test_the_template_fills_with_no_warning(tmp_path, name):
+def test_the_template_fills_with_no_warning_and_every_released_table(tmp_path, name):
     filled = fill(Job(ROOT / f"workbooks/{name}.xlsx", output=tmp_path))
     assert notes_of(filled.report, "warning") == ""
     check_package(filled.path)
+    for table, columns in SURFACE[name]["tables"].items():
+        assert set(columns.split()) <= set(filled.report.tables[table]), table
 
 
 def test_the_function_reference_is_current():

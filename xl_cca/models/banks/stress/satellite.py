@@ -150,6 +150,12 @@ class Regression:
             )
             naive = np.diff(self.outcomes[cut - 1 :], axis=0)
             found["The same, for a forecast of no change"] = np.sqrt(np.nanmean(naive**2))
+            if np.nanmean(errors**2) > np.nanmean(naive**2):
+                log.note(
+                    "",
+                    "On the last quarter of its history, the stress model does worse than a "
+                    "forecast of no change. Trust its ranking more than its amounts.",
+                )
         else:
             log.note("", "There is no hold-out check: all early loss ratios are at the floor.")
         if self.method != "factor":
