@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import xl_cca
-from tests.support.files import run_sheets
+from tests.support.files import notes_of, refusal, run_sheets
 from tests.support.templates import template_sheets
 
 
@@ -43,3 +43,41 @@ def test_an_industry_may_count_as_one_firm(sheets, tables):
     found = run_sheets(sheets, level="industries").tables["balance_sheets"].set_index("firm")
     sums = tables["balance_sheets"].groupby("group")[["equity", "barrier"]].sum()
     assert found.loc[sums.index, list(sums)].to_numpy() == pytest.approx(sums.to_numpy())
+
+
+def test_a_fall_in_shares_raises_losses_and_reprices_the_equity(sheets):
+    cases = [["Scenario", "Equity change"], ["Mild", -0.3], ["Deep", -0.9]]
+    tables = run_sheets(sheets | {"Scenarios": cases}).tables
+    assert tables["transmission"]["expected_loss"].is_monotonic_increasing
+    today, deep = tables["balance_sheets"], tables["shock_firms"].query("scenario == 'Deep'")
+    equity = xl_cca.cca_equity(
+        deep["assets"].to_numpy(), today["asset_vol"], today["barrier"], 0.05
+    )
+    assert equity.to_numpy() == pytest.approx(0.1 * today["equity"].to_numpy())
+
+
+def test_a_share_issue_is_no_move_for_an_industry_that_has_prices(sheets):
+    caps = [list(row) for row in sheets["Market cap"]]
+    for row in caps[-60:]:
+        row[1] *= 3
+    issued = sheets | {"Market cap": caps, "Prices": sheets["Market cap"]}
+    plain, found = (
+        run_sheets(s, level="industries").tables["balance_sheets"]["equity_vol"][0]
+        for s in (sheets, issued)
+    )
+    assert found == pytest.approx(plain, rel=0.1)
+
+
+def test_options_give_the_barrier_and_a_volatility_that_prices_them(sheets):
+    def quotes(vol):
+        return [sheets["Market cap"][0], [sheets["Market cap"][-1][0], *[vol] * 12]]
+
+    market = sheets | {"Implied vol 50": quotes(0.4), "Implied vol 25": quotes(0.41)}
+    report = run_sheets(market, calibration="options")
+    found = report.tables["balance_sheets"]
+    assert found["equity_vol"].to_numpy() == pytest.approx(0.4, abs=0.01)
+    models = report.tables["models"].set_index("model")["pd"]
+    assert found["pd"].to_numpy() == pytest.approx(models["Options"].to_numpy())
+    assert "the debt that the options imply" in notes_of(report)
+    steep = market | {"Implied vol 25": quotes(0.5)}
+    assert "no leverage gives this skew" in refusal(steep, calibration="options")

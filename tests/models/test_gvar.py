@@ -161,3 +161,37 @@ def test_a_bad_series_is_named(world, rows, value, message):
 )
 def test_refusals(world, sheets, settings, message):
     assert message in refusal(world | sheets, **settings)
+
+
+def test_quarterly_spreads_start_from_their_last_quote(world):
+    world["Sovereign CDS"] = world["Sovereign CDS"].iloc[2::3]
+    effects = run_sheets(world).tables["effects"]
+    assert effects["spread_before_bp"][0] == pytest.approx(world["Sovereign CDS"]["A"].iloc[-1])
+
+
+def test_a_loss_ratio_that_reaches_one_has_no_spread(world):
+    world["Sovereign EL"] = world.pop("Sovereign CDS") / 1000
+    world["Sovereign EL"].iloc[-1, 0] = 0.9995
+    report = run_sheets(world)
+    row = report.tables["effects"].iloc[0]
+    assert row["loss_before"] < row["loss_after"] < 1
+    assert np.isnan(row["spread_change_bp"])
+    assert "The loss ratio of A reaches 1" in notes_of(report, "warning")
+
+
+def test_doubtful_inputs_are_told(world):
+    assert "looks like a decimal" in refusal(
+        world | {"Sovereign CDS": world["Sovereign CDS"] / 1e4}
+    )
+    world["GDP"] = world["GDP"].rename(columns={"C": "UK"})
+    assert "it alone has UK, and it lacks C, D" in notes_of(run_sheets(world), "warning").replace(
+        " and D", ", D"
+    )
+
+
+def test_a_rise_in_the_users_own_variable_can_be_adverse(world):
+    world["Jobless"] = world.pop("Bank EL")
+    world["Shocks"] = [SHOCKS, ["country", "Jobless", "A", "up"]]
+    assert (
+        run_sheets(world, adverse_rises="jobless").tables["scenarios"]["direction"][0] == "adverse"
+    )

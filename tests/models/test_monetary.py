@@ -114,3 +114,13 @@ def test_faults_are_named():
     assert "a higher real rate raises output" in notes_of(run_sheets(sheets), "warning")
     sheets["Macro"][10][2] = None
     assert "inflation has a gap at 1997Q2" in refusal(sheets)
+
+
+def test_a_bank_that_enters_late_makes_no_jump_and_an_early_gap_does_no_harm():
+    sheets = template_sheets("monetary")
+    expected = run_sheets(sheets, start=2000).tables["responses"]
+    rows = enumerate(sheets["Bank distance"][1:])
+    banks = [[day, value, value + 6 if i >= 60 else None] for i, (day, value, *_) in rows]
+    sheets["Bank distance"] = [["Date", "Old", "New"], *banks]
+    sheets["Macro"][3][2] = None
+    pd.testing.assert_frame_equal(run_sheets(sheets, start=2000).tables["responses"], expected)

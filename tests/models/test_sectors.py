@@ -5,6 +5,7 @@ from scipy.stats import norm
 import xl_cca
 from tests.support.files import notes_of, refusal, run_sheets
 from tests.support.templates import template_sheets
+from xl_cca.models.sectors.accounts import kind_of
 
 
 @pytest.fixture
@@ -57,3 +58,30 @@ def test_portugal_runs_on_stated_assumptions(shared):
 def test_refusals(accounts, sheet, column, value, message):
     accounts[sheet][1][column] = value
     assert message in refusal(accounts)
+
+
+@pytest.mark.parametrize(
+    ("kind", "names"),
+    [
+        ("long debt", ["Debt securities (long)", "Loans LT", "Mortgages", "Bonds"]),
+        ("short debt", ["Short-term bonds", "Loans", "Treasury bills"]),
+        ("shares", ["Mutual funds", "Equity and investment fund shares"]),
+        ("reserves", ["Pension funds"]),
+    ],
+)
+def test_instruments_are_known_by_their_names(kind, names):
+    assert set(map(kind_of, names)) == {kind}
+
+
+def test_the_order_of_a_dimensions_rows_changes_nothing(accounts):
+    rows = [["Shares", "Corporates", "Equity"], ["Shares", "Banks", "Equity"]]
+    one, other = (
+        run_sheets(accounts | {"Dimensions": [["Dimension", "Sector", "On"], *r]}, draws=100).tables
+        for r in (rows, rows[::-1])
+    )
+    assert one["frontiers"]["shock_vol"][0] == pytest.approx(other["frontiers"]["shock_vol"][0])
+
+
+def test_a_row_for_a_date_that_the_accounts_lack_is_refused(accounts):
+    accounts["Sector inputs"] = [["Sector", "Date", "Equity vol"], ["Banks", "2024-03-30", 0.9]]
+    assert "B2: the accounts have no 2024-03-30" in refusal(accounts)

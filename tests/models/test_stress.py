@@ -76,3 +76,38 @@ def test_short_and_collinear_histories_are_refused(system):
     assert "follows from the others" in refusal(
         system, macro_variables="Real GDP growth, Twice", **QUICK
     )
+
+
+def test_periods_may_be_dated_by_their_first_day(system):
+    expected = run_sheets(system, **QUICK).tables["stress_system"]
+    for name, column in (("Macro history", 0), ("Scenarios", 1)):
+        for row in system[name][1:]:
+            row[column] = row[column].replace(day=1)
+    assert run_sheets(system, **QUICK).tables["stress_system"].equals(expected)
+
+
+def test_only_the_word_base_marks_the_baseline(system):
+    header, *rows = system["Scenarios"]
+    system["Scenarios"] = [header, *(["Market-based", *row[1:]] for row in rows[12:]), *rows[:12]]
+    totals = run_sheets(system, stress_method="factor", **QUICK).tables["stress_system"]
+    peaks = totals.groupby("scenario")["sum"].max()
+    assert peaks["Market-based"] > 2 * peaks["Baseline"]
+
+
+def test_lost_history_and_unknown_guarantees_are_told(system):
+    system["Macro history"][20][1] = None
+    del system["CDS"]
+    report = run_sheets(system, **QUICK)
+    assert "gap on 2023-07-31" in notes_of(report, "warning")
+    assert "guarantees are unknown" in notes_of(report, "warning")
+    assert report.tables["stress_joint"]["contingent_liability"].isna().all()
+
+
+def test_inputs_that_would_be_misread_are_refused(system):
+    assert "'Sovereign' takes no scale" in refusal(system, scale_sovereign=1000)
+    system["Sovereign"][4][1] = 900
+    for row in system["Projections"][1:]:
+        row[4] = -row[4]
+    told = refusal(system)
+    assert "both assets and cds_bp" in told
+    assert "credit losses are negative" in told

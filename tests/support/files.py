@@ -32,7 +32,7 @@ def grid_of(name, content):
 def book_of(sheets):
     book = Book("test")
     for name, content in sheets.items():
-        book.add_grid(grid_of(name, content))
+        book.add(name, lambda _, name=name, content=content: [grid_of(name, content)])
     return book
 
 

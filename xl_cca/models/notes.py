@@ -1,6 +1,7 @@
 """The Notes sheet: what was assumed, what was dropped, and how to repeat the run."""
 
 from collections.abc import Sequence
+from itertools import takewhile
 
 import pandas as pd
 
@@ -19,10 +20,15 @@ def notes_table(log: Log) -> pd.DataFrame:
 
 
 def with_warning_count(blocks: Sequence[Block], log: Log) -> list[Block]:
+    """Below any alerts at the top, and above all else."""
     count = len(log.of_level("warning"))
-    plural = "s" * (count > 1)
-    message = f"This run has {count} warning{plural}. Read Notes before quoting these figures."
-    return [Text(message, "caution"), *blocks] if count else list(blocks)
+    text = (
+        f"This run has {count} warning{'s' * (count > 1)}. Read Notes before quoting these figures."
+    )
+    alerts = list(
+        takewhile(lambda block: isinstance(block, Text) and block.style == "alert", blocks)
+    )
+    return [*alerts, *[Text(text, "caution")] * bool(count), *blocks[len(alerts) :]]
 
 
 def setting_text(value: object) -> str:

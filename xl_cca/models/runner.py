@@ -72,6 +72,8 @@ def _read(model: Model[Any, Any], inputs: Inputs) -> tuple[Any, Any]:
         data = model.read(inputs, settings)
     except InputError as error:
         inputs.log.add(*error.problems)
+    else:
+        inputs.refuse_idle_scales(model.sheets)
     known = [name for sheet in (*model.sheets, SETTINGS) for name in sheet.names]
     used = inputs.book.find([*known, *inputs.understood])
     unread = [source for source in inputs.book.sources if source not in used]

@@ -57,7 +57,9 @@ class State:
 
     @property
     def contingent_liability(self) -> Floats:
-        return floats(np.nansum(self.alpha * self.banks.expected_loss, axis=-1))
+        """NaN where no firm has an alpha."""
+        parts = self.alpha * self.banks.expected_loss
+        return np.where(np.isnan(parts).all(axis=-1), np.nan, np.nansum(parts, axis=-1))
 
     @property
     def bank_spread_bp(self) -> Floats:

@@ -12,7 +12,7 @@ from xl_cca.models import options
 from xl_cca.models.firms.data import Firms, read_firms
 from xl_cca.models.firms.history import History, solve_history
 from xl_cca.models.firms.roster import firm_panel
-from xl_cca.models.firms.schema import FIRM_SHEETS, FirmSettings
+from xl_cca.models.firms.schema import EQUITY_VOL, FIRM_SHEETS, PRICES, FirmSettings
 from xl_cca.models.rates import rate_series
 from xl_cca.models.tables import Bounds, read_table
 from xl_cca.sheets.reading.alignment import as_of, day_numbers
@@ -27,7 +27,9 @@ FOREIGN_LONG = Sheet("Foreign long-term debt", "Optional: likewise")
 EXCHANGE_RATE = Sheet(
     "Exchange rate", "With foreign debt: local currency per unit of foreign, by date"
 )
-SCENARIOS = Sheet("Scenarios", "Optional: Scenario, Depreciation, Equity change, Vol change")
+SCENARIOS = Sheet(
+    "Scenarios", "Optional: Scenario, Depreciation, Equity change, and Vol change of the assets"
+)
 SHEETS = (*FIRM_SHEETS[:3], FOREIGN_SHORT, FOREIGN_LONG, EXCHANGE_RATE, SCENARIOS, *FIRM_SHEETS[3:])
 
 _LOWEST_LEVERAGE = 0.005
@@ -128,7 +130,14 @@ def _as_industries(
         return frame.where(counted).T.groupby(roster.groups, sort=False).sum(min_count=1).T
 
     staying = present & present.shift(fill_value=False)
-    growth = summed(equity, staying) / summed(equity.shift(), staying)
+    moves = equity / equity.shift()
+    if prices := firm_panel(inputs, PRICES, roster, ""):
+        quoted = as_of(prices.values, firms.dates, stale_days=settings.stale_days)
+        moves[prices.names] = quoted / quoted.where(quoted > 0).shift()
+    if inputs.has(EQUITY_VOL):
+        inputs.log.warn(EQUITY_VOL.name, "an industry's volatility is its index's, and not this.")
+    staying &= moves.notna()
+    growth = summed(equity.shift() * moves, staying) / summed(equity.shift(), staying)
     total, days = summed(equity), day_numbers(firms.dates)
     index = growth.fillna(1.0).cumprod().where(total.notna())
     vol = index.apply(lambda own: rolling_volatility(own.to_numpy(), days, settings.vol_window))

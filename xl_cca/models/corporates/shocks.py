@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from xl_cca.engine.calibration import calibrate
+from xl_cca.engine.arrays import Floats
 from xl_cca.engine.economy.claims import Claims, net_cover
 from xl_cca.engine.economy.linked import Economy, solve
-from xl_cca.engine.structural.gram_charlier import GramCharlier
+from xl_cca.engine.roots import bisect
+from xl_cca.engine.stress.shocks import Position
 from xl_cca.models.corporates.data import CorporateData, CorporateSettings
 
 TODAY = "Today"
@@ -18,19 +19,12 @@ def shocked_firms(data: CorporateData, settings: CorporateSettings) -> pd.DataFr
     """A row for each scenario and firm. Shares are repriced first, and then the currency falls."""
     history, firms = data.history, data.history.firms
     today, foreign = history.position(settings), history.latest(data.foreign_barrier)
-    equity, sheet = history.latest(firms.equity), today.sheet
-    # The volatility that the calibration implies, so that no shock changes nothing.
-    equity_vol = today.asset_vol * today.assets * (1 + sheet.delta) / equity
-    fit = settings.price.calibrate if isinstance(settings.price, GramCharlier) else calibrate
-    frames = []
+    equity, frames = history.latest(firms.equity), []
     for name, depreciation, fall, nerves in [(TODAY, 0, 0, 0), *data.scenarios.itertuples()]:
-        found = fit(
-            equity * (1 + fall), equity_vol * (1 + nerves), today.barrier, today.rate, today.horizon
-        )
+        assets = _assets_for(equity * (1 + fall), today) if fall else today.assets
         barrier = today.barrier + foreign * depreciation
-        after = replace(
-            today, assets=found.assets, asset_vol=found.asset_vol, barrier=barrier
-        ).sheet
+        vol = today.asset_vol * (1 + nerves)
+        after = replace(today, assets=assets, asset_vol=vol, barrier=barrier).sheet
         columns = {
             "scenario": name,
             "firm": firms.names,
@@ -43,6 +37,15 @@ def shocked_firms(data: CorporateData, settings: CorporateSettings) -> pd.DataFr
         }
         frames.append(pd.DataFrame(columns)[~np.isnan(equity)])
     return pd.concat(frames, ignore_index=True)
+
+
+def _assets_for(equity: Floats, today: Position) -> Floats:
+    """At today's asset volatility. Recalibrating would read a crash as calmer assets."""
+
+    def surplus(assets: Floats) -> Floats:
+        return replace(today, assets=assets).sheet.equity - equity
+
+    return bisect(surplus, equity, equity + today.sheet.default_free_debt)
 
 
 def aggregated(firms: pd.DataFrame, by: list[str]) -> pd.DataFrame:

@@ -7,7 +7,6 @@ from xl_cca.engine.arrays import Floats
 from xl_cca.engine.calibration import Calibration, calibrate
 from xl_cca.engine.inversion import assets_from_equity
 from xl_cca.engine.structural.gram_charlier import GramCharlier
-from xl_cca.engine.structural.implied_vols import fit_implied_vols
 from xl_cca.engine.structural.series import fit_series
 from xl_cca.engine.volatility import periods_per_year
 from xl_cca.models.firms.data import Firms
@@ -24,15 +23,11 @@ def calibrate_panel(
         for frame in (firms.equity, firms.equity_vol, firms.barrier)
     )
     error = np.broadcast_to(np.nan, equity.shape)
-    if settings.calibration == "two_equation":
+    if settings.calibration in ("two_equation", "options"):
         price = settings.price
         solve = price.calibrate if isinstance(price, GramCharlier) else calibrate
         return solve(equity, vol, barrier, rate, settings.horizon), error
-    if settings.calibration == "options":
-        at_50, at_25 = firms.implied_vols
-        vol = fit_implied_vols(at_50, at_25, settings.option_years, settings.horizon).asset_vol
-    else:
-        vol, error = _rolling(equity, barrier, rate, day_numbers(firms.dates), settings)
+    vol, error = _rolling(equity, barrier, rate, day_numbers(firms.dates), settings)
     assets = assets_from_equity(equity, vol, barrier, rate, settings.horizon)
     converged = np.isfinite(assets)
     return Calibration(assets, np.where(converged, vol, np.nan), converged), error

@@ -11,11 +11,11 @@ from xl_cca.engine.inversion import assets_from_equity
 from xl_cca.engine.merton import balance_sheet
 from xl_cca.engine.structural import first_passage
 from xl_cca.engine.structural.gram_charlier import GramCharlier
-from xl_cca.engine.structural.implied_vols import fit_implied_vols
 from xl_cca.engine.structural.series import fit_series
 from xl_cca.engine.structural.stochastic_rates import Vasicek, longstaff_schwartz_pd, shimko_sheet
 from xl_cca.engine.volatility import periods_per_year
 from xl_cca.models.firms.history import History
+from xl_cca.models.firms.option_prices import option_sheet
 from xl_cca.models.firms.schema import FirmSettings
 from xl_cca.models.glossary import column, wide_table
 from xl_cca.sheets.reading.alignment import day_numbers
@@ -35,6 +35,9 @@ def compare_models(history: History, settings: FirmSettings) -> pd.DataFrame:
     sheets = {"Merton": balance_sheet(plain.assets, plain.asset_vol, *debt)}
     for name, found in _other_volatilities(history, settings).items():
         sheets[name] = balance_sheet(assets_from_equity(equity, found, *debt), found, *debt)
+    if firms.implied_vols:
+        at_50, at_25 = map(history.latest, firms.implied_vols)
+        sheets["Options"] = option_sheet(at_50, at_25, settings)
     skewed = GramCharlier(settings.skew, settings.kurtosis) if settings.kurtosis else _ILLUSTRATIVE
     fit = skewed.calibrate(equity, vol, *debt)
     sheets["Gram-Charlier"] = skewed(fit.assets, fit.asset_vol, *debt)
@@ -82,11 +85,6 @@ def _other_volatilities(history: History, settings: FirmSettings) -> dict[str, F
             found[name] = fit_series(
                 equity, barrier, rate, settings.horizon, per_year, method
             ).asset_vol
-    if firms.implied_vols:
-        at_50, at_25 = map(history.latest, firms.implied_vols)
-        found["Options"] = fit_implied_vols(
-            at_50, at_25, settings.option_years, settings.horizon
-        ).asset_vol
     return found
 
 
@@ -98,7 +96,7 @@ def comparison_page(models: pd.DataFrame, settings: FirmSettings) -> Page:
         "pd": (
             f"Gram-Charlier has a skew of {skew:g} and an excess kurtosis of {kurtosis:g}. "
             f"Shimko and Longstaff-Schwartz have a rate volatility of {settings.rate_vol:.1%}. "
-            "An empty cell is a fit that did not converge."
+            "CreditGrades overstates the PD of a bank. An empty cell is a fit that failed."
         ),
         "spread_bp": (
             f"The last three models default at first touch, and recover {settings.recovery:.0%}. "

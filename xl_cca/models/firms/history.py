@@ -15,6 +15,7 @@ from xl_cca.engine.structural.first_passage import spread_from_pd
 from xl_cca.errors import Log, refuse
 from xl_cca.models.firms.calibration import calibrate_panel
 from xl_cca.models.firms.data import Firms
+from xl_cca.models.firms.option_prices import as_options_imply
 from xl_cca.models.firms.schema import FirmSettings
 from xl_cca.sheets.cells import listed
 from xl_cca.sheets.reading.alignment import day_numbers, latest_rows
@@ -76,10 +77,10 @@ class History:
 
 
 def solve_history(firms: Firms, rate: pd.DataFrame, settings: FirmSettings, log: Log) -> History:
-    equity, vol, barrier, rates = (
-        frame.to_numpy() for frame in (firms.equity, firms.equity_vol, firms.barrier, rate)
-    )
-    rates = np.broadcast_to(rates, equity.shape)
+    rates = np.broadcast_to(rate.to_numpy(), firms.equity.shape)
+    if settings.calibration == "options":
+        firms = as_options_imply(firms, rates, settings, log)
+    equity, vol, barrier = (x.to_numpy() for x in (firms.equity, firms.equity_vol, firms.barrier))
     no_vol = ~(vol > 0) & (settings.calibration != "options")
     faults = [equity == 0, np.isnan(equity), no_vol, ~(barrier > 0), np.isnan(rates)]
     fit, error = calibrate_panel(firms, rates, settings)

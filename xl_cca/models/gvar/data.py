@@ -10,7 +10,6 @@ from xl_cca.engine.gvar.local import Sample, equal_weights
 from xl_cca.engine.gvar.shocks import Shock
 from xl_cca.errors import refuse
 from xl_cca.models.gvar import schema
-from xl_cca.models.gvar.monthly import monthly_levels
 from xl_cca.models.gvar.schema import GvarSettings
 from xl_cca.models.gvar.variables import Variables, variable_key
 from xl_cca.models.gvar.weights import read_weights
@@ -41,19 +40,15 @@ class GvarData:
     exogenous_names: list[str]
     prior: Floats
     scenarios: list[Scenario]
+    harm: list[int]
+    """For each series, the sign of an adverse move."""
     banks: pd.DataFrame
     """By bank: its country, last expected loss ratio and asset volatility."""
 
 
-def harm(variable: str) -> int:
-    """The sign of an adverse move."""
-    return 1 if variable in schema.LOSS_VARIABLES else -1
-
-
 def read_gvar(inputs: Inputs, settings: GvarSettings) -> GvarData:
     found = Variables(inputs, settings)
-    world = inputs.panel(schema.GLOBAL)
-    exogenous = monthly_levels(found.in_sample(world), inputs.log) if world else pd.DataFrame()
+    exogenous = found.exogenous
     inputs.log.stop_on_errors()
     countries = list(dict.fromkeys(name for frame in found.levels.values() for name in frame))
     if len(countries) < 2:
@@ -82,10 +77,13 @@ def read_gvar(inputs: Inputs, settings: GvarSettings) -> GvarData:
     given = read_weights(inputs, found, countries, present) if settings.weights != "equal" else None
     if given is None and settings.weights == "given":
         inputs.log.error(inputs.where("weights"), "`given` needs a Weights sheet. Add one.")
+    if settings.weights == "equal" and inputs.has(schema.WEIGHTS):
+        inputs.log.note(schema.WEIGHTS.name, "it was not used, as `weights` is equal.")
     prior = equal_weights(present) if given is None else given
     scenarios = _scenarios(inputs, settings, found, list(series))
     banks = _banks(found, levels, settings, inputs)
-    return GvarData(countries, list(found.levels), levels, sample, names, prior, scenarios, banks)
+    harm, variables = [found.harm(variable) for _, variable in series], list(found.levels)
+    return GvarData(countries, variables, levels, sample, names, prior, scenarios, harm, banks)
 
 
 def _common_months(series: dict[tuple[str, str], pd.Series], inputs: Inputs) -> pd.DataFrame:
@@ -152,7 +150,12 @@ def _scenarios(
         if origins:
             places, signs, tails = map(np.array, zip(*origins, strict=True))
             shock = Shock(places, signs, tails, settings.shock_distribution == "t")
-            adverse = signs[0] == harm(series[places[0]][1])
+            harmful = signs == [found.harm(series[place][1]) for place in places]
+            if (adverse := bool(harmful.any())) and not harmful.all():
+                message = "its origins pull both ways. Its peaks are taken as for an adverse one."
+                inputs.log.warn(records[0].where("scenario"), message)
+            if records[0].text("scenario").endswith(", 1 s.d."):
+                records[0].error("scenario", "names of this form are for generalised responses.")
             scenarios.append(
                 Scenario(records[0].text("scenario"), records[0].where("scenario"), shock, adverse)
             )
@@ -163,7 +166,7 @@ def _scenarios(
         Scenario(
             f"{country} {variable}, 1 s.d.",
             "",
-            Shock(np.array([place]), np.array([harm(variable)])),
+            Shock(np.array([place]), np.array([found.harm(variable)])),
             True,
         )
         for place, (country, variable) in enumerate(series)
@@ -182,7 +185,12 @@ def _origin(
     country = known_name(
         record, "country", list(found.levels[variable]), f"country with {variable}"
     )
-    signs = {"adverse": harm(variable), "positive": -harm(variable), "up": 1, "down": -1}
+    signs = {
+        "adverse": found.harm(variable),
+        "positive": -found.harm(variable),
+        "up": 1,
+        "down": -1,
+    }
     direction = match_name(
         record.text("direction") or "adverse", list(signs), "direction", record, "direction"
     )
@@ -201,7 +209,7 @@ def _banks(
     last, variable, rows = levels.iloc[-1], schema.LOSSES[schema.BANK].name, []
     for country in found.levels.get(variable, ()):
         own = found.banks[found.banks["country"] == country]
-        losses = found.bank_losses.reindex([last.name]).iloc[0]
+        losses = found.bank_losses.reindex(levels.index).ffill(limit=3).iloc[-1]
         rows += [(name, country, losses[name], vol) for name, vol in own["asset_vol"].items()]
         if own.empty:
             rows.append((f"{country} banks", country, last[country, variable], np.nan))

@@ -12,8 +12,11 @@ _LEAST_DATES = 4
 _REMEDY = "Mend it, leave it out with `exclude`, or shorten the sample with `start` or `end`."
 
 
-def monthly_levels(panel: Panel, log: Log) -> pd.DataFrame:
-    """Indexed by month. A series that cannot be used is reported, and left out."""
+def monthly_levels(panel: Panel, log: Log, quotes: bool = False) -> pd.DataFrame:
+    """Indexed by month. A series that cannot be used is reported, and left out.
+
+    `quotes` are prices on their dates, and not totals of their periods.
+    """
     frozen, found = frozen_runs(panel), {}
     for name, given in panel.values.items():
         series = given.dropna()
@@ -30,12 +33,12 @@ def monthly_levels(panel: Panel, log: Log) -> pd.DataFrame:
             day = (series <= 0).idxmax()
             message = f"{name} is {series[day]:g}, but the model takes logarithms of levels."
             log.error(panel.where(day, name), f"{message} {_REMEDY}")
-        elif (months := _spread(panel, series, log)) is not None:
+        elif (months := _spread(panel, series, log, quotes)) is not None:
             found[name] = months
     return pd.DataFrame(found)
 
 
-def _spread(panel: Panel, series: pd.Series, log: Log) -> pd.Series | None:
+def _spread(panel: Panel, series: pd.Series, log: Log, quotes: bool) -> pd.Series | None:
     """The last value of each month; or quarters and years, spread over their months."""
     name, series = str(series.name), series.groupby(series.index.to_period("M")).last()
     steps = np.diff(series.index.asi8)
@@ -51,6 +54,10 @@ def _spread(panel: Panel, series: pd.Series, log: Log) -> pd.Series | None:
         return None
     if parts == 1:
         return series
+    if quotes:
+        log.warn(panel.sheet, "months between its quotes were interpolated, which mutes shocks.")
+        every = pd.period_range(series.index[0], series.index[-1])
+        return np.exp(np.log(series).reindex(every).interpolate())
     first = series.index[0].asfreq("Q" if parts == 3 else "Y").asfreq("M", "start")
     months = match_sum(series.to_numpy(), parts)
     if (months <= 0).any():

@@ -172,7 +172,11 @@ def _summary(tables: dict[str, pd.DataFrame], data: GvarData, charts: list[Block
         wide = peaks.pivot(index="country", columns="scenario", values=measure)
         wide = wide.reindex(index=peaks["country"].unique(), columns=peaks["scenario"].unique())
         title = f"{variable.removesuffix(' EL')} at the peak: {_LABELS[measure].label.lower()}"
-        blocks.append(wide_table(title, wide.reset_index(), replace(_LABELS[measure], label="")))
+        blocks.append(
+            wide_table(
+                title, wide.reset_index(allow_duplicates=True), replace(_LABELS[measure], label="")
+            )
+        )
     return blocks
 
 

@@ -12,11 +12,12 @@ from xl_cca.engine.merton import balance_sheet
 from xl_cca.errors import Log
 from xl_cca.models.base import Progress, Results
 from xl_cca.models.gvar import fit, schema
-from xl_cca.models.gvar.data import GvarData, harm
+from xl_cca.models.gvar.data import GvarData
 from xl_cca.models.gvar.pages import pages
 from xl_cca.models.gvar.schema import GvarSettings
+from xl_cca.sheets.cells import listed
 
-_HIGHEST_LOSS = 0.999
+_HIGHEST_LOSS = 1 - 1e-9
 _FEW_MONTHS = 3
 _MOST_INFLATION = 1.25
 _LEAST_REPLICATIONS = 20
@@ -103,7 +104,7 @@ def _response_tables(
 ) -> dict[str, pd.DataFrame]:
     """`paths` is months by scenarios by series, and `draws` has replications before those."""
     country, variable = (data.levels.columns.get_level_values(level).to_numpy() for level in (0, 1))
-    expected = np.outer([1 if s.adverse else -1 for s in data.scenarios], list(map(harm, variable)))
+    expected = np.outer([1 if s.adverse else -1 for s in data.scenarios], data.harm)
     low = high = p_value = np.full(paths.shape, np.nan)
     if len(draws):
         draws, tail = centred(draws, paths), (1 - settings.confidence) / 2
@@ -136,18 +137,21 @@ def _response_tables(
         [start[rows].assign(point=name) for name, rows in points.items()], ignore_index=True
     )
     effects.insert(3, "point", effects.pop("point"))
-    chained = effects["loss_before"] * (1 + effects["change"])
-    if (chained > _HIGHEST_LOSS).any():
-        log.warn("", f"Some expected loss ratios would pass 1, and were held at {_HIGHEST_LOSS}.")
-    effects["loss_after"] = chained.clip(upper=_HIGHEST_LOSS)
+    effects["loss_after"] = _chained(effects["loss_before"], effects["change"])
+    if len(full := effects["country"][effects["loss_after"] >= _HIGHEST_LOSS].unique()):
+        log.warn("", f"The loss ratio of {listed(full)} reaches 1, where no spread exists.")
     for when in ("before", "after"):
         effects[f"spread_{when}_bp"] = _spread_bp(effects[f"loss_{when}"])
     effects["spread_change_bp"] = effects["spread_after_bp"] - effects["spread_before_bp"]
     return {"effects": effects, "responses": responses}
 
 
+def _chained(loss: pd.Series, change: pd.Series) -> pd.Series:
+    return (loss * (1 + change)).clip(upper=_HIGHEST_LOSS)
+
+
 def _spread_bp(loss: pd.Series) -> pd.Series:
-    return -np.log1p(-loss) / schema.YEARS * BASIS_POINTS
+    return -np.log1p(-loss.where(loss < _HIGHEST_LOSS)) / schema.YEARS * BASIS_POINTS
 
 
 def _banks(data: GvarData, effects: pd.DataFrame) -> pd.DataFrame:
@@ -157,8 +161,8 @@ def _banks(data: GvarData, effects: pd.DataFrame) -> pd.DataFrame:
     ]
     rows = peaks[["scenario", "country", "change"]].merge(data.banks, on="country")
     table = rows[["scenario", "firm", "country"]].copy()
-    for when, loss in (("before", rows["loss"]), ("after", rows["loss"] * (1 + rows["change"]))):
-        loss = loss.astype(float).clip(upper=_HIGHEST_LOSS)
+    for when, loss in (("before", rows["loss"]), ("after", _chained(rows["loss"], rows["change"]))):
+        loss = loss.astype(float)
         cover = cover_for_loss_ratio(loss, rows["asset_vol"], schema.YEARS)
         sheet = balance_sheet(cover, rows["asset_vol"], 1.0, 0.0, schema.YEARS)
         table[f"loss_{when}"], table[f"spread_{when}_bp"] = loss, _spread_bp(loss)

@@ -45,8 +45,13 @@ SHEETS = [
 
 @dataclass(frozen=True)
 class GvarSettings(CommonSettings):
-    exclude: tuple[str, ...] = setting((), names, "Countries to leave out, separated by commas")
+    exclude: tuple[str, ...] = setting(
+        (), names, "Countries, firms or global series to leave out, separated by commas"
+    )
     variables: tuple[str, ...] = setting((), names, "The variables to use, if not all of them")
+    adverse_rises: tuple[str, ...] = setting(
+        (), names, "Your own variables in which a rise is bad, such as Unemployment"
+    )
     start: date | None = setting(None, first_day, "First date of the sample")
     end: date | None = setting(None, day, "Last date of the sample")
     weights: str = setting(

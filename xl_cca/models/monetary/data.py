@@ -41,7 +41,7 @@ class MonetarySettings(CommonSettings):
     start: date | None = setting(None, first_day, "First date of the sample")
     end: date | None = setting(None, day, "Last date of the sample")
     distance_in_rule: bool = setting(True, flag, "The fitted policy rule answers to the banks")
-    shock: float = setting(-1.0, number(), "To the distance to distress, in standard deviations")
+    shock: float = setting(-1.0, number(), "The change in the banks' distance to distress")
     quarters: int = setting(20, number(2, 200, whole=True), "Over which to follow the shock")
     rate_vol_limit: float = setting(
         1.5, options.positive, "Other rules may make the rate this many times as volatile"
@@ -67,7 +67,7 @@ def read_monetary(inputs: Inputs, settings: MonetarySettings) -> MonetaryData:
             if (equation, term) in given:
                 record.error("term", "this coefficient is given twice. Delete one row.")
             given[equation, term] = record.bounded("coefficient", 0 if term == SHOCK else -np.inf)
-    if given and not inputs.has(MACRO):
+    if given and inputs.panel(MACRO) is None:
         has_exchange = any(equation == EXCHANGE for equation, _ in given)
         series = pd.DataFrame(
             columns=[name for name in EQUATIONS if name != EXCHANGE or has_exchange]
@@ -94,6 +94,8 @@ def _series(inputs: Inputs, settings: MonetarySettings) -> pd.DataFrame:
     macro, banks, log = inputs.required_panel(MACRO), inputs.required_panel(BANKS), inputs.log
     start, end = (one and str(one) for one in (settings.start, settings.end))
 
+    first = pd.Period(start or banks.values.index[0], "Q")
+
     def quarterly(values: pd.Series) -> pd.Series:
         values = values.loc[:end].dropna()
         return values.groupby(values.index.to_period("Q")).mean()
@@ -105,6 +107,10 @@ def _series(inputs: Inputs, settings: MonetarySettings) -> pd.DataFrame:
     def cycle(levels: pd.Series) -> pd.Series:
         from statsmodels.tsa.filters.hp_filter import hpfilter
 
+        # The trend uses all the history that joins up with the sample.
+        breaks = levels.index[1:][np.diff(levels.index.asi8) > 1]
+        early = breaks[breaks <= first]
+        levels = levels.loc[early[-1] if len(early) else None :]
         _refuse_gaps(levels.to_frame(), macro.sheet)
         if len(levels) < _LEAST_QUARTERS or (levels <= 0).any():
             raise refuse(
@@ -130,7 +136,8 @@ def _series(inputs: Inputs, settings: MonetarySettings) -> pd.DataFrame:
             )
     rates = {name: values for name, values in found.items() if values is not None}
     activity = gap if gap is not None else growth if gdp is None else None
-    scale = _to_percent([*rates.values(), *[activity] * (activity is not None)], macro, log)
+    in_percent = [*rates.values(), *([] if activity is None else [activity])]
+    scale = _to_percent([values.loc[first:] for values in in_percent], macro, log)
     series = {name: scale * values for name, values in rates.items()}
     if gap is not None:
         series[GAP] = scale * gap
@@ -172,11 +179,15 @@ def _to_percent(columns: list[pd.Series], macro: Panel, log: Log) -> float:
 def _distance(banks: Panel, log: Log) -> pd.Series:
     if name := banks.find("weighted_distance", "Distance to distress", "System"):
         return banks.values[name]
-    if len(banks.names) > 1:
-        log.note(
-            banks.sheet, f"the system's distance is the mean of its {len(banks.names)} columns."
-        )
-    return banks.values.mean(axis=1)
+    if len(banks.names) == 1:
+        return banks.values.iloc[:, 0]
+    log.note(
+        banks.sheet, f"the system's distance follows the mean of its {len(banks.names)} banks."
+    )
+    # Chained, so that a bank that enters or leaves makes no jump. An exact 0 is a bank that left.
+    values = banks.values.where(banks.values != 0).dropna(how="all")
+    steps = values.ffill(limit_area="inside").diff().mean(axis=1).fillna(0.0).cumsum()
+    return steps - steps.iloc[-1] + values.iloc[-1].mean()
 
 
 def _refuse_gaps(frame: pd.DataFrame, where: str) -> None:

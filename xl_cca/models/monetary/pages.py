@@ -62,7 +62,7 @@ def pages(
         ),
         Figure("Largest root", root, "0.000", "Stable" if root < 1 else "Unstable"),
     ]
-    shock = f"A shock of {settings.shock:+g} s.d. to the banks"
+    shock = f"A change of {settings.shock:+g} in the banks' distance to distress"
     macro = [Line(_LABELS[name].label, responses[name]) for name in (GAP, INFLATION, RATE)]
     curves = [
         Line(rule, frontier["inflation_vol"].where(frontier["rule"] == rule))

@@ -47,6 +47,9 @@ def compute(data: MonetaryData, settings: MonetarySettings, log: Log, _: Progres
     )
     responses.insert(0, "quarter", responses.index + 1)
     limit = settings.rate_vol_limit * own[economy.variables.index(RATE)]
+    if root >= 1:
+        log.note("", "An unstable rule sets no limit to the rate's volatility under the others.")
+        limit = np.inf
     frontier = pd.concat(
         [
             pd.DataFrame(efficient_rules(economy, limit, used), columns=_FRONTIER).assign(rule=rule)
@@ -54,8 +57,8 @@ def compute(data: MonetaryData, settings: MonetarySettings, log: Log, _: Progres
         ],
         ignore_index=True,
     )
-    if root < 1 and frontier["rule"].nunique() < 2:
-        log.warn("", "Too few rules keep the rate within `rate_vol_limit` to compare. Raise it.")
+    if frontier["rule"].nunique() < 2:
+        log.warn("", "Too few rules are stable, and within `rate_vol_limit`, to compare.")
     if (frontier[_FRONTIER[:3]].abs() == [axis[-1] for axis in GRID]).any(axis=None):
         log.note("", "Some of the best rules lie at the edge of those tried: 5, 4 and 3.")
     facts = {"largest_root": root, "quarters": len(data.series)}

@@ -1,5 +1,7 @@
 """Reads the financial accounts, and fits a who-to-whom matrix for each instrument."""
 
+import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 
@@ -16,21 +18,21 @@ from xl_cca.sheets.reading.matrices import known_name, match_name
 from xl_cca.sheets.reading.numbers import is_missing
 from xl_cca.sheets.reading.records import Record
 
-_KINDS = {
-    "gold": ("gold",),
-    "shares": ("share", "equity"),
-    "long debt": ("debtlong", "loanslong", "longterm", "bond"),
-    "reserves": ("insurance", "pension"),
-    "short debt": ("debt", "loan", "securit"),
-}
+_DEBT = r"debt|loan|securit|bond|bill|mortgage"
+_KINDS = [
+    ("gold", r"gold"),
+    ("reserves", r"insurance|pension"),
+    ("shares", r"share|equity|\bfunds?\b"),
+    ("short debt", rf"(?=.*({_DEBT})).*(short|\bst\b)"),
+    ("long debt", r"long|\blt\b|bond|mortgage"),
+    ("short debt", _DEBT),
+]
 
 
 def kind_of(instrument: str) -> str:
-    """One of the keys above, or other, which is short-term."""
-    key = name_key(instrument).replace("(", "").replace(",", "")
-    return next(
-        (kind for kind, words in _KINDS.items() if any(word in key for word in words)), "other"
-    )
+    """The first kind above that fits, or other, which is short-term."""
+    words = instrument.casefold().replace("_", " ")
+    return next((kind for kind, pattern in _KINDS if re.search(pattern, words)), "other")
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,13 @@ def read_accounts(inputs: Inputs) -> list[Accounts]:
     cells = inputs.records(
         schema.KNOWN, dict.fromkeys(("instrument", "holder", "issuer", "amount", "date"), ())
     )
-    found = []
+    refuse_other_dates(cells, assets)
+    if strays := [str(day or "no date") for day in consolidated if day not in assets]:
+        message = f"its rows for {listed(strays)} match no date of '{schema.ASSETS.name}'."
+        inputs.log.error(schema.CONSOLIDATED.name, message)
+    kinds = listed((f"{name}: {kind_of(name)}" for name in like), 40)
+    inputs.log.note("", f"Instruments, by their names. {kinds}.")
+    found, scale = [], inputs.scale(schema.KNOWN) or 1.0
     for day in sorted(assets, key=lambda day: day or date.min):
         held, owed = (
             assets[day].reindex_like(like),
@@ -107,7 +115,7 @@ def read_accounts(inputs: Inputs) -> list[Accounts]:
                     "there is none.",
                 )
         known = _known(
-            like, held - consolidated.get(day, pd.DataFrame()).reindex_like(like), cells, day
+            like, held - consolidated.get(day, pd.DataFrame()).reindex_like(like), cells, day, scale
         )
         if len(net := like.columns[((held < 0) | (owed < 0)).any()]):
             inputs.log.note(
@@ -125,6 +133,12 @@ def read_accounts(inputs: Inputs) -> list[Accounts]:
             "", f"'{gold[0]}' has no counterparty. It counts in net worth, and passes on no losses."
         )
     return found
+
+
+def refuse_other_dates(records: list[Record], days: Collection[date | None]) -> None:
+    for record in records:
+        if (day := record.date("date")) and day not in days:
+            record.error("date", f"the accounts have no {day}. Mend this date, or clear it.")
 
 
 def _read(
@@ -160,7 +174,7 @@ def _read(
 
 
 def _known(
-    like: pd.DataFrame, within: pd.DataFrame, cells: list[Record], day: date | None
+    like: pd.DataFrame, within: pd.DataFrame, cells: list[Record], day: date | None, scale: float
 ) -> dict[str, Floats]:
     sectors = list(like.index)
     known = {
@@ -177,7 +191,7 @@ def _known(
             and issuer
             and (is_missing(record.cell("date")) or record.date("date") == day)
         ):
-            known[instrument][sectors.index(holder), sectors.index(issuer)] = record.bounded(
-                "amount", 0
+            known[instrument][sectors.index(holder), sectors.index(issuer)] = (
+                scale * record.bounded("amount", 0)
             )
     return known

@@ -11,7 +11,7 @@ from xl_cca.engine.economy.propagation import Dimensions
 from xl_cca.engine.volatility import periods_per_year
 from xl_cca.errors import refuse
 from xl_cca.models.sectors import schema
-from xl_cca.models.sectors.accounts import read_accounts
+from xl_cca.models.sectors.accounts import read_accounts, refuse_other_dates
 from xl_cca.models.sectors.network import Sectors, build_sectors, read_inputs
 from xl_cca.models.sectors.schema import SectorSettings
 from xl_cca.sheets.cells import listed, name_key
@@ -76,10 +76,14 @@ def _exposures(sectors: Sectors, hit: Hit) -> dict[str, Floats]:
         if sectors.weights[name].any()
     }
     banks = np.array(sectors.roles) == "banks"
-    loans = {name: amounts * banks * ("loan" in name_key(name)) for name, amounts in owed.items()}
+    named = [name for name in owed if "mortgage" in name_key(name)]
+    loans = {
+        name: amounts * (name in named if named else banks * ("loan" in name_key(name)))
+        for name, amounts in owed.items()
+    }
     total, given = sum(amounts.sum() for amounts in loans.values()), sectors.mortgages[hit.sector]
     usual = _ASSUMED_MORTGAGES * (sectors.roles[hit.sector] == "households")
-    share = usual if np.isnan(given) else min(given / max(total, 1e-300), 1.0)
+    share = 1.0 if named else usual if np.isnan(given) else min(given / max(total, 1e-300), 1.0)
     if hit.on == MORTGAGES:
         return {name: share * amounts for name, amounts in loans.items()}
     if hit.on == LIABILITIES:
@@ -89,13 +93,15 @@ def _exposures(sectors: Sectors, hit: Hit) -> dict[str, Floats]:
 
 def read_sectors(inputs: Inputs, settings: SectorSettings) -> SectorData:
     every, records = read_accounts(inputs), read_inputs(inputs)
+    refuse_other_dates(records, [accounts.day for accounts in every])
     inputs.log.stop_on_errors()
     dates = [build_sectors(accounts, records, inputs, settings) for accounts in every]
     inputs.log.stop_on_errors()
     last = dates[-1]
     roles = (f"{name}: {role}" for name, role in zip(last.names, last.roles, strict=True))
     inputs.log.note("", f"Roles. {listed(roles, 30)}.")
-    if np.isnan(last.mortgages[np.array(last.roles) == "households"]).any():
+    named = any("mortgage" in name_key(name) for name in last.matrices)
+    if not named and np.isnan(last.mortgages[np.array(last.roles) == "households"]).any():
         inputs.log.note(
             "",
             f"Mortgages are taken as {_ASSUMED_MORTGAGES:.0%} of the banks' loans to households.",
@@ -108,6 +114,7 @@ def read_sectors(inputs: Inputs, settings: SectorSettings) -> SectorData:
     vols = {
         name_key(r.text("dimension")): r.bounded("volatility", 0, 10, np.nan)
         for r in reversed(rows)
+        if r.text("volatility")
     }
     rows = inputs.records(schema.SHOCKS, dict.fromkeys(("scenario", "sector", "on", "size"), ()))
     usual = {
@@ -158,6 +165,13 @@ def _usual_dimensions(sectors: Sectors) -> dict[str, list[Hit]]:
     return {name: hits for name, hits in found.items() if hits} or own
 
 
+def _usual_vol(sectors: Sectors, hits: list[Hit]) -> float:
+    owners, network = [hit.sector for hit in hits if hit.on == EQUITY], sectors.network
+    if not owners:
+        return _ASSUMED_LOSS_VOL
+    return float(np.average(network.equity_vol[owners], weights=network.equity[owners]))
+
+
 def _covariances(
     dates: list[Sectors],
     dimensions: dict[str, list[Hit]],
@@ -183,12 +197,7 @@ def _covariances(
     )
     found = []
     for sectors in dates:
-        usual = [
-            sectors.network.equity_vol[hits[0].sector]
-            if hits[0].on == EQUITY
-            else _ASSUMED_LOSS_VOL
-            for hits in dimensions.values()
-        ]
+        usual = [_usual_vol(sectors, hits) for hits in dimensions.values()]
         spread = (
             pd.Series([vols.get(name_key(name), np.nan) for name in names])
             .fillna(pd.Series(usual))

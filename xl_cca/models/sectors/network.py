@@ -1,6 +1,7 @@
 """Each sector's equity, volatility and barrier, as in section 3.3 of the paper."""
 
 import math
+import re
 from dataclasses import dataclass
 from functools import partial
 
@@ -32,6 +33,7 @@ ROLES = {
     "financial": (("",), 0.35),
 }
 _SHORT_NAMES = {"cb": "central bank", "hh": "households", "row": "abroad", "ins": "insurers"}
+_OTHER_FINANCIAL = re.compile("nonbank|nonmonetary|otherfinancial|financial(corp|aux)")
 OWNERLESS = ("government", "households", "abroad")
 _LIMITS = {
     **dict.fromkeys(
@@ -110,6 +112,7 @@ def _given(
     given = pd.DataFrame(np.nan, names, list(_LIMITS))
     roles = {
         name: _SHORT_NAMES.get(name_key(name))
+        or ("financial" if _OTHER_FINANCIAL.match(name_key(name)) else None)
         or next(
             role for role, (words, _) in ROLES.items() if any(w in name_key(name) for w in words)
         )

@@ -76,9 +76,6 @@ class Book:
         self.sources = [source for source in self.sources if source not in self.find([name])]
         self.sources.append(Source(name, cache(load), borrowed=True))
 
-    def add_grid(self, grid: Grid) -> None:
-        self.add(grid.name, lambda _: [grid])
-
     def find(self, names: Iterable[str]) -> list[Source]:
         """The sheets that go by any of these names, in the order of the names."""
         keys = dict.fromkeys(map(name_key, names))

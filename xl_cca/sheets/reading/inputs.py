@@ -46,6 +46,7 @@ class Inputs:
         self.book, self.log = book, log
         self.understood: dict[str, str] = {}
         self._digest = hashlib.sha256()
+        self._scalable: set[Sheet] = set()
         overrides = {name_key(entry.name): entry for entry in declared.given_entries(given)}
         self.common = declared.parse_settings(CommonSettings, overrides, Conventions(), log)
         self.entries: dict[str, Entry] = {}
@@ -101,12 +102,21 @@ class Inputs:
 
     def scale(self, sheet: Sheet) -> float | None:
         """The factor that the user has set for this sheet's numbers."""
+        self._scalable.add(sheet)
         for name in sheet.scale_settings:
             if (entry := self.entries.get(name_key(name))) and not is_blank(entry.value):
                 positive = declared.number(0, strict=True)
                 factor = declared.parse_entry(entry, positive, self.common.conventions, self.log)
                 return None if factor is None else float(factor)
         return None
+
+    def refuse_idle_scales(self, sheets: Sequence[Sheet]) -> None:
+        """A sheet that mixes amounts with shares takes no scale, and must not seem to."""
+        for sheet in sheets:
+            read = self.has(sheet) and self._source_name(sheet) in self.understood
+            if read and sheet not in self._scalable and self.scale(sheet) not in (None, 1):
+                message = f"'{sheet.name}' takes no scale. Convert its amounts, and clear this."
+                self.log.error(self.where(sheet.scale_settings[0]), message)
 
     def panel(self, sheet: Sheet, *, required: bool = False) -> Panel | None:
         """Dates by names. An optional sheet that holds no numbers counts as absent."""

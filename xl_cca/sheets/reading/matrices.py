@@ -15,9 +15,6 @@ class Matrix:
     values: pd.DataFrame
     records: dict[str, Record]
 
-    def where(self, row: str, column: str) -> str:
-        return self.records[row].where(column)
-
 
 def known_name(record: Record, column: str, names: Sequence[str], kind: str) -> str | None:
     """The one of `names` that a cell means, or None and an error."""

@@ -64,6 +64,8 @@ def read_stress(inputs: Inputs, settings: StressSettings, firms: Firms) -> Stres
             "it needs barrier, asset_vol, and assets or cds_bp. The `sovereign` model finds them."
         )
         inputs.log.error(schema.SOVEREIGN.name, message)
+    if sovereign and sovereign.assets and sovereign.cds_bp:
+        inputs.log.error(schema.SOVEREIGN.name, "it has both assets and cds_bp. Clear one of them.")
     return StressData(macro, projections, sovereign, method) if method or sovereign else None
 
 
@@ -90,6 +92,9 @@ def _read_projections(inputs: Inputs, settings: StressSettings, firms: Firms) ->
     if not rows:
         return None
     table = pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows), list(_FLOWS))
+    if (table["credit losses"] < 0).mean() > 0.5:
+        message = "most credit losses are negative, and would count as income. Change their sign."
+        inputs.log.error(schema.PROJECTIONS.name, message)
     years = list(range(min(key[1] for key in rows), max(key[1] for key in rows) + 1))
     alive = firms.equity.columns[firms.equity.iloc[-1] > 0]
     scenarios = list(dict.fromkeys(key[0] for key in rows))

@@ -49,7 +49,7 @@ def stress_sheets(banks: pd.DataFrame, crisis: pd.Series) -> list[Page]:
         for firm, row in banks["crisis_loss"].items()
     ]
     sharpe = [("Adverse", 2025, 0.9), ("Adverse", 2026, 0.8), ("Adverse", 2027, 0.7)]
-    sovereign = {"assets": 1_500_000, "asset_vol": 0.18, "barrier": 950_000, "cds_bp": None}
+    sovereign = {"assets": 420_000, "asset_vol": 0.18, "barrier": 340_000, "cds_bp": None}
     described, invented = (
         meanings(schema.SovereignInputs),
         "Invented for this example, in millions.",

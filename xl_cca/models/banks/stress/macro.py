@@ -1,7 +1,7 @@
 """Reads the macro history and the scenarios, as the regressions will see them."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -55,12 +55,12 @@ def read_macro(inputs: Inputs, settings: StressSettings) -> Macro | None:
         if inputs.has(SCENARIOS):
             inputs.log.warn(SCENARIOS.name, f"it was not used, as there is no '{MACRO.name}'.")
         return None
-    variables = _variables(panel, inputs, settings)
+    panel, variables = _at_period_ends(panel, inputs), _variables(panel, inputs, settings)
     history = pd.DataFrame({v.label: v.of(panel.values[v.column]) for v in variables})
     spacing = _spacing(history.index)
     _check_even(panel, spacing, inputs)
     scenarios = {
-        name: _scenario(name, own, panel, variables, spacing, inputs)
+        name: _scenario(name, _at_period_ends(own, inputs), panel, variables, spacing, inputs)
         for name, own in inputs.panels_by_label(SCENARIOS).items()
     }
     periods = {name: list(frame.index) for name, frame in scenarios.items()}
@@ -72,6 +72,17 @@ def read_macro(inputs: Inputs, settings: StressSettings) -> Macro | None:
             )
             inputs.log.error(SCENARIOS.name, message)
     return Macro(variables, history, scenarios)
+
+
+def _at_period_ends(panel: Panel, inputs: Inputs) -> Panel:
+    """Many sources date a period by its first day, which would pair it with the market's move
+    in the period before."""
+    dates = panel.values.index
+    if len(dates) < 2 or (dates.day != 1).any():
+        return panel
+    ends = dates + pd.offsets.MonthEnd(round(_spacing(dates) / 30.4))
+    inputs.log.note(panel.sheet, "its dates start their periods, and were moved to their ends.")
+    return replace(panel, values=panel.values.set_axis(ends), origins=panel.origins.set_axis(ends))
 
 
 def _variables(panel: Panel, inputs: Inputs, settings: StressSettings) -> list[Variable]:

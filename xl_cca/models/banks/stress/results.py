@@ -1,5 +1,6 @@
 """Runs the stress tests, and gathers their tables."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -25,6 +26,8 @@ _GRID_ASSETS, _GRID_VOL = (
     np.array([0, -0.01, -0.02, -0.05, -0.1, -0.15]),
     np.array([0, 0.25, 0.5, 1.0]),
 )
+
+_BASELINE = re.compile(r"(?<![a-z])base(line|case)?(?![a-z])", re.IGNORECASE)
 
 
 def stress_test(
@@ -93,9 +96,9 @@ def _peak(path: Path) -> float:
 
 
 def _baseline(names: list[str], settings: BankSettings) -> str | None:
-    wanted = name_key(settings.baseline or "")
-    matching = (n for n in names if (name_key(n) == wanted if wanted else "base" in name_key(n)))
-    return next(matching, None)
+    if settings.baseline:
+        return next((name for name in names if name_key(name) == name_key(settings.baseline)), None)
+    return min(filter(_BASELINE.search, names), key=len, default=None)
 
 
 def _all_paths(
@@ -126,7 +129,7 @@ def _all_paths(
 def _macro_paths(
     start: Start, macro: Macro, method: str, settings: BankSettings, log: Log
 ) -> tuple[dict[str, Path], dict[str, pd.DataFrame]]:
-    sample = Sample.of(start, macro)
+    sample = Sample.of(start, macro, log)
     scenarios = scenarios_for(sample, macro, settings, log)
     baseline = _baseline(list(scenarios), settings)
     regression = Regression.fit(sample, method, settings.loss_floor)

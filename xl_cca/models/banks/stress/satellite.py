@@ -39,7 +39,7 @@ class Sample:
     debt: Floats
 
     @classmethod
-    def of(cls, start: Start, macro: Macro) -> "Sample":
+    def of(cls, start: Start, macro: Macro, log: Log) -> "Sample":
         history, dates = start.history, start.history.firms.dates
         known = macro.history.loc[: dates[-1]]
 
@@ -52,6 +52,13 @@ class Sample:
         # Only the last unbroken run, since a lag must not span a gap.
         runs = (~usable).cumsum()
         rows = usable & (runs == runs[usable].max())
+        if lost := int(usable.sum() - rows.sum()):
+            gap = known.index[rows.argmax() - 1]
+            log.warn(
+                MACRO.name,
+                f"it, or the firms' data, has a gap on {gap:%Y-%m-%d}, so the {lost} periods "
+                "before that were not used. Fill it in.",
+            )
         needed = 3 * (known.shape[1] + 2)
         if rows.sum() < needed:
             raise refuse(

@@ -51,6 +51,12 @@ class Linked:
             log.note("", f"Sovereign holdings are taken as {share:.0%} of assets at: {firms}.")
         held = np.where(holdings.isna(), settings.sovereign_holdings * start.today.assets, holdings)
         put = start.today.sheet.expected_loss
+        if np.isnan(support.alpha(put)).all():
+            log.warn(
+                "",
+                "With no CDS the guarantees are unknown, so no bank loss reaches the sovereign. "
+                "Add CDS, or set `stress_alpha`.",
+            )
         liability = float(np.nansum(support.alpha(put) * put))
         return cls(
             today,
@@ -121,11 +127,11 @@ def channel_table(
 
 def linked_table(state: State) -> pd.DataFrame:
     """Table 1 of the paper. Liabilities are negative, so each column sums to zero."""
-    banks, sovereign, covered = state.banks, state.sovereign, float(state.contingent_liability)
-    loss = banks.expected_loss.sum()
+    banks, sovereign, known = state.banks, state.sovereign, float(state.contingent_liability)
+    loss, covered = banks.expected_loss.sum(), np.nan_to_num(known)
     rows: dict[str, tuple[Any, Any]] = {
         "Assets": (banks.assets.sum(), sovereign.assets + covered),
-        "Guarantee": (covered, -covered),
+        "Guarantee": (known, -known),
         "Default-free debt": (-banks.default_free_debt.sum(), -sovereign.default_free_debt),
         "Expected loss borne by creditors": (loss - covered, sovereign.expected_loss),
         "Equity, or the junior claim": (-banks.equity.sum(), -sovereign.equity),

@@ -1,0 +1,64 @@
+"""Firms' loss ratios, weighted by assets into their countries'."""
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.errors import Log
+from xl_cca.models.gvar import schema
+from xl_cca.sheets.cells import listed, name_key
+from xl_cca.sheets.reading.alignment import as_of
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.matrices import known_name
+from xl_cca.sheets.reading.panel import Panel
+from xl_cca.sheets.reading.records import by_name
+
+_FIELDS = {"firm": ("name",), "country": (), "sector": (), "assets": (), "asset vol": ()}
+
+
+def read_firms(losses: Panel, inputs: Inputs) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A row for each firm, and the assets by date of those that have them."""
+    inputs.require(schema.FIRMS)
+    log, sizes, rows = inputs.log, pd.DataFrame(), {}
+    if panel := inputs.panel(schema.FIRM_ASSETS):
+        matched = panel.match(list(losses.headings.values()))
+        sizes = panel.select(matched).values
+        if found := panel.first(panel.values <= 0):
+            log.error(found[0], f"assets must be above 0, not {found[1]:g}.")
+        if strays := [name for name in panel.names if name not in matched.values()]:
+            log.warn(panel.sheet, f"{listed(strays)} match no firm of {losses.sheet}.")
+    named = by_name(inputs.records(schema.FIRMS, _FIELDS), "firm")
+    records = {name_key(name): record for name, record in named.items()}
+    for name in losses.names:
+        record = records.pop(name_key(name), None)
+        if record is None or not record.text("country"):
+            log.error(losses.headings[name].where, f"{name} needs a row with a Country in Firms.")
+            continue
+        rows[name] = {
+            "country": record.text("country"),
+            "sector": known_name(record, "sector", schema.SECTORS[1:], "sector"),
+            "assets": record.bounded("assets", 1e-300, default=np.nan if name in sizes else None),
+            "asset_vol": record.bounded("asset vol", 1e-4, 10, np.nan),
+        }
+    for record in records.values():
+        message = f"{record.text('firm')} has no column in {losses.sheet}, and is left out."
+        log.warn(record.where("firm"), message)
+    log.stop_on_errors()
+    return pd.DataFrame.from_dict(rows, orient="index"), sizes
+
+
+def by_country(
+    firms: pd.DataFrame, losses: pd.DataFrame, sizes: pd.DataFrame, log: Log
+) -> pd.DataFrame:
+    """A month needs every firm, or an entry would look like a shock."""
+    sums, month_ends = {}, losses.index.to_timestamp(how="end")
+    for country, own in firms.groupby("country", sort=False):
+        weights = losses[own.index] * 0 + own["assets"]
+        if own.index.isin(sizes.columns).all():
+            weights = as_of(sizes[own.index], month_ends).set_axis(losses.index)
+        elif own.index.isin(sizes.columns).any():
+            absent = listed(own.index.difference(sizes.columns))
+            log.error(schema.FIRM_ASSETS.name, f"it has firms of {country}, but not {absent}.")
+        sums[country] = (losses[own.index] * weights).sum(axis=1, skipna=False) / weights.sum(
+            axis=1
+        )
+    return pd.DataFrame(sums)
