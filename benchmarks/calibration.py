@@ -1,13 +1,15 @@
 """Implied assets, on simulated firms."""
 
+import compileall
 import math
+from functools import partial
 
 import numpy as np
 from scipy.optimize import fsolve
 from scipy.special import ndtr
 
 import xl_cca
-from benchmarks.measure import Result, in_new_process, timed
+from benchmarks.measure import Result, in_new_process, in_turns, timed
 from xl_cca.engine.calibration import calibrate
 from xl_cca.engine.structural.series import fit_series
 
@@ -35,43 +37,48 @@ def call_price(assets, vol, barrier):
 def million_rows():
     from merton.calibration import jmr_iterative
 
-    rng, count, sample = np.random.default_rng(0), 1_000_000, 2000
+    rng, count, sample = np.random.default_rng(0), 1_000_000, 5000
     barrier = 10 ** rng.uniform(3, 6, count)
     equity, vol = barrier * rng.uniform(0.02, 0.2, count), rng.uniform(0.15, 0.9, count)
-    ours, fit = timed(lambda: calibrate(equity, vol, barrier, RATE), 3)
     rows = list(zip(equity[:sample], vol[:sample], barrier[:sample], strict=True))
-    loop = timed(lambda: [by_fsolve(*row) for row in rows], 2)[0] * count / sample
-    peer = timed(
-        lambda: [
-            jmr_iterative(equity=e, equity_vol=v, debt=b, rf=RATE, T=1.0) for e, v, b in rows[:200]
-        ],
-        2,
-    )[0] * (count / 200)
-    one_pass, prices = timed(lambda: call_price(fit.assets, fit.asset_vol, barrier), 3)
+    ours = partial(calibrate, equity, vol, barrier, RATE)
+    fit = ours()
+    one_pass = partial(call_price, fit.assets, fit.asset_vol, barrier)
+
+    def by_merton():
+        return [jmr_iterative(equity=e, equity_vol=v, debt=b, rf=RATE, T=1.0) for e, v, b in rows]
+
+    loop = count / sample / in_turns(ours, lambda: [by_fsolve(*row) for row in rows], 9)
+    peer, prices = count / sample / in_turns(ours, by_merton), one_pass()
     failed = (~np.isclose(prices, equity, rtol=1e-9)).sum()
     for unit in (1e-9, 1e9):
         scaled = calibrate(equity * unit, vol, barrier * unit, RATE).assets / unit
         failed += (~np.isclose(scaled, fit.assets, rtol=1e-10)).sum()
+    yield Result("Calibrating 1,000,000 banks: times faster than an `fsolve` loop", loop, 150)
+    yield Result("The same: times faster than `merton`", peer)
     yield Result(
-        "Calibrating 1,000,000 banks: times faster than an `fsolve` loop", loop / ours, 150
+        "The same: in numpy passes of the call formula", in_turns(ours, one_pass, 9), most=6
     )
-    yield Result("The same: times faster than `merton`", peer / ours)
-    yield Result("The same: in numpy passes of the call formula", ours / one_pass, most=6)
     yield Result("The same: failed rows, in three units", failed, most=0)
 
 
 def one_cell():
     def each(work):
-        return timed(lambda: [work() for _ in range(500)], 7)[0]
+        return in_turns(
+            lambda: [work() for _ in range(200)],
+            lambda: [by_fsolve(8.0, 0.5, 100.0) for _ in range(200)],
+            25,
+        )
 
-    peer = each(lambda: by_fsolve(8.0, 0.5, 100.0))
     put = each(lambda: xl_cca.merton_put(100.0, 0.4, 75.0, 0.05, 1.0))
     assets = each(lambda: xl_cca.implied_asset(8.0, 0.5, 100.0, RATE, 1.0))
-    yield Result("One `MERTON_PUT`, in `fsolve` calibrations", put / peer, most=2)
-    yield Result("One `IMPLIED_ASSET`, in `fsolve` calibrations", assets / peer, most=2)
+    yield Result("One `MERTON_PUT`, in `fsolve` calibrations", put, most=2)
+    yield Result("One `IMPLIED_ASSET`, in `fsolve` calibrations", assets, most=2)
 
 
 def first_cell():
+    # As pip does on installing, and has done for the peers.
+    compileall.compile_dir(xl_cca.__path__[0], quiet=1)
     programs = (
         "import xl_cca.hosts.excel.udfs, xl_cca; xl_cca.merton_put(100, 0.4, 75, 0.05, 1)",
         "import numpy, scipy.special, xlwings",

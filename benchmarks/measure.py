@@ -1,5 +1,6 @@
 """Timing, memory, and the rows of the report."""
 
+import statistics
 import subprocess
 import sys
 import time
@@ -34,6 +35,11 @@ def timed(work, repeats=1):
         answer = work()
         times.append(time.perf_counter() - start)
     return min(times), answer
+
+
+def in_turns(ours, peer, rounds=5):
+    """The median of our time over the peer's. Taking turns lets the machine's swings hit both."""
+    return statistics.median(timed(ours)[0] / timed(peer)[0] for _ in range(rounds))
 
 
 def in_new_process(code):

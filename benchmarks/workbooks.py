@@ -33,10 +33,15 @@ def simulated_caps(days, firms):
 def us_run(data):
     source = data / "us_financials/us_financials_2006_2010.xlsx"
     with TemporaryDirectory() as folder:
-        peer = timed(lambda: openpyxl.load_workbook(source).save(Path(folder, "copy.xlsx")), 3)[0]
-        ours, memory = command(source, "-o", Path(folder, "filled.xlsx"))
+        ratios = []
+        for _ in range(3):
+            peer = timed(lambda: openpyxl.load_workbook(source).save(Path(folder, "copy.xlsx")))[0]
+            ours, memory = command(source, "-o", Path(folder, "filled.xlsx"))
+            ratios.append(ours / peer)
     yield Result(
-        "The US banks, 2006 to 2010, over openpyxl loading and saving the file", ours / peer, most=5
+        "The US banks, 2006 to 2010, over openpyxl loading and saving the file",
+        np.median(ratios),
+        most=5,
     )
     yield Result("The same: memory of the main process in GB", memory, most=1)
 
@@ -54,17 +59,18 @@ def us_stress(data):
 
 
 def reading():
-    def seconds(days):
-        with TemporaryDirectory() as folder:
-            simulated_caps(days, 20).to_csv(Path(folder, "Data.csv"))
-            sheet = Sheet("Data", "")
-            return timed(
-                lambda: Inputs(open_input(Path(folder), (), Log()).book, {}, Log()).panel(sheet), 3
-            )[0]
+    def seconds(folder, times):
+        books = (open_input(Path(folder), (), Log()).book for _ in range(times))
+        return (
+            timed(lambda: [Inputs(b, {}, Log()).panel(Sheet("Data", "")) for b in books])[0] / times
+        )
 
-    yield Result(
-        "Reading ten times the rows: times the time", seconds(40_000) / seconds(4000), most=12
-    )
+    with TemporaryDirectory() as small, TemporaryDirectory() as large:
+        for folder, days in ((small, 4000), (large, 40_000)):
+            simulated_caps(days, 20).to_csv(Path(folder, "Data.csv"))
+        # Equal work on each side, in turns, so that the machine's swings fall on both.
+        ratio = np.median([seconds(large, 1) / seconds(small, 10) for _ in range(5)])
+    yield Result("Reading ten times the rows: times the time", ratio, most=12)
 
 
 def many_firms():

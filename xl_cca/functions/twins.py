@@ -42,6 +42,8 @@ def _is_pandas(value: object) -> bool:
 
 
 def _numbers(arg: Arg, value: Any) -> Floats:
+    if type(value) in (float, int) and arg.kind != "tenors" and not arg.domain.outside(value):
+        return np.asarray(float(value))
     try:
         if arg.kind == "tenors":
             value = [to_years(label) for label in np.ravel(np.asarray(value, dtype=object))]

@@ -42,7 +42,8 @@ def read_csv(data: bytes, name: str, encoding: str | None) -> Grid:
     check_size(name, width * len(rows))
     if "'" in text or '="' in text:
         rows = [[_unguarded(cell) for cell in row] for row in rows]
-    rows = [row + [""] * (width - len(row)) for row in rows]
+    for row in rows:
+        row += [""] * (width - len(row))
     return Grid(name, rows, top=bool(declared), decimal_point=delimiter == ",", problems=problems)
 
 

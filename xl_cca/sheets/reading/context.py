@@ -16,6 +16,7 @@ from xl_cca.sheets.reading.grid import Grid
 from xl_cca.sheets.reading.numbers import decimal_mark, to_number
 
 _MOST_ERRORS = 10
+_PIECE = 512
 _PLAIN_NUMBERS = re.compile(r"(?:(?:-?[0-9]++(?:\.[0-9]++)?+(?:[eE][-+]?[0-9]{1,2})?+)?+\|)*+")
 
 
@@ -67,6 +68,11 @@ class CellReader:
             return math.nan
 
     def numbers(self, rows: Sequence[int], column: int) -> NDArray[np.float64]:
+        # A long column is scattered in memory, so each piece is finished while it is in cache.
+        pieces = (rows[first : first + _PIECE] for first in range(0, len(rows), _PIECE))
+        return np.concatenate([np.empty(0), *(self._numbers(piece, column) for piece in pieces)])
+
+    def _numbers(self, rows: Sequence[int], column: int) -> NDArray[np.float64]:
         grid = self.grid.rows
         cells = [grid[row][column] for row in rows]
         if self.decimal == "." and set(map(type, cells)) == {str}:

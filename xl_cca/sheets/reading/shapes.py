@@ -161,7 +161,9 @@ def _sort_columns(grid: Grid, rows: list[int], columns: list[int], block: Block)
     above = grid.rows[max(rows[0] - 12, 0) : rows[0]]
     for column in columns:
         heading = next((name_key(r[column]) for r in above[::-1] if not is_blank(r[column])), "")
-        cells = [grid.rows[row][column] for row in rows]
+        # Its first number settles an ordinary column, so a long one is not gathered for nothing.
+        ordinary = heading not in DATE_WORDS and _is_value(grid.rows[rows[0]][column])
+        cells = [grid.rows[row][column] for row in (rows[:1] if heading and ordinary else rows)]
         if repeats and heading in NAME_WORDS:
             block.labels.append(column)
         elif heading in DATE_WORDS and all(is_dated(grid, c) or is_missing(c) for c in cells):
