@@ -42,7 +42,7 @@ def _is_pandas(value: object) -> bool:
 
 
 def _numbers(arg: Arg, value: Any) -> Floats:
-    if type(value) in (float, int) and arg.kind != "tenors" and not arg.domain.outside(value):
+    if type(value) in (float, int) and arg.kind != "tenors" and not arg.domain.excludes(value):
         return np.asarray(float(value))
     try:
         if arg.kind == "tenors":
