@@ -81,3 +81,11 @@ def test_options_give_the_barrier_and_a_volatility_that_prices_them(sheets):
     assert "the debt that the options imply" in notes_of(report)
     steep = market | {"Implied vol 25": quotes(0.5)}
     assert "no leverage gives this skew" in refusal(steep, calibration="options")
+
+
+def test_the_users_table_turns_distance_into_default_frequency(sheets):
+    table = [["Distance", "Frequency"], [0, 0.1], [5, 1e-6]]
+    found = run_sheets(sheets | {"Default frequencies": table}).tables["balance_sheets"]
+    assert found["edf"].to_numpy() == pytest.approx(
+        0.1 * 10 ** -found["distance_to_distress"].to_numpy()
+    )

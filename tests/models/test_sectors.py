@@ -85,3 +85,29 @@ def test_the_order_of_a_dimensions_rows_changes_nothing(accounts):
 def test_a_row_for_a_date_that_the_accounts_lack_is_refused(accounts):
     accounts["Sector inputs"] = [["Sector", "Date", "Equity vol"], ["Banks", "2024-03-30", 0.9]]
     assert "B2: the accounts have no 2024-03-30" in refusal(accounts)
+
+
+def test_a_covariance_may_be_given_or_estimated(accounts):
+    rows = [["Shares", "Corporates", "Equity"], ["Homes", "Households", "Mortgages"]]
+    accounts["Dimensions"] = [["Dimension", "Sector", "On"], *rows]
+    given = [["Dimension", "Shares", "Homes"], ["Shares", 0.09], ["Homes", 0.003, 0.0004]]
+    found = run_sheets(accounts | {"Covariance": given}, draws=100).tables["frontiers"]
+    assert list(found["shock_vol"]) == pytest.approx([0.3, 0.02])
+    past = np.random.default_rng(0).normal(0, [0.2, 0.02], (12, 2))
+    history = [
+        ["Date", "Shares", "Homes"],
+        *([f"{2012 + i}-12-31", *row] for i, row in enumerate(past.tolist())),
+    ]
+    found = run_sheets(accounts | {"Shock history": history}, draws=100).tables["frontiers"]
+    assert list(found["shock_vol"]) == pytest.approx(past.std(axis=0, ddof=1), rel=0.005)
+
+
+def test_the_gap_to_the_consolidated_accounts_is_what_a_sector_owes_itself(accounts):
+    header, *rows = accounts["Financial assets"]
+    banks = next(row for row in rows if row[0] == "Banks")
+    accounts["Consolidated assets"] = [header[:3], [*banks[:2], banks[2] - 20]]
+    cells = run_sheets(accounts, draws=100).tables["who_to_whom"]
+    own = cells.set_index(["instrument", "holder", "issuer"])["amount"][
+        "Deposits", "Banks", "Banks"
+    ]
+    assert own == pytest.approx(20)
