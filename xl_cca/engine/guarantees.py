@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_cca.engine.arrays import BASIS_POINTS, Floats, floats
+from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.merton import default_free_debt
+from xl_cca.engine.spreads import loss_ratio_from_spread
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,8 @@ def cds_put(
     basis: ArrayLike = 1.0,
 ) -> Floats:
     """K (1 - exp(-basis x spread x T)): the loss that creditors still expect to bear."""
-    hazard = floats(basis) * floats(cds_bp) / BASIS_POINTS * floats(horizon)
-    return floats(default_free_debt(barrier, rate, horizon) * -np.expm1(-hazard))
+    ratio = loss_ratio_from_spread(floats(basis) * floats(cds_bp), horizon)
+    return floats(default_free_debt(barrier, rate, horizon) * ratio)
 
 
 def guarantee(put: ArrayLike, retained: ArrayLike) -> Guarantee:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_cca.engine.arrays import BASIS_POINTS, Floats, floats
+from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.merton import balance_sheet, default_free_debt
+from xl_cca.engine.spreads import spread_from_loss_ratio
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Layers:
     def spread_bp(self) -> Floats:
         with np.errstate(all="ignore"):
             ratio = np.minimum(self.expected_loss / self.default_free_debt, 1.0)
-            return floats(-np.log1p(-ratio) / self.horizon * BASIS_POINTS)
+            return spread_from_loss_ratio(ratio, self.horizon)
 
 
 def price_layers(

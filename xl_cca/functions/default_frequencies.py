@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_cca.engine.arrays import Floats
+from xl_cca.engine.spreads import loss_ratio_from_spread
 from xl_cca.engine.structural import edf as edfs
 from xl_cca.engine.structural.first_passage import spread_from_pd
 from xl_cca.errors import InputError
@@ -67,9 +68,7 @@ def spread_to_edf(
     cds_bp: Floats, lgd: Floats, price_of_risk: Floats, horizon: ArrayLike = 1
 ) -> Floats:
     """One-year default frequency, from a spread in basis points."""
-    return edfs.edf_from_pd(
-        edfs.loss_ratio_from_spread(cds_bp, horizon) / lgd, price_of_risk, horizon
-    )
+    return edfs.edf_from_pd(loss_ratio_from_spread(cds_bp, horizon) / lgd, price_of_risk, horizon)
 
 
 @worksheet(

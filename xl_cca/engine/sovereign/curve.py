@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from xl_cca.engine.arrays import BASIS_POINTS, Bools, Floats, floats, normal_density
+from xl_cca.engine.spreads import loss_ratio_from_spread
 
 VOL_RANGE = (0.001, 3.0)
 _LOG_VOLS = np.log(np.geomspace(*VOL_RANGE, 28))
@@ -107,7 +108,7 @@ def _search(curves: _Curves, asset_vol: float | None) -> tuple[Floats, Floats, F
 
 def _match_level(curves: _Curves, log_vol: Floats) -> Floats:
     """The ln(A/B) at which the model's mean spread is roughly the market's."""
-    loss = -np.expm1(-curves.market_bp / BASIS_POINTS * curves.tenors)
+    loss = loss_ratio_from_spread(curves.market_bp, curves.tenors)
     v = np.exp(log_vol)[:, None] * np.sqrt(curves.tenors)
     drift = curves.rate[:, None] * curves.tenors
     # 1 - A/K <= P/K <= PD brackets the root at each tenor.

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from xl_cca.engine.arrays import BASIS_POINTS, Floats, Ints, floats
+from xl_cca.engine.arrays import Floats, Ints, floats
+from xl_cca.engine.spreads import loss_ratio_from_spread
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ def market_default_probability(
     cds_bp: ArrayLike, recovery: ArrayLike = 0.3, horizon: ArrayLike = 1.0
 ) -> Floats:
     """(1 - exp(-spread T)) / (1 - recovery). NaN where that would pass 1."""
-    loss = -np.expm1(-floats(cds_bp) / BASIS_POINTS * floats(horizon))
+    loss = loss_ratio_from_spread(cds_bp, horizon)
     probability = loss / (1 - floats(recovery))
     return np.where(probability <= 1, probability, np.nan)
 

@@ -13,6 +13,7 @@ import numpy as np
 from xl_cca.engine.arrays import BASIS_POINTS, Bools, Floats, floats
 from xl_cca.engine.guarantees import guarantee
 from xl_cca.engine.merton import BalanceSheet
+from xl_cca.engine.spreads import spread_from_loss_ratio
 from xl_cca.engine.stress.shocks import Position
 
 CHANNELS = ("holdings", "guarantee", "funding")
@@ -40,10 +41,16 @@ class Support:
         return floats(self.explicit + (1 - self.explicit) * np.nan_to_num(implicit))
 
 
+def guaranteed_total(alpha: Floats, put: Floats) -> Floats:
+    """Over the firms that have an alpha, and NaN where none has."""
+    parts = alpha * put
+    return np.where(np.isnan(parts).all(axis=-1), np.nan, np.nansum(parts, axis=-1))
+
+
 def funding_spread_bp(sheet: BalanceSheet, alpha: Floats) -> Floats:
     """-ln(1 - (1 - alpha) P/K) / T. A firm with no alpha bears all of its loss."""
     retained = (1 - np.nan_to_num(alpha)) * sheet.expected_loss_ratio
-    return floats(-np.log1p(-retained) / sheet.horizon * BASIS_POINTS)
+    return spread_from_loss_ratio(retained, sheet.horizon)
 
 
 @dataclass(frozen=True)
@@ -57,9 +64,7 @@ class State:
 
     @property
     def contingent_liability(self) -> Floats:
-        """NaN where no firm has an alpha."""
-        parts = self.alpha * self.banks.expected_loss
-        return np.where(np.isnan(parts).all(axis=-1), np.nan, np.nansum(parts, axis=-1))
+        return guaranteed_total(self.alpha, self.banks.expected_loss)
 
     @property
     def bank_spread_bp(self) -> Floats:

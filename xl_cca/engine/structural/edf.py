@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from xl_cca.engine.arrays import BASIS_POINTS, Floats, floats
+from xl_cca.engine.arrays import Floats, floats
 
 
 def risk_neutral_pd(edf: ArrayLike, price_of_risk: ArrayLike, horizon: ArrayLike) -> Floats:
@@ -17,10 +17,6 @@ def edf_from_pd(probability: ArrayLike, price_of_risk: ArrayLike, horizon: Array
     cumulative = ndtr(ndtri(probability) - floats(price_of_risk) * np.sqrt(floats(horizon)))
     with np.errstate(divide="ignore"):
         return floats(-np.expm1(np.log1p(-cumulative) / floats(horizon)))
-
-
-def loss_ratio_from_spread(spread_bp: ArrayLike, horizon: ArrayLike) -> Floats:
-    return floats(-np.expm1(-floats(spread_bp) / BASIS_POINTS * floats(horizon)))
 
 
 def edf_from_distance(distance: ArrayLike, distances: Floats, frequencies: Floats) -> Floats:

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 from scipy.special import log_ndtr, ndtr
 
 from xl_cca.engine.arrays import BASIS_POINTS, Floats, floats
+from xl_cca.engine.spreads import spread_from_loss_ratio
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 
@@ -29,9 +30,7 @@ def black_cox_pd(
 
 def spread_from_pd(probability: ArrayLike, recovery: ArrayLike, horizon: ArrayLike) -> Floats:
     """Of a zero-coupon bond that pays `recovery` at maturity after a default."""
-    loss = floats(probability) * (1 - floats(recovery))
-    with np.errstate(divide="ignore"):
-        return floats(-np.log1p(-loss) / floats(horizon) * BASIS_POINTS)
+    return spread_from_loss_ratio(floats(probability) * (1 - floats(recovery)), horizon)
 
 
 def creditgrades_pd(

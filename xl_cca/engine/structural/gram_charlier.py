@@ -10,10 +10,11 @@ from numpy.polynomial import HermiteE
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from xl_cca.engine.arrays import BASIS_POINTS, Bools, Floats, floats, normal_density
+from xl_cca.engine.arrays import Bools, Floats, floats, normal_density
 from xl_cca.engine.calibration import Calibration
 from xl_cca.engine.merton import BalanceSheet, balance_sheet, default_free_debt
 from xl_cca.engine.roots import bisect
+from xl_cca.engine.spreads import spread_from_loss_ratio
 
 _FAR = 37.0
 
@@ -96,7 +97,7 @@ class SkewedBalanceSheet(BalanceSheet):
     @property
     def spread_bp(self) -> Floats:
         with np.errstate(divide="ignore"):
-            return floats(-np.log1p(-self.expected_loss_ratio) / self.horizon * BASIS_POINTS)
+            return spread_from_loss_ratio(self.expected_loss_ratio, self.horizon)
 
     @property
     def delta(self) -> Floats:

@@ -52,6 +52,12 @@ def window_ends(losses: Floats, window: int, step: int) -> Ints:
     return np.arange(len(losses) - 1, first - 1, -step)[::-1]
 
 
+def taking_part(window: Floats, today: Floats) -> Ints:
+    """The firms that have a value today, and values for more than half of the window."""
+    enough = 2 * (~np.isnan(window)).sum(axis=0) > len(window)
+    return np.flatnonzero(enough & ~np.isnan(today))
+
+
 def rolling_risk(
     losses: Floats, caps: Floats, ends: Ints, groups: Mapping[str, Ints], options: Options
 ) -> Iterator[Window | None]:
@@ -68,8 +74,7 @@ def _window(
     losses: Floats, caps: Floats, groups: Mapping[str, Ints], options: Options, row: int
 ) -> Window | None:
     recent = losses[row + 1 - options.window : row + 1]
-    enough = 2 * (~np.isnan(recent)).sum(axis=0) > options.window
-    firms = np.flatnonzero(enough & ~np.isnan(caps[row]))
+    firms = taking_part(recent, caps[row])
     if not firms.size:
         return None
     recent = recent[:, firms]

@@ -12,7 +12,6 @@ from typing import Any
 from xl_cca.errors import Problem, refuse
 from xl_cca.hosts.excel.values import rows_from_excel
 from xl_cca.models.base import Progress
-from xl_cca.sheets.cells import a1
 from xl_cca.sheets.layout import theme
 from xl_cca.sheets.layout.naming import is_ours
 from xl_cca.sheets.layout.pages import plan_results
@@ -30,10 +29,6 @@ _NONE = -1
 
 def _colour(rgb: str | None) -> int:
     return _NONE if rgb is None else int.from_bytes(bytes.fromhex(rgb), "little")
-
-
-def _address(area: Area) -> str:
-    return f"{a1(area.top, area.left)}:{a1(area.top + area.height - 1, area.left + area.width - 1)}"
 
 
 class LiveBook:
@@ -116,13 +111,13 @@ class LiveBook:
         self._vba(
             "CcaStyle",
             sheet,
-            _address(block.area),
+            block.area.address,
             *(style.format, style.size, style.bold, _colour(style.colour), _colour(style.fill)),
             *(_ALIGN[style.align], _ALIGN[style.vertical], style.wrap, style.indent, block.merged),
         )
         rows = [[self._entry(value) for value in row] for row in block.values]
         area = Area(block.area.top, block.area.left, len(rows), len(rows[0]))
-        cells = self.book.sheets[sheet].range(_address(area))
+        cells = self.book.sheets[sheet].range(area.address)
         if any(isinstance(value, Formula) for row in block.values for value in row):
             cells.formula = [["" if value is None else value for value in row] for row in rows]
         else:
@@ -137,7 +132,7 @@ class LiveBook:
         return f"'{value}" if isinstance(value, str) and value else value
 
     def _draw(self, sheet: str, chart: ChartPlan) -> None:
-        self._vba("CcaNewChart", sheet, _address(chart.area))
+        self._vba("CcaNewChart", sheet, chart.area.address)
         data = chart.data
         for plot in chart.plots:
             stacked = plot.kind == "column" and chart.stacked
@@ -145,8 +140,8 @@ class LiveBook:
                 "CcaAddSeries",
                 sheet,
                 chart.data_sheet,
-                _address(data),
-                _address(Area(data.top, plot.column, data.height, 1)),
+                data.address,
+                Area(data.top, plot.column, data.height, 1).address,
                 _STACKED_COLUMNS if stacked else _CHART_TYPES[plot.kind],
                 *(_colour(plot.colour), plot.weight, plot.dashed),
             )

@@ -1,4 +1,4 @@
-"""A sheet's cells as XML. openpyxl is ten times slower at this, and saves no formula's value,
+"""A sheet's cells as XML. openpyxl is far slower at this, and saves no formula's value,
 which Protected View would show as empty."""
 
 import math

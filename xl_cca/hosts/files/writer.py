@@ -41,9 +41,7 @@ def _write_sheet(sheet: Any, plan: SheetPlan) -> SheetData:
     """Sets up all but the cells, which it returns."""
     for block in plan.cells:
         if block.merged:
-            area = block.area
-            last = a1(area.top + area.height - 1, area.left + area.width - 1)
-            sheet.merge_cells(f"{a1(area.top, area.left)}:{last}")
+            sheet.merge_cells(block.area.address)
     for chart in plan.charts:
         sheet.add_chart(build_chart(chart))
     _set_up(sheet, plan)

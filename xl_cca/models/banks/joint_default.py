@@ -5,7 +5,7 @@ import pandas as pd
 
 from xl_cca.engine.joint_default.cimdo import fit_cimdo
 from xl_cca.engine.joint_default.copula import at_least, factor_loadings, one_factor
-from xl_cca.engine.systemic.rolling import window_ends
+from xl_cca.engine.systemic.rolling import taking_part, window_ends
 from xl_cca.errors import Log
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.firms.history import History
@@ -27,8 +27,7 @@ def joint_default_tables(
     rows, matrix = [], pd.DataFrame(columns=["firm"])
     for row in ends[ends >= history.first_row]:
         window, day = slice(row + 1 - settings.window, row + 1), history.firms.dates[row]
-        enough = 2 * (~np.isnan(returns[window])).sum(axis=0) > settings.window
-        firms = np.flatnonzero(enough & ~np.isnan(today[row]))
+        firms = taking_part(returns[window], today[row])
         if firms.size < 2:
             continue
         loadings, now = factor_loadings(returns[window, firms]), today[row, firms]

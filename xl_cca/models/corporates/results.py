@@ -8,7 +8,7 @@ from xl_cca.models.base import Progress, Results
 from xl_cca.models.corporates import shocks
 from xl_cca.models.corporates.data import CorporateData, CorporateSettings
 from xl_cca.models.firms.comparison import compare_models, comparison_page
-from xl_cca.models.firms.history import indicators, latest_balance_sheets
+from xl_cca.models.firms.history import indicators, indicators_by_group, latest_balance_sheets
 from xl_cca.models.firms.panels import merton_panels, panel_pages
 from xl_cca.models.firms.what_if import what_if_page
 from xl_cca.models.glossary import (
@@ -52,9 +52,8 @@ def compute(
     progress("Summing up", 0, 1)
     history, firms = data.history, data.history.firms
     group_of = np.array([firms.roster.groups.get(firm, "All firms") for firm in firms.names])
-    industries = {
-        str(g): indicators(history, np.flatnonzero(group_of == g)) for g in dict.fromkeys(group_of)
-    }
+    members = {str(group): np.flatnonzero(group_of == group) for group in dict.fromkeys(group_of)}
+    industries = indicators_by_group(history, members)
     by_date = (
         pd.concat(industries, names=["group", "date"])
         .swaplevel()

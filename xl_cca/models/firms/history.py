@@ -1,5 +1,6 @@
 """Every firm's risk-adjusted balance sheet on every date, and why any is missing."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -216,29 +217,45 @@ def balance_sheet_columns(sheet: BalanceSheet) -> dict[str, Floats]:
     }
 
 
-def indicators(history: History, members: ArrayLike | None = None) -> pd.DataFrame:
+def indicators(history: History) -> pd.DataFrame:
     """Sums, medians and asset-weighted means by date (Gray, Merton and Bodie 2007, Box 3)."""
+    return _aggregated(*_indicator_panels(history))
+
+
+def indicators_by_group(history: History, groups: Mapping[str, Ints]) -> dict[str, pd.DataFrame]:
+    panels = _indicator_panels(history)
+    return {
+        name: _aggregated(*(panel.iloc[:, members] for panel in panels))
+        for name, members in groups.items()
+    }
+
+
+def _indicator_panels(history: History) -> list[pd.DataFrame]:
     sheet = history.sheet
+    risk = sheet.distance_to_distress(), sheet.default_probability()
+    figures = sheet.assets, *risk, sheet.expected_loss, sheet.expected_loss_ratio
+    return [history.panel(history.carried(values)) for values in figures]
 
-    def shown(values: Floats) -> pd.DataFrame:
-        panel = history.panel(history.carried(values))
-        return panel if members is None else panel.iloc[:, members]
 
-    assets, distance = shown(sheet.assets), shown(sheet.distance_to_distress())
-    probability = shown(sheet.default_probability())
-
+def _aggregated(
+    assets: pd.DataFrame,
+    distance: pd.DataFrame,
+    probability: pd.DataFrame,
+    loss: pd.DataFrame,
+    loss_ratio: pd.DataFrame,
+) -> pd.DataFrame:
     def weighted(values: pd.DataFrame) -> pd.Series:
         return (values * assets).sum(axis=1, min_count=1) / assets.sum(axis=1, min_count=1)
 
     return pd.DataFrame(
         {
             "firms": assets.count(axis=1),
-            "expected_loss": shown(sheet.expected_loss).sum(axis=1, min_count=1),
+            "expected_loss": loss.sum(axis=1, min_count=1),
             "weighted_distance": weighted(distance),
             "median_distance": distance.median(axis=1),
             "lowest_distance": distance.min(axis=1),
             "weighted_pd": weighted(probability),
             "median_pd": probability.median(axis=1),
-            "weighted_expected_loss_ratio": weighted(shown(sheet.expected_loss_ratio)),
+            "weighted_expected_loss_ratio": weighted(loss_ratio),
         }
     )

@@ -207,9 +207,9 @@ def _banks(
 ) -> pd.DataFrame:
     """Each listed bank, and the whole banking system of a country that lists none."""
     last, variable, rows = levels.iloc[-1], schema.LOSSES[schema.BANK].name, []
+    losses = found.bank_losses.reindex(levels.index).ffill(limit=3).iloc[-1]
     for country in found.levels.get(variable, ()):
         own = found.banks[found.banks["country"] == country]
-        losses = found.bank_losses.reindex(levels.index).ffill(limit=3).iloc[-1]
         rows += [(name, country, losses[name], vol) for name, vol in own["asset_vol"].items()]
         if own.empty:
             rows.append((f"{country} banks", country, last[country, variable], np.nan))

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from xl_cca.engine.arrays import BASIS_POINTS, Floats, floats
+from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.gvar.bootstrap import centred, replications
 from xl_cca.engine.gvar.shocks import Impact
 from xl_cca.engine.gvar.solution import Solution, estimate, solve
 from xl_cca.engine.inversion import cover_for_loss_ratio
 from xl_cca.engine.merton import balance_sheet
+from xl_cca.engine.spreads import spread_from_loss_ratio
 from xl_cca.errors import Log
 from xl_cca.models.base import Progress, Results
 from xl_cca.models.gvar import fit, schema
@@ -150,8 +151,8 @@ def _chained(loss: pd.Series, change: pd.Series) -> pd.Series:
     return (loss * (1 + change)).clip(upper=_HIGHEST_LOSS)
 
 
-def _spread_bp(loss: pd.Series) -> pd.Series:
-    return -np.log1p(-loss.where(loss < _HIGHEST_LOSS)) / schema.YEARS * BASIS_POINTS
+def _spread_bp(loss: pd.Series) -> Floats:
+    return spread_from_loss_ratio(loss.where(loss < _HIGHEST_LOSS), schema.YEARS)
 
 
 def _banks(data: GvarData, effects: pd.DataFrame) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from xl_cca.engine.structural.edf import loss_ratio_from_spread
+from xl_cca.engine.spreads import loss_ratio_from_spread
 from xl_cca.errors import InputError
 from xl_cca.models.gvar import schema
 from xl_cca.models.gvar.firms import by_country, read_firms

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from xl_cca.sheets.cells import a1
+
 ROW_POINTS = 15.0
 
 
@@ -26,6 +28,11 @@ class Area:
     left: int
     height: int
     width: int
+
+    @property
+    def address(self) -> str:
+        last = a1(self.top + self.height - 1, self.left + self.width - 1)
+        return f"{a1(self.top, self.left)}:{last}"
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.engine.arrays import Floats, floats
-from xl_cca.engine.stress.feedback import Support, funding_spread_bp
+from xl_cca.engine.stress.feedback import Support, funding_spread_bp, guaranteed_total
 from xl_cca.engine.stress.shocks import Position, Shock
 from xl_cca.errors import InputError, Log, refuse
 from xl_cca.models.banks.schema import BankSettings
@@ -179,9 +179,7 @@ def _instant_tables(
     for label, shock in settings.shock.one_by_one().items():
         position = today.shocked(shock, settings.appetite)
         sheet = position.sheet
-        covered = pd.Series(support.alpha(sheet.expected_loss) * sheet.expected_loss).sum(
-            min_count=1
-        )
+        covered = float(guaranteed_total(support.alpha(sheet.expected_loss), sheet.expected_loss))
         shortfall = settings.capital_target.shortfall(position).sum()
         rows.append(
             (

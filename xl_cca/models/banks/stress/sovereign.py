@@ -9,9 +9,9 @@ import pandas as pd
 from xl_cca.engine.arrays import BASIS_POINTS, Floats, floats
 from xl_cca.engine.inversion import cover_for_loss_ratio
 from xl_cca.engine.merton import balance_sheet, default_free_debt
-from xl_cca.engine.stress.feedback import Loop, Outcome, State, Support
+from xl_cca.engine.spreads import loss_ratio_from_spread
+from xl_cca.engine.stress.feedback import Loop, Outcome, State, Support, guaranteed_total
 from xl_cca.engine.stress.shocks import Position, Shock
-from xl_cca.engine.structural.edf import loss_ratio_from_spread
 from xl_cca.errors import Log
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.paths import Path, Start
@@ -51,13 +51,14 @@ class Linked:
             log.note("", f"Sovereign holdings are taken as {share:.0%} of assets at: {firms}.")
         held = np.where(holdings.isna(), settings.sovereign_holdings * start.today.assets, holdings)
         put = start.today.sheet.expected_loss
-        if np.isnan(support.alpha(put)).all():
+        covered = guaranteed_total(support.alpha(put), put)
+        if np.isnan(covered):
             log.warn(
                 "",
                 "With no CDS the guarantees are unknown, so no bank loss reaches the sovereign. "
                 "Add CDS, or set `stress_alpha`.",
             )
-        liability = float(np.nansum(support.alpha(put) * put))
+        liability = float(np.nan_to_num(covered))
         return cls(
             today,
             Loop(today.sheet, liability, held, settings.pass_through, settings.rollover_share),
@@ -195,7 +196,7 @@ def policy_table(
     rows = []
     for name, (position, backing, cash, fee, cost) in policies.items():
         put = position.sheet.expected_loss
-        covered = pd.Series(backing.alpha(put) * put).sum(min_count=1)
+        covered = float(guaranteed_total(backing.alpha(put), put))
         figures = {"expected_loss": put.sum(), "contingent_liability": covered}
         if linked and sovereign:
             later = np.exp(-sovereign.rate * settings.maturity_years * (name == longer))
