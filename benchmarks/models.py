@@ -19,7 +19,7 @@ from xl_cca.engine.sovereign.curve import VOL_RANGE, fit_curves
 from xl_cca.errors import Log
 from xl_cca.hosts.files.sources import open_input
 from xl_cca.models import find_model
-from xl_cca.models.sectors.data import effects
+from xl_cca.models.sectors.shocks import effects
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.tenors import to_years
 

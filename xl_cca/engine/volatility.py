@@ -19,6 +19,11 @@ def periods_per_year(mean_gap_days: Floats) -> Floats:
     )
 
 
+def frequency_of(days: Floats) -> float:
+    """Periods a year, for one run of day numbers."""
+    return float(periods_per_year(np.diff(days).mean(keepdims=True))[0])
+
+
 def rolling_volatility(prices: Floats, days: Floats, window: int) -> Floats:
     """Annualised sample deviation of the last `window` log returns, on each quoted day.
 

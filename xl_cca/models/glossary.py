@@ -1,17 +1,7 @@
 """The label and number format of every result column, so that all models say the same."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import TypeAlias
-
-import pandas as pd
-
 from xl_cca.engine import zones
-from xl_cca.sheets.layout.theme import amount_format
-from xl_cca.sheets.reading.settings import CommonSettings
-from xl_cca.sheets.report import AMOUNT, Column, Page, Table
-
-Labels: TypeAlias = Mapping[str, Column | str] | None
+from xl_cca.sheets.report import AMOUNT, Column
 
 DATE, COUNT, RATIO, PERCENT, BP = "yyyy-mm-dd", "#,##0", "0.00", "0.00%", "#,##0.0"
 SHARE = "0.0%"
@@ -119,65 +109,3 @@ def column(name: str) -> Column:
             base = column(name.removesuffix(suffix))
             return Column(label.format(base.label), number_format or base.format)
     return COLUMNS[name]
-
-
-def table(
-    title: str, frame: pd.DataFrame, caption: str = "", own: Labels = None, *, total: bool = False
-) -> Table:
-    """A table of named columns. `own` gives some of them another label, or a `Column`."""
-
-    def pick(name: str) -> Column:
-        given = (own or {}).get(name) or column(name)
-        return replace(column(name), label=given) if isinstance(given, str) else given
-
-    return Table(title, frame, [pick(name) for name in frame.columns], caption, total)
-
-
-def side_by_side(title: str, frame: pd.DataFrame, caption: str = "", own: Labels = None) -> Table:
-    """As `table`, but turned: each row of the frame becomes a column, named by its first cell."""
-    upright = table(title, frame, caption, own)
-    turned = frame.iloc[:, 1:].T.astype(float)
-    turned.insert(0, "item", [one.label for one in upright.columns[1:]])
-    columns = [Column(""), *(Column(str(name), AMOUNT) for name in frame.iloc[:, 0])]
-    return Table(
-        title, turned, columns, caption, row_formats=[c.format for c in upright.columns[1:]]
-    )
-
-
-def wide_table(title: str, frame: pd.DataFrame, like: Column, caption: str = "") -> Table:
-    """A table whose columns, after the first, are the user's names and share one format."""
-    first, *names = frame.columns
-    columns = [column(first), *(replace(like, label=str(name)) for name in names)]
-    return Table(title, frame, columns, caption)
-
-
-def table_page(name: str, content: Table, *captions: str) -> Page:
-    return Page(name, content.title, " ".join([*captions, content.caption]).strip(), [content])
-
-
-def unit_of(settings: CommonSettings) -> str:
-    return settings.unit or "input units"
-
-
-def amounts_note(settings: CommonSettings) -> str:
-    return f"Amounts in {settings.unit or 'the unit of the inputs'}."
-
-
-def amount_text(value: float, settings: CommonSettings) -> str:
-    """An amount inside a sentence."""
-    number_format = amount_format([value])
-    decimals = len(number_format.partition(".")[2])
-    text = f"{value:.2e}" if "E" in number_format else f"{value:,.{decimals}f}"
-    currency, _, size = (settings.unit or "").partition(" ")
-    if currency.isupper():
-        return f"{currency} {text} {size}".strip()
-    return f"{text} {settings.unit or ''}".strip()
-
-
-def day_text(day: pd.Timestamp) -> str:
-    return f"{day.day} {day:%B %Y}"
-
-
-def dated(frame: pd.DataFrame) -> pd.DataFrame:
-    """The index of dates as a first column."""
-    return frame.rename_axis("date").reset_index(allow_duplicates=True)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from xl_cca._version import __version__
 from xl_cca.errors import Log
-from xl_cca.sheets.cells import cell_text, name_key
+from xl_cca.sheets.cells import cell_text, counted, name_key
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.settings import CommonSettings, meanings
 from xl_cca.sheets.report import Block, Column, Page, Table, Text
@@ -22,9 +22,7 @@ def notes_table(log: Log) -> pd.DataFrame:
 def with_warning_count(blocks: Sequence[Block], log: Log) -> list[Block]:
     """Below any alerts at the top, and above all else."""
     count = len(log.of_level("warning"))
-    text = (
-        f"This run has {count} warning{'s' * (count > 1)}. Read Notes before quoting these figures."
-    )
+    text = f"This run has {counted(count, 'warning')}. Read Notes before quoting these figures."
     alerts = list(
         takewhile(lambda block: isinstance(block, Text) and block.style == "alert", blocks)
     )

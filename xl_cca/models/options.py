@@ -3,7 +3,8 @@
 from typing import Any
 
 from xl_cca.engine.systemic.joint import DEFAULT_SEED
-from xl_cca.sheets.reading.settings import day, first_day, number, setting
+from xl_cca.sheets.reading.parsers import day, first_day, number
+from xl_cca.sheets.reading.settings import setting
 
 decimal_rate = number(-0.2, 1, strict=True, hint="Rates are decimals: 3% is 0.03.")
 volatility = number(0, 10, hint="Type 30% as 0.3.")
@@ -43,3 +44,11 @@ def start() -> Any:
 
 def end() -> Any:
     return setting(None, day, "Last date of results")
+
+
+def sample_start() -> Any:
+    return setting(None, first_day, "First date of the sample")
+
+
+def sample_end() -> Any:
+    return setting(None, day, "Last date of the sample")

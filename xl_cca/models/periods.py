@@ -1,4 +1,4 @@
-"""The span of dates that the user asked for."""
+"""The dates of results: the span that the user asked for, and its column in a table."""
 
 from datetime import date
 
@@ -18,3 +18,8 @@ def chosen_dates(
         where = inputs.where("start" if start else "end")
         raise refuse(where, f"no date of the data lies between `start` and `end`.{span}")
     return chosen
+
+
+def dated(frame: pd.DataFrame) -> pd.DataFrame:
+    """The index of dates as a first column."""
+    return frame.rename_axis("date").reset_index(allow_duplicates=True)

@@ -10,7 +10,7 @@ from xl_cca.errors import InputError, Log, Problem, refuse
 from xl_cca.models import MODELS, find_model
 from xl_cca.models.base import Model, Progress, silent
 from xl_cca.models.notes import notes_page, notes_table, with_warning_count
-from xl_cca.sheets.cells import listed, suggestion
+from xl_cca.sheets.cells import counted, listed, suggestion
 from xl_cca.sheets.reading.grid import Book
 from xl_cca.sheets.reading.inputs import SETTINGS, Inputs
 from xl_cca.sheets.report import Report
@@ -27,7 +27,7 @@ class Checked:
     def verdict(self) -> str:
         errors = sum(problem.level == "error" for problem in self.problems)
         warnings = sum(problem.level == "warning" for problem in self.problems)
-        counts = f"{errors} error{'s' * (errors != 1)}, {warnings} warning{'s' * (warnings != 1)}."
+        counts = f"{counted(errors, 'error')}, {counted(warnings, 'warning')}."
         return f"{counts} {'It cannot run yet.' if errors else 'It is ready to run.'}"
 
 

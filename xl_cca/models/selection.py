@@ -6,8 +6,8 @@ from xl_cca.engine.calibration import calibrate
 from xl_cca.engine.guarantees import cds_put, guarantee
 from xl_cca.engine.stress.shocks import DEFAULT_SHOCK, Position
 from xl_cca.errors import InputError, Log, refuse
-from xl_cca.models.firms.history import balance_sheet_columns
-from xl_cca.models.glossary import table, table_page
+from xl_cca.models.balances import balance_sheet_columns
+from xl_cca.models.blocks import table, table_page
 from xl_cca.sheets.cells import cell_text, is_blank
 from xl_cca.sheets.reading.context import Conventions
 from xl_cca.sheets.reading.grid import Grid

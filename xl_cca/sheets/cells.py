@@ -83,6 +83,13 @@ def name_key(name: object) -> str:
     return re.sub(r"[\s_]+|(?<=[^\W\d])-(?=[^\W\d])", "", text)
 
 
+class Spellings(dict[str, str]):
+    """The first spelling of each name, by its key."""
+
+    def of(self, name: str) -> str:
+        return self.setdefault(name_key(name), name)
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or nothing."""
     by_key = {name_key(option): option for option in known}
@@ -94,3 +101,7 @@ def listed(names: Iterable[object], most: int = 8) -> str:
     texts = [str(name) for name in names]
     more = f" and {len(texts) - most} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + more
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{number:,.10g} {noun}{'' if abs(number) == 1 else 's'}"

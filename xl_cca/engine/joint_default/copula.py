@@ -63,21 +63,6 @@ def full_matrix(correlation: Floats, degrees: float | None = None) -> Copula:
     return Copula(weights / weights.sum(), shocks @ loadings.T, own_vol, scale, degrees)
 
 
-def factor_loadings(returns: Floats) -> Floats:
-    """The one factor that best explains the correlations of dates-by-firms returns."""
-    with np.errstate(all="ignore"):
-        centred = np.nan_to_num(returns - np.nansum(returns, 0) / (~np.isnan(returns)).sum(0))
-        unit = np.nan_to_num(centred / np.linalg.norm(centred, axis=0))
-    between = unit.T @ unit
-    np.fill_diagonal(between, 0.0)
-    loadings = np.full(len(between), 0.5)
-    for _ in range(30):
-        others = loadings @ loadings - loadings**2
-        fitted = between @ loadings / np.maximum(others, 1e-9)
-        loadings = np.clip((loadings + fitted) / 2, -0.98, 0.98)
-    return loadings
-
-
 def at_least(copula: Copula, probabilities: Floats, most: int) -> Floats:
     """The probabilities of at least 1, 2, ... `most` defaults."""
     reached = np.zeros((most + 1, copula.weights.size))

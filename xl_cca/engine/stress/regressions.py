@@ -130,22 +130,3 @@ def fit_factors(outcomes: Floats, macro: Floats) -> Link:
     found = np.array([fit.coefficients for fit in fits])
     equations = [Equation(f.coefficients[:-1], f.standard_errors[:-1], f.r_squared) for f in fits]
     return Link(found[:, -1], np.eye(len(fits)), found[:, :-1], equations)
-
-
-def var_scenarios(
-    macro: Floats, harm: Floats, periods: int, tail: float, seed: int
-) -> tuple[Floats, Floats]:
-    """A VAR's forecast, and the mean of its worst paths. `harm` weighs each variable's damage."""
-    from statsmodels.regression.linear_model import OLS
-
-    fit = OLS(macro[1:], np.column_stack([macro[:-1], np.ones(len(macro) - 1)])).fit()
-    terms = fit.params.reshape(-1, macro.shape[1])
-    link = Link(terms[-1], terms[:-1].T, np.zeros((macro.shape[1],) * 2), [])
-    quiet = np.zeros((periods, macro.shape[1]))
-    shocks = resampled_dates(link.residuals(macro, 0 * macro), periods, 10_000, seed)
-    paths = link.path(macro[-1], quiet, shocks)
-    # Early damage counts most, so that the scenario has a trough and a recovery.
-    damage = 0.8 ** np.arange(periods) @ (paths @ (harm / macro.std(axis=0)))
-    return link.path(macro[-1], quiet), paths[:, damage >= np.quantile(damage, 1 - tail)].mean(
-        axis=1
-    )

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from xl_cca.models.banks.schema import BankSettings
-from xl_cca.models.glossary import unit_of
+from xl_cca.models.phrases import level_text, unit_of
 from xl_cca.sheets.report import Chart, Line
 
 _MOST_STACKED = 7
@@ -43,7 +43,7 @@ def summary_charts(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -
 
 
 def _tail_chart(title: str, frame: pd.DataFrame, settings: BankSettings) -> Chart:
-    level, lines = f"{settings.confidence * 100:g}%", []
+    level, lines = level_text(settings.confidence), []
     if frame["es_se"].notna().any():
         lowest, low, high, highest = (
             (frame["es"] + errors * frame["es_se"]).clip(0, frame["default_free_debt"])

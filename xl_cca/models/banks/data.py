@@ -10,7 +10,8 @@ from xl_cca.models.banks.stress.data import StressData, read_stress
 from xl_cca.models.firms.data import Firms, read_firms
 from xl_cca.models.firms.history import History, solve_history
 from xl_cca.models.firms.roster import match_firms
-from xl_cca.models.rates import RATE, check_rates, check_spreads, rate_series
+from xl_cca.models.rates import RATE, check_rates, rate_series
+from xl_cca.models.spreads import check_spreads
 from xl_cca.sheets.reading.alignment import as_of
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.panel import Panel

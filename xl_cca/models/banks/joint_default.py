@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.engine.joint_default.cimdo import fit_cimdo
-from xl_cca.engine.joint_default.copula import at_least, factor_loadings, one_factor
+from xl_cca.engine.joint_default.copula import at_least, one_factor
+from xl_cca.engine.joint_default.loadings import factor_loadings
 from xl_cca.engine.systemic.rolling import taking_part, window_ends
 from xl_cca.errors import Log
 from xl_cca.models.banks.schema import BankSettings
+from xl_cca.models.blocks import table, wide_table
 from xl_cca.models.firms.history import History
-from xl_cca.models.glossary import SHARE, table, wide_table
+from xl_cca.models.glossary import SHARE
 from xl_cca.sheets.report import Block, Chart, Charts, Column, Line, Page
 
 _COUNTS = ["at_least_1", "at_least_2", "at_least_3"]

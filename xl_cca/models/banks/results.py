@@ -1,23 +1,22 @@
-"""Works out the tables of the `banks` model, and puts them on pages."""
+"""Works out the tables of the `banks` model."""
 
 import pandas as pd
 
 from xl_cca.engine.guarantees import cds_put, guarantee
 from xl_cca.errors import Log
-from xl_cca.models import glossary
 from xl_cca.models.banks.data import BankData
-from xl_cca.models.banks.joint_default import joint_default_page, joint_default_tables
+from xl_cca.models.banks.joint_default import joint_default_tables
+from xl_cca.models.banks.pages import detail_pages
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.results import stress_test
 from xl_cca.models.banks.summary import summary_page
-from xl_cca.models.banks.systemic import FIGURES, systemic_tables
+from xl_cca.models.banks.systemic import systemic_tables
 from xl_cca.models.base import Progress, Results
-from xl_cca.models.firms.comparison import compare_models, comparison_page
-from xl_cca.models.firms.history import indicators, latest_balance_sheets
+from xl_cca.models.firms.comparison import compare_models
+from xl_cca.models.firms.indicators import indicators
+from xl_cca.models.firms.latest import latest_balance_sheets
 from xl_cca.models.firms.panels import merton_panels, panel_pages
-from xl_cca.models.firms.what_if import what_if_page
-from xl_cca.models.glossary import amounts_note, dated, table, table_page
-from xl_cca.sheets.report import Page
+from xl_cca.models.periods import dated
 
 _LOSSES = {"expected_loss": "expected losses", "contingent_liability": "contingent liabilities"}
 
@@ -67,40 +66,6 @@ def compute(data: BankData, settings: BankSettings, log: Log, progress: Progress
         stress = stress_test(history, latest, data.stress, settings, log)
         tables |= stress.tables
         pages += stress.pages
-    return Results(tables, pages + _pages(tables, settings) + panel_pages(tables, settings, log))
-
-
-def _pages(tables: dict[str, pd.DataFrame], settings: BankSettings) -> list[Page]:
-    unit = amounts_note(settings)
-    level = f"VaR and ES at {settings.confidence * 100:g}%, from the last {settings.window} dates."
-    latest = tables["balance_sheets"]
-    parts = {name: f"Part of {glossary.column(name).label.replace('M', 'm')}" for name in FIGURES}
-    pages = [
-        table_page("Balance sheets", table("Risk-adjusted balance sheets", latest), unit),
-        what_if_page(latest, settings),
-        table_page("System", table("The system, day by day", tables["system_indicators"]), unit),
-    ]
-    if len(tables["models"]):
-        pages.append(comparison_page(tables["models"], settings))
-    if len(tables["joint_default"]):
-        pages.append(joint_default_page(tables["joint_default"], tables["conditional_pd"]))
-    described = {
-        "systemic_expected_loss": ("Systemic losses", "Systemic expected losses"),
-        "systemic_contingent_liability": (
-            "Systemic liabilities",
-            "Systemic contingent liabilities",
-        ),
-        "systemic_groups": ("Systemic groups", "Each group on its own, and its part of the system"),
-        "contributions": ("Contributions", "Each firm's part of systemic expected losses"),
-        "contingent_contributions": (
-            "Liability contributions",
-            "Each firm's part of systemic contingent liabilities",
-        ),
-    }
-    for name, (sheet, title) in described.items():
-        if name in tables and len(frame := tables[name]):
-            if "loss" in frame:
-                frame = frame.assign(loss=[glossary.column(x).label for x in frame["loss"]])
-            own = parts if "firm" in frame else {}
-            pages.append(table_page(sheet, table(title, frame, "", own), unit, level))
-    return pages
+    return Results(
+        tables, pages + detail_pages(tables, settings) + panel_pages(tables, settings, log)
+    )

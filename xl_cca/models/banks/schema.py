@@ -7,7 +7,8 @@ from xl_cca.models import options
 from xl_cca.models.banks.stress.schema import STRESS_SHEETS, StressSettings
 from xl_cca.models.firms.schema import FIRM_SHEETS, FirmSettings
 from xl_cca.sheets.reading.inputs import Sheet
-from xl_cca.sheets.reading.settings import choice, flag, number, setting
+from xl_cca.sheets.reading.parsers import choice, flag, number
+from xl_cca.sheets.reading.settings import setting
 
 CDS = Sheet(
     "CDS", "Optional: spreads in basis points. Without them there is no contingent liability"

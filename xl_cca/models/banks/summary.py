@@ -8,8 +8,9 @@ import pandas as pd
 from xl_cca.engine import zones
 from xl_cca.models.banks.charts import summary_charts
 from xl_cca.models.banks.schema import BankSettings
-from xl_cca.models.glossary import amount_text, amounts_note, day_text, table
-from xl_cca.sheets.cells import listed
+from xl_cca.models.blocks import table
+from xl_cca.models.phrases import amount_text, amounts_note, day_text, level_text
+from xl_cca.sheets.cells import counted, listed
 from xl_cca.sheets.report import Block, Charts, Figure, Figures, Page, Table, Text
 
 _MOST_RANKED = 25
@@ -33,8 +34,8 @@ def summary_page(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> 
     ]
     count = system["firms"].iloc[-1]
     subtitle = (
-        f"{count} firm{'s' * int(count != 1)} on {day_text(today)}, at a horizon of "
-        f"{settings.horizon:g} year{'s' * (settings.horizon != 1)}. {amounts_note(settings)}"
+        f"{counted(count, 'firm')} on {day_text(today)}, at a horizon of "
+        f"{counted(settings.horizon, 'year')}. {amounts_note(settings)}"
     )
     return Page("Summary", "Risk in the financial system", subtitle, blocks, "summary")
 
@@ -50,7 +51,7 @@ def _headlines(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> li
             detail += f"Peak {amount_text(series.max(), settings)} in {series.idxmax():%b %Y}"
         return Figure(label, series.iloc[-1], detail=detail)
 
-    level, short, no_cds = f"{settings.confidence * 100:g}% ES", "Too little history", "No CDS"
+    level, short, no_cds = f"{level_text(settings.confidence)} ES", "Too little history", "No CDS"
     system, joint = tables["system_indicators"], tables.get("systemic_contingent_liability")
     return [
         figure("Expected losses", system, "expected_loss", ""),
@@ -135,7 +136,7 @@ def _measures(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> lis
         names += ["largest_median", "largest_var", "largest_es"]
         frame = pd.concat([groups, whole] if len(groups) else [whole])[names]
         caption = (
-            f"Median, VaR and ES ({settings.confidence * 100:g}%) describe the total loss. The "
+            f"Median, VaR and ES ({level_text(settings.confidence)}) describe the total loss. The "
             "last three columns describe the largest loss of any one firm."
         )
         title = f"{label}: joint distribution"

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from xl_cca.models.corporates import data
-from xl_cca.models.firms import schema
+from xl_cca.models.corporates import schema
+from xl_cca.models.firms import schema as firms
 from xl_cca.models.template import guide_page, panel_page, persistent, rows_page, settings_page
 from xl_cca.sheets.report import Page
 
@@ -47,7 +47,7 @@ def template() -> list[Page]:
         quarters,
         list(groups),
     )
-    settings = data.CorporateSettings(
+    settings = schema.CorporateSettings(
         model="corporates",
         unit="pesos m",
         source="simulated data",
@@ -69,26 +69,26 @@ def template() -> list[Page]:
             "This workbook measures the risk of listed firms by industry, shocks them with a "
             "devaluation and a fall in shares, and follows the losses to the banks and the state "
             "(Gapen, Gray, Lim and Xiao 2004). In the example, the peso falls in mid-2024.",
-            data.SHEETS,
+            schema.SHEETS,
             _TERMS,
         ),
         settings_page(settings),
         panel_page(
-            schema.MARKET_CAP, local, pd.DataFrame(caps, days, list(groups)).round(1), "#,##0.0"
+            firms.MARKET_CAP, local, pd.DataFrame(caps, days, list(groups)).round(1), "#,##0.0"
         ),
-        panel_page(schema.SHORT_DEBT, local, (0.5 * debt * (1 - foreign)).round(), "#,##0"),
-        panel_page(schema.LONG_DEBT, local, (debt * (1 - foreign)).round(), "#,##0"),
-        panel_page(data.FOREIGN_SHORT, dollars, (0.5 * debt * foreign / 3).round(), "#,##0"),
-        panel_page(data.FOREIGN_LONG, dollars, (debt * foreign / 3).round(), "#,##0"),
+        panel_page(firms.SHORT_DEBT, local, (0.5 * debt * (1 - foreign)).round(), "#,##0"),
+        panel_page(firms.LONG_DEBT, local, (debt * (1 - foreign)).round(), "#,##0"),
+        panel_page(schema.FOREIGN_SHORT, dollars, (0.5 * debt * foreign / 3).round(), "#,##0"),
+        panel_page(schema.FOREIGN_LONG, dollars, (debt * foreign / 3).round(), "#,##0"),
         panel_page(
-            data.EXCHANGE_RATE,
+            schema.EXCHANGE_RATE,
             "Simulated data.",
             pd.DataFrame(rate, days, ["Pesos per dollar"]).round(4),
             "0.0000",
         ),
-        rows_page(schema.FIRMS, "Simulated firms.", ("Firm", "Industry"), *groups.items()),
+        rows_page(firms.FIRMS, "Simulated firms.", ("Firm", "Industry"), *groups.items()),
         rows_page(
-            data.SCENARIOS,
+            schema.SCENARIOS,
             "Invented. Changes are relative: 0.3 is a rise of 30%.",
             ("Scenario", "Depreciation", "Equity change", "Vol change"),
             ("Devaluation", 0.4),

@@ -1,4 +1,4 @@
-"""The tables and sheets of the `corporates` model."""
+"""Works out the tables of the `corporates` model."""
 
 import numpy as np
 import pandas as pd
@@ -6,44 +6,14 @@ import pandas as pd
 from xl_cca.errors import Log
 from xl_cca.models.base import Progress, Results
 from xl_cca.models.corporates import shocks
-from xl_cca.models.corporates.data import CorporateData, CorporateSettings
-from xl_cca.models.firms.comparison import compare_models, comparison_page
-from xl_cca.models.firms.history import indicators, indicators_by_group, latest_balance_sheets
+from xl_cca.models.corporates.data import CorporateData
+from xl_cca.models.corporates.pages import pages
+from xl_cca.models.corporates.schema import CorporateSettings
+from xl_cca.models.firms.comparison import compare_models
+from xl_cca.models.firms.indicators import indicators, indicators_by_group
+from xl_cca.models.firms.latest import latest_balance_sheets
 from xl_cca.models.firms.panels import merton_panels, panel_pages
-from xl_cca.models.firms.what_if import what_if_page
-from xl_cca.models.glossary import (
-    PERCENT,
-    RATIO,
-    amount_text,
-    amounts_note,
-    dated,
-    day_text,
-    table,
-    table_page,
-    unit_of,
-)
-from xl_cca.sheets.report import (
-    AMOUNT,
-    Block,
-    Chart,
-    Charts,
-    Column,
-    Figure,
-    Figures,
-    Line,
-    Page,
-    Text,
-)
-
-_LABELS = {
-    "group": Column("Industry"),
-    "passed_to_banks": Column("Passed to banks", AMOUNT),
-    "bank_distance": Column("Banks' distance (s.d.)", RATIO),
-    "bank_loss": Column("Banks' expected loss", AMOUNT),
-    "guarantee": Column("Guarantee, net of recovery", AMOUNT),
-    "guarantee_to_gdp": Column("Guarantee, share of GDP", PERCENT),
-}
-_MOST_LINES, _MOST_RANKED = 8, 15
+from xl_cca.models.periods import dated
 
 
 def compute(
@@ -73,115 +43,4 @@ def compute(
     tables |= {
         name: dated(history.panel(values)) for name, values in merton_panels(history).items()
     }
-    unit = amounts_note(settings)
-    titles = {
-        "balance_sheets": ("Balance sheets", "Risk-adjusted balance sheets"),
-        "system_indicators": ("System", "All firms, day by day"),
-        "industries": ("Industries", "Each industry, day by day"),
-        "shock_industries": ("Industry shocks", "Each industry under each scenario"),
-        "shock_firms": ("Firm shocks", "Each firm under each scenario"),
-    }
-    pages = [
-        _summary(tables, industries, settings),
-        *(
-            table_page(sheet, table(title, tables[name], "", _LABELS), unit)
-            for name, (sheet, title) in titles.items()
-        ),
-        what_if_page(tables["balance_sheets"], settings),
-        *([comparison_page(tables["models"], settings)] if len(tables["models"]) else []),
-        *panel_pages(tables, settings, log),
-    ]
-    return Results(tables, pages)
-
-
-def _summary(
-    tables: dict[str, pd.DataFrame],
-    industries: dict[str, pd.DataFrame],
-    settings: CorporateSettings,
-) -> Page:
-    system, passed = tables["system_indicators"], tables["transmission"]
-    now = system.iloc[-1]
-    subtitle = (
-        f"{now['firms']} {settings.level} on {day_text(now['date'])}. {amounts_note(settings)}"
-    )
-    if passed.empty:
-        return Page(
-            "Summary",
-            "Risk in the corporate sector",
-            subtitle,
-            [Text("No firm has a result on the last date. Notes says why.")],
-            "summary",
-        )
-    worst = passed.loc[passed["expected_loss"].idxmax()]
-    trough = system.loc[system["weighted_distance"].idxmin()]
-    share = worst.get("guarantee_to_gdp")
-    figures = [
-        Figure(
-            "Asset-weighted distance (s.d.)",
-            now["weighted_distance"],
-            RATIO,
-            f"Lowest {trough['weighted_distance']:.2f} in {trough['date']:%b %Y}",
-        ),
-        Figure(
-            "Expected losses",
-            now["expected_loss"],
-            detail=f"Asset-weighted PD {now['weighted_pd']:.2%}",
-        ),
-        Figure("In the worst scenario", worst["expected_loss"], detail=worst["scenario"]),
-        Figure(
-            "Guarantee to banks, in that scenario",
-            worst.get("guarantee"),
-            detail=f"{share:.2%} of GDP"
-            if share is not None
-            else ""
-            if "guarantee" in worst
-            else "Set bank_assets",
-        ),
-    ]
-    today = tables["shock_industries"].set_index("scenario").loc[[shocks.TODAY]]
-    today = today.sort_values("weighted_distance")
-    verdict = (
-        f"The weakest industry is {today['group'].iloc[0]}. Under '{worst['scenario']}', "
-        f"{amount_text(worst['passed_to_banks'], settings)} of further losses would reach the "
-        "banks."
-    )
-    shown = list(today["group"][:_MOST_LINES])
-
-    def lines(name: str) -> list[Line]:
-        return [Line(group, industries[group][name]) for group in shown]
-
-    unit, dates = unit_of(settings), system["date"]
-    by_scenario = [Line("The firms' expected losses", passed["expected_loss"])]
-    by_scenario += (
-        [Line("Guarantee to banks", passed["guarantee"])] if "guarantee" in passed else []
-    )
-    charts = [
-        Chart(
-            "Distance to distress by industry",
-            "line",
-            dates,
-            lines("weighted_distance"),
-            "Standard deviations",
-            "0.0",
-        ),
-        Chart(
-            "Risk-neutral PD by industry", "line", dates, lines("weighted_pd"), "Probability", "0%"
-        ),
-        Chart("Expected losses", "line", dates, [Line("All firms", system["expected_loss"])], unit),
-        Chart("Losses by scenario", "column", passed["scenario"], by_scenario, unit),
-    ]
-    weakest = (
-        tables["balance_sheets"]
-        .nsmallest(_MOST_RANKED, "distance_to_distress")
-        .dropna(subset="assets")
-    )
-    columns = ["firm", "group", "assets", "barrier", "distance_to_distress", "pd", "expected_loss"]
-    blocks: list[Block] = [
-        Figures(figures),
-        Text(verdict),
-        Charts(charts),
-        table("From the firms to the banks and the state", passed, "", _LABELS),
-        table("Industries, weakest first", today, "", _LABELS),
-        table("The weakest firms", weakest[columns].dropna(axis=1, how="all"), "", _LABELS),
-    ]
-    return Page("Summary", "Risk in the corporate sector", subtitle, blocks, "summary")
+    return Results(tables, pages(tables, industries, settings) + panel_pages(tables, settings, log))

@@ -10,7 +10,9 @@ from xl_cca.engine.economy.claims import Claims, net_cover
 from xl_cca.engine.economy.linked import Economy, solve
 from xl_cca.engine.roots import bisect
 from xl_cca.engine.stress.shocks import Position
-from xl_cca.models.corporates.data import CorporateData, CorporateSettings
+from xl_cca.models.balances import balance_sheet_columns
+from xl_cca.models.corporates.data import CorporateData
+from xl_cca.models.corporates.schema import CorporateSettings
 
 TODAY = "Today"
 
@@ -31,9 +33,7 @@ def shocked_firms(data: CorporateData, settings: CorporateSettings) -> pd.DataFr
             "group": [firms.roster.groups.get(firm, "All firms") for firm in firms.names],
             "assets": after.assets,
             "barrier": barrier,
-            "distance_to_distress": after.distance_to_distress(),
-            "pd": after.default_probability(),
-            "expected_loss": after.expected_loss,
+            **balance_sheet_columns(after, "distance_to_distress", "pd", "expected_loss"),
         }
         frames.append(pd.DataFrame(columns)[~np.isnan(equity)])
     return pd.concat(frames, ignore_index=True)

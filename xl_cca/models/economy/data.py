@@ -1,4 +1,4 @@
-"""The sheets and settings of the `economy` model, and their reading."""
+"""Reads the sectors and their links, and solves the base case."""
 
 from dataclasses import dataclass
 
@@ -7,38 +7,21 @@ import numpy as np
 from xl_cca.engine.calibration import calibrate
 from xl_cca.engine.economy.linked import Solution, solve
 from xl_cca.errors import refuse
-from xl_cca.models import options
-from xl_cca.models.economy.scenarios import CHANGES, Transfers, read_scenarios
+from xl_cca.models.economy.scenarios import Transfers, read_scenarios
+from xl_cca.models.economy.schema import (
+    DEBTS,
+    GUARANTEES,
+    HOLDINGS,
+    SCENARIOS,
+    SECTORS,
+    EconomySettings,
+)
 from xl_cca.models.economy.structure import EQUITY, Layer, Sector, Structure
 from xl_cca.sheets.cells import name_key
-from xl_cca.sheets.reading.inputs import Inputs, Sheet
+from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.matrices import known_name
 from xl_cca.sheets.reading.numbers import is_missing
 from xl_cca.sheets.reading.records import Record, by_name
-from xl_cca.sheets.reading.settings import CommonSettings, setting
-
-SECTORS = Sheet(
-    "Sectors",
-    "Required: Sector, with its own Assets, Foreign assets and Asset vol, or else its Equity and "
-    "Equity vol",
-)
-DEBTS = Sheet("Debts", "Sector, Layer, Face value and Foreign (yes or no), senior first")
-HOLDINGS = Sheet("Holdings", "Holder, Issuer, Claim (a layer, or Equity) and Share")
-GUARANTEES = Sheet("Guarantees", "Guarantor, Sector, Share and Recovery")
-SCENARIOS = Sheet(
-    "Scenarios", f"Scenario, Change, Sector, Value, Other and Claim. Changes: {', '.join(CHANGES)}"
-)
-SHEETS = (SECTORS, DEBTS, HOLDINGS, GUARANTEES, SCENARIOS)
-
-
-@dataclass(frozen=True)
-class EconomySettings(CommonSettings):
-    rate: float = options.rate(0.03)
-    horizon: float = options.horizon()
-    foreign_vol: float = setting(
-        0.15, options.volatility, "Of the foreign assets that a sector diversifies into"
-    )
-    foreign_correlation: float = setting(0.2, options.correlation, "Of those assets with its own")
 
 
 @dataclass(frozen=True)
@@ -51,7 +34,7 @@ class EconomyData:
 def read_economy(inputs: Inputs, settings: EconomySettings) -> EconomyData:
     inputs.require(SECTORS)
     columns = ("sector", "assets", "foreign assets", "asset vol", "equity", "equity vol")
-    records = by_name(inputs.records(SECTORS, dict.fromkeys(columns, ())), "sector")
+    records = by_name(inputs.records(SECTORS, columns), "sector")
     if not records:
         inputs.log.stop_on_errors()
         raise refuse(SECTORS.name, "it lists no sectors.")
@@ -126,9 +109,7 @@ def _read_links(inputs: Inputs, structure: Structure) -> None:
             layers[layer] = Layer(
                 record.bounded("face value", 0), record.flag("foreign", default=False)
             )
-    for record in inputs.records(
-        HOLDINGS, dict.fromkeys(("holder", "issuer", "claim", "share"), ())
-    ):
+    for record in inputs.records(HOLDINGS, ("holder", "issuer", "claim", "share")):
         holder, issuer = (
             known_name(record, column, names, "sector") for column in ("holder", "issuer")
         )
@@ -145,9 +126,7 @@ def _read_links(inputs: Inputs, structure: Structure) -> None:
             structure.holdings[key] = structure.holdings.get(key, 0.0) + record.bounded(
                 "share", 0, 1
             )
-    for record in inputs.records(
-        GUARANTEES, dict.fromkeys(("guarantor", "sector", "share", "recovery"), ())
-    ):
+    for record in inputs.records(GUARANTEES, ("guarantor", "sector", "share", "recovery")):
         guarantor, name = (
             known_name(record, column, names, "sector") for column in ("guarantor", "sector")
         )

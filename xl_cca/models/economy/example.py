@@ -1,6 +1,6 @@
 """The `economy` template: Annex 3 of Gray, Merton and Bodie (2006), and more."""
 
-from xl_cca.models.economy import data
+from xl_cca.models.economy import schema
 from xl_cca.models.template import guide_page, rows_page, settings_page
 from xl_cca.sheets.report import Page
 
@@ -55,11 +55,11 @@ def template() -> list[Page]:
             "This workbook links the risk-adjusted balance sheets of any sectors through what they "
             "hold and guarantee, and follows each shock to the end. The public sector's junior "
             "claim, called Equity here, is its local-currency debt and money.",
-            data.SHEETS,
+            schema.SHEETS,
             _TERMS,
         ),
         settings_page(
-            data.EconomySettings(
+            schema.EconomySettings(
                 model="economy",
                 unit="USD bn",
                 source="Gray, Merton and Bodie (2006), with invented additions",
@@ -67,7 +67,7 @@ def template() -> list[Page]:
             )
         ),
         rows_page(
-            data.SECTORS,
+            schema.SECTORS,
             billions,
             ("Sector", "Assets", "Foreign assets", "Asset vol", "Equity", "Equity vol"),
             (_CORPORATES, 120, None, 0.3),
@@ -79,7 +79,7 @@ def template() -> list[Page]:
             ("Abroad", 0, None, 0),
         ),
         rows_page(
-            data.DEBTS,
+            schema.DEBTS,
             billions,
             ("Sector", "Layer", "Face value", "Foreign"),
             (_CORPORATES, "Loans", 90, "no"),
@@ -90,7 +90,7 @@ def template() -> list[Page]:
             ("Households", "Consumer credit", 15, "no"),
         ),
         rows_page(
-            data.HOLDINGS,
+            schema.HOLDINGS,
             "What nobody here holds is held outside the system.",
             ("Holder", "Issuer", "Claim", "Share"),
             (_BANKS, _CORPORATES, "Loans", 1),
@@ -101,13 +101,13 @@ def template() -> list[Page]:
             ("Abroad", _PUBLIC, "Foreign debt", 1),
         ),
         rows_page(
-            data.GUARANTEES,
+            schema.GUARANTEES,
             "From the paper.",
             ("Guarantor", "Sector", "Share", "Recovery"),
             (_PUBLIC, _BANKS, 1, 0),
         ),
         rows_page(
-            data.SCENARIOS,
+            schema.SCENARIOS,
             "A scenario may have several rows. The Guide explains each change.",
             ("Scenario", "Change", "Sector", "Value", "Other", "Claim"),
             *((name, *row) for name, rows in scenarios.items() for row in rows),

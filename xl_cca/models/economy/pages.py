@@ -2,17 +2,11 @@
 
 import pandas as pd
 
-from xl_cca.models.economy.data import EconomySettings
+from xl_cca.models.balances import net_of
+from xl_cca.models.blocks import side_by_side, table, table_pages, wide_table
 from xl_cca.models.economy.scenarios import BASE
-from xl_cca.models.glossary import (
-    amount_text,
-    amounts_note,
-    side_by_side,
-    table,
-    table_page,
-    unit_of,
-    wide_table,
-)
+from xl_cca.models.economy.schema import EconomySettings
+from xl_cca.models.phrases import amount_text, amounts_note, unit_of
 from xl_cca.sheets.report import (
     AMOUNT,
     Block,
@@ -65,11 +59,7 @@ def pages(tables: dict[str, pd.DataFrame], settings: EconomySettings) -> list[Pa
     return [
         Page("Summary", "Risk in the economy", unit, _summary(tables, settings), "summary"),
         Page("Matrix", "The economy-wide matrix", f"Liabilities are negative. {unit}", matrices),
-        *(
-            table_page(sheet, table(title, tables[name], "", _LABELS), unit)
-            for name, (sheet, title) in titles.items()
-            if len(tables[name])
-        ),
+        *table_pages(tables, titles, _LABELS, unit),
     ]
 
 
@@ -78,15 +68,11 @@ def _matrix(tables: dict[str, pd.DataFrame], scenario: str) -> Table:
         tables[name][tables[name]["scenario"] == scenario] for name in ("matrix", "balance_sheets")
     )
     amounts = items[list(_ITEMS)]
-    # Rounding of 1e-14 would show as -0.
-    balance = amounts.sum(axis=1).mask(
-        lambda total: total.abs() < 1e-10 * amounts.abs().sum(axis=1), 0.0
-    )
     frame = pd.concat(
         [
             items["sector"],
             amounts.loc[:, amounts.any()],
-            balance.rename("balance"),
+            net_of(amounts).rename("balance"),
             sheets[_INDICATORS],
         ],
         axis=1,

@@ -8,9 +8,10 @@ import pandas as pd
 from xl_cca.engine.economy.linked import Solution, first_round, solve
 from xl_cca.errors import Log
 from xl_cca.models.base import Progress, Results
-from xl_cca.models.economy.data import EconomyData, EconomySettings
+from xl_cca.models.economy.data import EconomyData
 from xl_cca.models.economy.pages import pages
 from xl_cca.models.economy.scenarios import BASE
+from xl_cca.models.economy.schema import EconomySettings
 from xl_cca.models.economy.structure import Structure
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from xl_cca.engine.economy.linked import Solution
 from xl_cca.models.economy.structure import EQUITY, Structure
-from xl_cca.sheets.cells import name_key
+from xl_cca.sheets.cells import Spellings, name_key
 from xl_cca.sheets.reading.inputs import Inputs, Sheet
 from xl_cca.sheets.reading.matrices import known_name
 from xl_cca.sheets.reading.records import Record
@@ -67,11 +67,11 @@ class Transfers:
 def read_scenarios(
     inputs: Inputs, sheet: Sheet, base: Structure, transfers: Transfers
 ) -> dict[str, Structure]:
-    columns = dict.fromkeys(("scenario", "change", "sector", "value", "other", "claim"), ())
+    columns = ("scenario", "change", "sector", "value", "other", "claim")
     rows: dict[str, list[tuple[str, Record]]] = {}
-    spelled: dict[str, str] = {}
+    spellings = Spellings()
     for record in inputs.records(sheet, columns):
-        name = spelled.setdefault(name_key(record.text("scenario")), record.text("scenario"))
+        name = spellings.of(record.text("scenario"))
         if name_key(name) in ("", name_key(BASE)):
             record.error("scenario", f"this row needs a scenario's name, other than '{BASE}'.")
         elif change := known_name(record, "change", list(CHANGES), "change"):

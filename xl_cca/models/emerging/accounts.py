@@ -10,7 +10,7 @@ from xl_cca.engine.volatility import rolling_volatility
 from xl_cca.errors import refuse
 from xl_cca.models.emerging import schema
 from xl_cca.models.emerging.schema import SERIES, EmergingSettings
-from xl_cca.models.rates import check_spreads
+from xl_cca.models.spreads import check_spreads
 from xl_cca.sheets.cells import suggestion
 from xl_cca.sheets.reading.alignment import as_of, day_numbers
 from xl_cca.sheets.reading.inputs import Inputs

@@ -9,6 +9,7 @@ from xl_cca.engine.arrays import Floats
 from xl_cca.engine.layers import price_layers
 from xl_cca.engine.merton import BalanceSheet, balance_sheet
 from xl_cca.engine.sovereign.simulation import Markets, Simulation, Sovereign, largest_barrier
+from xl_cca.models.balances import balance_sheet_columns
 from xl_cca.models.emerging.schema import EmergingSettings
 
 INDICATORS = ("distance_to_distress", "pd", "spread_bp", "expected_loss")
@@ -17,13 +18,7 @@ _PATH_YEARS = 5
 
 
 def indicators(sheet: BalanceSheet) -> dict[str, Floats]:
-    values = (
-        sheet.distance_to_distress(),
-        sheet.default_probability(),
-        sheet.spread_bp,
-        sheet.expected_loss,
-    )
-    return dict(zip(INDICATORS, values, strict=True))
+    return balance_sheet_columns(sheet, *INDICATORS)
 
 
 def scenario_table(today: Sovereign, markets: Markets, scenarios: pd.DataFrame) -> pd.DataFrame:

@@ -6,23 +6,12 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.engine.merton import BalanceSheet
+from xl_cca.models.blocks import side_by_side, table, table_page
 from xl_cca.models.charts import histogram
 from xl_cca.models.emerging.analysis import INDICATORS
 from xl_cca.models.emerging.schema import EmergingSettings
-from xl_cca.models.glossary import (
-    BP,
-    PERCENT,
-    RATIO,
-    SHARE,
-    amount_text,
-    amounts_note,
-    column,
-    day_text,
-    side_by_side,
-    table,
-    table_page,
-    unit_of,
-)
+from xl_cca.models.glossary import BP, PERCENT, RATIO, SHARE, column
+from xl_cca.models.phrases import amount_text, amounts_note, day_text, level_text, unit_of
 from xl_cca.sheets.report import (
     AMOUNT,
     Block,
@@ -38,7 +27,7 @@ from xl_cca.sheets.report import (
 
 
 def _labels(settings: EmergingSettings) -> dict[str, Column]:
-    level = f"{settings.confidence * 100:g}%"
+    level = level_text(settings.confidence)
     labels = {
         "other_assets": Column("Assets less reserves", AMOUNT),
         "convertibility_risk": Column("Convertibility risk", PERCENT),
@@ -92,7 +81,7 @@ def pages(
     ]
     target = (
         f"The target is a distance of {settings.target_distance:g}, held with "
-        f"{settings.confidence * 100:g}% confidence."
+        f"{level_text(settings.confidence)} confidence."
     )
     simulation: list[Block] = [
         Charts(draws),
@@ -134,7 +123,7 @@ def _summary(
     now, risk, level = (
         history.iloc[-1],
         tables["value_at_risk"].iloc[0],
-        f"{settings.confidence * 100:g}%",
+        level_text(settings.confidence),
     )
     lowest = history.loc[history["distance_to_distress"].idxmin()]
     trough = f"Lowest {lowest['distance_to_distress']:.2f} in {lowest['date']:%b %Y}"
@@ -185,7 +174,7 @@ def _charts(tables: dict[str, pd.DataFrame], settings: EmergingSettings) -> list
     spreads += [Line("Market", history["market_bp"])] * int(history["market_bp"].notna().any())
     ahead = [
         Line("Median", path["median_distance"]),
-        Line(f"At {settings.confidence * 100:g}% confidence", path["tail_distance"]),
+        Line(f"At {level_text(settings.confidence)} confidence", path["tail_distance"]),
         Line("Target", np.full(len(path), settings.target_distance), "dashed"),
     ]
     charts = [

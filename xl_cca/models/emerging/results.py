@@ -12,7 +12,7 @@ from xl_cca.models.emerging import analysis, comparison
 from xl_cca.models.emerging.data import EmergingData
 from xl_cca.models.emerging.pages import pages
 from xl_cca.models.emerging.schema import EmergingSettings
-from xl_cca.models.glossary import dated
+from xl_cca.models.periods import dated
 
 _USUAL_EXCHANGE_RATE_VOL = 0.1
 _FAR_BELOW = 0.05

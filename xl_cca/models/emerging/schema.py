@@ -6,7 +6,8 @@ from datetime import date
 from xl_cca.models import options
 from xl_cca.models.rates import RATE
 from xl_cca.sheets.reading.inputs import Sheet
-from xl_cca.sheets.reading.settings import CommonSettings, choice, number, setting
+from xl_cca.sheets.reading.parsers import choice, number
+from xl_cca.sheets.reading.settings import CommonSettings, setting
 
 PUBLIC_DEBT = Sheet(
     "Public debt",

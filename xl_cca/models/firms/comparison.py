@@ -13,11 +13,12 @@ from xl_cca.engine.structural import first_passage
 from xl_cca.engine.structural.gram_charlier import GramCharlier
 from xl_cca.engine.structural.series import fit_series
 from xl_cca.engine.structural.stochastic_rates import Vasicek, longstaff_schwartz_pd, shimko_sheet
-from xl_cca.engine.volatility import periods_per_year
+from xl_cca.engine.volatility import frequency_of
+from xl_cca.models.blocks import wide_table
 from xl_cca.models.firms.history import History
 from xl_cca.models.firms.option_prices import option_sheet
 from xl_cca.models.firms.schema import FirmSettings
-from xl_cca.models.glossary import column, wide_table
+from xl_cca.models.glossary import column
 from xl_cca.sheets.reading.alignment import day_numbers
 from xl_cca.sheets.report import Page
 
@@ -80,7 +81,7 @@ def _other_volatilities(history: History, settings: FirmSettings) -> dict[str, F
         equity, barrier, rate = (
             np.asarray(x)[recent].T for x in (firms.equity, firms.barrier, history.rate)
         )
-        per_year = periods_per_year(np.diff(days).mean(keepdims=True))
+        per_year = frequency_of(days)
         for name, method in (("KMV", "kmv"), ("Duan", "duan")):
             found[name] = fit_series(
                 equity, barrier, rate, settings.horizon, per_year, method

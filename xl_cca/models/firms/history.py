@@ -1,18 +1,14 @@
 """Every firm's risk-adjusted balance sheet on every date, and why any is missing."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from xl_cca.engine import zones
-from xl_cca.engine.arrays import Floats, Ints, floats
+from xl_cca.engine.arrays import Bools, Floats, Ints, floats
 from xl_cca.engine.merton import BalanceSheet
 from xl_cca.engine.stress.shocks import Position
-from xl_cca.engine.structural import edf
-from xl_cca.engine.structural.first_passage import spread_from_pd
 from xl_cca.errors import Log, refuse
 from xl_cca.models.firms.calibration import calibrate_panel
 from xl_cca.models.firms.data import Firms
@@ -63,10 +59,11 @@ class History:
         rows = self.standing[-1]
         return np.where(rows >= 0, full[rows, np.arange(rows.size)], np.nan)
 
-    def position(self, settings: FirmSettings) -> Position:
-        """Every firm on the last date."""
+    def position(self, settings: FirmSettings, firms: Bools | slice = slice(None)) -> Position:
+        """The firms on the last date."""
         inputs = self.sheet.assets, self.sheet.asset_vol, self.firms.barrier, self.rate
-        return Position.of(*map(self.latest, inputs), settings.horizon, price=settings.price)
+        latest = (self.latest(values)[firms] for values in inputs)
+        return Position.of(*latest, settings.horizon, price=settings.price)
 
     def asset_returns(self) -> Floats:
         """Changes in ln(A/B), which leave out what is borrowed. The first row is NaN."""
@@ -144,118 +141,3 @@ def _warn_of_slivers(history: History, log: Log) -> None:
             f"{listed(np.array(history.firms.names)[slivers])}. So thin a claim says little about "
             "the assets, and the expected loss may be far too low.",
         )
-
-
-def latest_balance_sheets(history: History, settings: FirmSettings) -> pd.DataFrame:
-    """A row for each firm on the last date."""
-    firms, latest = history.firms, history.latest
-    equity, vol, barrier, rate = map(
-        latest, (firms.equity, firms.equity_vol, firms.barrier, history.rate)
-    )
-    now = history.position(settings).sheet
-    indicators = zones.zone_indicators(equity, vol, barrier, rate, settings.price_of_risk)
-    zone = zones.zone_names(indicators)
-    missed = {zones.SAFE.name: zones.SAFEST, zones.AT_RISK: zones.SAFE}
-    breaches = {name: limits.breaches(indicators) for name, limits in missed.items()}
-    rows = history.standing[-1]
-    return pd.DataFrame(
-        {
-            "firm": firms.names,
-            "group": [firms.roster.groups.get(firm) for firm in firms.names],
-            "date": firms.dates[rows],
-            "equity": equity,
-            "equity_vol": vol,
-            "barrier": barrier,
-            "rate": rate,
-            **balance_sheet_columns(now),
-            "real_world_pd": now.default_probability(settings.price_of_risk),
-            **_optional_columns(history, now, settings),
-            "delta": now.delta,
-            "gamma": now.gamma,
-            "vega": now.vega,
-            "spread_5y_bp": indicators.spread_5y_bp,
-            "expected_loss_ratio_5y": indicators.expected_loss_ratio_5y,
-            "zone": zone,
-            "zone_limits": [
-                ", ".join(k for k, out in breaches.get(name or "", {}).items() if out[i]) or None
-                for i, name in enumerate(zone)
-            ],
-            "status": [
-                REASONS[code].capitalize() if row < 0 else None
-                for row, code in zip(rows, history.reason[-1], strict=True)
-            ],
-        }
-    )
-
-
-def _optional_columns(
-    history: History, now: BalanceSheet, settings: FirmSettings
-) -> dict[str, Floats]:
-    columns = {}
-    if settings.calibration in ("kmv", "duan"):
-        columns["asset_vol_se"] = history.latest(history.vol_error)
-    if len(table := history.firms.frequencies):
-        columns["edf"] = edf.edf_from_distance(now.d2, *table.to_numpy().T)
-        neutral = edf.risk_neutral_pd(columns["edf"], settings.price_of_risk, 5)
-        columns["fair_value_bp"] = spread_from_pd(neutral, settings.recovery, 5)
-    return columns
-
-
-def balance_sheet_columns(sheet: BalanceSheet) -> dict[str, Floats]:
-    return {
-        "assets": sheet.assets,
-        "asset_vol": sheet.asset_vol,
-        "default_free_debt": sheet.default_free_debt,
-        "risky_debt": sheet.risky_debt,
-        "expected_loss": sheet.expected_loss,
-        "expected_loss_ratio": sheet.expected_loss_ratio,
-        "capital_ratio": sheet.capital_ratio,
-        "distance_to_distress": sheet.distance_to_distress(),
-        "pd": sheet.default_probability(),
-        "lgd": sheet.loss_given_default,
-        "spread_bp": sheet.spread_bp,
-    }
-
-
-def indicators(history: History) -> pd.DataFrame:
-    """Sums, medians and asset-weighted means by date (Gray, Merton and Bodie 2007, Box 3)."""
-    return _aggregated(*_indicator_panels(history))
-
-
-def indicators_by_group(history: History, groups: Mapping[str, Ints]) -> dict[str, pd.DataFrame]:
-    panels = _indicator_panels(history)
-    return {
-        name: _aggregated(*(panel.iloc[:, members] for panel in panels))
-        for name, members in groups.items()
-    }
-
-
-def _indicator_panels(history: History) -> list[pd.DataFrame]:
-    sheet = history.sheet
-    risk = sheet.distance_to_distress(), sheet.default_probability()
-    figures = sheet.assets, *risk, sheet.expected_loss, sheet.expected_loss_ratio
-    return [history.panel(history.carried(values)) for values in figures]
-
-
-def _aggregated(
-    assets: pd.DataFrame,
-    distance: pd.DataFrame,
-    probability: pd.DataFrame,
-    loss: pd.DataFrame,
-    loss_ratio: pd.DataFrame,
-) -> pd.DataFrame:
-    def weighted(values: pd.DataFrame) -> pd.Series:
-        return (values * assets).sum(axis=1, min_count=1) / assets.sum(axis=1, min_count=1)
-
-    return pd.DataFrame(
-        {
-            "firms": assets.count(axis=1),
-            "expected_loss": loss.sum(axis=1, min_count=1),
-            "weighted_distance": weighted(distance),
-            "median_distance": distance.median(axis=1),
-            "lowest_distance": distance.min(axis=1),
-            "weighted_pd": weighted(probability),
-            "median_pd": probability.median(axis=1),
-            "weighted_expected_loss_ratio": weighted(loss_ratio),
-        }
-    )

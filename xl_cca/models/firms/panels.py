@@ -4,9 +4,11 @@ import pandas as pd
 
 from xl_cca.engine.arrays import Floats
 from xl_cca.errors import Log
+from xl_cca.models.blocks import table_page, wide_table
 from xl_cca.models.firms.history import History
 from xl_cca.models.firms.schema import FirmSettings
-from xl_cca.models.glossary import amounts_note, column, table_page, wide_table
+from xl_cca.models.glossary import column
+from xl_cca.models.phrases import amounts_note
 from xl_cca.sheets.report import AMOUNT, Page
 
 # Table name: sheet name, and the glossary's name for what its cells hold.

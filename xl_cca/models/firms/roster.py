@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from xl_cca.models.firms.schema import FIRMS, GROUPS, FirmSettings
-from xl_cca.sheets.cells import listed, name_key, suggestion
+from xl_cca.sheets.cells import Spellings, listed, name_key, suggestion
 from xl_cca.sheets.reading.inputs import Inputs, Sheet
 from xl_cca.sheets.reading.numbers import is_missing
 from xl_cca.sheets.reading.panel import Panel
@@ -40,7 +40,7 @@ def read_roster(inputs: Inputs, settings: FirmSettings, caps: Panel) -> Roster:
     if records and "count" in records[0].columns:
         groups, records = _counted_groups(records, caps, inputs), []
     seen: dict[str, str] = {}
-    spelled: dict[str, str] = {}
+    spellings = Spellings()
     for record in records:
         name, where = record.text("firm"), record.where("firm")
         if (firm := caps.find(name)) is None:
@@ -50,7 +50,7 @@ def read_roster(inputs: Inputs, settings: FirmSettings, caps: Panel) -> Roster:
         if seen.setdefault(firm, where) != where:
             log.error(where, f"'{name}' is also in {seen[firm]}. Delete one of the rows.")
         if group := record.text("group"):
-            groups[firm] = spelled.setdefault(name_key(group), group)
+            groups[firm] = spellings.of(group)
         if exit_date := record.date("exit date"):
             exits[firm] = exit_date
         if not is_missing(record.cell("sovereign holdings")):

@@ -8,7 +8,8 @@ from xl_cca.engine.structural.gram_charlier import GramCharlier
 from xl_cca.models import options
 from xl_cca.models.rates import RATE
 from xl_cca.sheets.reading.inputs import Sheet
-from xl_cca.sheets.reading.settings import CommonSettings, choice, names, number, setting
+from xl_cca.sheets.reading.parsers import choice, names, number
+from xl_cca.sheets.reading.settings import CommonSettings, setting
 
 MARKET_CAP = Sheet(
     "Market cap",

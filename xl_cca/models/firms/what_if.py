@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.engine.merton import balance_sheet
-from xl_cca.models import glossary
-from xl_cca.models.firms.history import balance_sheet_columns
+from xl_cca.models.balances import balance_sheet_columns
+from xl_cca.models.blocks import table, table_page
 from xl_cca.models.firms.schema import FirmSettings
+from xl_cca.models.glossary import column
+from xl_cca.models.phrases import amounts_note
 from xl_cca.sheets.report import AMOUNT, Column, Formula, Page
 
 _INPUTS = ("assets", "asset_vol", "barrier", "rate", "horizon")
@@ -45,9 +47,9 @@ def what_if_page(balance_sheets: pd.DataFrame, settings: FirmSettings) -> Page:
     }
     if len(frame):
         frame.loc[len(frame)] = [({"firm": "Total"} | totals).get(n, np.nan) for n in names]
-    own = {name: replace(glossary.column(name), editable=True) for name in _INPUTS}
+    own = {name: replace(column(name), editable=True) for name in _INPUTS}
     own |= {"as_run": Column("Expected loss as run", AMOUNT), "change": Column("Change", AMOUNT)}
-    content = glossary.table(
+    content = table(
         "What if? (plain Merton)" if settings.kurtosis else "What if?",
         frame,
         "",
@@ -55,4 +57,4 @@ def what_if_page(balance_sheets: pd.DataFrame, settings: FirmSettings) -> Page:
         total=len(frame) > 0,
     )
     advice = "Change a blue cell and its balance sheet follows. The next run resets this sheet."
-    return glossary.table_page("What-if", content, glossary.amounts_note(settings), advice)
+    return table_page("What-if", content, amounts_note(settings), advice)

@@ -1,4 +1,4 @@
-"""The sample, the weights and the scenarios of the `gvar` model."""
+"""The sample of the `gvar` model, checked before anything is fitted to it."""
 
 from dataclasses import dataclass
 
@@ -7,27 +7,16 @@ import pandas as pd
 
 from xl_cca.engine.arrays import Floats
 from xl_cca.engine.gvar.local import Sample, equal_weights
-from xl_cca.engine.gvar.shocks import Shock
 from xl_cca.errors import refuse
 from xl_cca.models.gvar import schema
+from xl_cca.models.gvar.scenarios import Scenario, read_scenarios
 from xl_cca.models.gvar.schema import GvarSettings
-from xl_cca.models.gvar.variables import Variables, variable_key
+from xl_cca.models.gvar.variables import Variables
 from xl_cca.models.gvar.weights import read_weights
-from xl_cca.sheets.cells import listed, name_key
+from xl_cca.sheets.cells import listed
 from xl_cca.sheets.reading.inputs import Inputs
-from xl_cca.sheets.reading.matrices import known_name, match_name
-from xl_cca.sheets.reading.records import Record
 
-_SHOCK_FIELDS = {"scenario": (), "variable": (), "country": (), "direction": (), "probability": ()}
 _MONTHS_PER_REGRESSOR = 2
-
-
-@dataclass(frozen=True)
-class Scenario:
-    name: str
-    where: str
-    shock: Shock
-    adverse: bool
 
 
 @dataclass(frozen=True)
@@ -80,7 +69,7 @@ def read_gvar(inputs: Inputs, settings: GvarSettings) -> GvarData:
     if settings.weights == "equal" and inputs.has(schema.WEIGHTS):
         inputs.log.note(schema.WEIGHTS.name, "it was not used, as `weights` is equal.")
     prior = equal_weights(present) if given is None else given
-    scenarios = _scenarios(inputs, settings, found, list(series))
+    scenarios = read_scenarios(inputs, settings, found, list(series))
     banks = _banks(found, levels, settings, inputs)
     harm, variables = [found.harm(variable) for _, variable in series], list(found.levels)
     return GvarData(countries, variables, levels, sample, names, prior, scenarios, harm, banks)
@@ -132,74 +121,6 @@ def _refuse_short(
             if months * sample.present[country].sum() <= unknowns:
                 message = f"{months} months are too few to estimate weights. Use equal or given."
                 raise refuse(inputs.where("weights"), message)
-
-
-def _scenarios(
-    inputs: Inputs, settings: GvarSettings, found: Variables, series: list[tuple[str, str]]
-) -> list[Scenario]:
-    grouped: dict[str, list[Record]] = {}
-    for record in inputs.records(schema.SHOCKS, _SHOCK_FIELDS):
-        if not record.text("scenario"):
-            record.error("scenario", "this row needs the name of its scenario.")
-        grouped.setdefault(name_key(record.text("scenario")), []).append(record)
-    scenarios = []
-    for records in grouped.values():
-        origins = [one for record in records if (one := _origin(record, found, series))]
-        if len({origin[0] for origin in origins}) < len(origins):
-            records[-1].error("country", "this scenario names one series twice. Delete a row.")
-        if origins:
-            places, signs, tails = map(np.array, zip(*origins, strict=True))
-            shock = Shock(places, signs, tails, settings.shock_distribution == "t")
-            harmful = signs == [found.harm(series[place][1]) for place in places]
-            if (adverse := bool(harmful.any())) and not harmful.all():
-                message = "its origins pull both ways. Its peaks are taken as for an adverse one."
-                inputs.log.warn(records[0].where("scenario"), message)
-            if records[0].text("scenario").endswith(", 1 s.d."):
-                records[0].error("scenario", "names of this form are for generalised responses.")
-            scenarios.append(
-                Scenario(records[0].text("scenario"), records[0].where("scenario"), shock, adverse)
-            )
-    shocked = list(
-        map(variable_key, settings.generalised or ([] if grouped else list(found.levels)[:1]))
-    )
-    return scenarios + [
-        Scenario(
-            f"{country} {variable}, 1 s.d.",
-            "",
-            Shock(np.array([place]), np.array([found.harm(variable)])),
-            True,
-        )
-        for place, (country, variable) in enumerate(series)
-        if name_key(variable) in shocked
-    ]
-
-
-def _origin(
-    record: Record, found: Variables, series: list[tuple[str, str]]
-) -> tuple[int, int, float] | None:
-    names = {name_key(name): name for name in found.levels}
-    typed = names.get(variable_key(record.text("variable")), record.text("variable"))
-    variable = match_name(typed, list(found.levels), "variable", record, "variable")
-    if variable is None:
-        return None
-    country = known_name(
-        record, "country", list(found.levels[variable]), f"country with {variable}"
-    )
-    signs = {
-        "adverse": found.harm(variable),
-        "positive": -found.harm(variable),
-        "up": 1,
-        "down": -1,
-    }
-    direction = match_name(
-        record.text("direction") or "adverse", list(signs), "direction", record, "direction"
-    )
-    tail = record.bounded("probability", 0.0001, 0.5, 0.05)
-    return (
-        (series.index((country, variable)), signs[direction], tail)
-        if country and direction
-        else None
-    )
 
 
 def _banks(

@@ -16,7 +16,7 @@ from xl_cca.models.gvar import fit, schema
 from xl_cca.models.gvar.data import GvarData
 from xl_cca.models.gvar.pages import pages
 from xl_cca.models.gvar.schema import GvarSettings
-from xl_cca.sheets.cells import listed
+from xl_cca.sheets.cells import counted, listed
 
 _HIGHEST_LOSS = 1 - 1e-9
 _FEW_MONTHS = 3
@@ -94,7 +94,7 @@ def _impacts(data: GvarData, fitted: Solution, log: Log) -> list[Impact]:
             rare = "Almost no draw" if scenario.shock.fitted else "No month of the sample"
             log.error(scenario.where, f"{rare} meets '{scenario.name}'. {remedy}")
         elif scenario.where and not scenario.shock.fitted and impact.months < _FEW_MONTHS:
-            months = f"{impact.months} month{'s' * (impact.months > 1)}"
+            months = counted(impact.months, "month")
             log.warn(scenario.where, f"'{scenario.name}' rests on {months} alone. {remedy}")
     log.stop_on_errors()
     return impacts

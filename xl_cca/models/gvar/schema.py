@@ -5,16 +5,8 @@ from datetime import date
 
 from xl_cca.models import options
 from xl_cca.sheets.reading.inputs import Sheet
-from xl_cca.sheets.reading.settings import (
-    CommonSettings,
-    choice,
-    day,
-    first_day,
-    flag,
-    names,
-    number,
-    setting,
-)
+from xl_cca.sheets.reading.parsers import choice, flag, names, number
+from xl_cca.sheets.reading.settings import CommonSettings, setting
 
 YEARS = 5.0
 """The horizon of every spread and expected loss ratio."""
@@ -52,8 +44,8 @@ class GvarSettings(CommonSettings):
     adverse_rises: tuple[str, ...] = setting(
         (), names, "Your own variables in which a rise is bad, such as Unemployment"
     )
-    start: date | None = setting(None, first_day, "First date of the sample")
-    end: date | None = setting(None, day, "Last date of the sample")
+    start: date | None = options.sample_start()
+    end: date | None = options.sample_end()
     weights: str = setting(
         "estimated", choice("estimated", "equal", "given"), "estimated, equal or given"
     )

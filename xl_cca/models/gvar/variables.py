@@ -11,8 +11,8 @@ from xl_cca.models.gvar import schema
 from xl_cca.models.gvar.firms import by_country, read_firms
 from xl_cca.models.gvar.monthly import monthly_levels
 from xl_cca.models.gvar.schema import GvarSettings
-from xl_cca.models.rates import check_spreads
-from xl_cca.sheets.cells import listed, name_key, suggestion
+from xl_cca.models.spreads import check_spreads
+from xl_cca.sheets.cells import Spellings, listed, name_key, suggestion
 from xl_cca.sheets.reading.inputs import SETTINGS, Inputs, Sheet
 from xl_cca.sheets.reading.panel import Panel
 
@@ -29,7 +29,7 @@ def variable_key(name: str) -> str:
 class Variables:
     def __init__(self, inputs: Inputs, settings: GvarSettings) -> None:
         self._inputs, self._settings = inputs, settings
-        self._spellings: dict[str, str] = {}
+        self._spellings = Spellings()
         self._names: set[str] = set()
         self.levels: dict[str, pd.DataFrame] = {}
         self.banks = pd.DataFrame(columns=["country", "asset_vol"])
@@ -65,9 +65,6 @@ class Variables:
         chosen = self._settings.variables
         return not chosen or variable_key(name) in map(variable_key, chosen)
 
-    def _country(self, name: str) -> str:
-        return self._spellings.setdefault(name_key(name), name)
-
     def _add(self, variable: str, frame: pd.DataFrame) -> None:
         """A country keeps the first series that it gets."""
         known = self.levels.get(variable, frame[[]])
@@ -82,7 +79,7 @@ class Variables:
             return pd.DataFrame()
         if sheet in schema.SPREADS.values():
             check_spreads(panel, sheet, self._inputs)
-        return self._monthly(sheet, panel.select({self._country(n): n for n in panel.names}))
+        return self._monthly(sheet, panel.select({self._spellings.of(n): n for n in panel.names}))
 
     def _monthly(self, sheet: Sheet, panel: Panel) -> pd.DataFrame:
         self._names.update(map(name_key, panel.names))
@@ -106,7 +103,7 @@ class Variables:
             return
         firms, sizes = read_firms(panel, inputs)
         self._names.update(map(name_key, firms.index))
-        firms["country"] = firms["country"].map(self._country)
+        firms["country"] = firms["country"].map(self._spellings.of)
         kept = [
             name
             for name, country, sector in firms[["country", "sector"]].itertuples()

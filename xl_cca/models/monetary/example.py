@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.engine.monetary import DISTANCE, EQUATIONS, EXCHANGE, GAP, INFLATION, RATE, Economy
-from xl_cca.models.monetary import data
+from xl_cca.models.monetary import schema
 from xl_cca.models.template import guide_page, panel_page, rows_page, settings_page
 from xl_cca.sheets.report import Page
 
@@ -34,7 +34,9 @@ def template() -> list[Page]:
         "Policy rate": 5 + series[RATE],
         "Exchange rate": 100 * np.exp(series[EXCHANGE] / 100),
     }
-    terms = {name: f"Its terms: {', '.join(own)}, {data.SHOCK}." for name, own in EQUATIONS.items()}
+    terms = {
+        name: f"Its terms: {', '.join(own)}, {schema.SHOCK}." for name, own in EQUATIONS.items()
+    }
     return [
         guide_page(
             "Monetary policy and the banks",
@@ -42,19 +44,21 @@ def template() -> list[Page]:
             "This workbook adds the banks' distance to distress to a small model of output, "
             "inflation, the exchange rate and the policy rate, as Gray, Merton and Bodie (2007) "
             "propose. It asks whether a rule that watches the banks does better.",
-            data.SHEETS,
+            schema.SHEETS,
             terms,
         ),
-        settings_page(data.MonetarySettings(model="monetary", source="simulated data")),
-        panel_page(data.MACRO, "Simulated data, in percent.", pd.DataFrame(macro).round(2), "0.00"),
+        settings_page(schema.MonetarySettings(model="monetary", source="simulated data")),
         panel_page(
-            data.BANKS,
+            schema.MACRO, "Simulated data, in percent.", pd.DataFrame(macro).round(2), "0.00"
+        ),
+        panel_page(
+            schema.BANKS,
             "Simulated data.",
             (4 + series[DISTANCE]).round(2).to_frame("System"),
             "0.00",
         ),
         rows_page(
-            data.COEFFICIENTS,
+            schema.COEFFICIENTS,
             "The Guide lists the equations and their terms. All others are estimated.",
             ("Equation", "Term", "Coefficient"),
             (GAP, "last_exchange_rate", 0.03),

@@ -3,8 +3,9 @@
 import pandas as pd
 
 from xl_cca.engine.monetary import DISTANCE, EXCHANGE, GAP, INFLATION, RATE
-from xl_cca.models.glossary import RATIO, table, table_page
-from xl_cca.models.monetary.data import MonetarySettings
+from xl_cca.models.blocks import table, table_pages
+from xl_cca.models.glossary import RATIO
+from xl_cca.models.monetary.schema import MonetarySettings
 from xl_cca.sheets.report import Block, Chart, Charts, Column, Figure, Figures, Line, Page, Text
 
 _LABELS = {
@@ -123,9 +124,5 @@ def pages(
     )
     return [
         Page("Summary", "Monetary policy and the banks", subtitle, blocks, "summary"),
-        *(
-            table_page(sheet, table(title, tables[name], caption, _LABELS))
-            for name, (sheet, title, caption) in titles.items()
-            if len(tables[name])
-        ),
+        *table_pages(tables, titles, _LABELS),
     ]

@@ -15,8 +15,9 @@ from xl_cca.engine.monetary import (
 )
 from xl_cca.errors import Log
 from xl_cca.models.base import Progress, Results
-from xl_cca.models.monetary.data import SHOCK, MonetaryData, MonetarySettings
+from xl_cca.models.monetary.data import MonetaryData
 from xl_cca.models.monetary.pages import pages
+from xl_cca.models.monetary.schema import SHOCK, MonetarySettings
 
 _EXPECTED = {
     (GAP, "last_real_rate"): (-1, "a higher real rate raises output"),

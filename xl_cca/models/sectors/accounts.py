@@ -1,6 +1,5 @@
 """Reads the financial accounts, and fits a who-to-whom matrix for each instrument."""
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
@@ -12,27 +11,12 @@ from xl_cca.engine.arrays import Floats
 from xl_cca.engine.economy.who_to_whom import Infeasible, fit_matrix
 from xl_cca.errors import refuse
 from xl_cca.models.sectors import schema
-from xl_cca.sheets.cells import listed, name_key
+from xl_cca.models.sectors.instruments import kind_of
+from xl_cca.sheets.cells import Spellings, listed, name_key
 from xl_cca.sheets.reading.inputs import Inputs, Sheet
 from xl_cca.sheets.reading.matrices import known_name, match_name
 from xl_cca.sheets.reading.numbers import is_missing
 from xl_cca.sheets.reading.records import Record
-
-_DEBT = r"debt|loan|securit|bond|bill|mortgage"
-_KINDS = [
-    ("gold", r"gold"),
-    ("reserves", r"insurance|pension"),
-    ("shares", r"share|equity|\bfunds?\b"),
-    ("short debt", rf"(?=.*({_DEBT})).*(short|\bst\b)"),
-    ("long debt", r"long|\blt\b|bond|mortgage"),
-    ("short debt", _DEBT),
-]
-
-
-def kind_of(instrument: str) -> str:
-    """The first kind above that fits, or other, which is short-term."""
-    words = instrument.casefold().replace("_", " ")
-    return next((kind for kind, pattern in _KINDS if re.search(pattern, words)), "other")
 
 
 @dataclass(frozen=True)
@@ -88,9 +72,7 @@ def read_accounts(inputs: Inputs) -> list[Accounts]:
     liabilities, consolidated = (
         _read(inputs, sheet, like) for sheet in (schema.LIABILITIES, schema.CONSOLIDATED)
     )
-    cells = inputs.records(
-        schema.KNOWN, dict.fromkeys(("instrument", "holder", "issuer", "amount", "date"), ())
-    )
+    cells = inputs.records(schema.KNOWN, ("instrument", "holder", "issuer", "amount", "date"))
     refuse_other_dates(cells, assets)
     if strays := [str(day or "no date") for day in consolidated if day not in assets]:
         message = f"its rows for {listed(strays)} match no date of '{schema.ASSETS.name}'."
@@ -152,12 +134,10 @@ def _read(
         }
         headings = {heading: name for heading, name in matched.items() if name}
     rows: dict[date | None, dict[str, list[float]]] = {}
-    spelled: dict[str, str] = {}
+    spellings = Spellings()
     scale = inputs.scale(sheet) or 1.0
     for record in (record for record in records if name_key(record.text("sector")) != "total"):
-        name: str | None = spelled.setdefault(
-            name_key(record.text("sector")), record.text("sector")
-        )
+        name: str | None = spellings.of(record.text("sector"))
         if like is not None:
             name = known_name(record, "sector", list(like.index), "sector")
         own = rows.setdefault(record.date("date"), {})

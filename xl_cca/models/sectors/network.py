@@ -1,9 +1,7 @@
-"""Each sector's equity, volatility and barrier, as in section 3.3 of the paper."""
+"""One date's sectors, with their barriers and their claims on one another."""
 
 import math
-import re
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,30 +9,17 @@ import pandas as pd
 from xl_cca.engine.arrays import Floats
 from xl_cca.engine.economy.claims import Claims
 from xl_cca.engine.economy.propagation import Network
-from xl_cca.engine.economy.sector_equity import discretionary_buffer, perpetuity, yield_risk
 from xl_cca.models.sectors import schema
-from xl_cca.models.sectors.accounts import Accounts, kind_of
+from xl_cca.models.sectors.accounts import Accounts
+from xl_cca.models.sectors.instruments import kind_of
+from xl_cca.models.sectors.roles import OWNERLESS, ROLES, role_of
 from xl_cca.models.sectors.schema import SectorSettings
-from xl_cca.sheets.cells import listed, name_key
+from xl_cca.models.sectors.valuation import Valuation
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.matrices import known_name
 from xl_cca.sheets.reading.numbers import is_missing
 from xl_cca.sheets.reading.records import Record
 
-# Each role: the words that reveal it in a sector's name, and its assumed equity volatility.
-ROLES = {
-    "central bank": (("centralbank",), 0.2),
-    "banks": (("omfi", "mfi", "bank", "monetary"), 0.35),
-    "government": (("gov", "public"), 0.3),
-    "households": (("household",), math.nan),
-    "abroad": (("world", "abroad", "foreign"), 0.2),
-    "insurers": (("insur", "pension"), 0.25),
-    "corporates": (("nfc", "nonfinancial", "corporat", "compan"), 0.2),
-    "financial": (("",), 0.35),
-}
-_SHORT_NAMES = {"cb": "central bank", "hh": "households", "row": "abroad", "ins": "insurers"}
-_OTHER_FINANCIAL = re.compile("nonbank|nonmonetary|otherfinancial|financial(corp|aux)")
-OWNERLESS = ("government", "households", "abroad")
 _LIMITS = {
     **dict.fromkeys(
         ("equity", "real estate", "mortgages", "expenditure", "mandatory expenditure", "imports"),
@@ -44,7 +29,6 @@ _LIMITS = {
     "equity vol": (0.001, 10),
     **dict.fromkeys(("yield", "yield vol", "lowest yield"), (0, 1)),
 }
-_ASSUMED_CUSHION = 0.25  # Of liabilities, for a sector whose net worth alone would be negative.
 
 
 @dataclass(frozen=True)
@@ -65,7 +49,7 @@ class Sectors:
 
 
 def read_inputs(inputs: Inputs) -> list[Record]:
-    return inputs.records(schema.INPUTS, dict.fromkeys(("sector", "date", "role", *_LIMITS), ()))
+    return inputs.records(schema.INPUTS, ("sector", "date", "role", *_LIMITS))
 
 
 def build_sectors(
@@ -76,7 +60,7 @@ def build_sectors(
     is_role = {role: np.array([own == role for own in roles]) for role in ROLES}
     matrices = accounts.matrices(inputs, _usual_cells(accounts, is_role))
     inputs.log.stop_on_errors()
-    valuation = _Valuation(accounts, inputs, settings)
+    valuation = Valuation(accounts, inputs, settings)
     equity, vol, senior = np.array(
         [valuation.of(name, role, given.loc[name]) for name, role in zip(names, roles, strict=True)]
     ).T
@@ -110,14 +94,7 @@ def _given(
 ) -> tuple[pd.DataFrame, list[str]]:
     """A row with no date serves for every date, and one with the date wins over it."""
     given = pd.DataFrame(np.nan, names, list(_LIMITS))
-    roles = {
-        name: _SHORT_NAMES.get(name_key(name))
-        or ("financial" if _OTHER_FINANCIAL.match(name_key(name)) else None)
-        or next(
-            role for role, (words, _) in ROLES.items() if any(w in name_key(name) for w in words)
-        )
-        for name in names
-    }
+    roles = {name: role_of(name) for name in names}
     for record in sorted(records, key=lambda record: not is_missing(record.cell("date"))):
         if (name := known_name(record, "sector", names, "sector")) and record.date("date") in (
             None,
@@ -154,79 +131,3 @@ def _weights(kind: str, is_role: dict[str, np.ndarray], long_share: float) -> Fl
         junior = ~is_role["abroad"] & kind.endswith("debt")
         weights[np.outer(~junior, government), 1] = weights[np.outer(junior, government), 2] = 1.0
     return weights
-
-
-class _Valuation:
-    def __init__(self, accounts: Accounts, inputs: Inputs, settings: SectorSettings) -> None:
-        self.accounts, self.log, self.settings = accounts, inputs.log, settings
-        self.assumed: list[str] = []
-
-    def of(self, name: str, role: str, given: pd.Series) -> tuple[float, float, float]:
-        """Equity, its volatility, and any senior claim that is not in the accounts."""
-        assets, liabilities = self.accounts.assets.loc[name], self.accounts.liabilities.loc[name]
-        kinds = assets.index.map(kind_of)
-        future, risk, senior = self._future(name, role, given)
-        equity = (
-            assets.sum() - liabilities.sum() + future
-            if role in OWNERLESS
-            else liabilities[kinds == "shares"].sum()
-        )
-        if role == "households":
-            homes = np.nan_to_num(given["real estate"])
-            bonds = assets[kinds.isin(["long debt", "short debt"])].sum()
-            vols = self.settings.share_vol, self.settings.bond_vol, self.settings.real_estate_vol
-            parts = np.multiply([assets[kinds == "shares"].sum(), bonds, homes], vols)
-            equity, risk = equity + homes, math.hypot(np.nan_to_num(risk), *parts)
-            if given[["equity", "real estate"]].isna().all():
-                self.assumed.append(f"{name} have no real estate")
-        equity = equity if math.isnan(given["equity"]) else given["equity"]
-        if not equity > 0:
-            if role not in OWNERLESS or future or not math.isnan(given["equity"]):
-                self.log.error(
-                    schema.INPUTS.name,
-                    f"{name} has equity of {equity:,.6g}, and so has failed already. Give its "
-                    "Equity.",
-                )
-            equity = _ASSUMED_CUSHION * liabilities.sum()
-            self.assumed.append(f"{name} has equity of {_ASSUMED_CUSHION:.0%} of its liabilities")
-        vol = given["equity vol"] if given["equity vol"] > 0 else risk / equity
-        if not vol > 0:
-            vol = np.nan_to_num(ROLES[role][1], nan=self.settings.bond_vol)
-            self.assumed.append(f"{name}'s equity volatility is {vol:.0%}")
-        return equity, vol, senior
-
-    def _future(self, name: str, role: str, given: pd.Series) -> tuple[float, float, float]:
-        """The present value of future flows, its standard deviation, and mandatory spending's."""
-        flow = given[{"households": "savings", "abroad": "imports"}.get(role, "expenditure")]
-        if role not in OWNERLESS or math.isnan(flow):
-            return 0.0, math.nan, 0.0
-        growth, rate = self.settings.growth, given["yield"]
-        mandatory = given["mandatory expenditure"] if role == "government" else 0.0
-        lowest = np.nan_to_num(given["lowest yield"], nan=(growth + rate) / 2)
-        if not min(rate, lowest) > growth or math.isnan(mandatory):
-            needs = (
-                "a Mandatory expenditure"
-                if math.isnan(mandatory)
-                else "a Yield and a Lowest yield above `growth`"
-            )
-            self.log.error(schema.INPUTS.name, f"{name} needs {needs}.")
-            return math.nan, math.nan, 0.0
-        value = (
-            partial(discretionary_buffer, flow, mandatory, growth)
-            if role == "government"
-            else partial(perpetuity, flow, growth)
-        )
-        risk = (
-            yield_risk(value, rate, given["yield vol"], lowest)
-            if given["yield vol"] > 0
-            else math.nan
-        )
-        return float(value(rate)), risk, float(perpetuity(mandatory, growth, rate))
-
-    def warn(self) -> None:
-        if self.assumed:
-            self.log.warn(
-                "",
-                f"For want of market inputs, it is assumed that: {listed(self.assumed, 30)}. Give "
-                f"them in '{schema.INPUTS.name}'.",
-            )

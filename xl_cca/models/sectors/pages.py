@@ -3,16 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from xl_cca.models.glossary import (
-    PERCENT,
-    SHARE,
-    amounts_note,
-    day_text,
-    table,
-    table_page,
-    unit_of,
-    wide_table,
-)
+from xl_cca.models.blocks import filled_columns, table, table_pages, wide_table
+from xl_cca.models.glossary import PERCENT, SHARE
+from xl_cca.models.phrases import amounts_note, day_text, unit_of
 from xl_cca.models.sectors.schema import SectorSettings
 from xl_cca.sheets.report import (
     AMOUNT,
@@ -78,12 +71,7 @@ def pages(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[Pag
             f"Holders are in rows, and issuers in columns. {subtitle}",
             matrices,
         ),
-        *(
-            table_page(
-                sheet, table(title, tables[name].dropna(axis=1, how="all"), "", _LABELS), unit
-            )
-            for name, (sheet, title) in titles.items()
-        ),
+        *table_pages(filled_columns(tables, titles), titles, _LABELS, unit),
     ]
 
 

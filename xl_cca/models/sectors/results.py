@@ -10,10 +10,11 @@ from xl_cca.engine.economy.propagation import SURVIVES, UNDECIDED, absorb, front
 from xl_cca.engine.merton import balance_sheet
 from xl_cca.errors import Log
 from xl_cca.models.base import Progress, Results
-from xl_cca.models.sectors.data import SectorData, effects
+from xl_cca.models.sectors.data import SectorData
 from xl_cca.models.sectors.network import Sectors
 from xl_cca.models.sectors.pages import pages
 from xl_cca.models.sectors.schema import SectorSettings
+from xl_cca.models.sectors.shocks import effects
 from xl_cca.sheets.cells import name_key
 
 _RAYS = 13

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from xl_cca.models import options
 from xl_cca.sheets.reading.inputs import Sheet
-from xl_cca.sheets.reading.settings import CommonSettings, flag, names, number, setting
+from xl_cca.sheets.reading.parsers import flag, names, number
+from xl_cca.sheets.reading.settings import CommonSettings, setting
 
 ASSETS = Sheet(
     "Financial assets",

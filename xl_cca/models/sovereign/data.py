@@ -1,58 +1,19 @@
-"""The sheets and settings of the `sovereign` model, and their reading."""
+"""Reads the CDS curves, and the barrier."""
 
 from dataclasses import dataclass
-from datetime import date
 
 import pandas as pd
 
-from xl_cca.engine.sovereign.curve import VOL_RANGE
 from xl_cca.engine.sovereign.liabilities import scheduled_barrier
-from xl_cca.models import options
 from xl_cca.models.periods import chosen_dates
-from xl_cca.models.rates import RATE, check_spreads, rate_series
+from xl_cca.models.rates import rate_series
+from xl_cca.models.sovereign.schema import BARRIER, CURVE, PAYMENTS, SovereignSettings
+from xl_cca.models.spreads import check_spreads
 from xl_cca.sheets.reading.alignment import as_of
-from xl_cca.sheets.reading.inputs import Inputs, Sheet
+from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.panel import Panel
 from xl_cca.sheets.reading.screening import warn_frozen
-from xl_cca.sheets.reading.settings import CommonSettings, number, setting
 from xl_cca.sheets.reading.tenors import to_years
-
-CURVE = Sheet("CDS curve", "Required: basis points, by date and by tenor, such as 6M, 1Y or 5")
-BARRIER = Sheet("Barrier", "Optional: the distress barrier by date")
-PAYMENTS = Sheet(
-    "Payments", "Optional: Years (or Date), Principal and Interest of what is to be paid"
-)
-SHEETS = (CURVE, BARRIER, PAYMENTS, RATE)
-
-
-@dataclass(frozen=True)
-class SovereignSettings(CommonSettings):
-    rate: float | None = options.rate()
-    horizon: float = options.horizon(5.0)
-    barrier: float | None = setting(
-        None, options.positive, "It wins over any sheet. With none, amounts are per unit of it"
-    )
-    asset_vol: float | None = setting(
-        None, number(*VOL_RANGE), "Asset volatility to hold fixed. A single tenor needs it"
-    )
-    fit_tolerance: float = setting(
-        0.2, options.positive, "A fit is poor when its error passes this share of the mean spread"
-    )
-    start: date | None = options.start()
-    end: date | None = options.end()
-    reserves: float | None = setting(None, number(0), "Foreign-currency reserves on the last date")
-    primary_surpluses: float | None = setting(None, number(), "Their present value")
-    contingent_liabilities: float | None = setting(
-        None, number(0), "Guarantees to banks and others"
-    )
-    reserves_change: float = setting(-0.25, options.relative_change, "Stress: relative change")
-    surpluses_change: float = setting(-0.25, options.relative_change, "Stress: relative change")
-    contingent_change: float = setting(1.0, options.relative_change, "Stress: relative change")
-    other_change: float = setting(-0.1, options.relative_change, "Stress: relative change")
-    maturity_change: float = setting(-1.0, number(-30, 30), "Stress: years added to every payment")
-    sharpe_change: float = setting(
-        0.3, number(-1.5, 5), "Stress: rise in the market's Sharpe ratio"
-    )
 
 
 @dataclass(frozen=True)

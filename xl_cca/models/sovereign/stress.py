@@ -8,7 +8,7 @@ import pandas as pd
 from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.stress.shocks import Position, Shock
 from xl_cca.errors import Log
-from xl_cca.models.sovereign.data import SovereignSettings
+from xl_cca.models.sovereign.schema import SovereignSettings
 
 
 def components(assets: float, settings: SovereignSettings) -> dict[str, tuple[float, float]]:

@@ -3,20 +3,23 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from xl_cca.errors import InputError, Log, refuse
-from xl_cca.sheets.cells import cell_text, is_blank, name_key, suggestion
+from xl_cca.sheets.cells import cell_text, counted, is_blank, name_key, suggestion
 from xl_cca.sheets.reading import settings as declared
 from xl_cca.sheets.reading.context import Conventions
 from xl_cca.sheets.reading.grid import Book, Grid, Source
 from xl_cca.sheets.reading.panel import Panel, build_panel
+from xl_cca.sheets.reading.parsers import Entry, number
 from xl_cca.sheets.reading.records import Record, read_records, warn_of_other_columns
 from xl_cca.sheets.reading.series import Series, one_per_name, read_series
-from xl_cca.sheets.reading.settings import CommonSettings, Entry
+from xl_cca.sheets.reading.settings import CommonSettings
 
 V = TypeVar("V")
 S = TypeVar("S", bound=CommonSettings)
+Fields: TypeAlias = Mapping[str, Sequence[str]] | Sequence[str]
+"""Column names, or each name with its other headings. The first is required."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,9 @@ class Inputs:
         declared.refuse_unknown(entries, list(declared.meanings(kind)), self.log)
         values = declared.parse_settings(kind, entries, self.common.conventions, self.log)
         self._digest.update(repr(values).encode())
-        self.understood[self._source_name(sheet)] = f"{sheet.name}: {len(entries)} values"
+        self.understood[self._source_name(sheet)] = (
+            f"{sheet.name}: {counted(len(entries), 'value')}"
+        )
         return values
 
     def where(self, setting: str) -> str:
@@ -105,7 +110,7 @@ class Inputs:
         self._scalable.add(sheet)
         for name in sheet.scale_settings:
             if (entry := self.entries.get(name_key(name))) and not is_blank(entry.value):
-                positive = declared.number(0, strict=True)
+                positive = number(0, strict=True)
                 factor = declared.parse_entry(entry, positive, self.common.conventions, self.log)
                 return None if factor is None else float(factor)
         return None
@@ -147,11 +152,10 @@ class Inputs:
             self.understood[self._source_name(sheet)] = f"{sheet.name}. {'; '.join(described)}"
         return panels
 
-    def records(
-        self, sheet: Sheet, fields: Mapping[str, Sequence[str]], *, open_ended: bool = False
-    ) -> list[Record]:
+    def records(self, sheet: Sheet, fields: Fields, *, open_ended: bool = False) -> list[Record]:
         """`open_ended` is for a table whose further columns are the user's own names."""
         records: list[Record] = []
+        fields = fields if isinstance(fields, Mapping) else dict.fromkeys(fields, ())
         for grid in self._grids(sheet):
             try:
                 records += read_records(grid, fields, self.common.conventions, self.log)
@@ -163,7 +167,9 @@ class Inputs:
             cells = [record.cell(name) for name in (*fields, *record.others)]
             self._digest.update(repr([cell_text(cell) for cell in cells]).encode())
         if records:
-            self.understood[self._source_name(sheet)] = f"{sheet.name}: {len(records)} rows"
+            self.understood[self._source_name(sheet)] = (
+                f"{sheet.name}: {counted(len(records), 'row')}"
+            )
         return records
 
     def _series(self, sheet: Sheet, required: bool) -> list[list[Series]]:

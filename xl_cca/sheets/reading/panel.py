@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from xl_cca.errors import Log
-from xl_cca.sheets.cells import name_key
+from xl_cca.sheets.cells import counted, name_key
 from xl_cca.sheets.reading.grid import MOST_CELLS
 from xl_cca.sheets.reading.headers import Heading
 from xl_cca.sheets.reading.series import Series
@@ -81,8 +81,9 @@ class Panel:
 
     def describe(self) -> str:
         days = self.values.index
-        span = f", {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}" if len(days) else ""
-        return f"{len(self.names)} series on {len(days):,} dates{span}"
+        ends = " to ".join(f"{day:%Y-%m-%d}" for day in days[:1].union(days[-1:]))
+        span = f", {ends}" if ends else ""
+        return f"{len(self.names)} series on {counted(len(days), 'date')}{span}"
 
 
 def build_panel(sheet: str, series: list[Series], log: Log) -> Panel:

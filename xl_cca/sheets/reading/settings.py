@@ -1,11 +1,9 @@
 """Settings: declared as fields of a dataclass, and read from a sheet or a command line."""
 
 import codecs
-import math
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, fields, replace
-from datetime import date
-from typing import Any, TypeAlias, TypeVar
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar
 
 from xl_cca.errors import Log
 from xl_cca.sheets.cells import (
@@ -18,103 +16,23 @@ from xl_cca.sheets.cells import (
     suggestion,
 )
 from xl_cca.sheets.reading.context import Conventions
-from xl_cca.sheets.reading.dates import to_date
-from xl_cca.sheets.reading.grid import EPOCH_1900, Grid
-from xl_cca.sheets.reading.numbers import decimal_mark, to_number
-from xl_cca.sheets.reading.records import to_flag
+from xl_cca.sheets.reading.grid import Grid
+from xl_cca.sheets.reading.numbers import decimal_mark
+from xl_cca.sheets.reading.parsers import (
+    Entry,
+    Parser,
+    choice,
+    number,
+    text,
+)
 
 FORMAT_VERSION = 1
 _HEADINGS = frozenset({"name", "setting", "settings", "parameter", "key", "option"})
-
-
-@dataclass(frozen=True)
-class Entry:
-    """One setting as the user gave it."""
-
-    name: str
-    value: object
-    where: str
-    decimal: str | None = None
-    epoch: date = EPOCH_1900
-
-
-Parser: TypeAlias = Callable[[Entry, Conventions], object]
 S = TypeVar("S")
 
 
 def setting(default: Any, parse: Parser, meaning: str) -> Any:
     return field(default=default, metadata={"parse": parse, "meaning": meaning})
-
-
-def number(
-    low: float = -math.inf,
-    high: float = math.inf,
-    *,
-    strict: bool = False,
-    whole: bool = False,
-    hint: str = "",
-) -> Parser:
-    """A number from `low` to `high`. `strict` leaves out the ends."""
-
-    def parse(entry: Entry, conventions: Conventions) -> float:
-        value = to_number(entry.value, conventions.decimal or entry.decimal)
-        inside = low < value < high if strict else low <= value <= high
-        if not inside or (whole and not value.is_integer()):
-            start = f"above {low:g}" if strict else f"at least {low:g}"
-            end = f" and {'below' if strict else 'at most'} {high:g}" if high < math.inf else ""
-            limits = f", {start}{end}" if low > -math.inf else ""
-            kind = "a whole number" if whole else "a number"
-            raise ValueError(f"it must be {kind}{limits}, not {cell_text(entry.value)}. {hint}")
-        return int(value) if whole else value
-
-    return parse
-
-
-def choice(*options: str) -> Parser:
-    def parse(entry: Entry, _: Conventions) -> str:
-        for option in options:
-            if name_key(option) == name_key(entry.value):
-                return option
-        raise ValueError(f"'{cell_text(entry.value)}' is not one of: {', '.join(options)}.")
-
-    return parse
-
-
-def choices(*options: str) -> Parser:
-    """Any of the options, separated by commas, or the word none."""
-
-    def parse(entry: Entry, conventions: Conventions) -> tuple[object, ...]:
-        one = choice(*options, "none")
-        chosen = (
-            one(replace(entry, value=name), conventions) for name in names(entry, conventions)
-        )
-        return tuple(option for option in dict.fromkeys(chosen) if option != "none")
-
-    return parse
-
-
-def flag(entry: Entry, _: Conventions) -> bool:
-    return to_flag(entry.value)
-
-
-def text(entry: Entry, _: Conventions) -> str:
-    return cell_text(entry.value)
-
-
-def day(entry: Entry, conventions: Conventions) -> date:
-    return to_date(entry.value, conventions.date_order, entry.epoch)
-
-
-def first_day(entry: Entry, conventions: Conventions) -> date:
-    """As `day`, except that a bare year starts on 1 January."""
-    last = day(entry, conventions)
-    return date(last.year, 1, 1) if cell_text(entry.value) == str(last.year) else last
-
-
-def names(entry: Entry, _: Conventions) -> tuple[str, ...]:
-    value = entry.value
-    parts = value if isinstance(value, list | tuple | set) else cell_text(value).split(",")
-    return tuple(name for part in parts if (name := cell_text(part)))
 
 
 def _encoding(entry: Entry, _: Conventions) -> str:

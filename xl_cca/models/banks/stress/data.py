@@ -9,7 +9,7 @@ from xl_cca.models.banks.stress import schema
 from xl_cca.models.banks.stress.macro import Macro, read_macro
 from xl_cca.models.banks.stress.schema import SovereignInputs, StressSettings
 from xl_cca.models.firms.data import Firms
-from xl_cca.sheets.cells import listed, name_key, suggestion
+from xl_cca.sheets.cells import Spellings, listed, name_key, suggestion
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.matrices import known_name
 
@@ -71,12 +71,10 @@ def read_stress(inputs: Inputs, settings: StressSettings, firms: Firms) -> Stres
 
 def _read_projections(inputs: Inputs, settings: StressSettings, firms: Firms) -> Projections | None:
     rows: dict[tuple[str, int, str], list[float]] = {}
-    spelled: dict[str, str] = {}
+    spellings = Spellings()
     scale, names = inputs.scale(schema.PROJECTIONS) or 1.0, [*firms.names, *firms.roster.left_out]
-    for record in inputs.records(
-        schema.PROJECTIONS, dict.fromkeys(("scenario", "year", "firm", *_FLOWS), ())
-    ):
-        scenario = spelled.setdefault(name_key(record.text("scenario")), record.text("scenario"))
+    for record in inputs.records(schema.PROJECTIONS, ("scenario", "year", "firm", *_FLOWS)):
+        scenario = spellings.of(record.text("scenario"))
         year, firm = record.bounded("year", 0, 2200), known_name(record, "firm", names, "firm")
         amounts = [
             record.bounded("profit"),
@@ -104,9 +102,7 @@ def _read_projections(inputs: Inputs, settings: StressSettings, firms: Firms) ->
         inputs.log.error(schema.PROJECTIONS.name, f"it has no row for {shown}. Add them.")
 
     sharpe = {name: pd.Series(np.nan, years) for name in scenarios}
-    for record in inputs.records(
-        schema.SHARPE, dict.fromkeys(("scenario", "year", "sharpe ratio"), ())
-    ):
+    for record in inputs.records(schema.SHARPE, ("scenario", "year", "sharpe ratio")):
         year = record.bounded("year", years[0], years[-1])
         if (name := known_name(record, "scenario", scenarios, "scenario")) and year in years:
             sharpe[name][int(year)] = record.bounded("sharpe ratio", 0, 5)

@@ -6,17 +6,9 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.models.banks.schema import BankSettings
-from xl_cca.models.glossary import (
-    BP,
-    SHARE,
-    amount_text,
-    amounts_note,
-    column,
-    table,
-    table_page,
-    unit_of,
-    wide_table,
-)
+from xl_cca.models.blocks import table, table_page, wide_table
+from xl_cca.models.glossary import BP, SHARE, column
+from xl_cca.models.phrases import amount_text, amounts_note, level_text, unit_of
 from xl_cca.sheets.report import (
     AMOUNT,
     Block,
@@ -131,7 +123,7 @@ def _overview(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSetti
     figures = [
         Figure("Peak expected losses", peak["sum"], detail=when),
         Figure(
-            f"Their {settings.confidence * 100:g}% ES", peak["es"], detail="Over simulated paths"
+            f"Their {level_text(settings.confidence)} ES", peak["es"], detail="Over simulated paths"
         ),
         Figure("Contingent liabilities", peak["contingent_liability"], detail=bound),
         Figure("Capital shortfall", peak["shortfall"], detail=f"Against {goal}"),
@@ -235,7 +227,7 @@ def _charts(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSetting
     charts = [
         chart("Expected losses", system, "sum", unit, worst.losses_today),
         chart(
-            f"Tail losses ({settings.confidence * 100:g}% ES)",
+            f"Tail losses ({level_text(settings.confidence)} ES)",
             system,
             "es",
             unit,

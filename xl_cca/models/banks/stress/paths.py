@@ -8,7 +8,7 @@ import pandas as pd
 
 from xl_cca.engine.arrays import Bools, Floats, floats
 from xl_cca.engine.stress.shocks import Position, Shock
-from xl_cca.engine.volatility import periods_per_year
+from xl_cca.engine.volatility import frequency_of
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.data import Projections
 from xl_cca.models.firms.history import History
@@ -40,6 +40,10 @@ class Path:
     simulate: Callable[[], Floats]
     """Expected losses as periods by draws by firms. Only the chosen method pays for it."""
     sharpe_change: Floats | float = 0.0
+
+    @property
+    def peak(self) -> float:
+        return float(self.central.sheet.expected_loss.sum(axis=1).max())
 
 
 def structural_paths(
@@ -78,7 +82,7 @@ def _yearly_returns(start: Start, years: int, settings: BankSettings) -> Floats:
     if returns.empty:
         return np.full((years, 1, len(start.names)), np.nan)
     returns = returns.where(returns.notna(), returns.mean(axis=1), axis=0)
-    per_year = round(periods_per_year(np.diff(days[recent]).mean(keepdims=True))[0])
+    per_year = round(frequency_of(days[recent]))
     rng, centred = np.random.default_rng(settings.seed), (returns - returns.mean()).to_numpy()
     total = np.zeros((years, settings.stress_draws, len(start.names)))
     for _ in range(per_year):

@@ -13,10 +13,9 @@ from xl_cca.engine.stress.regressions import Link, resampled_dates
 from xl_cca.errors import Log, refuse
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.macro import Macro
-from xl_cca.models.banks.stress.paths import Path, Start
+from xl_cca.models.banks.stress.paths import Path
+from xl_cca.models.banks.stress.sample import Sample
 from xl_cca.models.banks.stress.schema import MACRO
-from xl_cca.sheets.cells import listed
-from xl_cca.sheets.reading.alignment import as_of
 
 _FITS = {
     "satellite": regressions.fit_panel,
@@ -26,56 +25,6 @@ _FITS = {
 _MOST_LOSS = 1 - 1e-6
 _HOLD_OUT = 0.25
 _REPLAY_PERIODS = 8
-
-
-@dataclass(frozen=True)
-class Sample:
-    """The firms on the dates of the macro history, up to the last market date."""
-
-    start: Start
-    macro: pd.DataFrame
-    loss_ratio: Floats
-    log_cover: Floats
-    debt: Floats
-
-    @classmethod
-    def of(cls, start: Start, macro: Macro, log: Log) -> "Sample":
-        history, dates = start.history, start.history.firms.dates
-        known = macro.history.loc[: dates[-1]]
-
-        def sampled(values: Floats) -> pd.DataFrame:
-            return as_of(pd.DataFrame(values[:, start.alive], dates), known.index, stale_days=7)
-
-        sheet = history.sheet
-        ratio = sampled(sheet.expected_loss_ratio)
-        usable = ratio.notna().any(axis=1) & known.notna().all(axis=1)
-        # Only the last unbroken run, since a lag must not span a gap.
-        runs = (~usable).cumsum()
-        rows = usable & (runs == runs[usable].max())
-        if lost := int(usable.sum() - rows.sum()):
-            gap = known.index[rows.argmax() - 1]
-            log.warn(
-                MACRO.name,
-                f"it, or the firms' data, has a gap on {gap:%Y-%m-%d}, so the {lost} periods "
-                "before that were not used. Fill it in.",
-            )
-        needed = 3 * (known.shape[1] + 2)
-        if rows.sum() < needed:
-            raise refuse(
-                MACRO.name,
-                f"it shares {rows.sum()} periods with the firms' results, and {needed} are needed. "
-                "Add history, use fewer `macro_variables`, or use the structural test.",
-            )
-        x = known[rows].to_numpy()[1:]
-        spread = x.std(axis=0)
-        if (spread < 1e-12).any() or np.linalg.cond((x - x.mean(axis=0)) / spread) > 1e4:
-            message = (
-                f"one of {listed(known.columns)} is constant, or follows from the others. Drop it."
-            )
-            raise refuse(MACRO.name, message)
-        cover = sampled(np.log(sheet.assets / history.firms.barrier.to_numpy()))
-        frames = ratio, cover, sampled(sheet.default_free_debt)
-        return cls(start, known[rows], *(frame[rows].to_numpy() for frame in frames))
 
 
 @dataclass(frozen=True)
@@ -196,50 +145,3 @@ class Regression:
 
 def _logit(ratio: Floats, floor: float) -> Floats:
     return floats(logit(np.clip(ratio, floor, _MOST_LOSS)))
-
-
-def scenarios_for(
-    sample: Sample, macro: Macro, settings: BankSettings, log: Log
-) -> dict[str, pd.DataFrame]:
-    """The user's scenarios, or else a baseline and an adverse one from a VAR."""
-    last = sample.start.history.firms.dates[-1]
-    step = sample.macro.index[-1] - sample.macro.index[-2]
-    if not macro.scenarios:
-        history = macro.history.loc[:last].dropna()
-        harm = floats([variable.harm for variable in macro.variables])
-        if not harm.any():
-            harm = (
-                Regression.fit(sample, "satellite", settings.loss_floor).link.slopes[0]
-                * history.std().to_numpy()
-            )
-        tail = 1 - settings.confidence
-        made = regressions.var_scenarios(
-            history.to_numpy(), harm, settings.stress_periods, tail, settings.seed
-        )
-        months = round(step.days / 30.4)
-        dates = pd.date_range(
-            history.index[-1],
-            periods=settings.stress_periods + 1,
-            freq=f"{months}ME" if months else step,
-        )[1:]
-        log.note(
-            "", f"A VAR made the scenarios. Adverse is the mean of its worst {tail:.0%} of paths."
-        )
-        return {
-            name: pd.DataFrame(path, dates, history.columns)
-            for name, path in zip(("Baseline", "Adverse"), made, strict=True)
-        }
-    low, high = sample.macro.min(), sample.macro.max()
-    for name, frame in macro.scenarios.items():
-        if abs(frame.index[0] - last) > 1.5 * step:
-            log.note(
-                "",
-                f"'{name}' starts on {frame.index[0]:%Y-%m-%d}, and was applied as changes from "
-                f"{last:%Y-%m-%d}.",
-            )
-        if len(beyond := frame.columns[((frame < low) | (frame > high)).any()]):
-            log.warn(
-                "",
-                f"'{name}' takes {listed(beyond)} outside the history, where the fit is untested.",
-            )
-    return macro.scenarios

@@ -7,16 +7,8 @@ from xl_cca.engine.stress.feedback import CHANNELS
 from xl_cca.engine.stress.shocks import DEFAULT_APPETITE, DEFAULT_SHOCK, RiskAppetite, Shock
 from xl_cca.models import options
 from xl_cca.sheets.reading.inputs import Sheet
-from xl_cca.sheets.reading.settings import (
-    CommonSettings,
-    choice,
-    choices,
-    flag,
-    names,
-    number,
-    setting,
-    text,
-)
+from xl_cca.sheets.reading.parsers import choice, choices, flag, names, number, text
+from xl_cca.sheets.reading.settings import CommonSettings, setting
 
 MACRO = Sheet("Macro history", "For stress tests: macro variables by date")
 SCENARIOS = Sheet(

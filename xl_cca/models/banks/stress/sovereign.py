@@ -1,18 +1,19 @@
-"""Stress results carried through to the sovereign, and the policies that might answer them."""
+"""Stress results carried through to the sovereign."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from xl_cca.engine.arrays import BASIS_POINTS, Floats, floats
+from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.inversion import cover_for_loss_ratio
-from xl_cca.engine.merton import balance_sheet, default_free_debt
+from xl_cca.engine.merton import default_free_debt
 from xl_cca.engine.spreads import loss_ratio_from_spread
 from xl_cca.engine.stress.feedback import Loop, Outcome, State, Support, guaranteed_total
 from xl_cca.engine.stress.shocks import Position, Shock
 from xl_cca.errors import Log
+from xl_cca.models.balances import net_of
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.paths import Path, Start
 from xl_cca.models.banks.stress.schema import SovereignInputs
@@ -77,7 +78,7 @@ def joint_table(linked: Linked, paths: dict[str, Path], support: Support) -> pd.
     frames = []
     for name, path in paths.items():
         outcome = linked.solve(path.central, linked.under(path.sharpe_change), support)
-        first, end = _figures(outcome.first), _figures(outcome.end)
+        first, end = loop_figures(outcome.first), loop_figures(outcome.end)
         columns = {f"first_{key}": value for key, value in first.items()}
         columns |= {key: np.where(outcome.runs_away, np.nan, value) for key, value in end.items()}
         verdict = np.where(outcome.runs_away, "runs away", "settles")
@@ -96,7 +97,7 @@ def joint_table(linked: Linked, paths: dict[str, Path], support: Support) -> pd.
     return pd.concat(frames, ignore_index=True)
 
 
-def _figures(state: State) -> dict[str, Floats]:
+def loop_figures(state: State) -> dict[str, Floats]:
     return {
         "expected_loss": state.banks.expected_loss.sum(axis=-1),
         "contingent_liability": state.contingent_liability,
@@ -116,10 +117,10 @@ def channel_table(
         "guarantee": "A weaker guarantee",
         "funding": "Dearer funding",
     }
-    rows = {"First round": [_figures(outcome.first)[name] for name in names]}
+    rows = {"First round": [loop_figures(outcome.first)[name] for name in names]}
     rows |= {words[channel]: list(part) for channel, part in parts.items()}
     rows["End state"] = [
-        np.where(outcome.runs_away, np.nan, _figures(outcome.end)[name]) for name in names
+        np.where(outcome.runs_away, np.nan, loop_figures(outcome.end)[name]) for name in names
     ]
     return pd.DataFrame(
         floats(list(rows.values())), pd.Index(rows, name="item"), names
@@ -140,87 +141,5 @@ def linked_table(state: State) -> pd.DataFrame:
     frame = pd.DataFrame(
         floats(list(rows.values())), pd.Index(rows, name="item"), ["banks", "government"]
     )
-    # Rounding of 1e-16 would show as -0.
-    frame.loc["Assets less liabilities"] = frame.sum().mask(
-        lambda x: x.abs() < 1e-12 * frame.abs().sum(), 0.0
-    )
+    frame.loc["Assets less liabilities"] = net_of(frame.T)
     return frame.reset_index()
-
-
-def policy_table(
-    banks: Position,
-    sovereign: Position | None,
-    support: Support,
-    linked: Linked | None,
-    settings: BankSettings,
-) -> pd.DataFrame:
-    """Each policy alone, in the worst period. The sovereign bears what it gives away."""
-    before, share, target = banks.sheet, settings.guarantee_share, settings.capital_target
-    injected = replace(banks, assets=banks.assets + target.shortfall(banks))
-    injection = float((injected.assets - banks.assets).sum())
-    to_creditors = float((before.expected_loss - injected.sheet.expected_loss).sum())
-    # A guarantee of the assets' present value is a put that is at the money.
-    floor = balance_sheet(banks.assets, banks.asset_vol, banks.assets, 0.0, banks.horizon)
-    insured = banks.assets + share * floor.expected_loss
-    exposure = banks.assets * (1 + share * floor.delta) / insured
-    asset_fee, debt_fee = (share * float(sheet.expected_loss.sum()) for sheet in (floor, before))
-    # Name: the banks, their support, cash paid, fair fee, and the fall in the sovereign's assets.
-    policies = {
-        "No policy": (banks, support, 0.0, 0.0, 0.0),
-        "Capital injection": (injected, support, injection, 0.0, to_creditors),
-        f"Bail-in of {settings.bail_in_share:.0%}": (
-            banks.shocked(Shock(barrier=-settings.bail_in_share)),
-            support,
-            0.0,
-            0.0,
-            0.0,
-        ),
-        f"Guarantee {share:.0%} of debt": (
-            banks,
-            replace(support, explicit=share),
-            0.0,
-            debt_fee,
-            0.0,
-        ),
-        f"Guarantee {share:.0%} of assets": (
-            replace(banks, assets=insured, asset_vol=banks.asset_vol * exposure),
-            support,
-            0.0,
-            asset_fee,
-            asset_fee,
-        ),
-    }
-    longer = f"Sovereign debt {settings.maturity_years:g} years longer"
-    if sovereign:
-        policies[longer] = policies["No policy"]
-    rows = []
-    for name, (position, backing, cash, fee, cost) in policies.items():
-        put = position.sheet.expected_loss
-        covered = float(guaranteed_total(backing.alpha(put), put))
-        figures = {"expected_loss": put.sum(), "contingent_liability": covered}
-        if linked and sovereign:
-            later = np.exp(-sovereign.rate * settings.maturity_years * (name == longer))
-            paying = replace(
-                sovereign, assets=sovereign.assets - cost, barrier=sovereign.barrier * later
-            )
-            outcome = linked.solve(position, paying, backing)
-            figures = {
-                key: np.nan if outcome.runs_away else float(value)
-                for key, value in _figures(outcome.end).items()
-            }
-            figures["loop"] = "runs away" if outcome.runs_away else "settles"
-        covers = share * (before.default_free_debt if backing.explicit else banks.assets).sum()
-        fees = {
-            "fair_fee": fee,
-            "fair_fee_bp": fee / covers / float(banks.horizon) * BASIS_POINTS if fee else 0.0,
-        }
-        rows.append(
-            {
-                "policy": name,
-                "cash": cash,
-                **fees,
-                "shortfall": target.shortfall(position).sum(),
-                **figures,
-            }
-        )
-    return pd.DataFrame(rows)

@@ -1,0 +1,115 @@
+"""The paths of every stress method that the sheets allow."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.stress.shocks import Position
+from xl_cca.errors import InputError, Log
+from xl_cca.models.banks.schema import BankSettings
+from xl_cca.models.banks.stress.data import StressData
+from xl_cca.models.banks.stress.macro import Macro
+from xl_cca.models.banks.stress.paths import Path, Start, structural_paths
+from xl_cca.models.banks.stress.sample import Sample
+from xl_cca.models.banks.stress.satellite import Regression
+from xl_cca.models.banks.stress.scenarios import scenarios_for
+from xl_cca.models.banks.stress.schema import METHODS
+from xl_cca.sheets.cells import listed, name_key
+
+_BASELINE = re.compile(r"(?<![a-z])base(line|case)?(?![a-z])", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Methods:
+    paths: dict[str, dict[str, Path]]
+    """By method and scenario."""
+    tables: dict[str, pd.DataFrame]
+    """The chosen method's fit."""
+
+
+def _baseline(names: list[str], settings: BankSettings) -> str | None:
+    if settings.baseline:
+        return next((name for name in names if name_key(name) == name_key(settings.baseline)), None)
+    return min(filter(_BASELINE.search, names), key=len, default=None)
+
+
+def all_paths(start: Start, data: StressData, settings: BankSettings, log: Log) -> Methods:
+    """Only the chosen method's failure stops the run, and only its doubts are logged."""
+    found = Methods({}, {})
+    if data.macro:
+        with _optional("macro", data.method == "structural", log) as sample_log:
+            sample = Sample.of(start, data.macro, sample_log)
+            scenarios = scenarios_for(sample, data.macro, settings, sample_log)
+            for method in METHODS[:-1]:
+                with _optional(method, method != data.method, log) as own_log:
+                    found.paths[method], tables = _macro_paths(
+                        sample, data.macro, scenarios, method, settings, own_log
+                    )
+                    found.tables.update(tables if method == data.method else {})
+    if data.projections:
+        found.paths["structural"] = structural_paths(start, data.projections, settings)
+    return found
+
+
+@contextmanager
+def _optional(test: str, for_comparison: bool, log: Log) -> Iterator[Log]:
+    try:
+        yield Log() if for_comparison else log
+    except InputError as error:
+        if not for_comparison:
+            raise
+        log.note("", f"The {test} test could not be run for comparison. {error}")
+
+
+def _macro_paths(
+    sample: Sample,
+    macro: Macro,
+    scenarios: dict[str, pd.DataFrame],
+    method: str,
+    settings: BankSettings,
+    log: Log,
+) -> tuple[dict[str, Path], dict[str, pd.DataFrame]]:
+    start = sample.start
+    baseline = _baseline(list(scenarios), settings)
+    regression = Regression.fit(sample, method, settings.loss_floor)
+    regression.warn_of_signs(macro, log)
+    paths, checks = regression.paths(scenarios, baseline, settings), regression.diagnostics(log)
+    worst = max(paths, key=lambda name: paths[name].peak)
+    if method == "factor":
+        if baseline is None:
+            log.note(
+                "",
+                "No scenario is called baseline, so the history's average serves. Set `baseline`.",
+            )
+        gains = paths[worst].central.assets.mean(axis=0) > start.today.assets * (1 + 1e-12)
+        if gains.any():
+            log.warn(
+                "", f"These firms gain under '{worst}': {listed(np.array(start.names)[gains])}."
+            )
+    else:
+        checks[f"Peak loss under '{worst}'"] = paths[worst].peak
+        for words, factor in (("a tenth of", 0.1), ("ten times", 10)):
+            if np.nanmax(sample.loss_ratio) > (floor := settings.loss_floor * factor):
+                other = Regression.fit(sample, method, floor).paths(
+                    {worst: scenarios[worst]}, None, settings
+                )
+                checks[f"The same, at {words} the floor"] = other[worst].peak
+    used = pd.concat(scenarios, names=["scenario", "date"]).reset_index()
+    diagnostics = pd.DataFrame(checks.items(), columns=["name", "value"])
+    return paths, {
+        "stress_coefficients": regression.coefficients(),
+        "stress_diagnostics": diagnostics,
+        "stress_scenarios": used,
+    }
+
+
+def instant_path(today: Position, settings: BankSettings) -> Path:
+    shocked = today.shocked(settings.shock, settings.appetite)
+    central = replace(shocked, assets=shocked.assets[None])
+    return Path(
+        ["At once"], central, lambda: central.sheet.expected_loss[:, None], settings.shock_sharpe
+    )

@@ -1,0 +1,57 @@
+"""The scenarios that the regressions are put through."""
+
+import pandas as pd
+
+from xl_cca.engine.arrays import floats
+from xl_cca.engine.stress.scenarios import var_scenarios
+from xl_cca.errors import Log
+from xl_cca.models.banks.schema import BankSettings
+from xl_cca.models.banks.stress.macro import Macro
+from xl_cca.models.banks.stress.sample import Sample
+from xl_cca.models.banks.stress.satellite import Regression
+from xl_cca.sheets.cells import listed
+
+
+def scenarios_for(
+    sample: Sample, macro: Macro, settings: BankSettings, log: Log
+) -> dict[str, pd.DataFrame]:
+    """The user's scenarios, or else a baseline and an adverse one from a VAR."""
+    last = sample.start.history.firms.dates[-1]
+    step = sample.macro.index[-1] - sample.macro.index[-2]
+    if not macro.scenarios:
+        history = macro.history.loc[:last].dropna()
+        harm = floats([variable.harm for variable in macro.variables])
+        if not harm.any():
+            harm = (
+                Regression.fit(sample, "satellite", settings.loss_floor).link.slopes[0]
+                * history.std().to_numpy()
+            )
+        tail = 1 - settings.confidence
+        made = var_scenarios(history.to_numpy(), harm, settings.stress_periods, tail, settings.seed)
+        months = round(step.days / 30.4)
+        dates = pd.date_range(
+            history.index[-1],
+            periods=settings.stress_periods + 1,
+            freq=f"{months}ME" if months else step,
+        )[1:]
+        log.note(
+            "", f"A VAR made the scenarios. Adverse is the mean of its worst {tail:.0%} of paths."
+        )
+        return {
+            name: pd.DataFrame(path, dates, history.columns)
+            for name, path in zip(("Baseline", "Adverse"), made, strict=True)
+        }
+    low, high = sample.macro.min(), sample.macro.max()
+    for name, frame in macro.scenarios.items():
+        if abs(frame.index[0] - last) > 1.5 * step:
+            log.note(
+                "",
+                f"'{name}' starts on {frame.index[0]:%Y-%m-%d}, and was applied as changes from "
+                f"{last:%Y-%m-%d}.",
+            )
+        if len(beyond := frame.columns[((frame < low) | (frame > high)).any()]):
+            log.warn(
+                "",
+                f"'{name}' takes {listed(beyond)} outside the history, where the fit is untested.",
+            )
+    return macro.scenarios

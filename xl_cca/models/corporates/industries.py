@@ -1,0 +1,61 @@
+"""Counts each industry as one firm."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from xl_cca.engine.volatility import rolling_volatility
+from xl_cca.errors import refuse
+from xl_cca.models.corporates.schema import (
+    CorporateSettings,
+)
+from xl_cca.models.firms.data import Firms
+from xl_cca.models.firms.roster import firm_panel
+from xl_cca.models.firms.schema import EQUITY_VOL, PRICES
+from xl_cca.sheets.reading.alignment import as_of, day_numbers
+from xl_cca.sheets.reading.inputs import Inputs
+
+
+def as_industries(
+    firms: Firms, foreign: pd.DataFrame, settings: CorporateSettings, inputs: Inputs
+) -> tuple[Firms, pd.DataFrame]:
+    """Sums of equity and debt, with the volatility of an index weighted by market cap."""
+    roster = firms.roster
+    if not roster.groups or settings.calibration != "two_equation":
+        message = (
+            "industries need each firm's group in a Firms sheet, and the two_equation calibration."
+        )
+        raise refuse(inputs.where("level"), message)
+    equity = as_of(firms.equity, firms.dates, stale_days=settings.stale_days)
+    present = (equity > 0) & firms.barrier.notna()
+
+    def summed(frame: pd.DataFrame, counted: pd.DataFrame = present) -> pd.DataFrame:
+        return frame.where(counted).T.groupby(roster.groups, sort=False).sum(min_count=1).T
+
+    staying = present & present.shift(fill_value=False)
+    moves = equity / equity.shift()
+    if prices := firm_panel(inputs, PRICES, roster, ""):
+        quoted = as_of(prices.values, firms.dates, stale_days=settings.stale_days)
+        moves[prices.names] = quoted / quoted.where(quoted > 0).shift()
+    if inputs.has(EQUITY_VOL):
+        inputs.log.warn(EQUITY_VOL.name, "an industry's volatility is its index's, and not this.")
+    staying &= moves.notna()
+    growth = summed(equity.shift() * moves, staying) / summed(equity.shift(), staying)
+    total, days = summed(equity), day_numbers(firms.dates)
+    index = growth.fillna(1.0).cumprod().where(total.notna())
+    vol = index.apply(lambda own: rolling_volatility(own.to_numpy(), days, settings.vol_window))
+    inputs.log.note(
+        "", "Each industry is one firm. That hides its weakest members, and lowers losses."
+    )
+    first = {group: firm for firm, group in reversed(roster.groups.items())}
+    named = replace(
+        roster, caps=roster.caps.select({g: first[g] for g in total}), groups={g: g for g in total}
+    )
+    return replace(
+        firms,
+        roster=named,
+        equity=total,
+        equity_vol=vol,
+        barrier=summed(firms.barrier),
+        implied_vols=[],
+    ), summed(foreign)

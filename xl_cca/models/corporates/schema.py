@@ -1,0 +1,42 @@
+"""The sheets and settings of the `corporates` model."""
+
+from dataclasses import dataclass
+
+from xl_cca.models import options
+from xl_cca.models.firms.schema import FIRM_SHEETS, FirmSettings
+from xl_cca.sheets.reading.inputs import Sheet
+from xl_cca.sheets.reading.parsers import choice, number
+from xl_cca.sheets.reading.settings import setting
+
+FOREIGN_SHORT = Sheet(
+    "Foreign short-term debt", "Optional: in foreign currency, on top of the other debt"
+)
+FOREIGN_LONG = Sheet("Foreign long-term debt", "Optional: likewise")
+EXCHANGE_RATE = Sheet(
+    "Exchange rate", "With foreign debt: local currency per unit of foreign, by date"
+)
+SCENARIOS = Sheet(
+    "Scenarios", "Optional: Scenario, Depreciation, Equity change, and Vol change of the assets"
+)
+SHEETS = (*FIRM_SHEETS[:3], FOREIGN_SHORT, FOREIGN_LONG, EXCHANGE_RATE, SCENARIOS, *FIRM_SHEETS[3:])
+
+
+@dataclass(frozen=True)
+class CorporateSettings(FirmSettings):
+    level: str = setting(
+        "firms", choice("firms", "industries"), "firms, or industries that each count as one firm"
+    )
+    bank_share: float = setting(1.0, options.share, "Share of the firms' debt that the banks hold")
+    bank_assets: float | None = setting(
+        None, options.positive, "The banking system's implied assets"
+    )
+    bank_asset_vol: float | None = setting(
+        None, number(0.0001, 3, hint="Type 5% as 0.05."), "Their volatility"
+    )
+    bank_barrier: float | None = setting(None, options.positive, "Its distress barrier")
+    guarantee_share: float = setting(
+        1.0, options.share, "Share of the banks' put that is guaranteed"
+    )
+    guarantee_recovery: float = setting(
+        0.0, options.share, "Share of a pay-out that the state recovers"
+    )

@@ -1,0 +1,31 @@
+"""The sheets and settings of the `economy` model."""
+
+from dataclasses import dataclass
+
+from xl_cca.models import options
+from xl_cca.models.economy.scenarios import CHANGES
+from xl_cca.sheets.reading.inputs import Sheet
+from xl_cca.sheets.reading.settings import CommonSettings, setting
+
+SECTORS = Sheet(
+    "Sectors",
+    "Required: Sector, with its own Assets, Foreign assets and Asset vol, or else its Equity and "
+    "Equity vol",
+)
+DEBTS = Sheet("Debts", "Sector, Layer, Face value and Foreign (yes or no), senior first")
+HOLDINGS = Sheet("Holdings", "Holder, Issuer, Claim (a layer, or Equity) and Share")
+GUARANTEES = Sheet("Guarantees", "Guarantor, Sector, Share and Recovery")
+SCENARIOS = Sheet(
+    "Scenarios", f"Scenario, Change, Sector, Value, Other and Claim. Changes: {', '.join(CHANGES)}"
+)
+SHEETS = (SECTORS, DEBTS, HOLDINGS, GUARANTEES, SCENARIOS)
+
+
+@dataclass(frozen=True)
+class EconomySettings(CommonSettings):
+    rate: float = options.rate(0.03)
+    horizon: float = options.horizon()
+    foreign_vol: float = setting(
+        0.15, options.volatility, "Of the foreign assets that a sector diversifies into"
+    )
+    foreign_correlation: float = setting(0.2, options.correlation, "Of those assets with its own")

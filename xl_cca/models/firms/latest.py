@@ -1,0 +1,67 @@
+"""Each firm's balance sheet and zone on the last date."""
+
+import pandas as pd
+
+from xl_cca.engine import zones
+from xl_cca.engine.arrays import Floats
+from xl_cca.engine.merton import BalanceSheet
+from xl_cca.engine.structural import edf
+from xl_cca.engine.structural.first_passage import spread_from_pd
+from xl_cca.models.balances import balance_sheet_columns
+from xl_cca.models.firms.history import REASONS, History
+from xl_cca.models.firms.schema import FirmSettings
+
+
+def latest_balance_sheets(history: History, settings: FirmSettings) -> pd.DataFrame:
+    """A row for each firm on the last date."""
+    firms, latest = history.firms, history.latest
+    equity, vol, barrier, rate = map(
+        latest, (firms.equity, firms.equity_vol, firms.barrier, history.rate)
+    )
+    now = history.position(settings).sheet
+    indicators = zones.zone_indicators(equity, vol, barrier, rate, settings.price_of_risk)
+    zone = zones.zone_names(indicators)
+    missed = {zones.SAFE.name: zones.SAFEST, zones.AT_RISK: zones.SAFE}
+    breaches = {name: limits.breaches(indicators) for name, limits in missed.items()}
+    rows = history.standing[-1]
+    return pd.DataFrame(
+        {
+            "firm": firms.names,
+            "group": [firms.roster.groups.get(firm) for firm in firms.names],
+            "date": firms.dates[rows],
+            "equity": equity,
+            "equity_vol": vol,
+            "barrier": barrier,
+            "rate": rate,
+            **balance_sheet_columns(now),
+            "real_world_pd": now.default_probability(settings.price_of_risk),
+            **_optional_columns(history, now, settings),
+            "delta": now.delta,
+            "gamma": now.gamma,
+            "vega": now.vega,
+            "spread_5y_bp": indicators.spread_5y_bp,
+            "expected_loss_ratio_5y": indicators.expected_loss_ratio_5y,
+            "zone": zone,
+            "zone_limits": [
+                ", ".join(k for k, out in breaches.get(name or "", {}).items() if out[i]) or None
+                for i, name in enumerate(zone)
+            ],
+            "status": [
+                REASONS[code].capitalize() if row < 0 else None
+                for row, code in zip(rows, history.reason[-1], strict=True)
+            ],
+        }
+    )
+
+
+def _optional_columns(
+    history: History, now: BalanceSheet, settings: FirmSettings
+) -> dict[str, Floats]:
+    columns = {}
+    if settings.calibration in ("kmv", "duan"):
+        columns["asset_vol_se"] = history.latest(history.vol_error)
+    if len(table := history.firms.frequencies):
+        columns["edf"] = edf.edf_from_distance(now.d2, *table.to_numpy().T)
+        neutral = edf.risk_neutral_pd(columns["edf"], settings.price_of_risk, 5)
+        columns["fair_value_bp"] = spread_from_pd(neutral, settings.recovery, 5)
+    return columns

@@ -1,0 +1,83 @@
+"""The charts of one scenario."""
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.zones import SAFE
+from xl_cca.models.glossary import COUNT
+from xl_cca.models.gvar import schema
+from xl_cca.models.gvar.data import GvarData
+from xl_cca.models.gvar.labels import LABELS, measure_of, peaks_of
+from xl_cca.models.gvar.scenarios import Scenario
+from xl_cca.models.gvar.schema import GvarSettings
+from xl_cca.sheets.report import Chart, Line
+
+
+def scenario_charts(
+    tables: dict[str, pd.DataFrame], data: GvarData, scenario: Scenario, settings: GvarSettings
+) -> list[Chart]:
+    def own(frame: pd.DataFrame) -> pd.DataFrame:
+        return frame[frame["scenario"] == scenario.name]
+
+    origins = data.levels.columns[scenario.shock.origins]
+    origin, variable = origins[0]
+    measure = measure_of(variable)
+    ranked = own(peaks_of(tables, variable)).sort_values(measure, key=np.abs, ascending=False)
+    spillover = ranked["country"][~ranked["country"].isin(origins.get_level_values(0))]
+    charts = []
+    for country in (origin, *spillover[:1]):
+        path = own(tables["responses"]).query("country == @country and variable == @variable")
+        band = [
+            Line("Below the band", path["low"], "base"),
+            Line(f"{settings.confidence:.0%} band", path["high"] - path["low"], "outer band"),
+        ]
+        lines = band * bool(path["low"].notna().any()) + [Line("Response", path["change"])]
+        charts.append(
+            Chart(
+                f"{country}: {variable}",
+                "line",
+                path["month"],
+                lines,
+                "Change in level",
+                "0%" if path["change"].abs().max() > 0.05 else "0.00%",
+                "Month",
+            )
+        )
+    label = LABELS[measure]
+    charts.append(
+        Chart(
+            f"Countries ranked: {variable} at the peak",
+            "column",
+            ranked["country"],
+            [Line(label.label, ranked[measure])],
+            label.label,
+            "0.0%" if measure == "change" else COUNT,
+        )
+    )
+    sovereigns, banks = (own(peaks_of(tables, name)) for name in schema.LOSS_VARIABLES[:2])
+    both = sovereigns.merge(banks, on="country", suffixes=("_sovereign", "_bank"))
+    return charts + [_zone_chart(both)] * bool(len(both))
+
+
+def _zone_chart(both: pd.DataFrame) -> Chart:
+    edge, size = SAFE.spread_5y_bp, len(both)
+    x = [*both["spread_before_bp_sovereign"], *both["spread_after_bp_sovereign"], 0, edge, edge]
+
+    def placed(values: list[float], at: int) -> list[float]:
+        return [np.nan] * at + values + [np.nan] * (len(x) - at - len(values))
+
+    lines = [
+        Line("Now", placed(list(both["spread_before_bp_bank"]), 0)),
+        Line("At the peak", placed(list(both["spread_after_bp_bank"]), size)),
+        Line(f"Safe zone, {edge:.0f} bp", placed([edge, edge, 0], 2 * size), "dashed"),
+    ]
+    return Chart(
+        "Sovereign against bank spreads",
+        "scatter",
+        x,
+        lines,
+        "Banks (bp)",
+        COUNT,
+        "Sovereign (bp)",
+        COUNT,
+    )

@@ -1,0 +1,44 @@
+"""The labels of the `gvar` tables, and the measure that is shown for each variable."""
+
+import pandas as pd
+
+from xl_cca.models.glossary import BP, COUNT, PERCENT, RATIO, SHARE
+from xl_cca.models.gvar import schema
+from xl_cca.sheets.report import Column
+
+_CHANGE, THOUSANDTHS = "+0.00%;-0.00%;0.00%", "0.000"
+LABELS = {
+    "variable": Column("Variable"),
+    "direction": Column("Direction"),
+    "joint_probability": Column("Joint probability", SHARE),
+    "months": Column("Months behind it", COUNT),
+    "point": Column("Point"),
+    "month": Column("Month", "0"),
+    "change": Column("Change in level", _CHANGE),
+    "low": Column("Band: low", _CHANGE),
+    "high": Column("Band: high", _CHANGE),
+    "p_value": Column("p-value", THOUSANDTHS),
+    "spread_change_bp": Column("Change in spread (bp)", BP),
+    "durbin_watson": Column("Durbin-Watson", RATIO),
+    "serial_p_value": Column("No serial correlation: p-value", THOUSANDTHS),
+    "normal_p_value": Column("Normal: p-value", THOUSANDTHS),
+    **{
+        name.format(when): Column(label.format(when), number_format)
+        for when in ("before", "after")
+        for name, label, number_format in (
+            ("loss_{}", "Expected loss ratio {}", PERCENT),
+            ("spread_{}_bp", "Spread {} (bp)", BP),
+            ("pd_{}", "5-year risk-neutral PD {}", SHARE),
+            ("capital_ratio_{}", "Capital ratio {}", PERCENT),
+        )
+    },
+}
+
+
+def peaks_of(tables: dict[str, pd.DataFrame], variable: str) -> pd.DataFrame:
+    effects = tables["effects"]
+    return effects[(effects["point"] == "peak") & (effects["variable"] == variable)]
+
+
+def measure_of(variable: str) -> str:
+    return "spread_change_bp" if variable in schema.LOSS_VARIABLES else "change"

@@ -1,0 +1,37 @@
+"""The sheets and settings of the `monetary` model."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from xl_cca.models import options
+from xl_cca.sheets.reading.inputs import Sheet
+from xl_cca.sheets.reading.parsers import flag, number
+from xl_cca.sheets.reading.settings import CommonSettings, setting
+
+MACRO = Sheet(
+    "Macro",
+    "By quarter: Output gap (or Real GDP, or Real GDP growth at an annual rate), Inflation and "
+    "Policy rate, in percent; and if you like the real Exchange rate, in local currency",
+    ("Macro history", "History"),
+)
+BANKS = Sheet(
+    "Bank distance",
+    "The banks' distance to distress by date: one column, or one for each bank",
+    ("Distance to distress", "System indicators"),
+)
+COEFFICIENTS = Sheet("Coefficients", "Optional: Equation, Term and Coefficient, to fix any of them")
+SHEETS = [MACRO, BANKS, COEFFICIENTS]
+SHOCK = "shock_vol"
+
+
+@dataclass(frozen=True)
+class MonetarySettings(CommonSettings):
+    start: date | None = options.sample_start()
+    end: date | None = options.sample_end()
+    distance_in_rule: bool = setting(True, flag, "The fitted policy rule answers to the banks")
+    shock: float = setting(-1.0, number(), "The change in the banks' distance to distress")
+    quarters: int = setting(20, number(2, 200, whole=True), "Over which to follow the shock")
+    rate_vol_limit: float = setting(
+        1.5, options.positive, "Other rules may make the rate this many times as volatile"
+    )
+    smoothing: float = setting(1600.0, options.positive, "Of the Hodrick-Prescott filter")

@@ -1,0 +1,33 @@
+"""Units, amounts and dates inside titles and sentences."""
+
+import pandas as pd
+
+from xl_cca.sheets.layout.theme import amount_format
+from xl_cca.sheets.reading.settings import CommonSettings
+
+
+def unit_of(settings: CommonSettings) -> str:
+    return settings.unit or "input units"
+
+
+def amounts_note(settings: CommonSettings) -> str:
+    return f"Amounts in {settings.unit or 'the unit of the inputs'}."
+
+
+def amount_text(value: float, settings: CommonSettings) -> str:
+    """An amount inside a sentence."""
+    number_format = amount_format([value])
+    decimals = len(number_format.partition(".")[2])
+    text = f"{value:.2e}" if "E" in number_format else f"{value:,.{decimals}f}"
+    currency, _, size = (settings.unit or "").partition(" ")
+    if currency.isupper():
+        return f"{currency} {text} {size}".strip()
+    return f"{text} {settings.unit or ''}".strip()
+
+
+def day_text(day: pd.Timestamp) -> str:
+    return f"{day.day} {day:%B %Y}"
+
+
+def level_text(confidence: float) -> str:
+    return f"{confidence * 100:g}%"

@@ -1,0 +1,79 @@
+"""The covariance of the random shocks: given, estimated or assumed."""
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.arrays import Floats, floats
+from xl_cca.engine.correlation import covariance_fault
+from xl_cca.engine.volatility import frequency_of
+from xl_cca.errors import refuse
+from xl_cca.models.sectors import schema
+from xl_cca.models.sectors.network import Sectors
+from xl_cca.models.sectors.schema import SectorSettings
+from xl_cca.models.sectors.shocks import (
+    EQUITY,
+    Hit,
+)
+from xl_cca.sheets.cells import listed, name_key
+from xl_cca.sheets.reading.alignment import day_numbers
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.matrices import read_square
+
+_ASSUMED_LOSS_VOL = 0.01
+
+
+def _usual_vol(sectors: Sectors, hits: list[Hit]) -> float:
+    owners, network = [hit.sector for hit in hits if hit.on == EQUITY], sectors.network
+    if not owners:
+        return _ASSUMED_LOSS_VOL
+    return float(np.average(network.equity_vol[owners], weights=network.equity[owners]))
+
+
+def read_covariances(
+    dates: list[Sectors],
+    dimensions: dict[str, list[Hit]],
+    vols: dict[str, float],
+    inputs: Inputs,
+    settings: SectorSettings,
+) -> list[Floats]:
+    names = list(dimensions)
+    if (given := read_square(inputs, schema.COVARIANCE, ["dimension"], names)) is not None:
+        if fault := covariance_fault(given.to_numpy()):
+            raise refuse(schema.COVARIANCE.name, f"this is not a covariance matrix: {fault}.")
+        return [given.to_numpy()] * len(dates)
+    if panel := inputs.panel(schema.HISTORY):
+        if absent := [name for name in names if not panel.find(name)]:
+            raise refuse(panel.sheet, f"it has no column for {listed(absent)}.")
+        history = panel.values[[panel.find(name) for name in names]].dropna()
+        return [_estimated(history, sectors, settings) for sectors in dates]
+    inputs.log.note(
+        "",
+        f"The shocks have a correlation of {settings.shock_correlation:g}. Where no volatility is "
+        "given, "
+        f"it is the sector's own for equity, and {_ASSUMED_LOSS_VOL:.0%} for liabilities.",
+    )
+    found = []
+    for sectors in dates:
+        usual = [_usual_vol(sectors, hits) for hits in dimensions.values()]
+        spread = (
+            pd.Series([vols.get(name_key(name), np.nan) for name in names])
+            .fillna(pd.Series(usual))
+            .to_numpy()
+        )
+        found.append(
+            np.outer(spread, spread) * np.where(np.eye(len(names)), 1.0, settings.shock_correlation)
+        )
+    return found
+
+
+def _estimated(history: pd.DataFrame, sectors: Sectors, settings: SectorSettings) -> Floats:
+    day = sectors.accounts.day
+    recent = history.loc[: pd.Timestamp(day) if day else None].tail(settings.history_window)
+    if len(recent) < settings.history_window:
+        message = (
+            f"it has {len(recent)} full rows up to {day or 'its end'}, and `history_window` is "
+            f"{settings.history_window}."
+        )
+        raise refuse(schema.HISTORY.name, message)
+    per_year = frequency_of(day_numbers(recent.index))
+    return floats(recent.cov().to_numpy() * per_year)

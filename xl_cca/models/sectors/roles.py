@@ -1,0 +1,29 @@
+"""What part each sector plays."""
+
+import math
+import re
+
+from xl_cca.sheets.cells import name_key
+
+# Each role: the words that reveal it in a sector's name, and its assumed equity volatility.
+ROLES = {
+    "central bank": (("centralbank",), 0.2),
+    "banks": (("omfi", "mfi", "bank", "monetary"), 0.35),
+    "government": (("gov", "public"), 0.3),
+    "households": (("household",), math.nan),
+    "abroad": (("world", "abroad", "foreign"), 0.2),
+    "insurers": (("insur", "pension"), 0.25),
+    "corporates": (("nfc", "nonfinancial", "corporat", "compan"), 0.2),
+    "financial": (("",), 0.35),
+}
+_SHORT_NAMES = {"cb": "central bank", "hh": "households", "row": "abroad", "ins": "insurers"}
+_OTHER_FINANCIAL = re.compile("nonbank|nonmonetary|otherfinancial|financial(corp|aux)")
+OWNERLESS = ("government", "households", "abroad")
+
+
+def role_of(sector: str) -> str:
+    key = name_key(sector)
+    if _OTHER_FINANCIAL.match(key):
+        return "financial"
+    fitting = (role for role, (words, _) in ROLES.items() if any(word in key for word in words))
+    return _SHORT_NAMES.get(key) or next(fitting)

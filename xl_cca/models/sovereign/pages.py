@@ -1,0 +1,118 @@
+"""The sheets of the `sovereign` model."""
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.models.blocks import table, table_page, wide_table
+from xl_cca.models.glossary import BP, PERCENT, RATIO
+from xl_cca.models.phrases import amounts_note, day_text, unit_of
+from xl_cca.models.sovereign.data import SovereignData
+from xl_cca.models.sovereign.schema import SovereignSettings
+from xl_cca.sheets.cells import counted
+from xl_cca.sheets.report import Block, Chart, Charts, Column, Figure, Figures, Line, Page, Text
+
+_COLUMNS = {
+    "asset_ratio": Column("Assets over barrier", RATIO),
+    "rms_error_bp": Column("RMS error (bp)", BP),
+    "quotes": Column("Quotes", "0"),
+    "fit": Column("Fit", tones={"good": "good", "poor": "caution", "none": "bad"}),
+}
+_MOST_TENORS_SHOWN = 5
+
+
+def pages(
+    tables: dict[str, pd.DataFrame],
+    data: SovereignData,
+    model: pd.DataFrame,
+    settings: SovereignSettings,
+) -> list[Page]:
+    unit = "Amounts per unit of the barrier." if data.barrier is None else amounts_note(settings)
+    unit += f" Risk is at {counted(settings.horizon, 'year')}."
+    history = table("The sovereign, date by date", tables["sovereign"], "", _COLUMNS)
+    curve = wide_table("Model spreads (bp)", tables["model_curve"], Column("", BP))
+    return [
+        _summary(tables, data.curves, model, settings, unit),
+        table_page("History", history, unit),
+        table_page("Model curve", curve, "The fitted curve on each date."),
+    ]
+
+
+def _summary(
+    tables: dict[str, pd.DataFrame],
+    market: pd.DataFrame,
+    model: pd.DataFrame,
+    settings: SovereignSettings,
+    unit: str,
+) -> Page:
+    history = tables["sovereign"]
+    now, years = history.iloc[-1], f"{settings.horizon:g}-year"
+    cover = f"{now['asset_ratio']:.2f} times the barrier" if now["fit"] != "none" else ""
+    blocks: list[Block] = [
+        Figures(
+            [
+                Figure("Implied assets", now["assets"], detail=cover),
+                Figure("Asset volatility", now["asset_vol"], "0.0%"),
+                Figure(f"{years} risk-neutral PD", now["pd"], PERCENT),
+                Figure(
+                    "Error of the fit (bp)", now["rms_error_bp"], BP, f"The fit is {now['fit']}"
+                ),
+            ]
+        ),
+        Charts(_charts(tables, market, model, settings)),
+    ]
+    if "stress" in tables:
+        stress = tables["stress"]
+        before, after = stress["spread_bp"].iloc[[0, -1]]
+        if not np.isnan(after):
+            verdict = (
+                f"The model's {years} spread is {before:,.0f} bp. Under all the stresses below it "
+                f"would be {after:,.0f} bp."
+            )
+            blocks.insert(1, Text(verdict))
+        curve = [name for name in stress if name.endswith("y_bp")]
+        picks = np.unique(np.linspace(0, len(curve) - 1, _MOST_TENORS_SHOWN).round().astype(int))
+        own = {curve[i]: Column(f"{curve[i][:-4]}-year spread (bp)", BP) for i in picks}
+        shown = stress[["shock", "assets", "asset_vol", "barrier", "pd", *own]]
+        blocks.append(
+            table("Spreads under stress", shown, "These are the model's spreads.", own, total=True)
+        )
+        if len(split := tables["asset_components"]) > 2:
+            blocks.append(
+                table(
+                    "What the assets consist of",
+                    split,
+                    "Other assets are the residual.",
+                    total=True,
+                )
+            )
+    return Page(
+        "Summary", "Sovereign risk", f"On {day_text(now['date'])}. {unit}", blocks, "summary"
+    )
+
+
+def _charts(
+    tables: dict[str, pd.DataFrame],
+    market: pd.DataFrame,
+    model: pd.DataFrame,
+    settings: SovereignSettings,
+) -> list[Chart]:
+    history, bp = tables["sovereign"], "Basis points"
+    tenor = market.count().iloc[np.argsort(np.abs(market.columns - 5), kind="stable")].idxmax()
+    unit = unit_of(settings) if (history["barrier"] != 1).any() else "Per unit of the barrier"
+    curves = [Line("Market", market.iloc[-1]), Line("Model", model.iloc[-1], "dashed")]
+    spreads = [Line("Market", market[tenor]), Line("Model", model[tenor], "dashed")]
+    assets = [
+        Line("Implied assets", history["assets"]),
+        Line("Distress barrier", history["barrier"]),
+    ]
+    distance = [Line("Distance to distress", history["distance_to_distress"])]
+    return [
+        Chart(
+            "The CDS curve on the last date", "scatter", market.columns, curves, bp, x_title="Years"
+        ),
+        Chart(f"The {tenor:g}-year spread", "line", history["date"], spreads, bp),
+        Chart("Assets and the barrier", "line", history["date"], assets, unit),
+        Chart(
+            "Distance to distress", "line", history["date"], distance, "Standard deviations", "0.0"
+        ),
+    ]

@@ -1,0 +1,26 @@
+"""Checks that a sheet of spreads is in basis points."""
+
+from xl_cca.sheets.reading.inputs import Inputs, Sheet
+from xl_cca.sheets.reading.panel import Panel
+from xl_cca.sheets.reading.screening import refuse_negative
+
+
+def check_spreads(panel: Panel, sheet: Sheet, inputs: Inputs) -> None:
+    """Spreads are basis points. A scale setting, even of 1, says that the user has checked."""
+    refuse_negative(panel, "a CDS spread", inputs.log)
+    quoted = panel.values.where(panel.values > 0)
+    if inputs.scale(sheet) is not None or not quoted.notna().any(axis=None):
+        return
+    setting = sheet.scale_settings[0]
+    if found := panel.first((quoted > 0) & (quoted.median() < 1)):
+        report = inputs.log.error if quoted.median().median() < 1 else inputs.log.warn
+        report(
+            found[0],
+            f"a spread of {found[1]:g} looks like a decimal or a percentage, not basis points. "
+            f"Set `{setting}` to 10000 for decimals, 100 for percentages, or 1 if it is right.",
+        )
+    elif quoted.median().median() < 5 and (found := panel.first(quoted > 0)):
+        message = (
+            f"spreads are read as basis points. If they are percentages, set `{setting}` to 100."
+        )
+        inputs.log.warn(found[0], message)
