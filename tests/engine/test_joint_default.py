@@ -71,3 +71,18 @@ def test_loadings_are_recovered_from_returns():
         rng.normal(size=(50_000, 1)) * truth + rng.normal(size=(50_000, 4)) * (1 - truth**2) ** 0.5
     )
     assert factor_loadings(returns) == pytest.approx(truth, abs=0.015)
+
+
+def test_two_firms_get_their_own_correlation_whatever_its_sign():
+    for returns in np.random.default_rng(0).normal(size=(50, 120, 2)):
+        assert factor_loadings(returns).prod() == pytest.approx(np.corrcoef(returns.T)[0, 1])
+
+
+@pytest.mark.parametrize("degrees", [None, 3])
+@pytest.mark.parametrize("correlation", [0.3, [[1, 0.95], [0.95, 1]]])
+@pytest.mark.parametrize("probability", [1e-2, 1e-6])
+def test_beside_a_very_safe_firm_the_first_default_is_the_other_firms(
+    probability, correlation, degrees
+):
+    found = xl_cca.nth_to_default([1e-250, probability], correlation, 1, degrees)
+    assert found == pytest.approx(probability, rel=0.01)

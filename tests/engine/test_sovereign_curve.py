@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import least_squares
 
 from xl_cca.engine.merton import balance_sheet
 from xl_cca.engine.sovereign.curve import fit_curves
@@ -42,3 +43,14 @@ def test_one_tenor_needs_a_volatility():
     assert 629 * fit_curves([5], [30], 0.03, 0.18113).asset_ratio[0] == pytest.approx(
         1006, abs=0.05
     )
+
+
+@pytest.mark.parametrize("rate", [-0.006, -0.01])
+def test_a_low_curve_fits_at_a_negative_rate(rate):
+    curve = np.array([6, 9, 10, 10, 12])
+    peer = least_squares(
+        lambda x: balance_sheet(*x, 1, rate, TENORS).spread_bp - curve, [1.1, 0.03], xtol=1e-14
+    )
+    fit = fit_curves(TENORS, curve, rate)
+    assert fit.converged.all()
+    assert (fit.asset_ratio[0], fit.asset_vol[0]) == pytest.approx(peer.x, rel=1e-3)

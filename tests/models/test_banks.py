@@ -254,3 +254,55 @@ def test_settings_may_stand_in_any_order_of_columns(sheets):
 
 def test_too_many_firms_are_refused():
     assert "at most 300" in refusal(small_system(30, [f"Firm {i}" for i in range(301)]))
+
+
+@pytest.mark.parametrize("method", ["kmv", "duan"])
+def test_a_share_issue_is_no_return_where_prices_show_it(sheets, method):
+    def asset_vol(more):
+        report = run_sheets(sheets | more, calibration=method, calibration_step=1, bands=False)
+        return report.tables["balance_sheets"]["asset_vol"][0]
+
+    plain, prices = asset_vol({}), sheets["Market cap"].copy()
+    sheets["Market cap"].iloc[:-8, 0] /= 3
+    assert asset_vol({}) > 1.5 * plain
+    assert asset_vol({"Prices": prices}) < 1.1 * plain
+
+
+@pytest.mark.parametrize("choice", [{"calibration": "kmv"}, {"skew": -0.5, "kurtosis": 2}])
+def test_zones_come_from_the_runs_own_model(sheets, choice):
+    one, five = (
+        run_sheets(sheets, horizon=years, calibration_step=1, bands=False, **choice).tables[
+            "balance_sheets"
+        ]
+        for years in (1, 5)
+    )
+    assert one["spread_5y_bp"].tolist() == pytest.approx(five["spread_bp"].tolist())
+    assert one["zone_limits"].equals(five["zone_limits"])
+
+
+def verdict(report):
+    return next(b.text for b in report._pages[0].blocks if getattr(b, "style", "") == "body")
+
+
+def test_the_guaranteed_share_is_that_of_the_firms_with_a_cds(sheets):
+    sheets["CDS"] = sheets["CDS"][["Gamma"]]
+    report = run_sheets(sheets)
+    alpha = report.tables["balance_sheets"]["alpha"][2]
+    assert "quoted for 1 of the 3 firms" in verdict(report)
+    assert f"the government carries {alpha:.0%} of them" in verdict(report)
+
+
+def test_a_living_firm_that_drops_out_of_the_totals_is_warned_of(sheets):
+    sheets["Market cap"].iloc[-6:, 0] = np.nan
+    sheets["Market cap"].iloc[50:56, 1:] = np.nan
+    sheets["Interest"] = sheets["Liabilities"] * 0.03
+    told = notes_of(run_sheets(sheets), "warning")
+    assert "the last date has no market cap for Alpha Bank" in told
+    assert "half or more of the firms have no quote" in told
+    assert "Interest: it was not used" in told
+
+
+@pytest.mark.parametrize("start", ["2020-04", "Apr 2020", "Q2 2020", 202004, "2020-04-01"])
+def test_a_period_as_the_start_counts_from_its_first_day(sheets, start):
+    report = run_sheets(sheets, start=start, bands=False)
+    assert report.tables["expected_loss"]["date"][0] == pd.Timestamp("2020-04-01")

@@ -152,3 +152,80 @@ def test_uruguay_shows_the_2002_crisis(shared):
     assert all(
         told in notes_of(report, "warning") for told in ("no base money", "far below the market")
     )
+
+
+def quarters(**columns):
+    frame = pd.DataFrame(columns, pd.date_range("2020-03-31", periods=6, freq="QE"))
+    return {"Public debt": frame.rename(columns=lambda name: name.replace("_", " "))}
+
+
+def last_row(sheets, **settings):
+    settings = {"junior_vol": 0.3, "reserves_vol": 0.2, "draws": 100} | settings
+    report = run_sheets(sheets, **settings)
+    return report.tables["sovereign"].iloc[-1], report
+
+
+def test_a_spread_in_percent_is_converted_without_the_reserves_beside_it():
+    sheets = quarters(FX_debt=100.0, Domestic_debt=100.0)
+    sheets["Markets"] = quarters(Reserves=40.0, Spread=2.5)["Public debt"]
+    assert "set `scale_spread` to 100" in notes_of(last_row(sheets)[1], "warning")
+    assert last_row(sheets, scale_spread=100)[0][["reserves", "market_bp"]].tolist() == [40, 250]
+    told = notes_of(last_row(sheets, scale_markets=100)[1], "warning")
+    assert "multiplies all of: Reserves, Spread" in told
+    assert "Reserves exceed the assets on the last date" in told
+
+
+def test_with_no_maturities_there_is_no_convertibility_risk():
+    now, report = last_row(quarters(FX_debt=100.0, Domestic_debt=100.0, Reserves=40.0))
+    assert np.isnan(now["convertibility_risk"])
+    assert report.tables["layers"]["layer"][0] == "Foreign-currency debt"
+
+
+def test_maturities_are_shares_of_the_debt_before_consolidation():
+    sheets = quarters(
+        FX_debt=100.0, Domestic_debt=100.0, Due_within_one_year=60.0, Credit_to_government=80.0
+    )
+    assert last_row(sheets)[0]["barrier"] == pytest.approx(30 + 70 / 2)
+
+
+def test_an_amount_that_is_missing_on_the_last_date_is_told_and_the_sheet_balances():
+    sheets = quarters(
+        FX_debt=100.0, Domestic_debt=[90.0] * 5 + [None], Guarantees=[5.0] + [None] * 5
+    )
+    now, report = last_row(sheets)
+    told = notes_of(report, "warning")
+    assert "C7: 'Local-currency debt' is empty here" in told
+    assert "D2: 'Guarantees' ends on 2020-03-31" in told
+    assert report.tables["consolidated"].iloc[-1, 1:].tolist() == pytest.approx([now["assets"]] * 2)
+
+
+def test_later_daily_rates_change_no_earlier_volatility():
+    days = pd.date_range("2018-01-31", "2021-06-30", freq="ME").union(
+        pd.bdate_range("2021-07-01", periods=200)
+    )
+    rates = pd.DataFrame(
+        {"Exchange rate": np.random.default_rng(0).uniform(9, 11, len(days))}, days
+    )
+    sheets = quarters(FX_debt=100.0, Domestic_debt=100.0)
+    now, _ = last_row(sheets | {"Markets": rates}, junior_vol="")
+    monthly = np.log(rates["Exchange rate"][:"2021-06-30"]).diff().tail(12)
+    assert now["junior_vol"] == pytest.approx(monthly.std() * 12**0.5)
+
+
+def test_cases_that_would_mislead_are_warned_of(paper):
+    paper["Layers"][2][1] = 111
+    paper["Scenarios"].append(["Spent", None, None, 0])
+    paper["Policies"].append(["Sell", None, -100])
+    told = notes_of(run_sheets(paper, draws=100), "warning")
+    assert "the faces add up to 156 and the barrier is 100" in told
+    assert "the assets stay as they are in Spent" in told
+    assert "or the local debt, for Sell" in told
+
+
+def test_a_zero_spread_in_the_comparison_is_no_quote(paper):
+    def correlations(gap):
+        for row in paper["Comparison"][1:7]:
+            row[3] = gap
+        return run_sheets(paper, draws=100).tables["rank_correlations"]
+
+    assert correlations(0).equals(correlations(None))

@@ -5,7 +5,7 @@ from scipy.stats import norm
 import xl_cca
 from tests.support.files import notes_of, refusal, run_sheets
 from tests.support.templates import template_sheets
-from xl_cca.models.sectors.instruments import kind_of
+from xl_cca.models.sectors.instruments import Instrument
 
 
 @pytest.fixture
@@ -70,7 +70,7 @@ def test_refusals(accounts, sheet, column, value, message):
     ],
 )
 def test_instruments_are_known_by_their_names(kind, names):
-    assert set(map(kind_of, names)) == {kind}
+    assert {Instrument.named(name).kind for name in names} == {kind}
 
 
 def test_the_order_of_a_dimensions_rows_changes_nothing(accounts):
@@ -111,3 +111,19 @@ def test_the_gap_to_the_consolidated_accounts_is_what_a_sector_owes_itself(accou
         "Deposits", "Banks", "Banks"
     ]
     assert own == pytest.approx(20)
+
+
+def test_instruments_in_another_language_take_the_kinds_that_the_user_gives(accounts):
+    del accounts["Known cells"], accounts["Shocks"]
+    accounts["Dimensions"] = [["Dimension", "Sector", "On"], ["Homes", "Households", "Mortgages"]]
+    expected = run_sheets(accounts, draws=100).tables
+    kinds = ["other", "short debt", "long debt", "short loans", "long loans", "shares"]
+    kinds = {f"Posten {n}": kind for n, kind in enumerate([*kinds, "insurance and pensions"])}
+    for name in ("Financial assets", "Financial liabilities"):
+        accounts[name][0][2:] = kinds
+    accounts["Instrument kinds"] = [["Instrument", "Kind"], *map(list, kinds.items())]
+    found = run_sheets(accounts, draws=100).tables
+    for name in ("balance_sheets", "frontiers", "shocks"):
+        assert found[name].equals(expected[name])
+    accounts["Instrument kinds"][1][1] = "stocks"
+    assert "B2: 'stocks' is not a known kind" in refusal(accounts)

@@ -70,3 +70,24 @@ def test_france_shows_the_crises(shared):
     distance = history["distance_to_distress"]
     assert distance.notna().all()
     assert distance["2010-06":].max() < distance[:"2007-06"].min()
+
+
+def test_a_stressed_tenor_does_not_depend_on_the_horizon(sweden):
+    short, long = (run_sheets(sweden, horizon=years).tables["stress"] for years in (1, 10))
+    for tenor, own in (("1y_bp", short), ("10y_bp", long)):
+        assert short[tenor].tolist() == pytest.approx(long[tenor].tolist())
+        assert own[tenor].tolist() == pytest.approx(own["spread_bp"].tolist())
+
+
+@pytest.mark.parametrize("surpluses", [-400, 1500])
+def test_no_stress_helps_where_a_part_of_the_assets_is_negative(sweden, surpluses):
+    spreads = run_sheets(sweden, primary_surpluses=surpluses).tables["stress"]["spread_bp"]
+    assert (spreads[1:] > spreads[0]).all()
+
+
+def test_absurd_assets_and_an_old_rate_are_warned_of(sweden):
+    sweden["CDS curve"][-1][1:] = [10, 40, 100, 200, 400]
+    sweden["Rate"] = [["Date", "Rate"], ["1991-12-31", 0.03]]
+    told = notes_of(run_sheets(sweden, rate=""), "warning")
+    assert "times the barrier, which no state has" in told
+    assert "Rate!B2: this rate of 1991-12-31 was carried forward" in told

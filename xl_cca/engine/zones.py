@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from xl_cca.engine.arrays import Bools, Floats
-from xl_cca.engine.calibration import calibrate
-from xl_cca.engine.merton import BalanceSheet, balance_sheet
+from xl_cca.engine.merton import BalanceSheet
 
 
 @dataclass(frozen=True)
@@ -41,24 +39,12 @@ SAFE = Zone("Safe", 0.025, 0.015, 400, 0.20)
 AT_RISK = "At risk"
 
 
-def zone_indicators(
-    equity: ArrayLike,
-    equity_vol: ArrayLike,
-    barrier: ArrayLike,
-    rate: ArrayLike,
-    price_of_risk: float,
-) -> ZoneIndicators:
-    """The box's four measures, each calibrated at the horizon that the box uses for it.
+def zone_indicators(one: BalanceSheet, five: BalanceSheet, price_of_risk: float) -> ZoneIndicators:
+    """The box's four measures, from calibrations at one year and at five.
 
     Stretching a one-year calibration to five years would let the discounting of the barrier
     rescue an insolvent bank, and would no longer price its equity.
     """
-
-    def calibrated(horizon: float) -> BalanceSheet:
-        fit = calibrate(equity, equity_vol, barrier, rate, horizon)
-        return balance_sheet(fit.assets, fit.asset_vol, barrier, rate, horizon)
-
-    one, five = calibrated(1.0), calibrated(5.0)
     return ZoneIndicators(
         one.capital_ratio,
         one.default_probability(price_of_risk),

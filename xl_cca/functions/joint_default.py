@@ -56,7 +56,10 @@ def nth_to_default(
     (pds,) = complete(pds=pds)
     if n != int(n) or n > pds.size:
         raise InputError(f"n must be a whole number from 1 to {pds.size}.")
-    return float(at_least(_copula(pds.size, correlation, degrees), pds, int(n))[-1])
+    copula = _copula(pds.size, correlation, degrees)
+    if (correlation == 1).all():
+        return float(np.sort(pds)[-int(n)])
+    return float(at_least(copula, pds, int(n))[-1])
 
 
 def _density(pds: Floats, correlation: Floats, usual: Floats | None, degrees: float) -> Cimdo:

@@ -6,12 +6,17 @@ from xl_cca.sheets.reading.screening import refuse_negative
 
 
 def check_spreads(panel: Panel, sheet: Sheet, inputs: Inputs) -> None:
-    """Spreads are basis points. A scale setting, even of 1, says that the user has checked."""
+    """A scale setting, even of 1, says that the user has checked."""
     refuse_negative(panel, "a CDS spread", inputs.log)
+    if inputs.scale(sheet) is None:
+        check_basis_points(panel, sheet.scale_settings[0], inputs)
+
+
+def check_basis_points(panel: Panel, setting: str, inputs: Inputs) -> None:
+    """`setting` is the one that would convert the spreads."""
     quoted = panel.values.where(panel.values > 0)
-    if inputs.scale(sheet) is not None or not quoted.notna().any(axis=None):
+    if not quoted.notna().any(axis=None):
         return
-    setting = sheet.scale_settings[0]
     if found := panel.first((quoted > 0) & (quoted.median() < 1)):
         report = inputs.log.error if quoted.median().median() < 1 else inputs.log.warn
         report(

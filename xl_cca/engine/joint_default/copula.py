@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri, softmax, stdtrit
+from scipy.special import gammaincinv, ndtr, ndtri, softmax, stdtrit
 
 from xl_cca.engine.arrays import Floats, floats
 
 _DRAWS = 2**15
 _SHIFT = 2.5
+_LEAST_T_PD = 1e-100  # Far below it, scipy's t quantile is +inf.
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,20 @@ class Copula:
         """Each firm's PD in each state: states by firms."""
         levels = ndtri(probabilities)
         if self.degrees is not None:
-            levels = np.where(np.isfinite(levels), stdtrit(self.degrees, probabilities), levels)
+            quantiles = stdtrit(self.degrees, np.maximum(probabilities, _LEAST_T_PD))
+            levels = np.where(np.isfinite(levels), quantiles, levels)
         return floats(ndtr((levels * self.scale[:, None] - self.common) / self.own_vol))
+
+    def matched(self, probabilities: Floats) -> Floats:
+        """As `conditional`, but averaging to the PDs even where few states reach the tail."""
+        nominal = probabilities
+        for _ in range(12):
+            found = self.conditional(nominal)
+            ratio = probabilities / np.maximum(self.weights @ found, 1e-300)
+            if (np.abs(ratio - 1) < 0.01)[probabilities > 1e-6 * probabilities.max()].all():
+                break
+            nominal = np.minimum(nominal * np.clip(ratio, 1e-3, 1e3) ** 0.7, 1.0)
+        return floats(np.minimum(found * ratio, 1.0))
 
 
 def one_factor(loadings: Floats, degrees: float | None = None, nodes: int = 1201) -> Copula:
@@ -45,7 +58,6 @@ def one_factor(loadings: Floats, degrees: float | None = None, nodes: int = 1201
 
 def full_matrix(correlation: Floats, degrees: float | None = None) -> Copula:
     """By quasi-random draws, half of them pushed toward joint distress and weighted back."""
-    from scipy.special import chdtri
     from scipy.stats import qmc
 
     values, vectors = np.linalg.eigh(correlation)
@@ -56,9 +68,11 @@ def full_matrix(correlation: Floats, degrees: float | None = None) -> Copula:
     shift = -_SHIFT if loadings[:, 0].sum() > 0 else _SHIFT
     shocks[_DRAWS // 2 :, 0] += shift
     weights = 1 / (1 + np.exp(shift * shocks[:, 0] - shift**2 / 2))
-    scale = (
-        np.ones(_DRAWS) if degrees is None else np.sqrt(chdtri(degrees, uniform[:, -1]) / degrees)
-    )
+    scale = np.ones(_DRAWS)
+    if degrees is not None:
+        # Joint distress under a t copula is a small chi-square, so those are drawn more often.
+        scale = np.sqrt(2 * gammaincinv(degrees / 2, uniform[:, -1] ** 3) / degrees)
+        weights *= uniform[:, -1] ** 2
     own_vol = np.full(len(values), np.sqrt(max(least, 1e-12)))
     return Copula(weights / weights.sum(), shocks @ loadings.T, own_vol, scale, degrees)
 
@@ -67,6 +81,6 @@ def at_least(copula: Copula, probabilities: Floats, most: int) -> Floats:
     """The probabilities of at least 1, 2, ... `most` defaults."""
     reached = np.zeros((most + 1, copula.weights.size))
     reached[0] = 1.0
-    for own in copula.conditional(probabilities).T:
+    for own in copula.matched(probabilities).T:
         reached[1:] += own * (reached[:-1] - reached[1:])
-    return floats(reached[1:] @ copula.weights)
+    return floats(np.minimum(reached[1:] @ copula.weights, 1.0))

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from xl_cca.engine.arrays import Floats
+from xl_cca.engine.arrays import Floats, floats
+
+_MOST = 0.98
 
 
 def factor_loadings(returns: Floats) -> Floats:
@@ -12,9 +14,17 @@ def factor_loadings(returns: Floats) -> Floats:
         unit = np.nan_to_num(centred / np.linalg.norm(centred, axis=0))
     between = unit.T @ unit
     np.fill_diagonal(between, 0.0)
-    loadings = np.full(len(between), 0.5)
+    # The leading eigenvector settles the signs. From a wrong sign the steps would never settle.
+    values, vectors = np.linalg.eigh(between)
+    size = np.sqrt(max(values[-1], 0.0) * len(between) / max(len(between) - 1, 1))
+    trials = [np.clip(vectors[:, -1] * np.copysign(size, vectors[:, -1].sum()), -_MOST, _MOST)]
     for _ in range(30):
-        others = loadings @ loadings - loadings**2
-        fitted = between @ loadings / np.maximum(others, 1e-9)
-        loadings = np.clip((loadings + fitted) / 2, -0.98, 0.98)
-    return loadings
+        last = trials[-1]
+        fitted = between @ last / np.maximum(last @ last - last**2, 1e-9)
+        trials.append(np.clip((last + fitted) / 2, -_MOST, _MOST))
+
+    def misfit(loadings: Floats) -> float:
+        squares = loadings**2
+        return float(squares.sum() ** 2 - squares @ squares - 2 * loadings @ between @ loadings)
+
+    return floats(min(trials, key=misfit))

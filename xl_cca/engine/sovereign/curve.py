@@ -153,7 +153,7 @@ def _descend(
         trial = active.errors(new_ratio, new_vol)
         if free_vol:
             # The valley bends, so step back down to its floor before judging the move.
-            new_ratio -= length[rows] * (trial[0] * trial[1]).sum(1) / (trial[1] ** 2).sum(1)
+            new_ratio -= (trial[0] * trial[1]).sum(1) / (trial[1] ** 2).sum(1)
             trial = active.errors(new_ratio, new_vol)
         new_cost = (trial[0] ** 2).sum(axis=1)
         better = new_cost < cost[rows]

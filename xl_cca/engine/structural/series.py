@@ -66,14 +66,17 @@ def fit_series(
     horizon: float = 1.0,
     periods_per_year: ArrayLike = 252.0,
     method: str = "kmv",
+    issues: ArrayLike = False,
 ) -> SeriesFit:
     """A return on a day when the debt steps is left out, since it is borrowing and not risk.
 
-    If the debt moves on most days, as in quarterly data, every return counts.
+    So is one on a day marked in `issues`, when the number of shares changed. If either happens
+    on most days, as in quarterly data, those returns count.
     """
     equity, barrier, rate = np.broadcast_arrays(
         np.atleast_2d(floats(equity)), floats(barrier), floats(rate)
     )
+    issued = np.broadcast_to(np.asarray(issues, dtype=bool), equity.shape)[:, 1:]
     steps = np.broadcast_to(1 / (floats(periods_per_year) * horizon), len(equity))
     vol, error = np.full((2, len(equity)), np.nan)
     size = max(_BLOCK // equity.shape[1], 1)
@@ -82,11 +85,10 @@ def fit_series(
             rows = slice(start, start + size)
             debt = default_free_debt(barrier[rows], rate[rows], horizon)
             known = (equity[rows] > 0) & (debt > 0)
-            paired = known[:, 1:] & known[:, :-1]
-            steady = paired & (np.abs(np.diff(np.log(barrier[rows]))) < _DEBT_STEP)
-            used = np.where(
-                2 * steady.sum(1, keepdims=True) > paired.sum(1, keepdims=True), steady, paired
-            )
+            used = known[:, 1:] & known[:, :-1]
+            for events in (np.abs(np.diff(np.log(barrier[rows]))) >= _DEBT_STEP, issued[rows]):
+                rare = 2 * (used & events).sum(1, keepdims=True) < used.sum(1, keepdims=True)
+                used &= ~(events & rare)
             ratio, log_debt = np.where(known, [equity[rows] / debt, np.log(debt)], 1.0)
             block = _Block(ratio, log_debt, used.astype(np.float64), steps[rows])
             enough = np.flatnonzero(used.sum(axis=1) >= FEWEST_RETURNS)

@@ -10,7 +10,7 @@ from xl_cca.models.banks.stress.data import StressData, read_stress
 from xl_cca.models.firms.data import Firms, read_firms
 from xl_cca.models.firms.history import History, solve_history
 from xl_cca.models.firms.roster import match_firms
-from xl_cca.models.rates import RATE, check_rates, rate_series
+from xl_cca.models.rates import RATE, rate_series, rates_on
 from xl_cca.models.spreads import check_spreads
 from xl_cca.sheets.reading.alignment import as_of
 from xl_cca.sheets.reading.inputs import Inputs
@@ -55,9 +55,8 @@ def read_banks(inputs: Inputs, settings: BankSettings) -> BankData:
 def _rate_beside_cds(panel: Panel, inputs: Inputs, firms: Firms) -> pd.Series:
     # The sheet's scale is for its spreads.
     panel = replace(panel, values=panel.values / (inputs.scale(CDS) or 1))
-    check_rates(panel, inputs, "divide the column by 100, or set `rate`.")
     inputs.log.note(panel.headings["RF"].where, "the rate comes from this column.")
-    return as_of(panel.values, firms.dates)["RF"]
+    return rates_on(panel, firms.dates, inputs, "divide the column by 100, or set `rate`.")
 
 
 def _read_spreads(

@@ -76,30 +76,51 @@ def _verdict(
     now = tables["system_indicators"].iloc[-1]
     if ranked.empty:
         return "No firm has a result on the last date. Notes says why."
-    loss, covered = now["expected_loss"], now.get("contingent_liability", np.nan)
+    loss = now["expected_loss"]
     sentences = [
-        f"Share prices imply expected losses to creditors of {amount_text(loss, settings)}."
+        f"Share prices imply expected losses to creditors of {amount_text(loss, settings)}.",
+        *_guarantee_verdict(ranked, settings),
     ]
-    if covered == 0:
-        sentences.append("CDS spreads price at least as much, so they show no implicit guarantee.")
-    elif covered > 0:
-        sentences.append(
-            f"CDS spreads suggest that the government carries {covered / loss:.0%} of them."
-        )
     top = ranked.iloc[0]
     if pd.notna(top["es_share"]):
-        es = amount_text(tables["systemic_expected_loss"]["es"].iloc[-1], settings)
+        es = tables["systemic_expected_loss"]["es"].iloc[-1]
         sentences.append(
             f"In the worst {100 - settings.confidence * 100:.4g}% of outcomes, judged by the last "
-            f"{settings.window} dates, the total averages {es}, and {top['firm']} accounts for "
+            f"{settings.window} dates, the total averages {amount_text(es, settings)}, "
+            f"and {top['firm']} accounts for "
             f"{top['es_share']:.0%} of it."
         )
+        if loss > es:
+            sentences.append("Today's losses are higher still, so those dates understate the tail.")
     exposed = ranked["firm"][ranked["zone"] == zones.AT_RISK]
     if len(exposed):
         sentences.append(f"Outside the safe zone: {listed(exposed, most=6)}.")
-    else:
+    elif ranked["zone"].notna().all():
         sentences.append("Every firm is inside the safe zone.")
     return " ".join(sentences)
+
+
+def _guarantee_verdict(ranked: pd.DataFrame, settings: BankSettings) -> list[str]:
+    """A firm with no CDS quote has an unknown guarantee, and so counts on neither side."""
+    quoted = ranked.reindex(columns=list(_KINDS)).dropna()
+    if quoted.empty:
+        return []
+    loss, covered = quoted.sum()
+    sentences = []
+    if len(quoted) < len(ranked):
+        sentences.append(
+            f"CDS are quoted for {len(quoted)} of the {len(ranked)} firms, with losses of "
+            f"{amount_text(loss, settings)}."
+        )
+    if not covered:
+        return [
+            *sentences,
+            "CDS spreads price at least as much, so they show no implicit guarantee.",
+        ]
+    return [
+        *sentences,
+        f"CDS spreads suggest that the government carries {covered / loss:.0%} of them.",
+    ]
 
 
 def _ranking_table(ranked: pd.DataFrame, today: pd.Timestamp) -> Table:

@@ -122,6 +122,13 @@ def _explain(
             f"The last systemic estimate of {label} leaves out {listed(names[waiting])}, with "
             "values for no more than half of the window. The plain sum includes them.",
         )
+    recent = today[last.row + 1 - settings.window : last.row + 1, last.firms]
+    if last.risk.total.es > 0 and (recent == 0).mean() > 0.5:
+        log.note(
+            "",
+            f"Most {label} in the last window are 0. A GEV fits that poorly: the VaR tends to be "
+            "too low, and the ES too high.",
+        )
     fits = sum(window.firms.size for window in windows)
     if held := sum(
         int((window.margins.shape >= SHAPE_RANGE[1] - 1e-9).sum()) for window in windows

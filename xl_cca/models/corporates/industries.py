@@ -56,6 +56,7 @@ def as_industries(
         roster=named,
         equity=total,
         equity_vol=vol,
+        share_issues=pd.DataFrame(False, total.index, total.columns),
         barrier=summed(firms.barrier),
         implied_vols=[],
     ), summed(foreign)

@@ -121,6 +121,8 @@ def layer_table(today: Sovereign, senior_debt: float, layers: pd.DataFrame) -> p
         "Short-term foreign debt": senior_debt,
         "Rest of the barrier": today.barrier - senior_debt,
     }
+    if np.isnan(senior_debt):
+        usual = {"Foreign-currency debt": today.barrier}
     faces = layers["face_value"].to_dict() or {n: face for n, face in usual.items() if face > 0}
     priced = price_layers(
         today.assets, today.asset_vol, list(faces.values()), today.rate, today.horizon

@@ -9,9 +9,10 @@ from xl_cca.engine.calibration import calibrate
 from xl_cca.errors import refuse
 from xl_cca.models.emerging import schema
 from xl_cca.models.emerging.accounts import read_accounts
+from xl_cca.models.emerging.cases import warn_of_odd_cases
 from xl_cca.models.emerging.schema import EmergingSettings
 from xl_cca.models.periods import chosen_dates
-from xl_cca.models.rates import rate_series
+from xl_cca.models.rates import RATE, rate_series
 from xl_cca.models.tables import Bounds, read_table
 from xl_cca.sheets.cells import listed
 from xl_cca.sheets.reading.inputs import Inputs
@@ -55,7 +56,7 @@ def read_emerging(inputs: Inputs, settings: EmergingSettings) -> EmergingData:
         "barrier": Bounds(_TINY),
         "asset_change": Bounds(-0.999 * now["assets"], default=0),
     }
-    return EmergingData(
+    data = EmergingData(
         accounts,
         read_table(inputs, schema.SCENARIOS, "scenario", _SCENARIOS),
         read_table(inputs, schema.POLICIES, "policy", policies),
@@ -63,6 +64,8 @@ def read_emerging(inputs: Inputs, settings: EmergingSettings) -> EmergingData:
         read_table(inputs, schema.LAYERS, "layer", {"face_value": Bounds(_TINY)}),
         _comparison(inputs),
     )
+    warn_of_odd_cases(data.scenarios, data.policies, data.layers, now, inputs.log)
+    return data
 
 
 def _calibrated(accounts: pd.DataFrame, inputs: Inputs, settings: EmergingSettings) -> pd.DataFrame:
@@ -80,6 +83,10 @@ def _calibrated(accounts: pd.DataFrame, inputs: Inputs, settings: EmergingSettin
         settings.horizon,
     )
     lacking = [label for name, label in needs.items() if math.isnan(usable[name].iloc[-1])]
+    if math.isnan(accounts["rate"].iloc[-1]):
+        raise refuse(
+            RATE.name, f"it has no rate by {accounts.index[-1]:%Y-%m-%d}. Add one, or set `rate`."
+        )
     if not fit.converged[-1]:
         raise refuse(
             schema.PUBLIC_DEBT.name,
@@ -91,7 +98,7 @@ def _calibrated(accounts: pd.DataFrame, inputs: Inputs, settings: EmergingSettin
     if not fit.converged.all():
         days = listed((f"{day:%Y-%m-%d}" for day in accounts.index[~fit.converged]), most=4)
         inputs.log.note(
-            "", f"There is no result on {days}: an amount or the volatility is missing."
+            "", f"There is no result on {days}: an amount, the volatility or the rate is missing."
         )
     return accounts.assign(assets=fit.assets, asset_vol=fit.asset_vol)
 
@@ -101,7 +108,10 @@ def _comparison(inputs: Inputs) -> dict[str, pd.DataFrame]:
     for country, panel in inputs.panels_by_label(schema.COMPARISON).items():
         model, market = panel.find("Model spread"), panel.find("Market spread")
         if model and market:
-            countries[country] = panel.select({"spread_bp": model, "market_bp": market}).values
+            spreads = panel.select({"spread_bp": model, "market_bp": market}).values
+            countries[country] = spreads.assign(
+                market_bp=spreads["market_bp"].where(lambda bp: bp > 0)
+            )
         else:
             inputs.log.error(panel.sheet, "it needs columns 'Model spread' and 'Market spread'.")
     return countries

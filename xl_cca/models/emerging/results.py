@@ -53,7 +53,8 @@ def compute(
         "reserves": now["reserves"],
         "adequate_reserves": adequate,
     }
-    countries = data.comparison or {"This sovereign": history}
+    own = {"This sovereign": history}
+    countries = data.comparison or own
     tables = {
         "sovereign": dated(history),
         "consolidated": _consolidated(now, history.iloc[-1]),
@@ -63,7 +64,7 @@ def compute(
         "policies": analysis.policy_table(today, simulation, data.policies, settings),
         "debt_path": analysis.path_table(today, simulation, data.debt_path, settings),
         "layers": analysis.layer_table(today, now["senior_debt"], data.layers),
-        "rank_correlations": comparison.rank_correlations(countries),
+        "rank_correlations": comparison.rank_correlations(countries | own),
         "regressions": comparison.regressions(countries, log),
     }
     return Results(tables, pages(tables, outcomes, countries, settings))
@@ -111,7 +112,7 @@ def _markets(now: pd.Series, settings: EmergingSettings, log: Log) -> Markets:
 
 def _consolidated(now: pd.Series, result: pd.Series) -> pd.DataFrame:
     """Figure 3 of the paper. Guarantees are already net in the implied assets."""
-    other = now["assets"] - np.nan_to_num(now["reserves"]) + now["guarantees"]
+    other = now["assets"] - np.nan_to_num(now["reserves"]) + np.nan_to_num(now["guarantees"])
     rows = [
         ("Reserves", now["reserves"], np.nan),
         ("Other assets (implied)", other, np.nan),

@@ -32,7 +32,7 @@ SCENARIOS = Sheet(
 POLICIES = Sheet("Policies", "Optional: Policy, Debt swap, Reserves bought, Fiscal gain")
 DEBT_PATH = Sheet("Debt path", "Optional: Years ahead, Barrier, and the Asset change by then")
 LAYERS = Sheet(
-    "Layers", "Optional: Layer and Face value of the foreign-currency debt, senior first"
+    "Layers", "Optional: Layer and Face value, senior first. The faces should add up to the barrier"
 )
 COMPARISON = Sheet(
     "Comparison", "Optional, for several countries: Date, Country, Model spread, Market spread"
@@ -77,6 +77,9 @@ class EmergingSettings(CommonSettings):
         "foreign",
         choice("foreign", "local"),
         "The currency of local debt and money: foreign or local",
+    )
+    scale_spread: float | None = setting(
+        None, options.positive, "Multiplies the market spread into basis points: 100 for percent"
     )
     junior_vol: float | None = setting(
         None,

@@ -117,6 +117,10 @@ def read_barriers(accounts: Accounts, lowest_leverage: float) -> pd.DataFrame | 
         return None
     if lone := short or long:
         inputs.log.warn(lone.sheet, "it was not used: it needs both short-term and long-term debt.")
+    if inputs.has(schema.INTEREST):
+        inputs.log.warn(
+            schema.INTEREST.name, "it was not used: it goes with debt split by maturity."
+        )
     accounts.warn_if_old(liabilities)
     share = settings.liabilities_share
     inputs.log.note(liabilities.sheet, f"the barrier is {share:.0%} of total liabilities.")

@@ -5,21 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from xl_cca.engine.arrays import Floats, floats
+from xl_cca.engine.arrays import floats
 from xl_cca.engine.calibration import calibrate
-from xl_cca.engine.inversion import assets_from_equity
 from xl_cca.engine.merton import balance_sheet
 from xl_cca.engine.structural import first_passage
 from xl_cca.engine.structural.gram_charlier import GramCharlier
-from xl_cca.engine.structural.series import fit_series
 from xl_cca.engine.structural.stochastic_rates import Vasicek, longstaff_schwartz_pd, shimko_sheet
-from xl_cca.engine.volatility import frequency_of
 from xl_cca.models.blocks import wide_table
 from xl_cca.models.firms.history import History
+from xl_cca.models.firms.latest import recalibrated
 from xl_cca.models.firms.option_prices import option_sheet
 from xl_cca.models.firms.schema import FirmSettings
 from xl_cca.models.glossary import column
-from xl_cca.sheets.reading.alignment import day_numbers
 from xl_cca.sheets.report import Page
 
 _ILLUSTRATIVE = GramCharlier(-0.5, 1.0)
@@ -34,8 +31,11 @@ def compare_models(history: History, settings: FirmSettings) -> pd.DataFrame:
     debt = barrier, rate, horizon
     plain = calibrate(equity, vol, *debt)
     sheets = {"Merton": balance_sheet(plain.assets, plain.asset_vol, *debt)}
-    for name, found in _other_volatilities(history, settings).items():
-        sheets[name] = balance_sheet(assets_from_equity(equity, found, *debt), found, *debt)
+    if len(firms.dates) > settings.vol_window:
+        for name, method in (("KMV", "kmv"), ("Duan", "duan")):
+            sheets[name] = recalibrated(
+                history, replace(settings, calibration=method, skew=0, kurtosis=0)
+            )
     if firms.implied_vols:
         at_50, at_25 = map(history.latest, firms.implied_vols)
         sheets["Options"] = option_sheet(at_50, at_25, settings)
@@ -72,21 +72,6 @@ def compare_models(history: History, settings: FirmSettings) -> pd.DataFrame:
     ]
     table = pd.concat(frames).sort_index(kind="stable")
     return table[~np.isnan(equity[table.index])].reset_index(drop=True)
-
-
-def _other_volatilities(history: History, settings: FirmSettings) -> dict[str, Floats]:
-    firms, recent, found = history.firms, slice(-settings.vol_window - 1, None), {}
-    days = day_numbers(firms.dates[recent])
-    if days.size > settings.vol_window:
-        equity, barrier, rate = (
-            np.asarray(x)[recent].T for x in (firms.equity, firms.barrier, history.rate)
-        )
-        per_year = frequency_of(days)
-        for name, method in (("KMV", "kmv"), ("Duan", "duan")):
-            found[name] = fit_series(
-                equity, barrier, rate, settings.horizon, per_year, method
-            ).asset_vol
-    return found
 
 
 def comparison_page(models: pd.DataFrame, settings: FirmSettings) -> Page:

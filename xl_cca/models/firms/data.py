@@ -26,6 +26,7 @@ class Firms:
     equity: pd.DataFrame
     """0 once a firm is gone, and NaN where it has no quote."""
     equity_vol: pd.DataFrame
+    share_issues: pd.DataFrame
     barrier: pd.DataFrame
     gdp: pd.Series | None
     implied_vols: list[pd.DataFrame]
@@ -62,7 +63,7 @@ def read_firms(inputs: Inputs, settings: FirmSettings, lowest_leverage: float) -
     return Firms(
         roster,
         equity,
-        read_volatility(inputs, settings, roster),
+        *read_volatility(inputs, settings, roster),
         equity * np.nan if barrier is None else barrier,
         _read_gdp(inputs, settings, equity),
         _read_implied_vols(inputs, settings, roster),

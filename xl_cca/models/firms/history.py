@@ -98,6 +98,7 @@ def solve_history(firms: Firms, rate: pd.DataFrame, settings: FirmSettings, log:
         raise refuse(firms.roster.caps.sheet, _nothing_solved(reason[-1], len(days), settings))
     history = History(firms, rates, sheet, error, reason, standing, int(start + solved[0]))
     _explain(history, log)
+    _warn_of_absences(history, log)
     _warn_of_slivers(history, log)
     return history
 
@@ -130,6 +131,30 @@ def _explain(history: History, log: Log) -> None:
                 firms.roster.caps.where(days[0], firm),
                 f"{firm} has no result {when}: {REASONS[code]}.",
             )
+
+
+def _warn_of_absences(history: History, log: Log) -> None:
+    """A firm that lacks only a quote is alive, and makes that day's totals too low."""
+    firms, counted = history.firms, history.standing[history.first_row :] >= 0
+    started = np.maximum.accumulate(counted)
+    unquoted = started & ~counted & (history.reason[history.first_row :] == _NO_QUOTE)
+    if unquoted[-1].any():
+        log.warn(
+            firms.roster.caps.sheet,
+            f"the last date has no market cap for {listed(np.array(firms.names)[unquoted[-1]])}, "
+            "so the totals leave that out. Add the quotes, or an Exit date in Firms.",
+        )
+    returning = unquoted & np.maximum.accumulate(counted[::-1])[::-1]
+    if len(
+        thin := firms.dates[history.first_row :][
+            returning.sum(axis=1) >= np.maximum(counted.sum(axis=1), 1)
+        ]
+    ):
+        log.warn(
+            firms.roster.caps.sheet,
+            f"on {listed(thin.strftime('%Y-%m-%d'), 3)}, half or more of the firms have no quote, "
+            "so the totals dip. Put all firms on the same dates, or raise `stale_days`.",
+        )
 
 
 def _warn_of_slivers(history: History, log: Log) -> None:

@@ -1,15 +1,43 @@
 """Each firm's balance sheet and zone on the last date."""
 
+from dataclasses import replace
+
+import numpy as np
 import pandas as pd
 
 from xl_cca.engine import zones
 from xl_cca.engine.arrays import Floats
+from xl_cca.engine.inversion import assets_from_equity
 from xl_cca.engine.merton import BalanceSheet
 from xl_cca.engine.structural import edf
 from xl_cca.engine.structural.first_passage import spread_from_pd
+from xl_cca.engine.structural.series import METHODS, fit_series
+from xl_cca.engine.volatility import frequency_of
 from xl_cca.models.balances import balance_sheet_columns
+from xl_cca.models.firms.calibration import two_equations
 from xl_cca.models.firms.history import REASONS, History
 from xl_cca.models.firms.schema import FirmSettings
+from xl_cca.sheets.reading.alignment import day_numbers
+
+
+def recalibrated(history: History, settings: FirmSettings) -> BalanceSheet:
+    """The last date again, under settings that may differ from the run's."""
+    firms, horizon, price = history.firms, settings.horizon, settings.price
+    equity, vol, barrier, rate = map(
+        history.latest, (firms.equity, firms.equity_vol, firms.barrier, history.rate)
+    )
+    if settings.calibration not in METHODS:
+        fit = two_equations(price)(equity, vol, barrier, rate, horizon)
+        return price(fit.assets, fit.asset_vol, barrier, rate, horizon)
+    recent = slice(-settings.vol_window - 1, None)
+    values, debt, rates, issues = (
+        np.asarray(x)[recent].T
+        for x in (firms.equity, firms.barrier, history.rate, firms.share_issues)
+    )
+    per_year = frequency_of(day_numbers(firms.dates[recent]))
+    vol = fit_series(values, debt, rates, horizon, per_year, settings.calibration, issues).asset_vol
+    assets = assets_from_equity(equity, vol, barrier, rate, horizon)
+    return price(assets, vol, barrier, rate, horizon)
 
 
 def latest_balance_sheets(history: History, settings: FirmSettings) -> pd.DataFrame:
@@ -19,7 +47,13 @@ def latest_balance_sheets(history: History, settings: FirmSettings) -> pd.DataFr
         latest, (firms.equity, firms.equity_vol, firms.barrier, history.rate)
     )
     now = history.position(settings).sheet
-    indicators = zones.zone_indicators(equity, vol, barrier, rate, settings.price_of_risk)
+    one, five = (
+        now
+        if years == settings.horizon
+        else recalibrated(history, replace(settings, horizon=years))
+        for years in (1.0, 5.0)
+    )
+    indicators = zones.zone_indicators(one, five, settings.price_of_risk)
     zone = zones.zone_names(indicators)
     missed = {zones.SAFE.name: zones.SAFEST, zones.AT_RISK: zones.SAFE}
     breaches = {name: limits.breaches(indicators) for name, limits in missed.items()}

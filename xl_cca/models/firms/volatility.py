@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from xl_cca.engine.structural.series import METHODS
 from xl_cca.engine.volatility import rolling_volatility
 from xl_cca.errors import Log
 from xl_cca.models.firms.roster import Roster, firm_panel
@@ -13,17 +14,25 @@ from xl_cca.sheets.reading.panel import Panel
 from xl_cca.sheets.reading.screening import note_gaps, refuse_negative, warn_frozen
 
 _JUMP, _CALM = 0.38, 0.15  # Log changes. A three-for-two split is 0.405.
+_ISSUE = 0.02
 
 
-def read_volatility(inputs: Inputs, settings: FirmSettings, roster: Roster) -> pd.DataFrame:
-    caps, log = roster.caps, inputs.log
+def read_volatility(
+    inputs: Inputs, settings: FirmSettings, roster: Roster
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Also returns the days on which prices show that a firm's number of shares changed."""
+    caps, log, prices = roster.caps, inputs.log, None
+    from_caps = settings.calibration in METHODS
     parts, waiting = [], caps.names
     instead = "Its volatility comes from its {} instead."
     if given := firm_panel(inputs, EQUITY_VOL, roster, instead.format("prices or market caps")):
         check_volatilities(given, EQUITY_VOL, inputs)
         parts.append(as_of(given.values, caps.values.index, stale_days=settings.stale_days))
         waiting = [firm for firm in waiting if firm not in given.names]
-    if waiting and (prices := firm_panel(inputs, PRICES, roster, instead.format("market caps"))):
+    if waiting or from_caps:
+        prices = firm_panel(inputs, PRICES, roster, instead.format("market caps") * bool(waiting))
+    issues = _share_issues(prices, caps.values)
+    if waiting and prices:
         prices = prices.select({firm: firm for firm in waiting if firm in prices.names})
         refuse_negative(prices, "a price", log)
         warn_frozen(prices, log)
@@ -31,11 +40,18 @@ def read_volatility(inputs: Inputs, settings: FirmSettings, roster: Roster) -> p
         _warn_of_splits(prices, caps, log)
         parts.append(_from_history(prices, caps.values.index, settings, log))
         waiting = [firm for firm in waiting if firm not in prices.names]
-    if waiting:
+    if waiting or (from_caps and not prices):
         log.note(caps.sheet, "a share issue looks like a return here. A Prices sheet avoids that.")
+    if waiting:
         own = caps.select({firm: firm for firm in waiting})
         parts.append(_from_history(own, caps.values.index, settings, log))
-    return pd.concat(parts, axis=1)[caps.names]
+    return pd.concat(parts, axis=1)[caps.names], issues
+
+
+def _share_issues(prices: Panel | None, caps: pd.DataFrame) -> pd.DataFrame:
+    quoted = prices.values.reindex_like(caps) if prices else caps
+    shares = np.log(caps.where(caps > 0) / quoted.where(quoted > 0))
+    return shares.ffill().diff().abs() > _ISSUE
 
 
 def _from_history(prices: Panel, dates: pd.Index, settings: FirmSettings, log: Log) -> pd.DataFrame:
@@ -44,7 +60,7 @@ def _from_history(prices: Panel, dates: pd.Index, settings: FirmSettings, log: L
     columns = {name: rolling_volatility(values[name].to_numpy(), days, window) for name in values}
     log.note(
         prices.sheet,
-        f"equity volatility comes from this sheet's last {window} log returns, so each firm's "
+        f"the equity volatility comes from its last {window} log returns, so each firm's "
         f"first {window} dates have no result.",
     )
     rolling = pd.DataFrame(columns, values.index, dtype=float)

@@ -11,7 +11,7 @@ from xl_cca.engine.arrays import Floats
 from xl_cca.engine.economy.who_to_whom import Infeasible, fit_matrix
 from xl_cca.errors import refuse
 from xl_cca.models.sectors import schema
-from xl_cca.models.sectors.instruments import kind_of
+from xl_cca.models.sectors.instruments import Instrument, read_instruments
 from xl_cca.sheets.cells import Spellings, listed, name_key
 from xl_cca.sheets.reading.inputs import Inputs, Sheet
 from xl_cca.sheets.reading.matrices import known_name, match_name
@@ -27,12 +27,16 @@ class Accounts:
     assets: pd.DataFrame
     liabilities: pd.DataFrame
     known: dict[str, Floats]
+    instruments: dict[str, Instrument]
+
+    def kind(self, instrument: str) -> str:
+        return self.instruments[instrument].kind
 
     def matrices(self, inputs: Inputs, usual: dict[str, Floats]) -> dict[str, Floats]:
         """`usual` has cells that normally hold, and that are given up if the totals forbid them."""
         found = {}
         when = f" on {self.day}" if self.day else ""
-        for name in (name for name in self.assets if kind_of(name) != "gold"):
+        for name in (name for name in self.assets if self.kind(name) != "gold"):
             totals, known = (
                 (self.assets[name].to_numpy(), self.liabilities[name].to_numpy()),
                 self.known[name],
@@ -77,8 +81,7 @@ def read_accounts(inputs: Inputs) -> list[Accounts]:
     if strays := [str(day or "no date") for day in consolidated if day not in assets]:
         message = f"its rows for {listed(strays)} match no date of '{schema.ASSETS.name}'."
         inputs.log.error(schema.CONSOLIDATED.name, message)
-    kinds = listed((f"{name}: {kind_of(name)}" for name in like), 40)
-    inputs.log.note("", f"Instruments, by their names. {kinds}.")
+    instruments = read_instruments(inputs, list(like))
     found, scale = [], inputs.scale(schema.KNOWN) or 1.0
     for day in sorted(assets, key=lambda day: day or date.min):
         held, owed = (
@@ -109,8 +112,8 @@ def read_accounts(inputs: Inputs) -> list[Accounts]:
             held.clip(lower=0) - owed.clip(upper=0),
             owed.clip(lower=0) - held.clip(upper=0),
         )
-        found.append(Accounts(day, held, owed, known))
-    if gold := [name for name in like if kind_of(name) == "gold"]:
+        found.append(Accounts(day, held, owed, known, instruments))
+    if gold := [name for name in like if instruments[name].kind == "gold"]:
         inputs.log.note(
             "", f"'{gold[0]}' has no counterparty. It counts in net worth, and passes on no losses."
         )

@@ -39,7 +39,7 @@ def read_sectors(inputs: Inputs, settings: SectorSettings) -> SectorData:
     last = dates[-1]
     roles = (f"{name}: {role}" for name, role in zip(last.names, last.roles, strict=True))
     inputs.log.note("", f"Roles. {listed(roles, 30)}.")
-    named = any("mortgage" in name_key(name) for name in last.matrices)
+    named = any(one.mortgage for one in last.accounts.instruments.values())
     if not named and np.isnan(last.mortgages[np.array(last.roles) == "households"]).any():
         inputs.log.note(
             "",

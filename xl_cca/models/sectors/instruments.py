@@ -1,6 +1,13 @@
 """What kind of claim each instrument is."""
 
 import re
+from dataclasses import dataclass
+
+from xl_cca.models.sectors.schema import KIND_NAMES, KINDS
+from xl_cca.sheets.cells import listed
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.matrices import known_name
+from xl_cca.sheets.reading.records import by_name
 
 _DEBT = r"debt|loan|securit|bond|bill|mortgage"
 _KINDS = [
@@ -13,7 +20,28 @@ _KINDS = [
 ]
 
 
-def kind_of(instrument: str) -> str:
-    """The first kind above that fits, or other, which is short-term."""
-    words = instrument.casefold().replace("_", " ")
-    return next((kind for kind, pattern in _KINDS if re.search(pattern, words)), "other")
+@dataclass(frozen=True)
+class Instrument:
+    kind: str
+    """The first of `_KINDS` that fits, or other, which is short-term."""
+    loan: bool
+    mortgage: bool
+
+    @classmethod
+    def named(cls, name: str) -> "Instrument":
+        words = name.casefold().replace("_", " ")
+        kind = next((kind for kind, pattern in _KINDS if re.search(pattern, words)), "other")
+        return cls(kind, "loan" in words, "mortgage" in words)
+
+
+def read_instruments(inputs: Inputs, names: list[str]) -> dict[str, Instrument]:
+    """By their names, unless the user says what they are."""
+    described = {name: name for name in names}
+    for record in by_name(inputs.records(KINDS, ("instrument", "kind")), "instrument").values():
+        name = known_name(record, "instrument", names, "instrument")
+        if (kind := known_name(record, "kind", KIND_NAMES, "kind")) and name:
+            described[name] = kind
+    found = {name: Instrument.named(words) for name, words in described.items()}
+    kinds = listed((f"{name}: {one.kind}" for name, one in found.items()), 40)
+    inputs.log.note("", f"Instruments. {kinds}. An '{KINDS.name}' sheet can change these.")
+    return found

@@ -11,7 +11,6 @@ from xl_cca.engine.economy.claims import Claims
 from xl_cca.engine.economy.propagation import Network
 from xl_cca.models.sectors import schema
 from xl_cca.models.sectors.accounts import Accounts
-from xl_cca.models.sectors.instruments import kind_of
 from xl_cca.models.sectors.roles import OWNERLESS, ROLES, role_of
 from xl_cca.models.sectors.schema import SectorSettings
 from xl_cca.models.sectors.valuation import Valuation
@@ -66,7 +65,9 @@ def build_sectors(
     ).T
     valuation.warn()
 
-    weights = {name: _weights(kind_of(name), is_role, settings.long_share) for name in matrices}
+    weights = {
+        name: _weights(accounts.kind(name), is_role, settings.long_share) for name in matrices
+    }
     owed = sum(
         (matrices[name][..., None] * weights[name] for name in matrices),
         np.zeros((len(names), len(names), 3)),
@@ -74,7 +75,8 @@ def build_sectors(
     faces = owed.sum(axis=0)
     faces[:, 0] += senior
     shares = sum(
-        (m for name, m in matrices.items() if kind_of(name) == "shares"), np.zeros(owed.shape[:2])
+        (m for name, m in matrices.items() if accounts.kind(name) == "shares"),
+        np.zeros(owed.shape[:2]),
     )
     passes_on = np.array([role not in OWNERLESS for role in roles])
     first_government = is_role["government"] & (is_role["government"].cumsum() == 1)
@@ -114,7 +116,7 @@ def _usual_cells(accounts: Accounts, is_role: dict[str, np.ndarray]) -> dict[str
         for name in accounts.assets
     }
     for name in cells:
-        if kind_of(name) == "shares" and is_role["government"].any():
+        if accounts.kind(name) == "shares" and is_role["government"].any():
             cells[name][np.outer(~is_role["government"], is_role["central bank"])] = 0.0
     return cells
 

@@ -16,6 +16,14 @@ CONSOLIDATED = Sheet(
     "Consolidated assets", "Optional: likewise. The gap is what each sector owes itself"
 )
 KNOWN = Sheet("Known cells", "Optional: Instrument, Holder, Issuer, Amount, and perhaps Date")
+KIND_NAMES = (
+    *("short debt", "long debt", "short loans", "long loans", "mortgages", "shares"),
+    *("insurance and pensions", "gold", "other"),
+)
+KINDS = Sheet(
+    "Instrument kinds",
+    f"Optional, where a name does not tell: Instrument, and Kind ({', '.join(KIND_NAMES)})",
+)
 INPUTS = Sheet(
     "Sector inputs",
     "Optional: Sector, perhaps Date, and any of Role, Equity, Equity vol, Real estate, Savings, "
@@ -30,7 +38,18 @@ COVARIANCE = Sheet("Covariance", "Optional: of the dimensions' yearly shocks")
 HISTORY = Sheet(
     "Shock history", "Optional: past shocks by date and dimension, to estimate the covariance"
 )
-SHEETS = (ASSETS, LIABILITIES, CONSOLIDATED, KNOWN, INPUTS, SHOCKS, DIMENSIONS, COVARIANCE, HISTORY)
+SHEETS = (
+    ASSETS,
+    LIABILITIES,
+    CONSOLIDATED,
+    KNOWN,
+    KINDS,
+    INPUTS,
+    SHOCKS,
+    DIMENSIONS,
+    COVARIANCE,
+    HISTORY,
+)
 
 
 @dataclass(frozen=True)

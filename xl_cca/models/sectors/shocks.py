@@ -7,7 +7,7 @@ import numpy as np
 from xl_cca.engine.arrays import Floats
 from xl_cca.engine.economy.propagation import Dimensions
 from xl_cca.models.sectors.network import Sectors
-from xl_cca.sheets.cells import Spellings, name_key
+from xl_cca.sheets.cells import Spellings
 from xl_cca.sheets.reading.matrices import known_name
 from xl_cca.sheets.reading.records import Record
 
@@ -57,10 +57,10 @@ def _exposures(sectors: Sectors, hit: Hit) -> dict[str, Floats]:
         for name, m in sectors.matrices.items()
         if sectors.weights[name].any()
     }
-    banks = np.array(sectors.roles) == "banks"
-    named = [name for name in owed if "mortgage" in name_key(name)]
+    banks, instruments = np.array(sectors.roles) == "banks", sectors.accounts.instruments
+    named = [name for name in owed if instruments[name].mortgage]
     loans = {
-        name: amounts * (name in named if named else banks * ("loan" in name_key(name)))
+        name: amounts * (name in named if named else banks * instruments[name].loan)
         for name, amounts in owed.items()
     }
     total, given = sum(amounts.sum() for amounts in loans.values()), sectors.mortgages[hit.sector]

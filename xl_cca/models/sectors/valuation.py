@@ -9,7 +9,6 @@ import pandas as pd
 from xl_cca.engine.economy.sector_equity import discretionary_buffer, perpetuity, yield_risk
 from xl_cca.models.sectors import schema
 from xl_cca.models.sectors.accounts import Accounts
-from xl_cca.models.sectors.instruments import kind_of
 from xl_cca.models.sectors.roles import OWNERLESS, ROLES
 from xl_cca.models.sectors.schema import SectorSettings
 from xl_cca.sheets.cells import listed
@@ -26,7 +25,7 @@ class Valuation:
     def of(self, name: str, role: str, given: pd.Series) -> tuple[float, float, float]:
         """Equity, its volatility, and any senior claim that is not in the accounts."""
         assets, liabilities = self.accounts.assets.loc[name], self.accounts.liabilities.loc[name]
-        kinds = assets.index.map(kind_of)
+        kinds = assets.index.map(self.accounts.kind)
         future, risk, senior = self._future(name, role, given)
         equity = (
             assets.sum() - liabilities.sum() + future

@@ -13,6 +13,9 @@ from xl_cca.models.sovereign.data import SovereignData
 from xl_cca.models.sovereign.pages import pages
 from xl_cca.models.sovereign.schema import SovereignSettings
 from xl_cca.models.sovereign.stress import components, stress_table
+from xl_cca.sheets.cells import counted
+
+_MOST_COVER = 20
 
 
 def compute(
@@ -35,14 +38,16 @@ def compute(
             "pd": sheet.default_probability(),
             "expected_loss": sheet.expected_loss * barrier,
             "spread_bp": sheet.spread_bp,
-            "rms_error_bp": fit.rms_error_bp,
+            "rms_error_bp": np.where(fit.converged, fit.rms_error_bp, np.nan),
             "quotes": curves.count(axis=1),
             "fit": np.select([~fit.converged, close], ["none", "good"], "poor"),
         },
         curves.index,
     )
     _explain(history, data, settings, log)
-    model = pd.DataFrame(fit.model_bp, curves.index, tenors)
+    model = pd.DataFrame(
+        np.where(fit.converged[:, None], fit.model_bp, np.nan), curves.index, tenors
+    )
     labels = [f"{tenor:.4g}Y" for tenor in tenors]
     tables = {"sovereign": dated(history), "model_curve": dated(model.set_axis(labels, axis=1))}
 
@@ -78,6 +83,16 @@ def _explain(
                 f"the fit is flagged '{flag}' on {len(days):,} of {len(history):,} dates, from "
                 f"{days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}: {reason}.",
             )
+    now, where = history.iloc[-1], data.quotes.where(history.index[-1], data.quotes.names[0])
+    if now["asset_ratio"] > _MOST_COVER:
+        log.warn(
+            where,
+            f"this curve is so steep that it takes assets of {now['asset_ratio']:,.0f} times the "
+            "barrier, which no state has. Set `asset_vol`, or quote only the spreads.",
+        )
+    if exact := int((history["quotes"] == 1 + (settings.asset_vol is None)).sum()):
+        message = "as many quotes as unknowns, so a small error there proves nothing."
+        log.note(data.quotes.sheet, f"it has {counted(exact, 'date')} with only {message}")
     given = (settings.reserves, settings.primary_surpluses, settings.contingent_liabilities)
     if data.barrier is None and any(given):
         log.warn(

@@ -10,6 +10,8 @@ from xl_cca.engine.stress.shocks import Position, Shock
 from xl_cca.errors import Log
 from xl_cca.models.sovereign.schema import SovereignSettings
 
+_CONTINGENT = "Contingent liabilities"
+
 
 def components(assets: float, settings: SovereignSettings) -> dict[str, tuple[float, float]]:
     """Each part of the assets, and its relative change under stress. Other is the residual."""
@@ -17,7 +19,7 @@ def components(assets: float, settings: SovereignSettings) -> dict[str, tuple[fl
     given = {
         "Reserves": (settings.reserves, settings.reserves_change),
         "Primary surpluses": (settings.primary_surpluses, settings.surpluses_change),
-        "Contingent liabilities": (liabilities and -liabilities, settings.contingent_change),
+        _CONTINGENT: (liabilities and -liabilities, settings.contingent_change),
     }
     parts = {name: (size, change) for name, (size, change) in given.items() if size is not None}
     rest = assets - sum(size for size, _ in parts.values())
@@ -32,10 +34,11 @@ def stress_table(
     log: Log,
 ) -> pd.DataFrame:
     """Later payments lower the barrier, which is their present value."""
-    shocks = {
-        f"{name} {change:+.0%}": Shock(assets=float(size * change / today.assets))
-        for name, (size, change) in parts.items()
-    }
+    shocks = {}
+    for name, (size, change) in parts.items():
+        # A fall in a surplus that is already a deficit deepens it.
+        base = size if name == _CONTINGENT else abs(size)
+        shocks[f"{name} {change:+.0%}"] = Shock(assets=float(base * change / today.assets))
     years, sharpe = settings.maturity_change, settings.sharpe_change
     later = float(np.expm1(-today.rate * years))
     shocks[f"Maturity {years:+g} year{'s' * (abs(years) != 1)}"] = Shock(barrier=later)
@@ -44,11 +47,12 @@ def stress_table(
     together = Shock(assets=fall, barrier=later, sharpe=sharpe)
     rows = []
     for label, shock in {"Today": Shock(), **shocks, "All together": together}.items():
-        position = today.shocked(shock)
-        if position.assets <= 0:
+        if floats(shock.assets) <= -1:
             log.warn("", f"The stress '{label}' leaves no assets, so it has no spreads.")
-            position = replace(position, assets=floats(np.nan))
-        curve = replace(position, horizon=tenors).sheet.spread_bp
+            shock = replace(shock, assets=np.nan)
+        position = today.shocked(shock)
+        # The Sharpe ratio's markdown grows with time, so each tenor has its own.
+        curve = replace(today, horizon=tenors).shocked(shock).sheet.spread_bp
         rows.append(
             {
                 "shock": label,

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
-from xl_cca.sheets.cells import UNSAVED_REMEDY, UnsavedFormula
+from xl_cca.sheets.cells import UNSAVED_REMEDY, UnsavedFormula, cell_text
 from xl_cca.sheets.reading.numbers import is_real
 
 _MONTH_NAMES = (
@@ -68,6 +68,8 @@ class Readings:
 
     dmy: date | None
     mdy: date | None
+    months: int = 0
+    """The length of the period that it labels, if it is no single day."""
 
 
 def _make(year: int, month: int, day: int | None = None) -> date | None:
@@ -96,7 +98,8 @@ def _readings(text: str) -> Readings | None:
             return Readings(_make(year, part["b"], part["a"]), _make(year, part["a"], part["b"]))
         month = part.get("m", 3 * part.get("q", 2 * part.get("h", 2)))
         day = _make(year, _MONTHS[name] if name else month, part.get("d"))
-        return Readings(day, day)
+        months = 0 if "d" in part else 1 if name or "m" in part else 3 if "q" in part else 6
+        return Readings(day, day, 12 if part.keys() == {"y"} and not name else months)
     return None
 
 
@@ -126,6 +129,14 @@ def from_number(cell: object, epoch: date) -> date | None:
     if 19_000_101 <= whole <= 21_001_231:
         return _make(whole // 10_000, whole // 100 % 100, whole % 100)
     return None
+
+
+def period_start(cell: object, last: date) -> date:
+    """The first day of the period that a label such as 2008 or Q3 2008 ends on `last`."""
+    text = cell_text(cell)
+    found = _readings(text)
+    months = {f"{last:%Y}": 12, f"{last:%Y%m}": 1}.get(text, found.months if found else 0)
+    return date(last.year, last.month - months + 1, 1) if months else last
 
 
 def date_order(cells: Iterable[object]) -> str | None:

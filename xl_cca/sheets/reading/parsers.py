@@ -11,7 +11,7 @@ from xl_cca.sheets.cells import (
     name_key,
 )
 from xl_cca.sheets.reading.context import Conventions
-from xl_cca.sheets.reading.dates import to_date
+from xl_cca.sheets.reading.dates import period_start, to_date
 from xl_cca.sheets.reading.grid import EPOCH_1900
 from xl_cca.sheets.reading.numbers import to_number
 from xl_cca.sheets.reading.records import to_flag
@@ -91,9 +91,8 @@ def day(entry: Entry, conventions: Conventions) -> date:
 
 
 def first_day(entry: Entry, conventions: Conventions) -> date:
-    """As `day`, except that a bare year starts on 1 January."""
-    last = day(entry, conventions)
-    return date(last.year, 1, 1) if cell_text(entry.value) == str(last.year) else last
+    """As `day`, except that a year, a quarter or a month counts from its start."""
+    return period_start(entry.value, day(entry, conventions))
 
 
 def names(entry: Entry, _: Conventions) -> tuple[str, ...]:
