@@ -306,3 +306,10 @@ def test_a_living_firm_that_drops_out_of_the_totals_is_warned_of(sheets):
 def test_a_period_as_the_start_counts_from_its_first_day(sheets, start):
     report = run_sheets(sheets, start=start, bands=False)
     assert report.tables["expected_loss"]["date"][0] == pd.Timestamp("2020-04-01")
+
+
+def test_an_es_that_rests_on_mostly_zero_losses_is_warned_of(sheets):
+    sheets["CDS"].iloc[:-5] *= 100
+    assert "ES of contingent liabilities comes from firms whose values are mostly 0" in notes_of(
+        run_sheets(sheets), "warning"
+    )

@@ -9,7 +9,7 @@ import pandas as pd
 from xl_cca.models.glossary import (
     column,
 )
-from xl_cca.sheets.report import AMOUNT, Column, Page, Table
+from xl_cca.sheets.report import AMOUNT, Column, Figure, Page, Table
 
 Labels: TypeAlias = Mapping[str, Column | str] | None
 
@@ -66,3 +66,7 @@ def filled_columns(
     tables: Mapping[str, pd.DataFrame], names: Iterable[str]
 ) -> dict[str, pd.DataFrame]:
     return {name: tables[name].dropna(axis=1, how="all") for name in names}
+
+
+def amount_figure(label: str, value: object, unit: str | None, detail: str = "") -> Figure:
+    return Figure(f"{label} ({unit})" if unit else label, value, detail=detail)

@@ -12,6 +12,11 @@ from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.settings import CommonSettings, meanings
 from xl_cca.sheets.report import Block, Column, Page, Table, Text
 
+_OUR_WORDS = (
+    *("a", "an", "each", "it", "it,", "its", "months", "more", "no", "of", "on", "spreads"),
+    *("the", "there", "these", "this", "weights"),
+)
+
 
 def notes_table(log: Log) -> pd.DataFrame:
     problems = [*log.of_level("warning"), *log.of_level("note")]
@@ -35,16 +40,17 @@ def setting_text(value: object) -> str:
     return ", ".join(map(cell_text, value)) if isinstance(value, tuple) else cell_text(value)
 
 
+def _used(value: object, given: bool) -> str:
+    text = f"{value:.12g}" if isinstance(value, float) else setting_text(value)
+    return text + " (default)" * (not given) if text else "not set"
+
+
 def notes_page(model: str, settings: CommonSettings, inputs: Inputs) -> Page:
     notes = notes_table(inputs.log)
     notes["message"] = [_capitalised(message) for message in notes["message"]]
     level = Column("Kind", tones={"warning": "caution"})
     used = [
-        (
-            name,
-            setting_text(getattr(settings, name)) or "not set",
-            meaning + ("" if name_key(name) in inputs.entries else " (default)"),
-        )
+        (name, _used(getattr(settings, name), name_key(name) in inputs.entries), meaning)
         for name, meaning in meanings(type(settings)).items()
         if name != "model"
     ]
@@ -68,6 +74,5 @@ def notes_page(model: str, settings: CommonSettings, inputs: Inputs) -> Page:
 
 
 def _capitalised(message: str) -> str:
-    first = message.split(" ", 1)[0]
-    ours = first in ("this", "the", "it", "its", "of", "no", "more", "there", "these", "each", "a")
-    return message[0].upper() + message[1:] if ours else message
+    """A message that opens with one of the user's names keeps it as it is."""
+    return message[0].upper() + message[1:] if message.split(" ", 1)[0] in _OUR_WORDS else message

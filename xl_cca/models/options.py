@@ -15,7 +15,8 @@ relative_change = number(-1, 100, hint="Type a fall of 5% as -0.05.")
 
 
 def rate(default: float | None = None) -> Any:
-    return setting(default, decimal_rate, "Risk-free rate. It wins over any sheet")
+    wins = "" if default else ". It wins over any sheet"
+    return setting(default, decimal_rate, f"Risk-free rate{wins}")
 
 
 def horizon(default: float = 1.0) -> Any:

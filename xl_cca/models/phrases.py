@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from xl_cca.sheets.cells import counted
 from xl_cca.sheets.layout.theme import amount_format
 from xl_cca.sheets.reading.settings import CommonSettings
 
@@ -31,3 +32,10 @@ def day_text(day: pd.Timestamp) -> str:
 
 def level_text(confidence: float) -> str:
     return f"{confidence * 100:g}%"
+
+
+def scope_text(day: pd.Timestamp | None, horizon: float, firms: str = "") -> str:
+    """The first sentence under a Summary's title."""
+    when = "" if pd.isna(day) else f"on {day_text(day)}, "
+    text = f"{firms} {when}at a horizon of {counted(horizon, 'year')}.".strip()
+    return text[0].upper() + text[1:]

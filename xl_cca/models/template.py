@@ -44,6 +44,8 @@ def settings_page(example: CommonSettings) -> Page:
     rows = []
     for name in [*(name for name in described if name not in common), *common]:
         value = getattr(example, name)
+        # A default such as 1/6 reads badly, and an empty cell gives it exactly.
+        value = None if isinstance(value, float) and value != round(value, 8) else value
         numeric = isinstance(value, int | float) and not isinstance(value, bool)
         rows.append((name, value if numeric else setting_text(value) or None, described[name]))
     columns = [Column("Name"), Column("Value", editable=True), Column("Meaning")]

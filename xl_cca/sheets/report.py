@@ -93,6 +93,8 @@ class Figures:
     """Headline numbers, side by side."""
 
     figures: Sequence[Figure]
+    caption: str = ""
+    """It stands in the gap below them, and so moves no other cell."""
 
 
 @dataclass(frozen=True)

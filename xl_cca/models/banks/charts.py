@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from xl_cca.models.banks.schema import BankSettings
+from xl_cca.models.charts import distance_chart
 from xl_cca.models.phrases import level_text, unit_of
 from xl_cca.sheets.report import Chart, Line
 
@@ -25,9 +26,7 @@ def summary_charts(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -
     ]
     charts = [
         Chart(title, "line", system["date"], losses, unit),
-        Chart(
-            "Distance to distress", "line", system["date"], distances, "Standard deviations", "0.0"
-        ),
+        distance_chart("Distance to distress", system["date"], distances),
     ]
     for name, label in (
         ("expected_loss", "expected losses"),
@@ -59,7 +58,7 @@ def _tail_chart(title: str, frame: pd.DataFrame, settings: BankSettings) -> Char
         Line(f"ES {level}", frame["es"], colour=1),
         Line(f"VaR {level}", frame["var"], colour=2),
         Line("Median", frame["median"], colour=0),
-        Line("Sum on the day", frame["sum"], "dashed", colour=3),
+        Line("Plain sum on the day", frame["sum"], "dashed", colour=3),
     ]
     return Chart(title, "line", frame["date"], lines, unit_of(settings))
 

@@ -63,6 +63,7 @@ def _read_spreads(
     quotes: Panel, inputs: Inputs, settings: BankSettings, firms: Firms
 ) -> pd.DataFrame | None:
     quotes = match_firms(quotes, inputs, firms.roster, "It has no contingent liability.")
+    quotes = replace(quotes, values=quotes.values.loc[: firms.dates[-1]])
     check_spreads(quotes, CDS, inputs)
     warn_frozen(quotes, inputs.log)
     spreads = as_of(quotes.values, firms.dates, stale_days=settings.stale_days)

@@ -50,7 +50,7 @@ def template() -> list[Page]:
     firms["Include"] = "yes"
     firms["Sovereign holdings"] = 80 * _BANKS["barrier_bn"].to_numpy()
     months = pd.date_range(caps.index[0], caps.index[-1], freq="ME")
-    amounts = "Simulated data, in millions."
+    amounts = "Simulated data, in USD m."
     return [
         guide_page(
             "Banks and systemic risk",
@@ -74,13 +74,13 @@ def template() -> list[Page]:
         panel_page(CDS, "Simulated data, in basis points.", cds, "#,##0.0"),
         input_page(
             schema.FIRMS,
-            "Simulated firms.",
+            "Simulated firms. Holdings are in USD m.",
             firms,
             "General",
             "General",
             DATE,
             "General",
-            "General",
+            "#,##0",
         ),
         *stress_sheets(_BANKS.drop(_FAILURE[0]), pd.Series(_crisis(months), months)),
     ]

@@ -8,8 +8,8 @@ import pandas as pd
 from xl_cca.engine import zones
 from xl_cca.models.banks.charts import summary_charts
 from xl_cca.models.banks.schema import BankSettings
-from xl_cca.models.blocks import table
-from xl_cca.models.phrases import amount_text, amounts_note, day_text, level_text
+from xl_cca.models.blocks import amount_figure, table
+from xl_cca.models.phrases import amount_text, amounts_note, day_text, level_text, scope_text
 from xl_cca.sheets.cells import counted, listed
 from xl_cca.sheets.report import Block, Charts, Figure, Figures, Page, Table, Text
 
@@ -34,8 +34,7 @@ def summary_page(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> 
     ]
     count = system["firms"].iloc[-1]
     subtitle = (
-        f"{counted(count, 'firm')} on {day_text(today)}, at a horizon of "
-        f"{counted(settings.horizon, 'year')}. {amounts_note(settings)}"
+        f"{scope_text(today, settings.horizon, counted(count, 'firm'))} {amounts_note(settings)}"
     )
     return Page("Summary", "Risk in the financial system", subtitle, blocks, "summary")
 
@@ -49,15 +48,15 @@ def _headlines(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> li
         detail = "" if np.isnan(share) else f"{share:.2%} of GDP. "
         if series.max() > 0:
             detail += f"Peak {amount_text(series.max(), settings)} in {series.idxmax():%b %Y}"
-        return Figure(label, series.iloc[-1], detail=detail)
+        return amount_figure(label, series.iloc[-1], settings.unit, detail)
 
     level, short, no_cds = f"{level_text(settings.confidence)} ES", "Too little history", "No CDS"
     system, joint = tables["system_indicators"], tables.get("systemic_contingent_liability")
     return [
         figure("Expected losses", system, "expected_loss", ""),
         figure("Contingent liabilities", system, "contingent_liability", no_cds),
-        figure(f"Joint tail loss ({level})", tables["systemic_expected_loss"], "es", short),
-        figure(f"Joint tail liability ({level})", joint, "es", no_cds if joint is None else short),
+        figure(f"Joint tail loss, {level}", tables["systemic_expected_loss"], "es", short),
+        figure(f"Joint tail liability, {level}", joint, "es", no_cds if joint is None else short),
     ]
 
 

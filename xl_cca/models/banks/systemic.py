@@ -123,11 +123,12 @@ def _explain(
             "values for no more than half of the window. The plain sum includes them.",
         )
     recent = today[last.row + 1 - settings.window : last.row + 1, last.firms]
-    if last.risk.total.es > 0 and (recent == 0).mean() > 0.5:
-        log.note(
+    sparse = (recent == 0).mean(axis=0) > 0.5
+    if last.risk.contributions.es[sparse].sum() > last.risk.total.es / 4:
+        log.warn(
             "",
-            f"Most {label} in the last window are 0. A GEV fits that poorly: the VaR tends to be "
-            "too low, and the ES too high.",
+            f"Much of the last ES of {label} comes from firms whose values are mostly 0. A GEV "
+            "fits those poorly, and the ES may be several times too high.",
         )
     fits = sum(window.firms.size for window in windows)
     if held := sum(

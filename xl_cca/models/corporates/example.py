@@ -28,7 +28,7 @@ _TERMS = {
 def template() -> list[Page]:
     rng = np.random.RandomState(2004)
     days = pd.bdate_range("2022-12-30", "2024-12-31")
-    quarters = pd.date_range(days[0], days[-1], freq="QE").union(days[:1])
+    quarters = pd.date_range(days[1], days[-1], freq="QE").union(days[:1])
     groups = {f"{industry} {letter}": industry for industry in _INDUSTRIES for letter in "ABC"}
     leverage, foreign = np.array([_INDUSTRIES[industry] for industry in groups.values()]).T
     since = np.asarray((days - pd.Timestamp("2024-07-01")).days)[:, None]

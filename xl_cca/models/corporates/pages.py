@@ -2,13 +2,19 @@
 
 import pandas as pd
 
-from xl_cca.models.blocks import table, table_pages
+from xl_cca.models.blocks import amount_figure, table, table_pages
+from xl_cca.models.charts import distance_chart
 from xl_cca.models.corporates import shocks
 from xl_cca.models.corporates.schema import CorporateSettings
 from xl_cca.models.firms.comparison import comparison_page
 from xl_cca.models.firms.what_if import what_if_page
 from xl_cca.models.glossary import PERCENT, RATIO
-from xl_cca.models.phrases import amount_text, amounts_note, day_text, unit_of
+from xl_cca.models.phrases import (
+    amount_text,
+    amounts_note,
+    scope_text,
+    unit_of,
+)
 from xl_cca.sheets.report import (
     AMOUNT,
     Block,
@@ -62,9 +68,8 @@ def _summary(
 ) -> Page:
     system, passed = tables["system_indicators"], tables["transmission"]
     now = system.iloc[-1]
-    subtitle = (
-        f"{now['firms']} {settings.level} on {day_text(now['date'])}. {amounts_note(settings)}"
-    )
+    firms = f"{now['firms']} {settings.level}"
+    subtitle = f"{scope_text(now['date'], settings.horizon, firms)} {amounts_note(settings)}"
     if passed.empty:
         return Page(
             "Summary",
@@ -76,6 +81,8 @@ def _summary(
     worst = passed.loc[passed["expected_loss"].idxmax()]
     trough = system.loc[system["weighted_distance"].idxmin()]
     share = worst.get("guarantee_to_gdp")
+    guarantee = "In that scenario" if "guarantee" in worst else "Set bank_assets"
+    guarantee += "" if share is None else f": {share:.2%} of GDP"
     figures = [
         Figure(
             "Asset-weighted distance (s.d.)",
@@ -83,21 +90,16 @@ def _summary(
             RATIO,
             f"Lowest {trough['weighted_distance']:.2f} in {trough['date']:%b %Y}",
         ),
-        Figure(
+        amount_figure(
             "Expected losses",
             now["expected_loss"],
-            detail=f"Asset-weighted PD {now['weighted_pd']:.2%}",
+            settings.unit,
+            f"Asset-weighted PD {now['weighted_pd']:.2%}",
         ),
-        Figure("In the worst scenario", worst["expected_loss"], detail=worst["scenario"]),
-        Figure(
-            "Guarantee to banks, in that scenario",
-            worst.get("guarantee"),
-            detail=f"{share:.2%} of GDP"
-            if share is not None
-            else ""
-            if "guarantee" in worst
-            else "Set bank_assets",
+        amount_figure(
+            "In the worst scenario", worst["expected_loss"], settings.unit, worst["scenario"]
         ),
+        amount_figure("Guarantee to banks", worst.get("guarantee"), settings.unit, guarantee),
     ]
     today = tables["shock_industries"].set_index("scenario").loc[[shocks.TODAY]]
     today = today.sort_values("weighted_distance")
@@ -117,14 +119,7 @@ def _summary(
         [Line("Guarantee to banks", passed["guarantee"])] if "guarantee" in passed else []
     )
     charts = [
-        Chart(
-            "Distance to distress by industry",
-            "line",
-            dates,
-            lines("weighted_distance"),
-            "Standard deviations",
-            "0.0",
-        ),
+        distance_chart("Distance to distress by industry", dates, lines("weighted_distance")),
         Chart(
             "Risk-neutral PD by industry", "line", dates, lines("weighted_pd"), "Probability", "0%"
         ),

@@ -31,9 +31,11 @@ class CorporateSettings(FirmSettings):
         None, options.positive, "The banking system's implied assets"
     )
     bank_asset_vol: float | None = setting(
-        None, number(0.0001, 3, hint="Type 5% as 0.05."), "Their volatility"
+        None, number(0.0001, 3, hint="Type 5% as 0.05."), "The banking system's asset volatility"
     )
-    bank_barrier: float | None = setting(None, options.positive, "Its distress barrier")
+    bank_barrier: float | None = setting(
+        None, options.positive, "The banking system's distress barrier"
+    )
     guarantee_share: float = setting(
         1.0, options.share, "Share of the banks' put that is guaranteed"
     )

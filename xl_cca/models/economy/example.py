@@ -45,7 +45,7 @@ def template() -> list[Page]:
             ("Assets", _PUBLIC, -20),
         ],
     }
-    billions = "In billions of dollars. The Guide says where the figures come from."
+    billions = "In USD bn. The Guide says where the figures come from."
     return [
         guide_page(
             "The whole economy",

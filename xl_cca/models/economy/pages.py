@@ -1,19 +1,20 @@
 """The sheets of the `economy` model."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from xl_cca.models.balances import net_of
-from xl_cca.models.blocks import side_by_side, table, table_pages, wide_table
+from xl_cca.models.blocks import amount_figure, side_by_side, table, table_pages, wide_table
 from xl_cca.models.economy.scenarios import BASE
 from xl_cca.models.economy.schema import EconomySettings
-from xl_cca.models.phrases import amount_text, amounts_note, unit_of
+from xl_cca.models.phrases import amount_text, amounts_note, scope_text, unit_of
 from xl_cca.sheets.report import (
     AMOUNT,
     Block,
     Chart,
     Charts,
     Column,
-    Figure,
     Figures,
     Line,
     Page,
@@ -43,13 +44,13 @@ _LABELS = {
     "guarantor": Column("Guarantor"),
     "guarantee": Column("Guarantee", AMOUNT),
     "first_guarantee": Column("Guarantee: first round", AMOUNT),
-    "gamma": Column("Put gamma", "0.0000"),
 }
 _INDICATORS = ["distance_to_distress", "pd", "spread_bp"]
 
 
 def pages(tables: dict[str, pd.DataFrame], settings: EconomySettings) -> list[Page]:
     unit = amounts_note(settings)
+    subtitle = f"{scope_text(None, settings.horizon)} {unit}"
     matrices = [_matrix(tables, name) for name in tables["matrix"]["scenario"].unique()]
     titles = {
         "balance_sheets": ("Balance sheets", "Each sector in each scenario"),
@@ -57,7 +58,7 @@ def pages(tables: dict[str, pd.DataFrame], settings: EconomySettings) -> list[Pa
         "guarantees": ("Guarantee values", "Each guarantee and its Greeks"),
     }
     return [
-        Page("Summary", "Risk in the economy", unit, _summary(tables, settings), "summary"),
+        Page("Summary", "Risk in the economy", subtitle, _summary(tables, settings), "summary"),
         Page("Matrix", "The economy-wide matrix", f"Liabilities are negative. {unit}", matrices),
         *table_pages(tables, titles, _LABELS, unit),
     ]
@@ -95,10 +96,13 @@ def _summary(tables: dict[str, pd.DataFrame], settings: EconomySettings) -> list
     )
     worst, costliest = total.idxmax(), guarantees["guarantee"].idxmax()
     figures = [
-        Figure("Expected losses, all sectors", total[BASE], detail=BASE),
-        Figure("At their highest", total[worst], detail=worst),
-        Figure("Guarantees", guarantees["guarantee"][BASE], detail=BASE),
-        Figure("At their highest", guarantees["guarantee"][costliest], detail=costliest),
+        amount_figure(label, value, settings.unit, scenario)
+        for label, scenario, value in (
+            ("Expected losses, all sectors", BASE, total[BASE]),
+            ("At their highest", worst, total[worst]),
+            ("Guarantees", BASE, guarantees["guarantee"][BASE]),
+            ("At their highest", costliest, guarantees["guarantee"][costliest]),
+        )
     ]
     feedback = guarantees["guarantee"] - guarantees["first_guarantee"]
     verdict = "Feedback adds nothing to the guarantees in any scenario."
@@ -137,14 +141,16 @@ def _summary(tables: dict[str, pd.DataFrame], settings: EconomySettings) -> list
         Figures(figures),
         Text(verdict),
         Charts(charts),
-        Table(
-            "The economy-wide matrix, in the base case",
-            base.frame,
-            base.columns,
-            "Liabilities are negative.",
-            row_formats=base.row_formats,
+        replace(
+            base,
+            title="The economy-wide matrix, in the base case",
+            caption="Liabilities are negative.",
         ),
-        wide_table("Expected losses by scenario", losses.reset_index(), Column("", AMOUNT)),
+        wide_table(
+            "Expected losses by scenario, before guarantees",
+            losses.reset_index(),
+            Column("", AMOUNT),
+        ),
         table(
             "Guarantees by scenario",
             guarantees.assign(

@@ -26,6 +26,8 @@ class EconomySettings(CommonSettings):
     rate: float = options.rate(0.03)
     horizon: float = options.horizon()
     foreign_vol: float = setting(
-        0.15, options.volatility, "Of the foreign assets that a sector diversifies into"
+        0.15, options.volatility, "Volatility of the foreign assets that a sector diversifies into"
     )
-    foreign_correlation: float = setting(0.2, options.correlation, "Of those assets with its own")
+    foreign_correlation: float = setting(
+        0.2, options.correlation, "Correlation of those assets with the sector's own"
+    )

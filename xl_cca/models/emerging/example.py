@@ -44,7 +44,7 @@ def template() -> list[Page]:
         exchange_rate_vol=0.1,
         local_rate=0.17,
     )
-    paper, ours = "From the paper, in billions of dollars.", "Invented for this example."
+    paper, ours = "The paper's totals in USD bn, split into invented parts.", "Invented, in USD bn."
     return [
         guide_page(
             "A sovereign, from its balance sheet",
@@ -63,7 +63,8 @@ def template() -> list[Page]:
         panel_page(schema.CENTRAL_BANK, paper, pd.DataFrame(bank, day), "0.00"),
         rows_page(
             schema.SCENARIOS,
-            "The first three are Table 6 of the paper. An empty cell keeps the baseline's value.",
+            "The first three are Table 6 of the paper, in USD bn. An empty cell keeps the "
+            "baseline's value.",
             (
                 "Scenario",
                 "Assets",
@@ -80,7 +81,7 @@ def template() -> list[Page]:
         ),
         rows_page(
             schema.POLICIES,
-            "The first three are Figure 8 of the paper.",
+            "The first three are Figure 8 of the paper, in USD bn.",
             ("Policy", "Debt swap", "Reserves bought", "Fiscal gain"),
             ("Debt swap", 10),
             ("Reserve accumulation", None, 10),

@@ -6,12 +6,19 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.engine.merton import BalanceSheet
-from xl_cca.models.blocks import side_by_side, table, table_page
-from xl_cca.models.charts import histogram
+from xl_cca.models.blocks import amount_figure, side_by_side, table, table_page
+from xl_cca.models.charts import distance_chart, histogram, spread_lines
 from xl_cca.models.emerging.analysis import INDICATORS
 from xl_cca.models.emerging.schema import EmergingSettings
 from xl_cca.models.glossary import BP, PERCENT, RATIO, SHARE, column
-from xl_cca.models.phrases import amount_text, amounts_note, day_text, level_text, unit_of
+from xl_cca.models.phrases import (
+    amount_text,
+    amounts_note,
+    level_text,
+    scope_text,
+    unit_of,
+)
+from xl_cca.sheets.layout.theme import amount_format
 from xl_cca.sheets.report import (
     AMOUNT,
     Block,
@@ -26,7 +33,8 @@ from xl_cca.sheets.report import (
 )
 
 
-def _labels(settings: EmergingSettings) -> dict[str, Column]:
+def _labels(cases: pd.DataFrame, settings: EmergingSettings) -> dict[str, Column]:
+    small = amount_format(cases["expected_loss_per_vol"], figures=3)
     level = level_text(settings.confidence)
     labels = {
         "other_assets": Column("Assets less reserves", AMOUNT),
@@ -38,7 +46,7 @@ def _labels(settings: EmergingSettings) -> dict[str, Column]:
         "statistic": Column("Statistic"),
         "mean_distance": Column("Mean distance (s.d.)", RATIO),
         "tail_distance": Column(f"Distance at {level} (s.d.)", RATIO),
-        "tail_pd": Column(f"PD at {level}", SHARE),
+        "tail_pd": Column(f"PD at {level}", PERCENT),
         "mean_spread_bp": Column("Mean spread (bp)", BP),
         "tail_spread_bp": Column(f"Spread at {level} (bp)", BP),
         "asset_var": Column(f"Asset VaR ({level})", AMOUNT),
@@ -57,7 +65,7 @@ def _labels(settings: EmergingSettings) -> dict[str, Column]:
     for cause, words in (("assets", "Assets -1%"), ("vol", "Volatility +1 point")):
         for name in INDICATORS:
             base = column(name)
-            formats = {"distance_to_distress": "0.000", "spread_bp": RATIO}
+            formats = {"distance_to_distress": "0.000", "spread_bp": RATIO, "expected_loss": small}
             label = f"{words}: change in {base.label[0].lower()}{base.label[1:]}"
             labels[f"{name}_per_{cause}"] = replace(
                 base, label=label, format=formats.get(name, base.format)
@@ -71,8 +79,12 @@ def pages(
     countries: dict[str, pd.DataFrame],
     settings: EmergingSettings,
 ) -> list[Page]:
-    own, unit, history = _labels(settings), amounts_note(settings), tables["sovereign"]
-    subtitle = f"On {day_text(history['date'].iloc[-1])}. {unit}"
+    own, unit, history = (
+        _labels(tables["scenarios"], settings),
+        amounts_note(settings),
+        tables["sovereign"],
+    )
+    subtitle = f"{scope_text(history['date'].iloc[-1], settings.horizon)} {unit}"
     draws = [
         histogram("Sovereign assets", outcomes.assets, unit_of(settings)),
         histogram("Distance to distress", outcomes.d2, "Standard deviations"),
@@ -111,7 +123,12 @@ def pages(
     ]
     if len(tables["rank_correlations"]):
         found.append(
-            Page("Model and market", "From model to market", "", _market(tables, countries, own))
+            Page(
+                "Model and market",
+                "From model to market",
+                "How closely market spreads follow the model's.",
+                _market(tables, countries, own),
+            )
         )
     return found
 
@@ -136,21 +153,23 @@ def _summary(
             trough * (len(history) > 1),
         ),
         Figure("Model spread (bp)", now["spread_bp"], BP, f"Risk-neutral PD {now['pd']:.2%}"),
-        Figure(
-            f"Asset VaR ({level})",
+        amount_figure(
+            f"Asset VaR, {level}",
             risk["asset_var"],
-            detail=f"Of {amount_text(now['assets'], settings)}",
+            settings.unit,
+            f"Of {amount_text(now['assets'], settings)}",
         ),
-        Figure("Adequate reserves", risk["adequate_reserves"], detail=held),
+        amount_figure("Adequate reserves", risk["adequate_reserves"], settings.unit, held),
     ]
     breached = path["years_ahead"][path["verdict"] == "breached"]
     outlook = (
         f"is breached in year {breached.iloc[0]:g}" if len(breached) else "holds in every year"
     )
+    best = tables["policies"]["policy"].iloc[0]
     verdict = (
         f"The target, a distance of {settings.target_distance:g} with {level} confidence, "
         f"{outlook} "
-        f"of the debt path. The best of the policies is: {tables['policies']['policy'].iloc[0]}."
+        f"of the debt path. The policy that does most for that distance is '{best}'."
     )
     if not np.isnan(now["convertibility_risk"]):
         verdict += (
@@ -161,7 +180,13 @@ def _summary(
         Figures(figures),
         Text(verdict),
         Charts(_charts(tables, settings)),
-        table("The consolidated balance sheet", tables["consolidated"], "", own, total=True),
+        table(
+            "The consolidated balance sheet",
+            tables["consolidated"],
+            "",
+            own,
+            total=True,
+        ),
         table("Policies, best first", tables["policies"], "All are judged on the same draws.", own),
         table("Layers of liabilities, senior first", tables["layers"], "", own),
     ]
@@ -169,33 +194,19 @@ def _summary(
 
 def _charts(tables: dict[str, pd.DataFrame], settings: EmergingSettings) -> list[Chart]:
     history, path, cases = tables["sovereign"], tables["debt_path"], tables["scenarios"]
-    dates, deviations = history["date"], "Standard deviations"
-    spreads = [Line("Model", history["spread_bp"])]
-    spreads += [Line("Market", history["market_bp"])] * int(history["market_bp"].notna().any())
+    dates = history["date"]
+    spreads = spread_lines(history["market_bp"], history["spread_bp"])
     ahead = [
         Line("Median", path["median_distance"]),
         Line(f"At {level_text(settings.confidence)} confidence", path["tail_distance"]),
         Line("Target", np.full(len(path), settings.target_distance), "dashed"),
     ]
     charts = [
-        Chart(
-            "Distance to distress",
-            "line",
-            dates,
-            [Line("Distance", history["distance_to_distress"])],
-            deviations,
-            "0.0",
+        distance_chart(
+            "Distance to distress", dates, [Line("Distance", history["distance_to_distress"])]
         ),
         Chart("Sovereign spread", "line", dates, spreads, "Basis points"),
-        Chart(
-            "Distance along the debt path",
-            "line",
-            path["years_ahead"],
-            ahead,
-            deviations,
-            "0.0",
-            "Years ahead",
-        ),
+        distance_chart("Distance along the debt path", path["years_ahead"], ahead, "Years ahead"),
         Chart(
             "Convertibility risk",
             "line",

@@ -89,7 +89,7 @@ class EmergingSettings(CommonSettings):
     volatility: str = setting(
         "components",
         choice("components", "history"),
-        "Estimate it from its components, or its history",
+        "Estimate junior_vol from its components, or from its history",
     )
     money_vol: float = setting(
         0.0, options.volatility, "Volatility of base money, in local currency"
@@ -98,16 +98,20 @@ class EmergingSettings(CommonSettings):
         0.0, options.volatility, "Volatility of local debt, in local currency"
     )
     vol_window: int = setting(
-        120, number(5, whole=True), "Changes in each volatility of market data"
+        120, number(5, whole=True), "Changes in each volatility of daily or weekly data"
     )
     history_window: int = setting(
-        12, number(4, whole=True), "Changes in each volatility of accounts"
+        12, number(4, whole=True), "Changes in each volatility of monthly or slower data"
     )
-    reserves_vol: float | None = setting(None, options.volatility, "Default: from their history")
+    reserves_vol: float | None = setting(
+        None, options.volatility, "Volatility of reserves. Default: from their history"
+    )
     start: date | None = options.start()
     end: date | None = options.end()
     exchange_rate_vol: float | None = setting(
-        None, options.volatility, "For the simulation. Default: the latest measured, or else 0.1"
+        None,
+        options.volatility,
+        "Simulated exchange-rate volatility. Default: the latest measured, or else 0.1",
     )
     local_rate: float | None = setting(
         None,
@@ -115,11 +119,17 @@ class EmergingSettings(CommonSettings):
         "Forward local interest rate, for the simulation",
     )
     interest_rate_vol: float = setting(
-        0.2, options.volatility, "Its volatility, relative to itself"
+        0.2, options.volatility, "Volatility of the local interest rate, relative to itself"
     )
-    correlation: float = setting(0.6, options.correlation, "Of that rate with the exchange rate")
+    correlation: float = setting(
+        0.6, options.correlation, "Correlation of the local interest rate with the exchange rate"
+    )
     rate_years: int = setting(3, number(0, 50, whole=True), "Years for which a drawn rate lasts")
-    vol_elasticity: float = setting(0.0, number(-5, 5), "Of asset volatility to assets")
+    vol_elasticity: float = setting(
+        0.0,
+        number(-5, 5),
+        "Elasticity of asset volatility to assets, as exchange and interest rates move them",
+    )
     confidence: float = options.confidence(
         "Level of VaR, of adequate reserves and of the debt path"
     )

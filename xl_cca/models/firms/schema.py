@@ -86,7 +86,7 @@ class FirmSettings(CommonSettings):
         5, number(1, whole=True), "Dates between fits, for kmv and duan"
     )
     option_years: float = setting(
-        1 / 6, number(0, 10, strict=True), "Years until the options expire"
+        1 / 6, number(0, 10, strict=True), "Years until the options expire. Default: two months"
     )
     skew: float = setting(0.0, number(-1.05, 1.05), "Gram-Charlier skew of asset returns")
     kurtosis: float = setting(0.0, number(0, 4), "Gram-Charlier excess kurtosis of asset returns")
@@ -94,8 +94,10 @@ class FirmSettings(CommonSettings):
     rate_vol: float = setting(
         0.01, number(0, 0.5), "Volatility of the short rate, in models with one"
     )
-    rate_speed: float = setting(0.2, number(0.001, 50), "Its speed of mean reversion")
-    rate_correlation: float = setting(0.0, options.correlation, "Its correlation with the assets")
+    rate_speed: float = setting(0.2, number(0.001, 50), "The short rate's speed of mean reversion")
+    rate_correlation: float = setting(
+        0.0, options.correlation, "The short rate's correlation with the assets"
+    )
 
     @property
     def price(self) -> Pricer:

@@ -7,10 +7,12 @@ from xl_cca.engine.zones import SAFE
 from xl_cca.models.glossary import COUNT
 from xl_cca.models.gvar import schema
 from xl_cca.models.gvar.data import GvarData
-from xl_cca.models.gvar.labels import LABELS, measure_of, peaks_of
+from xl_cca.models.gvar.labels import LABELS, measure_of, peaks_of, ranked_peaks
 from xl_cca.models.gvar.scenarios import Scenario
 from xl_cca.models.gvar.schema import GvarSettings
 from xl_cca.sheets.report import Chart, Line
+
+_MOST_NAMED = 3
 
 
 def scenario_charts(
@@ -19,11 +21,9 @@ def scenario_charts(
     def own(frame: pd.DataFrame) -> pd.DataFrame:
         return frame[frame["scenario"] == scenario.name]
 
-    origins = data.levels.columns[scenario.shock.origins]
-    origin, variable = origins[0]
-    measure = measure_of(variable)
-    ranked = own(peaks_of(tables, variable)).sort_values(measure, key=np.abs, ascending=False)
-    spillover = ranked["country"][~ranked["country"].isin(origins.get_level_values(0))]
+    origin, variable = data.levels.columns[scenario.shock.origins[0]]
+    measure, ranked = measure_of(variable), ranked_peaks(tables, data, scenario)
+    spillover = ranked["country"][~ranked["origin"]]
     charts = []
     for country in (origin, *spillover[:1]):
         path = own(tables["responses"]).query("country == @country and variable == @variable")
@@ -66,11 +66,19 @@ def _zone_chart(both: pd.DataFrame) -> Chart:
     def placed(values: list[float], at: int) -> list[float]:
         return [np.nan] * at + values + [np.nan] * (len(x) - at - len(values))
 
+    after = both.set_index("country")[["spread_after_bp_sovereign", "spread_after_bp_bank"]]
+    named = after.max(axis=1).nlargest(_MOST_NAMED).index
+    banks = after["spread_after_bp_bank"]
     lines = [
-        Line("Now", placed(list(both["spread_before_bp_bank"]), 0)),
-        Line("At the peak", placed(list(both["spread_after_bp_bank"]), size)),
-        Line(f"Safe zone, {edge:.0f} bp", placed([edge, edge, 0], 2 * size), "dashed"),
+        Line("Now", placed(list(both["spread_before_bp_bank"]), 0), "faint"),
+        Line("Others at the peak", placed(list(banks.mask(banks.index.isin(named))), size)),
+        *(
+            Line(f"{name} at the peak", placed(list(banks.where(banks.index == name)), size))
+            for name in named
+        ),
+        Line(f"Safe zone, {edge:.0f} bp", placed([edge, edge, 0], 2 * size), "dashed", colour=5),
     ]
+    lines = [line for line in lines if np.isfinite(line.values).any()]
     return Chart(
         "Sovereign against bank spreads",
         "scatter",

@@ -59,6 +59,8 @@ def template() -> list[Page]:
         for country in ("ES", "IT")
     ]
     size, simulated = rng.uniform(20, 300, len(names)), "Simulated data."
+    ratios = f"{simulated} Five-year expected losses, as shares of default-free debt."
+    totals = f"{simulated} Quarterly levels, in any unit."
     return [
         guide_page(
             "Spillovers across countries",
@@ -71,23 +73,26 @@ def template() -> list[Page]:
         ),
         settings_page(schema.GvarSettings(model="gvar", source="simulated data", bootstrap=50)),
         panel_page(
-            schema.SPREADS[schema.SOVEREIGN], simulated, levels(sovereign, last).round(2), "#,##0.0"
+            schema.SPREADS[schema.SOVEREIGN],
+            f"{simulated} Five-year spreads, in basis points.",
+            levels(sovereign, last).round(2),
+            "#,##0.0",
         ),
-        panel_page(schema.FIRM_LOSSES, simulated, pd.DataFrame(banks).round(6), "0.00%"),
+        panel_page(schema.FIRM_LOSSES, ratios, pd.DataFrame(banks).round(6), "0.00%"),
         rows_page(
             schema.FIRMS,
-            "Simulated banks.",
+            "Simulated banks. Assets are weights, in any unit.",
             ("Firm", "Country", "Sector", "Assets", "Asset vol"),
             *((name, name[:2], "Bank", 600 if name.endswith("A") else 400, 0.12) for name in banks),
         ),
         panel_page(
             schema.LOSSES[schema.CORPORATE],
-            simulated,
+            ratios,
             levels(corporate, 0.04 + last / 8000).round(6),
             "0.00%",
         ),
-        panel_page(schema.GDP, simulated, quarters(levels(growth, 100 * size)), "#,##0"),
-        panel_page(schema.CREDIT, simulated, quarters(levels(credit, 500 * size)), "#,##0"),
+        panel_page(schema.GDP, totals, quarters(levels(growth, 100 * size)), "#,##0"),
+        panel_page(schema.CREDIT, totals, quarters(levels(credit, 500 * size)), "#,##0"),
         rows_page(
             schema.SHOCKS,
             "A row for each origin of a scenario.",

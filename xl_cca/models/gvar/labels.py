@@ -4,6 +4,8 @@ import pandas as pd
 
 from xl_cca.models.glossary import BP, COUNT, PERCENT, RATIO, SHARE
 from xl_cca.models.gvar import schema
+from xl_cca.models.gvar.data import GvarData
+from xl_cca.models.gvar.scenarios import Scenario
 from xl_cca.sheets.report import Column
 
 _CHANGE, THOUSANDTHS = "+0.00%;-0.00%;0.00%", "0.000"
@@ -28,8 +30,8 @@ LABELS = {
         for name, label, number_format in (
             ("loss_{}", "Expected loss ratio {}", PERCENT),
             ("spread_{}_bp", "Spread {} (bp)", BP),
-            ("pd_{}", "5-year risk-neutral PD {}", SHARE),
-            ("capital_ratio_{}", "Capital ratio {}", PERCENT),
+            ("pd_{}", "5-year risk-neutral PD {}", PERCENT),
+            ("capital_ratio_{}", "Capital ratio {}", SHARE),
         )
     },
 }
@@ -42,3 +44,14 @@ def peaks_of(tables: dict[str, pd.DataFrame], variable: str) -> pd.DataFrame:
 
 def measure_of(variable: str) -> str:
     return "spread_change_bp" if variable in schema.LOSS_VARIABLES else "change"
+
+
+def ranked_peaks(
+    tables: dict[str, pd.DataFrame], data: GvarData, scenario: Scenario
+) -> pd.DataFrame:
+    """The scenario's first variable, largest move first. `origin` marks the shocked countries."""
+    origins = data.levels.columns[scenario.shock.origins]
+    peaks = peaks_of(tables, variable := origins[0][1])
+    peaks = peaks[peaks["scenario"] == scenario.name]
+    peaks = peaks.assign(origin=peaks["country"].isin(origins.get_level_values(0)))
+    return peaks.sort_values(measure_of(variable), key=abs, ascending=False)

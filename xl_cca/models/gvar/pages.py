@@ -8,14 +8,15 @@ from xl_cca.models.blocks import filled_columns, table, table_pages, wide_table
 from xl_cca.models.glossary import COUNT
 from xl_cca.models.gvar.charts import scenario_charts
 from xl_cca.models.gvar.data import GvarData
-from xl_cca.models.gvar.labels import LABELS, THOUSANDTHS, measure_of, peaks_of
+from xl_cca.models.gvar.labels import LABELS, THOUSANDTHS, measure_of, peaks_of, ranked_peaks
 from xl_cca.models.gvar.scenarios import Scenario
 from xl_cca.models.gvar.schema import GvarSettings
+from xl_cca.models.phrases import level_text
 from xl_cca.sheets.cells import listed
 from xl_cca.sheets.report import Block, Charts, Column, Figure, Figures, Page, Text
 
 _PEAK = "The peak is the worst month of an adverse scenario, and the best of a positive one."
-_P_VALUE = "A small p-value means that the series surely moves in the scenario's direction."
+_P_VALUE = "A small p-value means that the series clearly moves in the scenario's direction."
 _MOST_CHARTED = 6
 
 
@@ -25,17 +26,18 @@ def pages(tables: dict[str, pd.DataFrame], data: GvarData, settings: GvarSetting
         f"{listed(data.variables, most=12)}, from {months[0].strftime('%B %Y')} to "
         f"{months[-1].strftime('%B %Y')}."
     )
+    bands = f"Bands are at {level_text(settings.confidence)}."
     titles = {
         "effects": (
             "Effects",
             "Effects on impact, at the end and at the peak",
-            f"{_PEAK} {_P_VALUE}",
+            f"{_PEAK} {_P_VALUE} {bands}",
         ),
         "banks": ("Banks", "Each bank at the peak", "Its loss ratio moves with its country's."),
         "responses": (
             "Responses",
             "Cumulative responses by month",
-            f"With {settings.confidence:.0%} bands.",
+            bands,
         ),
         "coefficients": (
             "Equations",
@@ -55,7 +57,7 @@ def pages(tables: dict[str, pd.DataFrame], data: GvarData, settings: GvarSetting
             .reindex(index=data.countries, columns=data.countries)
             .rename_axis("country")
             .reset_index(),
-            Column("", "0%", heat=True),
+            Column("", "0.0%", heat=True),
         )
         for variable, cells in tables["weights"].groupby("variable", sort=False)
     ]
@@ -71,7 +73,7 @@ def pages(tables: dict[str, pd.DataFrame], data: GvarData, settings: GvarSetting
             "Summary",
             "Spillovers across countries",
             subtitle,
-            _summary(tables, data, blocks[:2]),
+            _summary(tables, data, charted[0], blocks[:2]),
             "summary",
         ),
         *[Page("Scenario charts", "The other scenarios", _PEAK, blocks[2:])] * (len(blocks) > 2),
@@ -90,7 +92,24 @@ def _widest(tables: dict[str, pd.DataFrame], data: GvarData) -> Scenario:
     return max(data.scenarios, key=lambda scenario: sizes[scenario.name])
 
 
-def _summary(tables: dict[str, pd.DataFrame], data: GvarData, charts: list[Block]) -> list[Block]:
+def _verdict(ranked: pd.DataFrame, scenario: Scenario) -> str:
+    variable = ranked["variable"].iloc[0]
+    measure, sentences = measure_of(variable), []
+    subject = variable if measure == "change" else f"the {variable[:-3].lower()} spread"
+    openings = {
+        True: f"At the peak of '{scenario.name}', {subject} moves by",
+        False: "The largest spillover is",
+    }
+    for origin, opening in openings.items():
+        for row in ranked[ranked["origin"] == origin].dropna(subset=measure)[:1].to_dict("records"):
+            size = f"{row[measure]:+.2%}" if measure == "change" else f"{row[measure]:+,.0f} bp"
+            sentences.append(f"{opening} {size} in {row['country']}.")
+    return " ".join(sentences)
+
+
+def _summary(
+    tables: dict[str, pd.DataFrame], data: GvarData, scenario: Scenario, charts: list[Block]
+) -> list[Block]:
     facts = tables["diagnostics"].set_index("name")["value"]
     root, blocks = facts["largest_root"], list[Block]()
     if root >= 1:
@@ -99,14 +118,10 @@ def _summary(tables: dict[str, pd.DataFrame], data: GvarData, charts: list[Block
             "limit, so do not use them. Try other weights, fewer variables or a longer sample."
         )
         blocks.append(Text(alert, "alert"))
+    size = f"{facts['countries']:.0f} countries, {facts['months']:.0f} months"
     figures = [
         Figure("Largest root", root, THOUSANDTHS, "Stable" if root < 1 else "Unstable"),
-        Figure(
-            "Equations",
-            facts["equations"],
-            COUNT,
-            f"{facts['countries']:.0f} countries, {facts['months']:.0f} months",
-        ),
+        Figure("Equations", facts["equations"], COUNT, size),
         Figure("Weights shrunk by", facts["shrinkage"], "0%", "Toward given or equal ones"),
         Figure(
             "Replications",
@@ -115,7 +130,7 @@ def _summary(tables: dict[str, pd.DataFrame], data: GvarData, charts: list[Block
             f"{facts['unstable_replications']:.0f} unstable",
         ),
     ]
-    blocks += [Figures(figures), *charts]
+    blocks += [Figures(figures, _verdict(ranked_peaks(tables, data, scenario), scenario)), *charts]
     named = tables["scenarios"].dropna()
     if len(named):
         blocks.append(

@@ -47,7 +47,9 @@ class GvarSettings(CommonSettings):
     start: date | None = options.sample_start()
     end: date | None = options.sample_end()
     weights: str = setting(
-        "estimated", choice("estimated", "equal", "given"), "estimated, equal or given"
+        "estimated",
+        choice("estimated", "equal", "given"),
+        "The partners' weights: estimated, equal or given",
     )
     lags: int = setting(1, number(1, 12, whole=True), "Lags of a country's own variables")
     foreign_lags: int = setting(1, number(0, 12, whole=True), "Lags of the foreign variables")
@@ -60,8 +62,10 @@ class GvarSettings(CommonSettings):
         "empirical", choice("empirical", "t"), "empirical, or t where few months meet a scenario"
     )
     bootstrap: int = setting(200, number(0, 10_000, whole=True), "Replications behind the bands")
-    confidence: float = setting(0.9, number(0.5, 0.99, hint="Type 90% as 0.9."), "Of the bands")
+    confidence: float = setting(
+        0.9, number(0.5, 0.99, hint="Type 90% as 0.9."), "Level of the bands"
+    )
     bank_asset_vol: float = setting(
-        0.05, number(0, 10, strict=True), "For PD and capital, where Firms gives no Asset vol"
+        0.05, number(0, 10, strict=True), "Banks' asset volatility, where Firms gives none"
     )
     seed: int = options.seed()

@@ -49,11 +49,14 @@ def template() -> list[Page]:
         ),
         settings_page(schema.MonetarySettings(model="monetary", source="simulated data")),
         panel_page(
-            schema.MACRO, "Simulated data, in percent.", pd.DataFrame(macro).round(2), "0.00"
+            schema.MACRO,
+            "Simulated data, in percent. The exchange rate is an index.",
+            pd.DataFrame(macro).round(2),
+            "0.00",
         ),
         panel_page(
             schema.BANKS,
-            "Simulated data.",
+            "Simulated data, in standard deviations.",
             (4 + series[DISTANCE]).round(2).to_frame("System"),
             "0.00",
         ),

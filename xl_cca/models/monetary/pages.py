@@ -4,6 +4,7 @@ import pandas as pd
 
 from xl_cca.engine.monetary import DISTANCE, EXCHANGE, GAP, INFLATION, RATE
 from xl_cca.models.blocks import table, table_pages
+from xl_cca.models.charts import distance_chart
 from xl_cca.models.glossary import RATIO
 from xl_cca.models.monetary.schema import MonetarySettings
 from xl_cca.sheets.report import Block, Chart, Charts, Column, Figure, Figures, Line, Page, Text
@@ -55,10 +56,10 @@ def pages(
     least = frontier.groupby("rule", sort=False)["gap_vol"].min()
     figures = [
         Figure(
-            "Output gap at its peak", responses[GAP][peak], RATIO, f"Points, in quarter {peak + 1}"
+            "Output gap at its peak (points)", responses[GAP][peak], RATIO, f"In quarter {peak + 1}"
         ),
         *(
-            Figure("Least gap volatility", vol, RATIO, f"Rules {rule.lower()}")
+            Figure("Least gap volatility (points)", vol, RATIO, f"Rules {rule.lower()}")
             for rule, vol in least.items()
         ),
         Figure("Largest root", root, "0.000", "Stable" if root < 1 else "Unstable"),
@@ -72,13 +73,10 @@ def pages(
     series = tables["series"]
     charts = [
         Chart(shock, "line", responses["quarter"], macro, _POINTS, RATIO, "Quarter"),
-        Chart(
+        distance_chart(
             "The banks' recovery",
-            "line",
             responses["quarter"],
-            [Line("Distance", responses[DISTANCE])],
-            "Distance to distress (s.d.)",
-            RATIO,
+            [Line("Distance to distress", responses[DISTANCE])],
             "Quarter",
         ),
         Chart(
@@ -86,9 +84,9 @@ def pages(
             "scatter",
             frontier["gap_vol"],
             curves,
-            "Inflation volatility",
+            "Inflation volatility (points)",
             RATIO,
-            "Output gap volatility",
+            "Output gap volatility (points)",
             RATIO,
         ),
         Chart(
@@ -101,19 +99,31 @@ def pages(
         ),
     ]
     caption = (
-        "A coefficient with no error was given. shock_vol is the size of an equation's shocks."
+        "A coefficient with no error was given. Shock vol is the size of an equation's shocks."
     )
+    verdict = (
+        f"{shock} moves the output gap by {responses[GAP][peak]:+.2f} points at most, in quarter "
+        f"{peak + 1}."
+    )
+    if len(least) == 2:
+        verdict += (
+            " The best rule that watches the banks holds the gap's volatility to "
+            f"{least.iloc[1]:.2f} points, against {least.iloc[0]:.2f} for one that does not."
+        )
+    equations = tables["coefficients"].copy()
+    for name in ("equation", "term"):
+        equations[name] = equations[name].str.replace("_", " ").str.capitalize()
     blocks += [
-        Figures(figures),
+        Figures(figures, verdict),
         Charts(charts),
-        table("The equations", tables["coefficients"], caption),
+        table("The equations", equations, caption),
     ]
     titles = {
         "responses": ("Responses", shock, f"{_POINTS}, as deviations."),
         "frontier": (
             "Policy rules",
             "Efficient policy rules",
-            "Long-run responses of the rate, and the standard deviations that follow.",
+            "Long-run responses of the rate, and the volatilities that follow, in points.",
         ),
         "series": ("Series", "The series as fitted", "In percent."),
     }

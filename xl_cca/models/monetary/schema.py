@@ -28,10 +28,14 @@ SHOCK = "shock_vol"
 class MonetarySettings(CommonSettings):
     start: date | None = options.sample_start()
     end: date | None = options.sample_end()
-    distance_in_rule: bool = setting(True, flag, "The fitted policy rule answers to the banks")
+    distance_in_rule: bool = setting(
+        True, flag, "Whether the fitted policy rule answers to the banks"
+    )
     shock: float = setting(-1.0, number(), "The change in the banks' distance to distress")
-    quarters: int = setting(20, number(2, 200, whole=True), "Over which to follow the shock")
+    quarters: int = setting(
+        20, number(2, 200, whole=True), "Quarters over which to follow the shock"
+    )
     rate_vol_limit: float = setting(
         1.5, options.positive, "Other rules may make the rate this many times as volatile"
     )
-    smoothing: float = setting(1600.0, options.positive, "Of the Hodrick-Prescott filter")
+    smoothing: float = setting(1600.0, options.positive, "Smoothing of the Hodrick-Prescott filter")

@@ -69,7 +69,7 @@ def template() -> list[Page]:
         "Yield vol",
         "Lowest yield",
     )
-    yields, simulated = (0.045, 0.006, 0.033), "Simulated data, in billions."
+    yields, simulated = (0.045, 0.006, 0.033), "Simulated data, in EUR bn."
     return [
         guide_page(
             "Sector accounts and the probability of collapse",
@@ -90,14 +90,13 @@ def template() -> list[Page]:
         input_page(schema.LIABILITIES, simulated, pd.concat(liabilities), "General", DATE, "0.0"),
         rows_page(
             schema.KNOWN,
-            "Invented.",
+            "Invented, in EUR bn.",
             ("Instrument", "Holder", "Issuer", "Amount"),
             ("Loans (long)", "Banks", "Households", 135),
         ),
         rows_page(
             schema.INPUTS,
-            "Invented. Flows are yearly. Give Equity, in a column of that name, to skip the "
-            "estimate.",
+            "Invented, in EUR bn. Flows are yearly. An Equity column would replace the estimates.",
             columns,
             ("Corporates", "corporates", 0.2),
             ("Central bank", "central bank", 0.2),

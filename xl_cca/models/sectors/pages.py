@@ -5,8 +5,9 @@ import pandas as pd
 
 from xl_cca.models.blocks import filled_columns, table, table_pages, wide_table
 from xl_cca.models.glossary import PERCENT, SHARE
-from xl_cca.models.phrases import amounts_note, day_text, unit_of
+from xl_cca.models.phrases import amounts_note, scope_text, unit_of
 from xl_cca.models.sectors.schema import SectorSettings
+from xl_cca.sheets.layout.theme import amount_format
 from xl_cca.sheets.report import (
     AMOUNT,
     Block,
@@ -38,13 +39,14 @@ _LABELS = {
         "Outcome", tones={"absorbed": "good", "undecided": "caution", "collapse": "bad"}
     ),
 }
+_NO_FRONTIER = "An empty frontier: even a total loss is absorbed."
 _MOST_ROUNDS_CHARTED = 25
 
 
 def pages(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[Page]:
     unit, day = amounts_note(settings), tables["indicator"]["date"].iloc[-1]
-    subtitle = unit if pd.isna(day) else f"On {day_text(day)}. {unit}"
-    matrices = []
+    subtitle = f"{scope_text(day, settings.horizon)} {unit}"
+    matrices, amount = [], amount_format(tables["who_to_whom"]["amount"])
     for instrument, cells in tables["who_to_whom"].groupby("instrument", sort=False):
         order = cells["holder"].unique()
         wide = cells.pivot(index="holder", columns="issuer", values="amount").loc[order, order]
@@ -52,15 +54,15 @@ def pages(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[Pag
             wide_table(
                 str(instrument),
                 wide.rename_axis("sector").reset_index(),
-                Column("", AMOUNT, heat=True),
+                Column("", amount, heat=True),
             )
         )
     titles = {
         "balance_sheets": ("Balance sheets", "Each sector's risk-adjusted balance sheet"),
         "shock_losses": ("Losses", "Losses by sector and channel"),
         "shock_rounds": ("Rounds", "Losses round by round"),
-        "frontiers": ("Frontiers", "Stability frontiers"),
     }
+    frontiers = {"frontiers": ("Frontiers", "Stability frontiers", _NO_FRONTIER)}
     return [
         Page(
             "Summary", "Stability of the sectors", subtitle, _summary(tables, settings), "summary"
@@ -72,6 +74,7 @@ def pages(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[Pag
             matrices,
         ),
         *table_pages(filled_columns(tables, titles), titles, _LABELS, unit),
+        *table_pages(filled_columns(tables, frontiers), frontiers, _LABELS),
     ]
 
 
@@ -87,11 +90,11 @@ def _summary(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[
         tables["shocks"],
     )
     now, reachable = indicator.iloc[-1], frontiers.dropna(subset="frontier")
-    nearest = (
-        reachable.loc[(reachable["shock_vol"] / reachable["frontier"]).idxmax()]
-        if len(reachable)
-        else {}
-    )
+    # Nearest in the shock's own standard deviations: a small loss on safe claims may be far off.
+    reachable = reachable.assign(away=reachable["frontier"] / reachable["shock_vol"])
+    nearest, away = None, ""
+    for row in reachable.nsmallest(1, "away").itertuples():
+        nearest, away = row.frontier, f"{row.dimension}, {row.away:.1f} s.d. away"
     error = (
         f"Simulation error {now['standard_error']:.2%}"
         if now["indicator"]
@@ -104,7 +107,7 @@ def _summary(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[
             now["first_to_fail"] if now["indicator"] else None,
             "General",
         ),
-        Figure("Nearest frontier", nearest.get("frontier"), SHARE, nearest.get("dimension", "")),
+        Figure("Nearest loss that brings collapse", nearest, SHARE, away),
     ]
     collapses = int((shocks["outcome"] != "absorbed").sum())
     verdict = (
@@ -124,7 +127,7 @@ def _summary(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[
         table(
             "Stability frontiers",
             frontiers,
-            "An empty frontier: even a total loss is absorbed.",
+            _NO_FRONTIER,
             _LABELS,
         ),
         table("Balance sheets", _latest(tables["balance_sheets"])),
@@ -153,9 +156,9 @@ def _charts(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[C
                 "curve",
                 plane[across],
                 [Line("Frontier", plane[up])],
-                up,
+                f"Loss on {up}",
                 "0%",
-                across,
+                f"Loss on {across}",
                 "0%",
             )
         )

@@ -57,13 +57,19 @@ class SectorSettings(CommonSettings):
     rate: float = options.rate(0.03)
     horizon: float = options.horizon()
     long_share: float = options.long_share()
-    growth: float = setting(0.02, number(0, 0.5), "Of savings, imports and mandatory spending")
-    share_vol: float = setting(0.2, options.volatility, "Of the shares that households hold")
-    bond_vol: float = setting(0.05, options.volatility, "Of their bonds, loans and other claims")
-    real_estate_vol: float = setting(0.05, options.volatility, "Of their real estate")
+    growth: float = setting(
+        0.02, number(0, 0.5), "Yearly growth of savings, imports and mandatory spending"
+    )
+    share_vol: float = setting(
+        0.2, options.volatility, "Volatility of the shares that households hold"
+    )
+    bond_vol: float = setting(0.05, options.volatility, "Volatility of households' bonds and loans")
+    real_estate_vol: float = setting(
+        0.05, options.volatility, "Volatility of households' real estate"
+    )
     debt_channel: bool = setting(True, flag, "Whether changes in puts are passed to creditors")
     shock_correlation: float = setting(
-        0.5, number(0, 1), "Among dimensions, with no covariance or history"
+        0.5, number(0, 1), "Correlation among dimensions, where there is no covariance or history"
     )
     history_window: int = setting(
         12, number(3, whole=True), "Rows of Shock history in each covariance"

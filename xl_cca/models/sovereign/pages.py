@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from xl_cca.models.blocks import table, table_page, wide_table
+from xl_cca.models.blocks import amount_figure, table, table_page, wide_table
+from xl_cca.models.charts import distance_chart, spread_lines
 from xl_cca.models.glossary import BP, PERCENT, RATIO
-from xl_cca.models.phrases import amounts_note, day_text, unit_of
+from xl_cca.models.phrases import amounts_note, scope_text, unit_of
 from xl_cca.models.sovereign.data import SovereignData
 from xl_cca.models.sovereign.schema import SovereignSettings
-from xl_cca.sheets.cells import counted
 from xl_cca.sheets.report import Block, Chart, Charts, Column, Figure, Figures, Line, Page, Text
 
 _COLUMNS = {
@@ -27,12 +27,11 @@ def pages(
     settings: SovereignSettings,
 ) -> list[Page]:
     unit = "Amounts per unit of the barrier." if data.barrier is None else amounts_note(settings)
-    unit += f" Risk is at {counted(settings.horizon, 'year')}."
     history = table("The sovereign, date by date", tables["sovereign"], "", _COLUMNS)
     curve = wide_table("Model spreads (bp)", tables["model_curve"], Column("", BP))
     return [
         _summary(tables, data.curves, model, settings, unit),
-        table_page("History", history, unit),
+        table_page("History", history, scope_text(None, settings.horizon), unit),
         table_page("Model curve", curve, "The fitted curve on each date."),
     ]
 
@@ -50,8 +49,13 @@ def _summary(
     blocks: list[Block] = [
         Figures(
             [
-                Figure("Implied assets", now["assets"], detail=cover),
-                Figure("Asset volatility", now["asset_vol"], "0.0%"),
+                amount_figure(
+                    "Implied assets",
+                    now["assets"],
+                    settings.unit if now["barrier"] != 1 else None,
+                    cover,
+                ),
+                Figure("Asset volatility", now["asset_vol"], PERCENT),
                 Figure(f"{years} risk-neutral PD", now["pd"], PERCENT),
                 Figure(
                     "Error of the fit (bp)", now["rms_error_bp"], BP, f"The fit is {now['fit']}"
@@ -74,7 +78,13 @@ def _summary(
         own = {curve[i]: Column(f"{curve[i][:-4]}-year spread (bp)", BP) for i in picks}
         shown = stress[["shock", "assets", "asset_vol", "barrier", "pd", *own]]
         blocks.append(
-            table("Spreads under stress", shown, "These are the model's spreads.", own, total=True)
+            table(
+                "Spreads under stress",
+                shown,
+                "The model's spreads. Each tenor is shocked as of its own horizon.",
+                own,
+                total=True,
+            )
         )
         if len(split := tables["asset_components"]) > 2:
             blocks.append(
@@ -86,7 +96,11 @@ def _summary(
                 )
             )
     return Page(
-        "Summary", "Sovereign risk", f"On {day_text(now['date'])}. {unit}", blocks, "summary"
+        "Summary",
+        "Sovereign risk",
+        f"{scope_text(now['date'], settings.horizon)} {unit}",
+        blocks,
+        "summary",
     )
 
 
@@ -99,8 +113,8 @@ def _charts(
     history, bp = tables["sovereign"], "Basis points"
     tenor = market.count().iloc[np.argsort(np.abs(market.columns - 5), kind="stable")].idxmax()
     unit = unit_of(settings) if (history["barrier"] != 1).any() else "Per unit of the barrier"
-    curves = [Line("Market", market.iloc[-1]), Line("Model", model.iloc[-1], "dashed")]
-    spreads = [Line("Market", market[tenor]), Line("Model", model[tenor], "dashed")]
+    curves = spread_lines(market.iloc[-1], model.iloc[-1])
+    spreads = spread_lines(market[tenor], model[tenor])
     assets = [
         Line("Implied assets", history["assets"]),
         Line("Distress barrier", history["barrier"]),
@@ -112,7 +126,5 @@ def _charts(
         ),
         Chart(f"The {tenor:g}-year spread", "line", history["date"], spreads, bp),
         Chart("Assets and the barrier", "line", history["date"], assets, unit),
-        Chart(
-            "Distance to distress", "line", history["date"], distance, "Standard deviations", "0.0"
-        ),
+        distance_chart("Distance to distress", history["date"], distance),
     ]

@@ -23,7 +23,9 @@ class SovereignSettings(CommonSettings):
     rate: float | None = options.rate()
     horizon: float = options.horizon(5.0)
     barrier: float | None = setting(
-        None, options.positive, "It wins over any sheet. With none, amounts are per unit of it"
+        None,
+        options.positive,
+        "The distress barrier. It wins over any sheet. With none, amounts are per unit of it",
     )
     asset_vol: float | None = setting(
         None, number(*VOL_RANGE), "Asset volatility to hold fixed. A single tenor needs it"
@@ -34,14 +36,24 @@ class SovereignSettings(CommonSettings):
     start: date | None = options.start()
     end: date | None = options.end()
     reserves: float | None = setting(None, number(0), "Foreign-currency reserves on the last date")
-    primary_surpluses: float | None = setting(None, number(), "Their present value")
+    primary_surpluses: float | None = setting(
+        None, number(), "Present value of future primary surpluses"
+    )
     contingent_liabilities: float | None = setting(
         None, number(0), "Guarantees to banks and others"
     )
-    reserves_change: float = setting(-0.25, options.relative_change, "Stress: relative change")
-    surpluses_change: float = setting(-0.25, options.relative_change, "Stress: relative change")
-    contingent_change: float = setting(1.0, options.relative_change, "Stress: relative change")
-    other_change: float = setting(-0.1, options.relative_change, "Stress: relative change")
+    reserves_change: float = setting(
+        -0.25, options.relative_change, "Stress: relative change in reserves"
+    )
+    surpluses_change: float = setting(
+        -0.25, options.relative_change, "Stress: relative change in primary surpluses"
+    )
+    contingent_change: float = setting(
+        1.0, options.relative_change, "Stress: relative change in contingent liabilities"
+    )
+    other_change: float = setting(
+        -0.1, options.relative_change, "Stress: relative change in other assets"
+    )
     maturity_change: float = setting(-1.0, number(-30, 30), "Stress: years added to every payment")
     sharpe_change: float = setting(
         0.3, number(-1.5, 5), "Stress: rise in the market's Sharpe ratio"

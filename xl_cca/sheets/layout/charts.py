@@ -55,9 +55,10 @@ def plan_chart(chart: Chart, area: Area, data_sheet: SheetPlan) -> ChartPlan:
     columns[0] = Column("Date", "yyyy-mm-dd") if days else columns[0]
     columns += [Column(line.label, chart.y_format) for line in chart.lines]
     layout = TableLayout.of(Table(chart.title, frame, columns))
-    data_sheet.widths += [*layout.widths(), 3]
-    heading = [[f"{chart.title} ({chart.y_title})"]]
-    data_sheet.cells.append(Cells(Area(_HEADER_ROW - 1, left, 1, 1), heading, theme.SMALL))
+    heading, widths = f"{chart.title}. {chart.y_title}", layout.widths()
+    # The gap after the table gives its heading room.
+    data_sheet.widths += [*widths, max(3, 0.85 * len(heading) + 2 - sum(widths))]
+    data_sheet.cells.append(Cells(Area(_HEADER_ROW - 1, left, 1, 1), [[heading]], theme.SMALL))
     layout.place(data_sheet, _HEADER_ROW, left)
 
     y_format = chart.y_format

@@ -74,6 +74,8 @@ class _PageLayout:
                 self._figures(block)
             else:
                 self._charts([chart for chart in block.charts if has_data(chart)])
+        if self.sheet.charts:
+            self._even_halves()
 
     def _widen(self) -> None:
         """Give charts and headline figures room, in enough columns to share out."""
@@ -82,6 +84,12 @@ class _PageLayout:
             widths.append(14.0)
         stretch = max(_LEAST_WIDTH / sum(widths), 1.0)
         self.sheet.widths = [round(width * stretch, 1) for width in widths]
+
+    def _even_halves(self) -> None:
+        """So that two charts side by side have one size."""
+        halves = [self.sheet.widths[slice(*span)] for span in self._spans(2)]
+        widest = max(map(sum, halves))
+        self.sheet.widths = [round(w * widest / sum(half), 1) for half in halves for w in half]
 
     def _spans(self, count: int) -> list[tuple[int, int]]:
         """Split the columns into `count` runs of about equal width."""
@@ -125,10 +133,16 @@ class _PageLayout:
             number_format = figure.format
             if number_format == AMOUNT:
                 number_format = theme.amount_format([shown(value)])
-            style = replace(theme.FIGURE_VALUE, format=number_format)
+            style = replace(theme.FIGURE_VALUE, format=theme.never_zero(number_format, [value]))
             self._merged(figure.label, theme.FIGURE_LABEL, span, self.row)
             self._merged("n/a" if value is None else value, style, span, self.row + 1)
             self._merged(figure.detail, theme.FIGURE_DETAIL, span, self.row + 2)
+        if block.caption:
+            whole = (0, len(self.sheet.widths))
+            self._merged(
+                block.caption, replace(theme.TEXT["body"], vertical="center"), whole, self.row + 3
+            )
+            self.sheet.heights[self.row + 3] += ROW_POINTS
         self.row += 4
 
     def _table(self, layout: TableLayout) -> None:

@@ -100,12 +100,10 @@ class TableLayout:
     def _row_formats(self, style: Style) -> list[str]:
         if style.align != "right":
             return []
-        return [
-            theme.amount_format(shown(cells[row]) for cells in self.values)
-            if number_format == AMOUNT
-            else number_format
-            for row, number_format in enumerate(self.table.row_formats)
-        ]
+        rows = list(zip(self.table.row_formats, zip(*self.values, strict=True), strict=False))
+        amounts = (shown(cell) for kind, cells in rows if kind == AMOUNT for cell in cells)
+        amount = theme.amount_format(amounts, figures=5)
+        return [theme.never_zero(amount if kind == AMOUNT else kind, cells) for kind, cells in rows]
 
     def _row_styles(self, index: int) -> list[Style]:
         """A style for each row, or one for the whole column."""

@@ -14,6 +14,8 @@ TABS = {"summary": NAVY, "result": "8DA2BD", "input": "E0A526"}
 PALETTE = (NAVY, "C0392B", "E0A526", "2E8B8B", "7B5EA7", "6BA3D6", "7F9A48", "B5764A", "D38BB0")
 BANDS = {"outer band": "F7E4E1", "inner band": "EBC1BB", "base": None, "faint": "AEB6C1"}
 
+_HOTTEST = "8FB3DC"
+
 BODY = Style()
 TITLE = Style(size=16, bold=True, colour=NAVY)
 SMALL = Style(size=9, colour=GREY)
@@ -44,10 +46,10 @@ def toned(style: Style, tone: Tone) -> Style:
 
 
 def heated(style: Style, share: float) -> Style:
-    """Shade from white to navy in ten steps."""
+    """Shade from white in ten steps, to a blue that dark text still reads on."""
     step = round(share * 10) / 10
-    fill = "".join(f"{round(255 + (end - 255) * step):02X}" for end in bytes.fromhex(NAVY))
-    return replace(style, fill=fill, colour="FFFFFF" if step >= 0.6 else style.colour)
+    fill = "".join(f"{round(255 + (end - 255) * step):02X}" for end in bytes.fromhex(_HOTTEST))
+    return replace(style, fill=fill)
 
 
 def amount_format(values: Iterable[object], figures: int = 4) -> str:

@@ -52,7 +52,7 @@ def stress_sheets(banks: pd.DataFrame, crisis: pd.Series) -> list[Page]:
     sovereign = {"assets": 420_000, "asset_vol": 0.18, "barrier": 340_000, "cds_bp": None}
     described, invented = (
         meanings(schema.SovereignInputs),
-        "Invented for this example, in millions.",
+        "Invented for this example, in USD m.",
     )
     return [
         panel_page(schema.MACRO, "Simulated data, in percent.", history, "0.00"),

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.models.banks.schema import BankSettings
-from xl_cca.models.blocks import table, table_page, wide_table
-from xl_cca.models.glossary import BP, SHARE, column
+from xl_cca.models.banks.stress.satellite import FLOORED, HOLD_OUT_ERROR, NO_CHANGE_ERROR, PERIODS
+from xl_cca.models.blocks import amount_figure, table, table_pages, wide_table
+from xl_cca.models.glossary import BP, COUNT, SHARE, column
 from xl_cca.models.phrases import amount_text, amounts_note, level_text, unit_of
 from xl_cca.sheets.report import (
     AMOUNT,
@@ -15,7 +16,6 @@ from xl_cca.sheets.report import (
     Chart,
     Charts,
     Column,
-    Figure,
     Figures,
     Line,
     Page,
@@ -48,6 +48,7 @@ _LABELS = {
         )
     },
 }
+_CHECK_FORMATS = {PERIODS: COUNT, HOLD_OUT_ERROR: "0.000", NO_CHANGE_ERROR: "0.000", FLOORED: SHARE}
 _MOST_FIRMS = 25
 
 
@@ -72,30 +73,30 @@ def stress_pages(
 ) -> list[Page]:
     unit = amounts_note(settings)
     subtitle = f"By the {worst.method.replace('_', ' ')} method. {unit}"
+    level = f"VaR and ES at {level_text(settings.confidence)}."
+    sheets = {
+        "stress_system": ("Stress system", "The system under each scenario", level),
+        "stress_firms": ("Stress firms", "Each firm under each scenario"),
+        "stress_joint": (
+            "Stress loop",
+            "The banks and the sovereign together",
+            "A loop that runs away has no end state.",
+        ),
+    }
     pages = [
         Page("Stress", "Stress test", subtitle, _overview(tables, worst, settings), "summary"),
-        table_page(
-            "Stress system",
-            table("The system under each scenario", tables["stress_system"], "", _LABELS),
-            unit,
-        ),
-        table_page(
-            "Stress firms",
-            table("Each firm under each scenario", tables["stress_firms"], "", _LABELS),
-            unit,
-        ),
+        *table_pages(tables, sheets, _LABELS, unit),
     ]
-    if "stress_joint" in tables:
-        joint = table("The banks and the sovereign together", tables["stress_joint"], "", _LABELS)
-        pages.append(
-            table_page("Stress loop", joint, unit, "A loop that runs away has no end state.")
-        )
     if "stress_coefficients" in tables:
         scenarios, checks = tables["stress_scenarios"], tables["stress_diagnostics"]
         variables = {name: Column(name, "0.00") for name in scenarios.columns[2:]}
+        formats = [_CHECK_FORMATS.get(name, AMOUNT) for name in checks["name"]]
         blocks = [
             table("Coefficients", tables["stress_coefficients"]),
-            replace(table("Checks", checks), row_formats=[AMOUNT] * len(checks)),
+            replace(
+                table("Checks, with errors in the unit of the equation", checks),
+                row_formats=formats,
+            ),
             table("The scenarios, as the regression sees them", scenarios, "", variables),
         ]
         pages.append(Page("Stress fit", "The regression behind the stress test", subtitle, blocks))
@@ -120,13 +121,12 @@ def _overview(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSetti
         if settings.stress_alpha is None
         else f"At an alpha of {settings.stress_alpha:g}"
     )
+    unit, level = settings.unit, level_text(settings.confidence)
     figures = [
-        Figure("Peak expected losses", peak["sum"], detail=when),
-        Figure(
-            f"Their {level_text(settings.confidence)} ES", peak["es"], detail="Over simulated paths"
-        ),
-        Figure("Contingent liabilities", peak["contingent_liability"], detail=bound),
-        Figure("Capital shortfall", peak["shortfall"], detail=f"Against {goal}"),
+        amount_figure("Peak expected losses", peak["sum"], unit, when),
+        amount_figure(f"Joint tail loss, {level} ES", peak["es"], unit, "Over simulated paths"),
+        amount_figure("Contingent liabilities", peak["contingent_liability"], unit, bound),
+        amount_figure("Capital shortfall", peak["shortfall"], unit, f"Against {goal}"),
     ]
     blocks: list[Block] = [
         Figures(figures),
@@ -152,7 +152,7 @@ def _overview(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSetti
         + " Losses and spreads include feedback." * ("stress_joint" in tables)
     )
     blocks += [
-        table("Average over the scenario", averages, "", _LABELS),
+        table(f"Average over the scenario, with VaR and ES at {level}", averages, "", _LABELS),
         table("Policies", tables["stress_policies"], policies, _LABELS),
         table(
             "Capital, weakest first", capital.head(_MOST_FIRMS), f"The target is {goal}.", _LABELS
@@ -206,6 +206,11 @@ def _verdict(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSettin
     return text
 
 
+def _short_label(label: str) -> str:
+    """2025-03 as Mar 25, which an axis can break at the space."""
+    return f"{pd.Timestamp(label):%b %y}" if "-" in label else label
+
+
 def _charts(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSettings) -> list[Chart]:
     def chart(
         title: str, frame: pd.DataFrame, name: str, unit: str, today: float | None = None
@@ -215,25 +220,27 @@ def _charts(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSetting
         lines = [
             Line(str(scenario), np.append(first, own[name])) for scenario, own in paths.items()
         ]
-        return Chart(
-            title,
-            "line",
-            ["Today"] * len(first) + list(paths[worst.scenario]["label"]),
-            lines,
-            unit,
-        )
+        labels = list(map(_short_label, paths[worst.scenario]["label"]))
+        return Chart(title, "line", ["Today"] * len(first) + labels, lines, unit)
 
     system, unit = tables["stress_system"], unit_of(settings)
+    today = tables["stress_shocks"].iloc[0]
     charts = [
         chart("Expected losses", system, "sum", unit, worst.losses_today),
         chart(
-            f"Tail losses ({level_text(settings.confidence)} ES)",
+            f"Joint tail loss ({level_text(settings.confidence)} ES)",
             system,
             "es",
             unit,
             worst.losses_today,
         ),
-        chart("Contingent liabilities", system, "contingent_liability", unit),
+        chart(
+            "Contingent liabilities",
+            system,
+            "contingent_liability",
+            unit,
+            today["contingent_liability"],
+        ),
     ]
     if "stress_joint" in tables:
         joint, title = tables["stress_joint"], "Sovereign spread, after feedback"
@@ -241,4 +248,4 @@ def _charts(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSetting
             *charts,
             chart(title, joint, "sovereign_spread_bp", "Basis points", worst.sovereign_bp_today),
         ]
-    return [*charts, chart("Capital shortfall", system, "shortfall", unit)]
+    return [*charts, chart("Capital shortfall", system, "shortfall", unit, today["shortfall"])]

@@ -17,6 +17,10 @@ from xl_cca.models.banks.stress.paths import Path
 from xl_cca.models.banks.stress.sample import Sample
 from xl_cca.models.banks.stress.schema import MACRO
 
+PERIODS = "Periods in the regression"
+HOLD_OUT_ERROR = "Hold-out error (RMS, last quarter of the periods)"
+NO_CHANGE_ERROR = "The same, for a forecast of no change"
+FLOORED = "Share of loss ratios at the floor"
 _FITS = {
     "satellite": regressions.fit_panel,
     "dynamic_factor": regressions.fit_dynamic_factor,
@@ -97,15 +101,13 @@ class Regression:
 
     def diagnostics(self, log: Log) -> dict[str, float]:
         macro, cut = self.sample.macro.to_numpy(), round(len(self.outcomes) * (1 - _HOLD_OUT))
-        found = {"Periods in the regression": float(len(macro) - 1)}
+        found = {PERIODS: float(len(macro) - 1)}
         if np.nanmax(np.abs(np.diff(self.outcomes[:cut], axis=0))) > 0:
             early = _FITS[self.method](self.outcomes[:cut], macro[:cut])
             errors = early.residuals(self.outcomes[cut - 1 :], macro[cut - 1 :])
-            found["Hold-out error (RMS, last quarter of the periods)"] = np.sqrt(
-                np.nanmean(errors**2)
-            )
+            found[HOLD_OUT_ERROR] = np.sqrt(np.nanmean(errors**2))
             naive = np.diff(self.outcomes[cut - 1 :], axis=0)
-            found["The same, for a forecast of no change"] = np.sqrt(np.nanmean(naive**2))
+            found[NO_CHANGE_ERROR] = np.sqrt(np.nanmean(naive**2))
             if np.nanmean(errors**2) > np.nanmean(naive**2):
                 log.note(
                     "",
@@ -116,9 +118,7 @@ class Regression:
             log.note("", "There is no hold-out check: all early loss ratios are at the floor.")
         if self.method != "factor":
             ratio, debt = self.sample.loss_ratio, self.sample.debt
-            found["Share of loss ratios at the floor"] = (ratio <= self.floor).sum() / (
-                ~np.isnan(ratio)
-            ).sum()
+            found[FLOORED] = (ratio <= self.floor).sum() / (~np.isnan(ratio)).sum()
             actual = np.nansum(ratio * debt, axis=1)
             worst = max(int(actual.argmax()), 1)
             span = slice(max(worst - _REPLAY_PERIODS, 0) + 1, worst + 1)

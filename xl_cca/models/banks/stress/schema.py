@@ -49,7 +49,9 @@ class StressSettings(CommonSettings):
         "satellite, dynamic_factor, factor or structural. Default: the first possible",
     )
     macro_variables: tuple[str, ...] = setting(
-        (), names, "Separated by commas, each with 'change in' or 'growth in' before it if you like"
+        (),
+        names,
+        "Macro variables, separated by commas. 'change in' or 'growth in' may precede each",
     )
     baseline: str | None = setting(None, text, "The baseline scenario, if its name does not say so")
     loss_floor: float = setting(
@@ -64,10 +66,10 @@ class StressSettings(CommonSettings):
         options.share,
         "Guaranteed share under stress. Default: all losses above today's CDS put",
     )
-    tax_rate: float = setting(0.25, options.share, "On profit after credit losses")
+    tax_rate: float = setting(0.25, options.share, "Tax on profit after credit losses")
     sharpe_ratio: float = setting(0.6, number(0, 5), "The market's Sharpe ratio today")
     market_correlation: float = setting(
-        DEFAULT_APPETITE.correlation, options.correlation, "Of assets with the market"
+        DEFAULT_APPETITE.correlation, options.correlation, "Correlation of assets with the market"
     )
     vol_sensitivity: float = setting(
         DEFAULT_APPETITE.vol_sensitivity,
@@ -75,38 +77,50 @@ class StressSettings(CommonSettings):
         "Relative rise in volatility per unit of Sharpe ratio",
     )
     shock_assets: float = setting(
-        DEFAULT_SHOCK.assets, number(-1, 1, strict=True), "Instant shock, relative"
+        DEFAULT_SHOCK.assets, number(-1, 1, strict=True), "Instant shock: relative change in assets"
     )
     shock_vol: float = setting(
-        DEFAULT_SHOCK.vol, options.relative_change, "Instant shock, relative"
+        DEFAULT_SHOCK.vol,
+        options.relative_change,
+        "Instant shock: relative change in asset volatility",
     )
     shock_barrier: float = setting(
-        DEFAULT_SHOCK.barrier, number(-1, 10, strict=True), "Instant shock, relative"
+        DEFAULT_SHOCK.barrier,
+        number(-1, 10, strict=True),
+        "Instant shock: relative change in the barrier",
     )
-    shock_rate: float = setting(DEFAULT_SHOCK.rate, number(-0.5, 0.5), "Instant shock to the rate")
+    shock_rate: float = setting(
+        DEFAULT_SHOCK.rate, number(-0.5, 0.5), "Instant shock: added to the rate"
+    )
     shock_sharpe: float = setting(
-        DEFAULT_SHOCK.sharpe, number(-1.5, 5), "Instant shock to the Sharpe ratio"
+        DEFAULT_SHOCK.sharpe, number(-1.5, 5), "Instant shock: added to the Sharpe ratio"
     )
     target_measure: str = setting(
-        "capital_ratio", choice(*MEASURES), "capital_ratio, pd, or spread in bp"
+        "capital_ratio",
+        choice(*MEASURES),
+        "What the capital target limits: capital_ratio, pd, or spread in bp",
     )
     target: float | None = setting(
-        None, options.positive, "Its level. Defaults: 0.03, 0.015 and 400"
+        None, options.positive, "The target's level. Default: 0.03, 0.015 or 400, by its measure"
     )
     sovereign_horizon: float = setting(
         5.0, number(0, 100, strict=True), "Years of the sovereign's debt"
     )
     sovereign_holdings: float = setting(
-        0.05, options.share, "Share of assets, for a firm with none in Firms"
+        0.05, options.share, "Share of assets in sovereign bonds, for a firm with none in Firms"
     )
     pass_through: float = setting(
-        0.5, number(0, 2), "Of the sovereign's spread to the banks' funding"
+        0.5,
+        number(0, 2),
+        "Share of a rise in the sovereign's spread that reaches the banks' funding",
     )
     rollover_share: float = setting(
         0.2, options.share, "Share of bank debt that is refinanced at that cost"
     )
     channels: tuple[str, ...] = setting(
-        CHANNELS, choices(*CHANNELS), "The loop's channels, or none"
+        CHANNELS,
+        choices(*CHANNELS),
+        "The loop's channels: any of holdings, guarantee and funding, or none",
     )
     bail_in_share: float = setting(
         0.05, number(0, 0.99), "Policy: share of the barrier turned into equity"
