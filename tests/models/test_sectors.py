@@ -127,3 +127,10 @@ def test_instruments_in_another_language_take_the_kinds_that_the_user_gives(acco
         assert found[name].equals(expected[name])
     accounts["Instrument kinds"][1][1] = "stocks"
     assert "B2: 'stocks' is not a known kind" in refusal(accounts)
+
+
+def test_a_column_of_remarks_is_no_instrument(accounts):
+    accounts["Financial assets"][0].append("Remark")
+    accounts["Financial assets"][2].append("checked")
+    accounts["Dimensions"] = [["Dimension", "Sector", "On"], ["Shares", "Corporates", "Equity"]]
+    assert "'Remark' holds text" in notes_of(run_sheets(accounts, draws=100), "warning")

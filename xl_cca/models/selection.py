@@ -91,7 +91,8 @@ def _firm(record: Record, number: int) -> dict[str, object]:
     for name in list(_FIELDS)[:-1]:
         row[name] = value = record.number(name, 1.0 if name == "horizon" else float("nan"))
         low, high = _LIMITS.get(name, (0, float("inf")))
-        if is_missing(record.cell(name)) and name not in ("horizon", "cds_bp"):
+        optional = name == "cds_bp" or (name == "horizon" and is_blank(record.cell(name)))
+        if is_missing(record.cell(name)) and not optional:
             record.error(name, f"{name} is missing. Type it, or leave the row out.")
         elif value <= low or value >= high:
             limit = f" and below {high}. Type 3% as 0.03" if name in _LIMITS else ""

@@ -30,7 +30,7 @@ def read_accounts(inputs: Inputs, settings: EmergingSettings) -> pd.DataFrame:
     convert_spread(series, inputs, settings)
     for name in ("foreign_debt", "local_debt"):
         if name not in series:
-            raise refuse(debt.sheet, f"it needs a column '{SERIES[name][0]}'.")
+            raise refuse(debt.sheet, f"it needs numbers in a column '{SERIES[name][0]}'.")
     dates = debt.values.index
     known = {
         name: as_of(p.values, dates, stale_days=STALE_DAYS)[name] for name, p in series.items()

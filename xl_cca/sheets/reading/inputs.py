@@ -170,6 +170,8 @@ class Inputs:
             self.understood[self._source_name(sheet)] = (
                 f"{sheet.name}: {counted(len(records), 'row')}"
             )
+        elif self.has(sheet):
+            self.log.note(self._source_name(sheet), "this sheet has no rows, and was not used.")
         return records
 
     def _series(self, sheet: Sheet, required: bool) -> list[list[Series]]:

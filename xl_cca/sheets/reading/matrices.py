@@ -21,7 +21,8 @@ def match_name(
         if name_key(name) == name_key(text):
             return name
     remedy = suggestion(text, names) or f" Choose from: {listed(names, 30)}."
-    record.error(column, f"'{text}' is not a known {kind}.{remedy}")
+    fault = f"'{text}' is not a known {kind}." if text else f"this row has no {kind}."
+    record.error(column, fault + remedy)
     return None
 
 

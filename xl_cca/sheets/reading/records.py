@@ -22,6 +22,9 @@ _YES = frozenset({"yes", "y", "true", "on", "1", "x", "ja", "oui", "si", "sí", 
 _NO = frozenset({"no", "n", "false", "off", "0", "nein", "non", "não", "falsch"})
 
 
+_DASHES = "-\u2013\u2014"
+
+
 def to_flag(cell: object) -> bool:
     key = name_key(cell)
     if key not in _YES | _NO:
@@ -76,6 +79,10 @@ class Record:
         value = self.number(name, math.nan if default is None else default)
         if default is None and is_missing(self.cell(name)):
             self.error(name, f"'{name}' needs a number here.")
+        elif is_missing(self.cell(name)) and self.text(name).strip(_DASHES):
+            used = "it counts as empty" if math.isnan(value) else f"{value:g} was used"
+            message = f"'{self.text(name)}' is no number, so {used}. Mend it, or clear the cell."
+            self.reader.log.warn(self.where(name), message)
         elif not is_missing(self.cell(name)) and (value < low or value > high):
             limit = f"from {low:g} to {high:g}" if high < math.inf else f"at least {low:g}"
             hint = " Type 30% as 0.3." if value > high and high <= 10 else ""
@@ -157,6 +164,11 @@ def by_name(records: Sequence[Record], column: str) -> dict[str, Record]:
             record.error(column, f"'{name}' is also in {seen[name_key(name)]}. Rename one of them.")
         else:
             named[name] = record
+        if name_key(name) in ("total", "sum"):
+            message = (
+                f"'{name}' counts as one more {column}. If it only sums the others, delete it."
+            )
+            record.reader.log.warn(where, message)
     return named
 
 
