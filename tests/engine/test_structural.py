@@ -130,3 +130,8 @@ def test_equations_25_to_28_of_gray_et_al_2013_and_back():
     assert xl_cca.edf_to_spread(0.01, 0.6, 0.4, 5) == pytest.approx(spread)
     assert xl_cca.spread_to_edf(spread, 0.6, 0.4, 5) == pytest.approx(0.01)
     assert xl_cca.dd_to_edf([0, 9], [3, 1], [0.01, 0.09]) == pytest.approx([0.09, 0.01])
+
+
+def test_a_skewed_calibration_of_very_thin_equity_does_not_jump_to_another_root():
+    vols = xl_cca.gram_charlier_asset_vol(336, np.linspace(0.8, 1, 21), 3.3e6, 0.03, 5, -0.5, 1)
+    assert (np.abs(np.diff(np.log(vols))) < 0.2).all()

@@ -313,3 +313,24 @@ def test_an_es_that_rests_on_mostly_zero_losses_is_warned_of(sheets):
     assert "ES of contingent liabilities comes from firms whose values are mostly 0" in notes_of(
         run_sheets(sheets), "warning"
     )
+
+
+@pytest.mark.parametrize("flaw", ["holiday", "a day late", "unreadable"])
+def test_flawed_prices_do_not_pass_a_crash_off_as_a_share_issue(sheets, flaw):
+    caps = sheets["Market cap"]
+    caps.iloc[-9] = caps.iloc[-10]
+    caps.iloc[-8:] *= 0.6
+    sheets["Equity vol"], prices = caps * 0 + 0.5, caps.copy()
+    prices.iloc[-9] = (prices.iloc[-10] + prices.iloc[-8]) / 2
+    flawed = {
+        "holiday": prices,
+        "a day late": caps.shift(),
+        "unreadable": [["Ask about these"], [1]],
+    }
+    plain, found = (
+        run_sheets(sheets | more, calibration="kmv", bands=False).tables["balance_sheets"][
+            "asset_vol"
+        ]
+        for more in ({}, {"Prices": flawed[flaw]})
+    )
+    assert found.tolist() == pytest.approx(plain.tolist(), rel=0.05)

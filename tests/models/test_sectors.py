@@ -134,3 +134,6 @@ def test_a_column_of_remarks_is_no_instrument(accounts):
     accounts["Financial assets"][2].append("checked")
     accounts["Dimensions"] = [["Dimension", "Sector", "On"], ["Shares", "Corporates", "Equity"]]
     assert "'Remark' holds text" in notes_of(run_sheets(accounts, draws=100), "warning")
+    for row in accounts["Financial assets"][1:]:
+        row[2] = f"{row[2]} p"
+    assert "C2: '38.6 p' is not a number" in refusal(accounts)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from xl_cca.engine.arrays import Bools, Floats, floats, normal_density
-from xl_cca.engine.calibration import Calibration
+from xl_cca.engine.calibration import Calibration, calibrate
 from xl_cca.engine.merton import BalanceSheet, balance_sheet, default_free_debt
 from xl_cca.engine.roots import bisect
 from xl_cca.engine.spreads import spread_from_loss_ratio
@@ -164,7 +164,11 @@ class GramCharlier:
             return floats(v * (d + v / 2) - np.log(cover / _growth(v, skew, kurtosis)))
 
         with np.errstate(all="ignore"):
-            d = bisect(gap, -12 - w, np.log1p(e) * (1 + e) / (w * e) + 1, 70)
+            # Very thin equity can give three roots. The one beside Merton's is wanted.
+            plain = calibrate(equity, equity_vol, barrier, rate, horizon)
+            near = balance_sheet(plain.assets, plain.asset_vol, barrier, rate, horizon).d2
+            above, highest = gap(near) < 0, np.log1p(e) * (1 + e) / (w * e) + 1
+            d = bisect(gap, np.where(above, near, -12 - w), np.where(above, highest, near), 70)
             cover, v = implied(d)
             converged = np.abs(gap(d)) < 1e-9 * v
         assets, vol = (np.where(converged, x, np.nan) for x in (cover * debt, v / root))

@@ -22,7 +22,7 @@ def measured_volatility(
 ) -> pd.Series:
     values = values.dropna()
     days = day_numbers(values.index)
-    frequent = pd.Series(days).diff().rolling(9, min_periods=1).median() < 20
+    frequent = pd.Series(days).diff().expanding().median() < 20
     daily, slow = (
         rolling_volatility(values.to_numpy(), days, window)
         for window in (settings.vol_window, settings.history_window)

@@ -6,8 +6,9 @@ import pandas as pd
 from xl_cca.engine.structural.series import METHODS
 from xl_cca.engine.volatility import rolling_volatility
 from xl_cca.errors import Log
-from xl_cca.models.firms.roster import Roster, firm_panel
+from xl_cca.models.firms.roster import Roster, firm_panel, match_firms
 from xl_cca.models.firms.schema import EQUITY_VOL, PRICES, FirmSettings
+from xl_cca.sheets.cells import listed
 from xl_cca.sheets.reading.alignment import as_of, day_numbers
 from xl_cca.sheets.reading.inputs import Inputs, Sheet
 from xl_cca.sheets.reading.panel import Panel
@@ -29,9 +30,14 @@ def read_volatility(
         check_volatilities(given, EQUITY_VOL, inputs)
         parts.append(as_of(given.values, caps.values.index, stale_days=settings.stale_days))
         waiting = [firm for firm in waiting if firm not in given.names]
-    if waiting or from_caps:
-        prices = firm_panel(inputs, PRICES, roster, instead.format("market caps") * bool(waiting))
+    if waiting:
+        prices = firm_panel(inputs, PRICES, roster, instead.format("market caps"))
+    elif spare := inputs.spare_panel(PRICES):
+        prices = match_firms(spare, inputs, roster, "")
     issues = _share_issues(prices, caps.values)
+    if from_caps and issues.any(axis=None):
+        counts = listed((f"{firm} {n}" for firm, n in issues.sum().items() if n), 30)
+        log.note(caps.sheet, f"the numbers of returns left out as share issues are: {counts}.")
     if waiting and prices:
         prices = prices.select({firm: firm for firm in waiting if firm in prices.names})
         refuse_negative(prices, "a price", log)
@@ -49,9 +55,13 @@ def read_volatility(
 
 
 def _share_issues(prices: Panel | None, caps: pd.DataFrame) -> pd.DataFrame:
+    """A step in market cap over price that is no mere noise, nor an end of a stale quote."""
     quoted = prices.values.reindex_like(caps) if prices else caps
-    shares = np.log(caps.where(caps > 0) / quoted.where(quoted > 0))
-    return shares.ffill().diff().abs() > _ISSUE
+    shares = np.log(caps.where(caps > 0) / quoted.where(quoted > 0)).ffill()
+    step = shares.diff().abs()
+    least = (10 * step.shift().rolling(20, min_periods=5).quantile(0.75)).clip(lower=_ISSUE)
+    fresh = (shares - shares.shift().rolling(5).median()).abs() > least
+    return (step > least) & fresh & (caps.diff() != 0)
 
 
 def _from_history(prices: Panel, dates: pd.Index, settings: FirmSettings, log: Log) -> pd.DataFrame:

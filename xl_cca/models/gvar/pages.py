@@ -130,7 +130,8 @@ def _summary(
             f"{facts['unstable_replications']:.0f} unstable",
         ),
     ]
-    blocks += [Figures(figures, _verdict(ranked_peaks(tables, data, scenario), scenario)), *charts]
+    verdict = _verdict(ranked_peaks(tables, data, scenario), scenario) if root < 1 else ""
+    blocks += [Figures(figures, verdict), *charts]
     named = tables["scenarios"].dropna()
     if len(named):
         blocks.append(

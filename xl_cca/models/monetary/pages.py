@@ -114,7 +114,7 @@ def pages(
     for name in ("equation", "term"):
         equations[name] = equations[name].str.replace("_", " ").str.capitalize()
     blocks += [
-        Figures(figures, verdict),
+        Figures(figures, verdict if root < 1 else ""),
         Charts(charts),
         table("The equations", equations, caption),
     ]

@@ -15,7 +15,7 @@ from xl_cca.models.sectors.instruments import Instrument, read_instruments
 from xl_cca.sheets.cells import Spellings, listed, name_key
 from xl_cca.sheets.reading.inputs import Inputs, Sheet
 from xl_cca.sheets.reading.matrices import known_name, match_name
-from xl_cca.sheets.reading.numbers import is_missing, looks_numeric
+from xl_cca.sheets.reading.numbers import is_missing
 from xl_cca.sheets.reading.records import Record
 
 
@@ -132,8 +132,8 @@ def _read(
     records = inputs.records(sheet, {"sector": ("name", ""), "date": ("quarter",)}, open_ended=True)
     headings = {h: h for h in (records[0].others if records else ()) if name_key(h) != "total"}
     for heading in list(headings):
-        cells = [record.cell(heading) for record in records]
-        if not any(map(looks_numeric, cells)) and not all(map(is_missing, cells)):
+        texts = [record.text(heading) for record in records if not is_missing(record.cell(heading))]
+        if texts and not any(map(str.isdecimal, "".join(texts))):
             inputs.log.warn(records[0].where(heading), f"'{heading}' holds text, and was left out.")
             del headings[heading]
     if like is not None:

@@ -87,8 +87,8 @@ def _explain(
     if now["asset_ratio"] > _MOST_COVER:
         log.warn(
             where,
-            f"this curve is so steep that it takes assets of {now['asset_ratio']:,.0f} times the "
-            "barrier, which no state has. Set `asset_vol`, or quote only the spreads.",
+            f"this curve takes assets of {now['asset_ratio']:,.0f} times the barrier, which no "
+            f"state has. Set `asset_vol` well below {now['asset_vol']:.2f}, or quote only spreads.",
         )
     if exact := int((history["quotes"] == 1 + (settings.asset_vol is None)).sum()):
         message = "as many quotes as unknowns, so a small error there proves nothing."

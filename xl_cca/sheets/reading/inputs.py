@@ -132,6 +132,17 @@ class Inputs:
         ]
         return self._panel(sheet, series) if series else None
 
+    def spare_panel(self, sheet: Sheet) -> Panel | None:
+        """A sheet that the run can do without, so that its faults stop nothing."""
+        log, self.log = self.log, Log()
+        try:
+            panel, errors = self.panel(sheet), self.log.of_level("error")
+        finally:
+            self.log = log
+        if errors:
+            log.note(errors[0].where, f"{errors[0].message} The sheet was not used.")
+        return None if errors else panel
+
     def required_panel(self, sheet: Sheet) -> Panel:
         """Raises `InputError` if the sheet cannot be used, since nothing else could be checked."""
         panel = self.panel(sheet, required=True)
