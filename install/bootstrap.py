@@ -49,7 +49,8 @@ def main(task: str = "", *more: str) -> None:
         call(programs / "xl-cca", "run", "workbooks/banks.xlsx", *more)
         print(f"For your own workbooks, the command is {programs / 'xl-cca'}")
     elif task == "test":
-        call(environment(ROOT / ".venv", "-e", ".[test]") / "python", "-m", "pytest", *more)
+        python = environment(ROOT / ".venv", "-e", ".[test]") / "python"
+        call(python, "-m", "pytest", "-n", "2", "--dist", "loadfile", *more)
     elif task == "lint":
         programs = environment(ROOT / ".venv", "-e", ".[lint]")
         for name, *options in (

@@ -7,7 +7,12 @@ from xl_cca.engine.sovereign.market import fit_log_log
 from xl_cca.errors import Log
 
 _FEWEST = 8
+_FAR_BELOW = 0.05
 _LEAST_SPREAD_BP = 0.01
+
+
+def far_below_market(now: pd.Series) -> bool:
+    return bool(now["spread_bp"] < _FAR_BELOW * now["market_bp"])
 
 
 def rank_correlations(countries: dict[str, pd.DataFrame]) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from xl_cca.engine.merton import BalanceSheet
 from xl_cca.models.blocks import amount_figure, side_by_side, table, table_page
 from xl_cca.models.charts import distance_chart, histogram, spread_lines
 from xl_cca.models.emerging.analysis import INDICATORS
+from xl_cca.models.emerging.comparison import far_below_market
 from xl_cca.models.emerging.schema import EmergingSettings
 from xl_cca.models.glossary import BP, PERCENT, RATIO, SHARE, column
 from xl_cca.models.phrases import (
@@ -145,6 +146,12 @@ def _summary(
     lowest = history.loc[history["distance_to_distress"].idxmin()]
     trough = f"Lowest {lowest['distance_to_distress']:.2f} in {lowest['date']:%b %Y}"
     held = "" if np.isnan(risk["reserves"]) else f"Held: {amount_text(risk['reserves'], settings)}"
+    chance = f"Risk-neutral PD {now['pd']:.2%}"
+    if far_below_market(now):
+        chance, held = (
+            f"Far below the market's {now['market_bp']:,.0f}",
+            "Not reliable here: see Notes",
+        )
     figures = [
         Figure(
             "Distance to distress (s.d.)",
@@ -152,7 +159,7 @@ def _summary(
             RATIO,
             trough * (len(history) > 1),
         ),
-        Figure("Model spread (bp)", now["spread_bp"], BP, f"Risk-neutral PD {now['pd']:.2%}"),
+        Figure("Model spread (bp)", now["spread_bp"], BP, chance),
         amount_figure(
             f"Asset VaR, {level}",
             risk["asset_var"],

@@ -15,7 +15,6 @@ from xl_cca.models.emerging.schema import EmergingSettings
 from xl_cca.models.periods import dated
 
 _USUAL_EXCHANGE_RATE_VOL = 0.1
-_FAR_BELOW = 0.05
 
 
 def compute(
@@ -25,13 +24,12 @@ def compute(
     history, now = _history(data.accounts, settings), data.accounts.iloc[-1]
     if np.isnan(now["reserves"]):
         log.warn("", "The last date has no reserves, so all assets count as local-currency ones.")
-    if history["spread_bp"].iloc[-1] < _FAR_BELOW * now["market_bp"]:
+    if comparison.far_below_market(history.iloc[-1]):
         log.warn(
             "",
             f"The model's spread is far below the market's {now['market_bp']:,.0f} bp, so it "
-            "misses "
-            "risks that the market sees. Use the distance to rank dates and policies, and do not "
-            "rely on the PD or on adequate reserves. A higher `junior_vol` narrows the gap.",
+            "misses risks that the market sees. Use the distance to rank dates and policies, and "
+            "do not rely on the PD or on adequate reserves. A higher `junior_vol` narrows the gap.",
         )
     reserves = float(np.nan_to_num(now["reserves"]))
     today = Sovereign(
