@@ -40,3 +40,7 @@ def complete(**lists: Floats) -> list[Floats]:
         if not filled.size or np.isnan(values[: filled[-1] + 1]).any():
             raise Missing(f"A value of {name} is missing.")
     return [values[: filled[-1] + 1] for values in lists.values()]
+
+
+# Worked examples: Box 1 of Gray, Merton and Bodie (2007) for PRICING, and Hull's for CALIBRATION.
+BOX_1, HULL = (100, 0.4, 75, 0.05, 1), (3, 0.8, 10, 0.05, 1)

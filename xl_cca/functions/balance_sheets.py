@@ -8,8 +8,10 @@ from xl_cca.engine.guarantees import cds_put, guarantee
 from xl_cca.engine.merton import balance_sheet, distress_barrier
 from xl_cca.errors import InputError
 from xl_cca.functions.arguments import (
+    BOX_1,
     CALIBRATION,
     CDS_BP,
+    HULL,
     NOT_NEGATIVE,
     PRICE_OF_RISK,
     PRICING,
@@ -17,14 +19,14 @@ from xl_cca.functions.arguments import (
 )
 from xl_cca.functions.declaration import Arg, Example, Labelled, worksheet
 
-_BOX_1, _BOX_1_SOURCE = (100, 0.4, 75, 0.05, 1), "Gray, Merton and Bodie (2007), Box 1"
+_BOX_1_SOURCE = "Gray, Merton and Bodie (2007), Box 1"
 _GAPEN, _GAPEN_SOURCE = (1000, 0.36, 600, 0.05, 1), "Gapen et al. (2004), Appendix I"
-_HULL, _HULL_SOURCE = (3, 0.8, 10, 0.05, 1), "Hull's textbook example"
+_HULL_SOURCE = "Hull's textbook example"
 _DIFFERENCES = "Finite differences of the put, at 50 digits"
 _NO_FIT = "No asset value fits: equity is too small beside the barrier. Check their units."
 
 
-@worksheet(*PRICING, example=Example(_BOX_1, 3.7096, 5e-5, _BOX_1_SOURCE))
+@worksheet(*PRICING, example=Example(BOX_1, 3.7096, 5e-5, _BOX_1_SOURCE))
 def merton_put(
     assets: Floats, asset_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -32,7 +34,7 @@ def merton_put(
     return balance_sheet(assets, asset_vol, barrier, rate, horizon).expected_loss
 
 
-@worksheet(*PRICING, example=Example(_BOX_1, 32.367, 5e-4, _BOX_1_SOURCE))
+@worksheet(*PRICING, example=Example(BOX_1, 32.367, 5e-4, _BOX_1_SOURCE))
 def cca_equity(
     assets: Floats, asset_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -40,7 +42,7 @@ def cca_equity(
     return balance_sheet(assets, asset_vol, barrier, rate, horizon).equity
 
 
-@worksheet(*PRICING, example=Example(_BOX_1, 67.633, 5e-4, _BOX_1_SOURCE))
+@worksheet(*PRICING, example=Example(BOX_1, 67.633, 5e-4, _BOX_1_SOURCE))
 def cca_debt(
     assets: Floats, asset_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -77,7 +79,7 @@ def cca_pd(
 
 
 @worksheet(
-    *PRICING, example=Example(_BOX_1, 0.200202, 1e-6, "Quadrature of the payoff, at 50 digits")
+    *PRICING, example=Example(BOX_1, 0.200202, 1e-6, "Quadrature of the payoff, at 50 digits")
 )
 def cca_lgd(
     assets: Floats, asset_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
@@ -86,7 +88,7 @@ def cca_lgd(
     return balance_sheet(assets, asset_vol, barrier, rate, horizon).loss_given_default
 
 
-@worksheet(*PRICING, example=Example(_BOX_1, 534, 0.5, _BOX_1_SOURCE))
+@worksheet(*PRICING, example=Example(BOX_1, 534, 0.5, _BOX_1_SOURCE))
 def cca_spread(
     assets: Floats, asset_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -94,7 +96,7 @@ def cca_spread(
     return balance_sheet(assets, asset_vol, barrier, rate, horizon).spread_bp
 
 
-@worksheet(*PRICING, example=Example(_BOX_1, -0.148195, 1e-6, _DIFFERENCES))
+@worksheet(*PRICING, example=Example(BOX_1, -0.148195, 1e-6, _DIFFERENCES))
 def cca_delta(
     assets: Floats, asset_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -102,7 +104,7 @@ def cca_delta(
     return balance_sheet(assets, asset_vol, barrier, rate, horizon).delta
 
 
-@worksheet(*PRICING, example=Example(_BOX_1, 0.00578203, 1e-8, _DIFFERENCES))
+@worksheet(*PRICING, example=Example(BOX_1, 0.00578203, 1e-8, _DIFFERENCES))
 def cca_gamma(
     assets: Floats, asset_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -110,7 +112,7 @@ def cca_gamma(
     return balance_sheet(assets, asset_vol, barrier, rate, horizon).gamma
 
 
-@worksheet(*PRICING, example=Example(_BOX_1, 23.1281, 1e-4, _DIFFERENCES))
+@worksheet(*PRICING, example=Example(BOX_1, 23.1281, 1e-4, _DIFFERENCES))
 def cca_vega(
     assets: Floats, asset_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -118,7 +120,7 @@ def cca_vega(
     return balance_sheet(assets, asset_vol, barrier, rate, horizon).vega
 
 
-@worksheet(*CALIBRATION, example=Example(_HULL, 12.395387, 5e-7, _HULL_SOURCE), failure=_NO_FIT)
+@worksheet(*CALIBRATION, example=Example(HULL, 12.395387, 5e-7, _HULL_SOURCE), failure=_NO_FIT)
 def implied_asset(
     equity: Floats, equity_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -126,7 +128,7 @@ def implied_asset(
     return calibrate(equity, equity_vol, barrier, rate, horizon).assets
 
 
-@worksheet(*CALIBRATION, example=Example(_HULL, 0.2123047, 5e-8, _HULL_SOURCE), failure=_NO_FIT)
+@worksheet(*CALIBRATION, example=Example(HULL, 0.2123047, 5e-8, _HULL_SOURCE), failure=_NO_FIT)
 def implied_asset_vol(
     equity: Floats, equity_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -150,7 +152,7 @@ def cca_barrier(
 
 @worksheet(
     *(arg.single() for arg in (*CALIBRATION, CDS_BP)),
-    example=Example(_HULL, 12.395387, 5e-7, _HULL_SOURCE, at=(1, 1)),
+    example=Example(HULL, 12.395387, 5e-7, _HULL_SOURCE, at=(1, 1)),
 )
 def cca_balance_sheet(
     equity: float,

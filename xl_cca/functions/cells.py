@@ -51,15 +51,10 @@ def evaluate(function: Function, given: Sequence[Cells | None]) -> Outcome:
 
 
 def _elementwise(function: Function, args: dict[Arg, Cells]) -> Outcome:
-    values: dict[str, Any] = {
-        arg.name: read_whole(arg, cells) for arg, cells in args.items() if arg.kind == "choice"
-    }
-    args = {arg: cells for arg, cells in args.items() if arg.kind != "choice"}
     height = max(len(cells) for cells in args.values())
     width = max(len(cells[0]) for cells in args.values())
     faults: dict[tuple[int, int], Fault] = {}
-    for arg, cells in args.items():
-        values[arg.name] = _spread(arg, cells, height, width, faults)
+    values = {arg.name: _spread(arg, cells, height, width, faults) for arg, cells in args.items()}
     result = np.broadcast_to(function.compute(**values), (height, width))
     return _outcome(result.tolist(), faults, Fault(CellError.NUM, function.failure))
 

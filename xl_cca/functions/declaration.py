@@ -123,7 +123,7 @@ class Function:
 
     @property
     def elementwise(self) -> bool:
-        return all(arg.kind in ("each", "choice") for arg in self.args)
+        return all(arg.kind == "each" for arg in self.args)
 
     @property
     def signature(self) -> str:

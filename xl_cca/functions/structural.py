@@ -8,9 +8,11 @@ from xl_cca.engine.structural import first_passage
 from xl_cca.engine.structural.gram_charlier import GramCharlier, is_density
 from xl_cca.engine.structural.stochastic_rates import Vasicek, longstaff_schwartz_pd, shimko_sheet
 from xl_cca.functions.arguments import (
+    BOX_1,
     CALIBRATION,
     EQUITY_VOL,
     HORIZON,
+    HULL,
     POSITIVE,
     PRICING,
     RATE,
@@ -30,7 +32,6 @@ _RATES = (
     Arg("Its correlation with the assets", Domain(-1, 1)),
     Arg("The level that it reverts to. Leave it out for today's rate", RATE.domain),
 )
-_BOX_1, _HULL = (100, 0.4, 75, 0.05, 1), (3, 0.8, 10, 0.05, 1)
 _TOUCH, _TOUCH_SOURCE = 0.497584, "Quadrature of the first-passage density"
 
 
@@ -47,7 +48,7 @@ def _vasicek(
 @worksheet(
     *PRICING,
     *_MOMENTS,
-    example=Example((*_BOX_1, -0.5, 1), 3.646530, 1e-6, "Quadrature of the payoff"),
+    example=Example((*BOX_1, -0.5, 1), 3.646530, 1e-6, "Quadrature of the payoff"),
     failure=_NO_DENSITY,
 )
 def gram_charlier_put(
@@ -66,7 +67,7 @@ def gram_charlier_put(
 @worksheet(
     *CALIBRATION,
     *_MOMENTS,
-    example=Example((*_HULL, 0, 0), 12.395387, 5e-7, "Hull's textbook example"),
+    example=Example((*HULL, 0, 0), 12.395387, 5e-7, "Hull's textbook example"),
     failure=_NO_DENSITY,
 )
 def gram_charlier_asset(
@@ -85,7 +86,7 @@ def gram_charlier_asset(
 @worksheet(
     *CALIBRATION,
     *_MOMENTS,
-    example=Example((*_HULL, 0, 0), 0.2123047, 5e-8, "Hull's textbook example"),
+    example=Example((*HULL, 0, 0), 0.2123047, 5e-8, "Hull's textbook example"),
     failure=_NO_DENSITY,
 )
 def gram_charlier_asset_vol(
@@ -101,7 +102,7 @@ def gram_charlier_asset_vol(
     return _skewed(skew, kurtosis).calibrate(equity, equity_vol, barrier, rate, horizon).asset_vol
 
 
-@worksheet(*PRICING, example=Example(_BOX_1, _TOUCH, 1e-6, _TOUCH_SOURCE))
+@worksheet(*PRICING, example=Example(BOX_1, _TOUCH, 1e-6, _TOUCH_SOURCE))
 def black_cox_pd(
     assets: Floats, asset_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -112,7 +113,7 @@ def black_cox_pd(
 @worksheet(
     *PRICING,
     *_RATES,
-    example=Example((*_BOX_1, 0), 534, 0.5, "Gray, Merton and Bodie (2007), Box 1: a fixed rate"),
+    example=Example((*BOX_1, 0), 534, 0.5, "Gray, Merton and Bodie (2007), Box 1: a fixed rate"),
 )
 def shimko_spread(
     assets: Floats,
@@ -134,7 +135,7 @@ def shimko_spread(
     *PRICING,
     *_RATES,
     RECOVERY,
-    example=Example((*_BOX_1, 0), 2860.7, 0.5, _TOUCH_SOURCE + ", at a fixed rate"),
+    example=Example((*BOX_1, 0), 2860.7, 0.5, _TOUCH_SOURCE + ", at a fixed rate"),
     failure="It needs an asset volatility above 0.",
 )
 def longstaff_schwartz_spread(

@@ -68,19 +68,14 @@ def _has_dates(value: Any) -> bool:
 def _elementwise(function: Function, args: list[Arg], given: dict[str, Any]) -> Any:
     labelled = [given[arg.name] for arg in args if _is_pandas(given[arg.name])]
     like = max(labelled, key=lambda value: value.ndim, default=None)
-    choices = {arg.name: arg.choose(given[arg.name]) for arg in args if arg.kind == "choice"}
-    values = {
-        arg.name: _numbers(arg, _aligned(arg.name, given[arg.name], like))
-        for arg in args
-        if arg.kind != "choice"
-    }
+    values = {arg.name: _numbers(arg, _aligned(arg.name, given[arg.name], like)) for arg in args}
     try:
         shape = np.broadcast(*values.values()).shape
     except ValueError:
         shapes = ", ".join(f"{name} {value.shape}" for name, value in values.items() if value.ndim)
         raise InputError(f"These shapes do not fit together: {shapes}.") from None
     with np.errstate(all="ignore"):
-        result = function.compute(**values, **choices)
+        result = function.compute(**values)
     if np.isnan(result).any():
         missing = np.any([np.isnan(np.broadcast_to(v, shape)) for v in values.values()], axis=0)
         if failed := int((np.isnan(result) & ~missing).sum()):

@@ -6,9 +6,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from xl_cca.models.glossary import (
-    column,
-)
+from xl_cca.models.glossary import column
 from xl_cca.sheets.report import AMOUNT, Column, Figure, Page, Table
 
 Labels: TypeAlias = Mapping[str, Column | str] | None

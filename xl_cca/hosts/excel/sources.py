@@ -6,10 +6,9 @@ from xml.sax.saxutils import quoteattr
 
 from xl_cca.errors import InputError
 from xl_cca.functions import REGISTRY
-from xl_cca.functions.declaration import Function
+from xl_cca.functions.declaration import Arg, Function
 from xl_cca.functions.reference import argument_help
 from xl_cca.functions.session import WHY_ARGUMENT, WHY_HELP
-from xl_cca.hosts.basic import literal, parameter
 from xl_cca.models import MODELS
 
 BRIDGE = "CcaBridge"
@@ -19,6 +18,7 @@ _KEPT = (
     *("XLPyCommand", "XLPyLoadDLL", "XLPy", "GetConfigFromFile", "ParentFolder"),
     *("FileExists", "FileExistsOnWindows", "FileOrFolderExistsOnMac"),
 )
+_RESERVED = frozenset({"put", "output", "step", "base", "option", "type"})
 _PATCHES = {
     # A workbook's path would reach both the command line and sys.path.
     "ActiveWorkbook.FullName": '""',
@@ -81,11 +81,20 @@ def _unknown_xlwings(missing: str) -> InputError:
     )
 
 
+def _parameter(arg: Arg) -> str:
+    """The argument's name, unless VBA keeps that word for itself."""
+    return f"{arg.name}_arg" if arg.name in _RESERVED else arg.name
+
+
+def _literal(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
 def _wrapper(function: Function) -> str:
     parameters = (
-        f"{'Optional ' * arg.optional}{parameter(arg)} As Variant" for arg in function.args
+        f"{'Optional ' * arg.optional}{_parameter(arg)} As Variant" for arg in function.args
     )
-    cells = (f"CcaCells({arg.kind == 'table'}, {parameter(arg)})" for arg in function.args)
+    cells = (f"CcaCells({arg.kind == 'table'}, {_parameter(arg)})" for arg in function.args)
     separator = ", _\n        "
     return (
         f"Public Function {function.name}({', '.join(parameters)}) As Variant\n"
@@ -113,8 +122,8 @@ def _wizard() -> str:
     described["CCA_WHY"] = WHY_HELP, [WHY_ARGUMENT]
     separator = ", _\n        "
     calls = (
-        f"    Describe {literal(name)}, {literal(text)}, Array( _\n"
-        f"        {separator.join(map(literal, arguments))})"
+        f"    Describe {_literal(name)}, {_literal(text)}, Array( _\n"
+        f"        {separator.join(map(_literal, arguments))})"
         for name, (text, arguments) in described.items()
     )
     return _module(
@@ -124,7 +133,7 @@ def _wizard() -> str:
         '    Application.MacroOptions Macro:="\'" & ThisWorkbook.Name & "\'!" & udf, _\n'
         '        Description:=text, Category:="CCA", ArgumentDescriptions:=arguments\nEnd Sub\n',
         "Public Function CcaFunctionNames() As String\n"
-        f"    CcaFunctionNames = {literal(' '.join(described))}\nEnd Function\n",
+        f"    CcaFunctionNames = {_literal(' '.join(described))}\nEnd Function\n",
         private=True,
     )
 

@@ -111,15 +111,12 @@ def _guarantee_verdict(ranked: pd.DataFrame, settings: BankSettings) -> list[str
             f"CDS are quoted for {len(quoted)} of the {len(ranked)} firms, with losses of "
             f"{amount_text(loss, settings)}."
         )
-    if not covered:
-        return [
-            *sentences,
-            "CDS spreads price at least as much, so they show no implicit guarantee.",
-        ]
-    return [
-        *sentences,
-        f"CDS spreads suggest that the government carries {covered / loss:.0%} of them.",
-    ]
+    verdict = (
+        f"CDS spreads suggest that the government carries {covered / loss:.0%} of them."
+        if covered
+        else "CDS spreads price at least as much, so they show no implicit guarantee."
+    )
+    return [*sentences, verdict]
 
 
 def _ranking_table(ranked: pd.DataFrame, today: pd.Timestamp) -> Table:

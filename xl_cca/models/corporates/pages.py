@@ -9,12 +9,7 @@ from xl_cca.models.corporates.schema import CorporateSettings
 from xl_cca.models.firms.comparison import comparison_page
 from xl_cca.models.firms.what_if import what_if_page
 from xl_cca.models.glossary import PERCENT, RATIO
-from xl_cca.models.phrases import (
-    amount_text,
-    amounts_note,
-    scope_text,
-    unit_of,
-)
+from xl_cca.models.phrases import amount_text, amounts_note, scope_text, unit_of
 from xl_cca.sheets.report import (
     AMOUNT,
     Block,

@@ -12,13 +12,7 @@ from xl_cca.models.emerging.analysis import INDICATORS
 from xl_cca.models.emerging.comparison import far_below_market
 from xl_cca.models.emerging.schema import EmergingSettings
 from xl_cca.models.glossary import BP, PERCENT, RATIO, SHARE, column
-from xl_cca.models.phrases import (
-    amount_text,
-    amounts_note,
-    level_text,
-    scope_text,
-    unit_of,
-)
+from xl_cca.models.phrases import amount_text, amounts_note, level_text, scope_text, unit_of
 from xl_cca.sheets.layout.theme import amount_format
 from xl_cca.sheets.report import (
     AMOUNT,

@@ -6,10 +6,8 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.engine.arrays import floats
-from xl_cca.engine.calibration import calibrate
-from xl_cca.engine.merton import balance_sheet
+from xl_cca.engine.merton import BalanceSheet
 from xl_cca.engine.structural import first_passage
-from xl_cca.engine.structural.gram_charlier import GramCharlier
 from xl_cca.engine.structural.stochastic_rates import Vasicek, longstaff_schwartz_pd, shimko_sheet
 from xl_cca.models.blocks import wide_table
 from xl_cca.models.firms.history import History
@@ -19,7 +17,7 @@ from xl_cca.models.firms.schema import FirmSettings
 from xl_cca.models.glossary import column
 from xl_cca.sheets.report import Page
 
-_ILLUSTRATIVE = GramCharlier(-0.5, 1.0)
+_ILLUSTRATIVE = -0.5, 1.0
 _MOST_SHOWN = 300
 
 
@@ -28,20 +26,19 @@ def compare_models(history: History, settings: FirmSettings) -> pd.DataFrame:
     firms, horizon = history.firms, settings.horizon
     equity, vol, barrier = map(history.latest, (firms.equity, firms.equity_vol, firms.barrier))
     rate = history.latest(history.rate)
-    debt = barrier, rate, horizon
-    plain = calibrate(equity, vol, *debt)
-    sheets = {"Merton": balance_sheet(plain.assets, plain.asset_vol, *debt)}
+
+    def under(calibration: str, skew: float = 0, kurtosis: float = 0) -> BalanceSheet:
+        changed = replace(settings, calibration=calibration, skew=skew, kurtosis=kurtosis)
+        return recalibrated(history, changed)
+
+    plain = under("two_equation")
+    sheets = {"Merton": plain}
     if len(firms.dates) > settings.vol_window:
-        for name, method in (("KMV", "kmv"), ("Duan", "duan")):
-            sheets[name] = recalibrated(
-                history, replace(settings, calibration=method, skew=0, kurtosis=0)
-            )
+        sheets |= {"KMV": under("kmv"), "Duan": under("duan")}
     if firms.implied_vols:
         at_50, at_25 = map(history.latest, firms.implied_vols)
         sheets["Options"] = option_sheet(at_50, at_25, settings)
-    skewed = GramCharlier(settings.skew, settings.kurtosis) if settings.kurtosis else _ILLUSTRATIVE
-    fit = skewed.calibrate(equity, vol, *debt)
-    sheets["Gram-Charlier"] = skewed(fit.assets, fit.asset_vol, *debt)
+    sheets["Gram-Charlier"] = under("two_equation", *_moments(settings))
     process = settings.rate_speed, settings.rate_vol, settings.rate_correlation
     firm = plain.assets, plain.asset_vol, barrier
     rates = Vasicek(rate, rate, *map(floats, process))
@@ -49,7 +46,7 @@ def compare_models(history: History, settings: FirmSettings) -> pd.DataFrame:
     results = {name: (s.default_probability(), s.spread_bp) for name, s in sheets.items()}
 
     # A bank's assets often lie below its undiscounted debt, which would be default at once.
-    touching = plain.assets, plain.asset_vol, sheets["Merton"].default_free_debt
+    touching = plain.assets, plain.asset_vol, plain.default_free_debt
     for name, probability in {
         "Black-Cox": first_passage.black_cox_pd(*touching, 0.0, horizon),
         "Longstaff-Schwartz": longstaff_schwartz_pd(
@@ -74,10 +71,13 @@ def compare_models(history: History, settings: FirmSettings) -> pd.DataFrame:
     return table[~np.isnan(equity[table.index])].reset_index(drop=True)
 
 
+def _moments(settings: FirmSettings) -> tuple[float, float]:
+    """The skew and kurtosis that Gram-Charlier is shown with."""
+    return (settings.skew, settings.kurtosis) if settings.kurtosis else _ILLUSTRATIVE
+
+
 def comparison_page(models: pd.DataFrame, settings: FirmSettings) -> Page:
-    skew, kurtosis = (
-        (settings.skew, settings.kurtosis) if settings.kurtosis else vars(_ILLUSTRATIVE).values()
-    )
+    skew, kurtosis = _moments(settings)
     captions = {
         "pd": (
             f"Gram-Charlier has a skew of {skew:g} and an excess kurtosis of {kurtosis:g}. "

@@ -145,11 +145,8 @@ def _warn_of_absences(history: History, log: Log) -> None:
             "so the totals leave that out. Add the quotes, or an Exit date in Firms.",
         )
     returning = unquoted & np.maximum.accumulate(counted[::-1])[::-1]
-    if len(
-        thin := firms.dates[history.first_row :][
-            returning.sum(axis=1) >= np.maximum(counted.sum(axis=1), 1)
-        ]
-    ):
+    dips = returning.sum(axis=1) >= np.maximum(counted.sum(axis=1), 1)
+    if len(thin := firms.dates[history.first_row :][dips]):
         log.warn(
             firms.roster.caps.sheet,
             f"on {listed(thin.strftime('%Y-%m-%d'), 3)}, half or more of the firms have no quote, "

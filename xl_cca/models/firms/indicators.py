@@ -5,9 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from xl_cca.engine.arrays import Ints
-from xl_cca.models.firms.history import (
-    History,
-)
+from xl_cca.models.firms.history import History
 
 
 def indicators(history: History) -> pd.DataFrame:

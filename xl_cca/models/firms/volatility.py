@@ -56,7 +56,9 @@ def read_volatility(
 
 def _share_issues(prices: Panel | None, caps: pd.DataFrame) -> pd.DataFrame:
     """A step in market cap over price that is no mere noise, nor an end of a stale quote."""
-    quoted = prices.values.reindex_like(caps) if prices else caps
+    if prices is None:
+        return pd.DataFrame(False, caps.index, caps.columns)
+    quoted = prices.values.reindex_like(caps)
     shares = np.log(caps.where(caps > 0) / quoted.where(quoted > 0)).ffill()
     step = shares.diff().abs()
     least = (10 * step.shift().rolling(20, min_periods=5).quantile(0.75)).clip(lower=_ISSUE)

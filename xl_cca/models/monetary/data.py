@@ -6,15 +6,8 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.engine.monetary import DISTANCE, EQUATIONS, EXCHANGE, RATE, TERMS
-from xl_cca.models.monetary.schema import (
-    COEFFICIENTS,
-    MACRO,
-    SHOCK,
-    MonetarySettings,
-)
-from xl_cca.models.monetary.series import (
-    read_series,
-)
+from xl_cca.models.monetary.schema import COEFFICIENTS, MACRO, SHOCK, MonetarySettings
+from xl_cca.models.monetary.series import read_series
 from xl_cca.sheets.cells import listed
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.matrices import known_name

@@ -5,11 +5,7 @@ import pandas as pd
 
 from xl_cca.engine.monetary import DISTANCE, EQUATIONS, EXCHANGE, GAP, INFLATION, RATE
 from xl_cca.errors import Log, refuse
-from xl_cca.models.monetary.schema import (
-    BANKS,
-    MACRO,
-    MonetarySettings,
-)
+from xl_cca.models.monetary.schema import BANKS, MACRO, MonetarySettings
 from xl_cca.sheets.cells import listed
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.panel import Panel

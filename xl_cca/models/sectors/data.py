@@ -7,17 +7,10 @@ import numpy as np
 from xl_cca.engine.arrays import Floats
 from xl_cca.models.sectors import schema
 from xl_cca.models.sectors.accounts import read_accounts, refuse_other_dates
-from xl_cca.models.sectors.covariances import (
-    read_covariances,
-)
+from xl_cca.models.sectors.covariances import read_covariances
 from xl_cca.models.sectors.network import Sectors, build_sectors, read_inputs
 from xl_cca.models.sectors.schema import SectorSettings
-from xl_cca.models.sectors.shocks import (
-    ASSUMED_MORTGAGES,
-    Hit,
-    read_cases,
-    usual_dimensions,
-)
+from xl_cca.models.sectors.shocks import ASSUMED_MORTGAGES, Hit, read_cases, usual_dimensions
 from xl_cca.sheets.cells import listed, name_key
 from xl_cca.sheets.reading.inputs import Inputs
 

@@ -6,10 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import TypeAlias
 
-from xl_cca.sheets.cells import (
-    cell_text,
-    name_key,
-)
+from xl_cca.sheets.cells import cell_text, name_key
 from xl_cca.sheets.reading.context import Conventions
 from xl_cca.sheets.reading.dates import period_start, to_date
 from xl_cca.sheets.reading.grid import EPOCH_1900

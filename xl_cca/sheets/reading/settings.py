@@ -18,13 +18,7 @@ from xl_cca.sheets.cells import (
 from xl_cca.sheets.reading.context import Conventions
 from xl_cca.sheets.reading.grid import Grid
 from xl_cca.sheets.reading.numbers import decimal_mark
-from xl_cca.sheets.reading.parsers import (
-    Entry,
-    Parser,
-    choice,
-    number,
-    text,
-)
+from xl_cca.sheets.reading.parsers import Entry, Parser, choice, number, text
 
 FORMAT_VERSION = 1
 _HEADINGS = frozenset({"name", "setting", "settings", "parameter", "key", "option"})

@@ -10,17 +10,7 @@ from xl_cca.models.banks.stress.satellite import FLOORED, HOLD_OUT_ERROR, NO_CHA
 from xl_cca.models.blocks import amount_figure, table, table_pages, wide_table
 from xl_cca.models.glossary import BP, COUNT, SHARE, column
 from xl_cca.models.phrases import amount_text, amounts_note, level_text, unit_of
-from xl_cca.sheets.report import (
-    AMOUNT,
-    Block,
-    Chart,
-    Charts,
-    Column,
-    Figures,
-    Line,
-    Page,
-    Text,
-)
+from xl_cca.sheets.report import AMOUNT, Block, Chart, Charts, Column, Figures, Line, Page, Text
 
 _LABELS = {
     "label": Column("Date"),

@@ -10,10 +10,7 @@ from xl_cca.engine.merton import balance_sheet
 from xl_cca.engine.stress.feedback import Support, guaranteed_total
 from xl_cca.engine.stress.shocks import Position, Shock
 from xl_cca.models.banks.schema import BankSettings
-from xl_cca.models.banks.stress.sovereign import (
-    Linked,
-    loop_figures,
-)
+from xl_cca.models.banks.stress.sovereign import Linked, loop_figures
 
 
 def policy_table(

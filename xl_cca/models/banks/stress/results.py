@@ -11,10 +11,7 @@ from xl_cca.errors import Log, refuse
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress import sovereign as loop
 from xl_cca.models.banks.stress.data import StressData
-from xl_cca.models.banks.stress.methods import (
-    all_paths,
-    instant_path,
-)
+from xl_cca.models.banks.stress.methods import all_paths, instant_path
 from xl_cca.models.banks.stress.pages import Worst, stress_pages
 from xl_cca.models.banks.stress.paths import Start
 from xl_cca.models.banks.stress.policies import policy_table
@@ -77,7 +74,7 @@ def stress_test(
         sovereign = linked.under(np.broadcast_to(path.sharpe_change, len(path.labels))[period - 1])
         outcome = linked.solve(banks, sovereign, support)
         tables["stress_joint"] = loop.joint_table(linked, paths, support)
-        tables["stress_channels"] = loop.channel_table(linked, banks, sovereign, support)
+        tables["stress_channels"] = loop.channel_table(linked, outcome, banks, sovereign, support)
         if not outcome.runs_away:
             tables["stress_linked"] = loop.linked_table(outcome.end)
         if (tables["stress_joint"]["loop"] == "runs away").any():

@@ -107,9 +107,9 @@ def loop_figures(state: State) -> dict[str, Floats]:
 
 
 def channel_table(
-    linked: Linked, banks: Position, sovereign: Position, support: Support
+    linked: Linked, outcome: Outcome, banks: Position, sovereign: Position, support: Support
 ) -> pd.DataFrame:
-    outcome = linked.solve(banks, sovereign, support)
+    first, end = loop_figures(outcome.first), loop_figures(outcome.end)
     names = ["expected_loss", "sovereign_spread_bp"]
     parts = linked.loop.channel_parts(banks, sovereign, support, linked.settings.channels)
     words = {
@@ -117,11 +117,9 @@ def channel_table(
         "guarantee": "A weaker guarantee",
         "funding": "Dearer funding",
     }
-    rows = {"First round": [loop_figures(outcome.first)[name] for name in names]}
+    rows = {"First round": [first[name] for name in names]}
     rows |= {words[channel]: list(part) for channel, part in parts.items()}
-    rows["End state"] = [
-        np.where(outcome.runs_away, np.nan, loop_figures(outcome.end)[name]) for name in names
-    ]
+    rows["End state"] = [np.where(outcome.runs_away, np.nan, end[name]) for name in names]
     return pd.DataFrame(
         floats(list(rows.values())), pd.Index(rows, name="item"), names
     ).reset_index()

@@ -50,8 +50,9 @@ def firm_table(
         sheet, firms = path.central.sheet, len(start.names)
         alpha = support.alpha(sheet.expected_loss)
         figures = {
-            **balance_sheet_columns(sheet, "assets", "equity", "risky_debt", "expected_loss"),
-            **balance_sheet_columns(sheet, "pd", "spread_bp"),
+            **balance_sheet_columns(
+                sheet, "assets", "equity", "risky_debt", "expected_loss", "pd", "spread_bp"
+            ),
             "funding_spread_bp": funding_spread_bp(sheet, alpha),
             "capital_ratio": sheet.capital_ratio,
             "contingent_liability": alpha * sheet.expected_loss,
