@@ -43,7 +43,7 @@ def test_check_reports_every_problem_at_once(tmp_path, sheets):
     bad = xl_cca("check", write_xlsx(tmp_path / "bad.xlsx", sheets))
     assert bad.returncode == 2
     assert all(
-        told in bad.stdout for told in ("Settings!B5", "'Market cap'!B5", "CDS!B2", "3 errors")
+        told in bad.stdout for told in ("Settings!B6", "'Market cap'!B5", "CDS!B2", "3 errors")
     )
 
 

@@ -28,7 +28,13 @@ class Correction:
     reason: str
 
 
+_ZEROS = "A plain GEV, with tied zeros taken for dependence, overstated the tail of liabilities."
 CORRECTIONS = [
+    Correction("banks", "Systemic liabilities", r"\| (Median|VaR|ES|Largest)", _ZEROS),
+    Correction("banks", "Liability contributions", r"\| (Part|Share) of", _ZEROS),
+    Correction("banks", "Systemic groups", "^Contingent liability", _ZEROS),
+    Correction("banks", "Summary", r"^Risk in the financial system \| $", _ZEROS),
+    Correction("banks", "Summary", "^Contingent liabilities: joint", _ZEROS),
     Correction(
         "emerging", "Summary", "Less guarantees", "Guarantees that were never given showed as 0."
     ),

@@ -17,7 +17,7 @@ def panel(report, name):
 
 
 def test_the_last_balance_sheet_matches_a_plain_solution(sheets):
-    row = run_sheets(sheets).tables["balance_sheets"].iloc[0]
+    row = run_sheets(sheets, calibration="two_equation").tables["balance_sheets"].iloc[0]
     caps = sheets["Market cap"]["Alpha Bank"]
     equity, vol = caps.iloc[-1], np.log(caps).diff().tail(20).std() * 252**0.5
     debt = sheets["Liabilities"]["Alpha Bank"].iloc[-1] * np.exp(-0.02)
@@ -65,7 +65,7 @@ def test_no_result_changes_when_later_rows_are_edited_or_added(sheets, method):
     sheets["Market cap"].iloc[70:, 0] *= 0.3
     sheets["Market cap"].iloc[75:, 1] = 0
     before, after = run_sheets(early, **settings), run_sheets(sheets, **settings)
-    for name in before.tables.keys() - {"notes", "balance_sheets", "models", "conditional_pd"}:
+    for name in {name for name, table in before.tables.items() if table.columns[0] == "date"}:
         known = after.tables[name][after.tables[name]["date"] <= cut]
         pd.testing.assert_frame_equal(before.tables[name], known, check_exact=True, obj=name)
 
@@ -111,7 +111,7 @@ def test_firms_may_differ_in_order_case_and_spacing_or_go_by_their_codes(sheets)
 
 
 def test_volatility_comes_from_the_best_sheet_that_has_the_firm(sheets):
-    caps = sheets["Market cap"]
+    caps, sheets["Settings"] = sheets["Market cap"], sheets["Settings"][:-1]
     base = run_sheets(sheets).tables["balance_sheets"]["equity_vol"]
     sheets |= {"Equity vol": caps[["Gamma"]] * 0 + 0.5, "Prices": caps[["Béta", "Gamma"]] ** 2}
     found = run_sheets(sheets).tables["balance_sheets"]["equity_vol"]
@@ -202,7 +202,7 @@ def edit(sheet, change):
         (
             lambda s: s["Settings"].append(["confidense", 0.9]),
             {},
-            "Settings!B5: 'confidense' is not a setting. Did you mean 'confidence'?",
+            "Settings!B6: 'confidense' is not a setting. Did you mean 'confidence'?",
         ),
         (lambda s: s["Settings"].append(["rate", 0.9]), {}, "also set in Settings!B2"),
         (lambda s: s["Settings"].append(["format_version", 99]), {"odd": 1}, "Upgrade xl_cca"),
@@ -268,7 +268,14 @@ def test_a_share_issue_is_no_return_where_prices_show_it(sheets, method):
     assert asset_vol({"Prices": prices}) < 1.1 * plain
 
 
-@pytest.mark.parametrize("choice", [{"calibration": "kmv"}, {"skew": -0.5, "kurtosis": 2}])
+@pytest.mark.parametrize(
+    "choice",
+    [
+        {"calibration": "kmv"},
+        {"calibration": "filtered"},
+        {"calibration": "", "skew": -0.5, "kurtosis": 2},
+    ],
+)
 def test_zones_come_from_the_runs_own_model(sheets, choice):
     one, five = (
         run_sheets(sheets, horizon=years, calibration_step=1, bands=False, **choice).tables[
@@ -308,11 +315,11 @@ def test_a_period_as_the_start_counts_from_its_first_day(sheets, start):
     assert report.tables["expected_loss"]["date"][0] == pd.Timestamp("2020-04-01")
 
 
-def test_an_es_that_rests_on_mostly_zero_losses_is_warned_of(sheets):
-    sheets["CDS"].iloc[:-5] *= 100
-    assert "ES of contingent liabilities comes from firms whose values are mostly 0" in notes_of(
-        run_sheets(sheets), "warning"
-    )
+def test_a_model_spread_below_the_cds_says_nothing_about_a_guarantee(sheets):
+    sheets["CDS"]["Gamma"] *= 100
+    assert "for Gamma, the model's spread is below" in verdict(run_sheets(sheets))
+    sheets["CDS"] *= 1000
+    assert "this method cannot tell whether" in verdict(run_sheets(sheets))
 
 
 @pytest.mark.parametrize("flaw", ["holiday", "a day late", "unreadable"])

@@ -1,7 +1,14 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import xl_cca
+from xl_cca.errors import Log
+from xl_cca.hosts.files.sources import open_input
+from xl_cca.models.banks import MODEL
+from xl_cca.models.banks.forward import forward_tables
+from xl_cca.models.base import silent
+from xl_cca.sheets.reading.inputs import Inputs
 
 
 @pytest.fixture(scope="module")
@@ -11,7 +18,7 @@ def us(shared):
 
 @pytest.fixture(scope="module")
 def tables(us):
-    return xl_cca.run(us, rate=0.03).tables
+    return xl_cca.run(us, rate=0.03, calibration="two_equation").tables
 
 
 @pytest.mark.parametrize(
@@ -47,7 +54,9 @@ def test_measures_are_finite_and_in_order(tables, name):
     ("day", "guide"), [("2008-10-15", (17, 166, 417)), ("2009-03-31", (614, 1084, 1246))]
 )
 def test_the_prototypes_figures_without_the_agencies(us, day, guide):
-    report = xl_cca.run(us, rate=0.03, exclude="FMCC, FNMA", start=day, end=day)
+    report = xl_cca.run(
+        us, rate=0.03, calibration="two_equation", exclude="FMCC, FNMA", start=day, end=day
+    )
     found = report.tables["systemic_expected_loss"].iloc[0][["median", "var", "es"]] / 1000
     assert found.tolist() == pytest.approx(guide, rel=0.15)
 
@@ -64,3 +73,54 @@ def test_each_calibration_that_the_data_allow(us, tables, choice):
     assert 0.3 < (found / plain).median() < 3
     assert (found != plain).all()
     assert report.tables["systemic_expected_loss"]["es"].iloc[0] > 100_000
+
+
+@pytest.fixture(scope="module")
+def filtered(us):
+    return xl_cca.run(us, rate=0.03, step=1000).tables
+
+
+@pytest.mark.parametrize(
+    ("day", "figures"),
+    [
+        ("2008-03-14", (16_032.2, 2_109_101, 0.03219, 2_160.9)),
+        ("2008-09-12", (370_692.2, 2_027_897, 0.03425, 2_451.2)),
+        ("2009-03-09", (1_099_282.9, 1_588_637, 0.09370, 229_424.3)),
+    ],
+)
+def test_filtered_reference_dates(filtered, day, figures):
+    assets, vol, loss = (
+        filtered[name].set_index("date").loc[day]
+        for name in ("implied_assets", "asset_vol", "expected_loss")
+    )
+    assert (loss.sum(), assets["C"], vol["C"], loss["C"]) == pytest.approx(figures, rel=0.005)
+
+
+def test_by_default_risk_rises_in_a_crash_and_has_no_cliff(us, filtered):
+    total = filtered["system_indicators"].set_index("date")["expected_loss"]
+    assert (str(total.idxmax().date()), total.max()) == (
+        "2009-03-05",
+        pytest.approx(1_133_586, rel=0.005),
+    )
+    assert -total.diff().min() < total.max() / 5
+    spreads = filtered["spread_bp"].set_index("date")
+    prices = pd.read_excel(us, "Shares", index_col=0, engine="calamine")[spreads.columns]
+    crashes = prices.pct_change().tail(len(spreads)).to_numpy() < -0.1
+    changes = spreads.diff().to_numpy()[crashes]
+    assert changes.size > 400
+    assert (changes < 0).mean() < 0.02
+
+
+def test_the_forward_var_holds_from_2002_to_2019(shared):
+    log = Log()
+    book = open_input(shared / "data/us_financials/us_financials_2002_2019.xlsx", (), log).book
+    inputs = Inputs(book, {"rate": 0.03}, log)
+    settings = inputs.settings(MODEL.settings, MODEL.sheets)
+    history = MODEL.read(inputs, settings).history
+    losses = history.sheet.expected_loss
+    forward = forward_tables(history, losses, settings, log, silent)["forward"].set_index("date")
+    total = history.panel(losses).sum(axis=1)
+    for days in (5, 20):
+        gaps = (total.shift(-days) - forward[forward["days"] == days]["var"]).dropna()
+        assert len(gaps) > 850
+        assert 0.03 <= (gaps > 0).mean() <= 0.09

@@ -62,7 +62,7 @@ def test_a_share_issue_is_no_move_for_an_industry_that_has_prices(sheets):
         row[1] *= 3
     issued = sheets | {"Market cap": caps, "Prices": sheets["Market cap"]}
     plain, found = (
-        run_sheets(s, level="industries").tables["balance_sheets"]["equity_vol"][0]
+        run_sheets(s, level="industries").tables["balance_sheets"]["realised_vol"][0]
         for s in (sheets, issued)
     )
     assert found == pytest.approx(plain, rel=0.1)

@@ -16,7 +16,13 @@ def small_system(dates=90, firms=FIRMS):
     level = np.exp(pd.DataFrame(moves).ewm(alpha=0.02, adjust=False).mean().to_numpy() * 20)
     growth = 1 + 0.01 * np.arange(len(quarters))[:, None]
     return {
-        "Settings": [["Name", "Value"], ["rate", 0.02], ["vol_window", 20], ["window", 30]],
+        "Settings": [
+            ["Name", "Value"],
+            ["rate", 0.02],
+            ["vol_window", 20],
+            ["window", 30],
+            ["calibration", "filtered"],
+        ],
         "Market cap": pd.DataFrame(size * level * np.exp(moves), days, firms).round(2),
         "Liabilities": pd.DataFrame(12 * size * growth, quarters, firms).round(1),
         "CDS": pd.DataFrame(rng.uniform(20, 40, (dates, len(firms))), days, firms).round(2),

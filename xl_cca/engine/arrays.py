@@ -18,3 +18,8 @@ def floats(values: ArrayLike) -> Floats:
 
 def normal_density(x: Floats) -> Floats:
     return floats(np.exp(-0.5 * x * x) * 0.3989422804014327)
+
+
+def latest_rows(known: Bools) -> Ints:
+    """For each row and column, the last row up to it at which `known` holds, or -1."""
+    return np.maximum.accumulate(np.where(known, np.arange(len(known))[:, None], -1), axis=0)

@@ -81,6 +81,11 @@ class BalanceSheet:
         return self.equity / self.assets
 
     @property
+    def equity_vol(self) -> Floats:
+        """sE = A s N(d1) / E."""
+        return floats(self.assets * self.asset_vol * ndtr(self.d1) / self.equity)
+
+    @property
     def delta(self) -> Floats:
         """dP/dA = -N(-d1)."""
         return floats(0.0 - ndtr(-self.d1))

@@ -1,10 +1,11 @@
-"""Rolling volatility of one price series."""
+"""The rolling volatility of a price series, and the passing of trading time."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from xl_cca.engine.arrays import Floats
 
+TRADING_DAYS = 252.0
 _USUAL_FREQUENCIES = np.array([52.0, 26.0, 12.0, 4.0, 2.0, 1.0])
 
 
@@ -14,7 +15,7 @@ def periods_per_year(mean_gap_days: Floats) -> Floats:
     nearest = _USUAL_FREQUENCIES[np.abs(np.log(implied[:, None] / _USUAL_FREQUENCIES)).argmin(1)]
     return np.select(
         [mean_gap_days < 1.05, mean_gap_days < 2, np.abs(implied / nearest - 1) < 0.1],
-        [365.0, 252.0, nearest],
+        [365.0, TRADING_DAYS, nearest],
         implied,
     )
 
@@ -22,6 +23,32 @@ def periods_per_year(mean_gap_days: Floats) -> Floats:
 def frequency_of(days: Floats) -> float:
     """Periods a year, for one run of day numbers."""
     return float(periods_per_year(np.diff(days).mean(keepdims=True))[0])
+
+
+def usual_gaps(days: Floats) -> Floats:
+    """The usual number of days between rows, as it was known on each row.
+
+    It is the median of the last spans of five rows, which is a week of trading days. So neither
+    a holiday nor a long closure changes it.
+    """
+    back = np.minimum(np.arange(days.size), 5)
+    spans = (days - days[np.arange(days.size) - back]) / np.maximum(back, 1)
+    # Until a weekend has shown otherwise, consecutive days are trading days.
+    spans[:5] = np.maximum(spans[:5], 1.4)
+    recent = sliding_window_view(np.concatenate([np.full(20, np.nan), spans]), 21)
+    return np.asarray(np.nanmedian(recent, axis=1))
+
+
+def trading_clock(days: Floats) -> Floats:
+    """The time of each row, in years since the first.
+
+    A row that comes when it is due is one period later, whatever weekend or holiday lies
+    between. Any other counts by the calendar.
+    """
+    gaps, usual = np.diff(days), usual_gaps(days)[1:]
+    due = (gaps >= usual / 2) & (gaps <= np.maximum(1.5 * usual, 5))
+    steps = np.where(due, 1 / periods_per_year(usual), gaps / 365.25)
+    return np.concatenate([[0.0], np.cumsum(steps)])
 
 
 def rolling_volatility(prices: Floats, days: Floats, window: int) -> Floats:

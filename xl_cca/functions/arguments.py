@@ -25,6 +25,8 @@ CDS_BP = Arg("CDS spread in basis points", NOT_NEGATIVE)
 PRICE_OF_RISK = Arg(
     "Correlation with the market times its Sharpe ratio. 0 is risk-neutral", Domain(-10, 10)
 )
+CONFIDENCE = Arg("Confidence level", Domain(0.5, 0.9999, hint="Type 95% as 0.95."), "number")
+PER_YEAR = Arg("Values in a year", Domain(1, 100_000), "number")
 RECOVERY = Arg("Recovery rate", Domain(0, 0.999, hint="Type 30% as 0.3."))
 
 PRICING = (ASSETS, ASSET_VOL, BARRIER, RATE, HORIZON)

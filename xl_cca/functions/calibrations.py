@@ -10,7 +10,7 @@ from xl_cca.engine.inversion import assets_from_equity
 from xl_cca.engine.structural.implied_vols import fit_implied_vols
 from xl_cca.engine.structural.series import METHODS, fit_series
 from xl_cca.errors import InputError
-from xl_cca.functions.arguments import HORIZON, POSITIVE, RATE, VOLATILITY
+from xl_cca.functions.arguments import HORIZON, PER_YEAR, POSITIVE, RATE, VOLATILITY
 from xl_cca.functions.declaration import Arg, Domain, Example, Labelled, Missing, worksheet
 
 _FEWEST_VALUES = 10
@@ -22,7 +22,7 @@ _SERIES = (
     Arg(
         '"kmv" for the iteration, or "duan" for maximum likelihood', kind="choice", choices=METHODS
     ),
-    Arg("Values in a year", Domain(1, 100_000), "number"),
+    PER_YEAR,
 )
 # Assets that swing by 1% a day around 150, far enough above the barrier that equity is A - B.
 _SWINGS = ([[round(150 * math.exp(0.005 * (-1) ** day) - 50, 6)] for day in range(21)], 50, 0)

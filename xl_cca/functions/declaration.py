@@ -49,6 +49,8 @@ class Arg:
     kind: Literal["each", "number", "list", "tenors", "table", "choice"] = "each"
     """`each` broadcasts cell by cell. The others are taken whole."""
     choices: tuple[str, ...] = ()
+    like: str = ""
+    """In Python, the argument whose pandas labels this one is put in the order of."""
     name: str = ""
     default: Any = inspect.Parameter.empty
 

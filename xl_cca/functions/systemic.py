@@ -9,12 +9,12 @@ from xl_cca.engine.arrays import Bools, Floats
 from xl_cca.engine.systemic.joint import FEWEST_DATES, GEV_METHODS, MOST_FIRMS, fit_joint
 from xl_cca.engine.systemic.measures import Tail, largest_contributions, systemic_risk
 from xl_cca.errors import InputError
-from xl_cca.functions.arguments import NOT_NEGATIVE
-from xl_cca.functions.declaration import Arg, Domain, Example, Missing, Vector, worksheet
+from xl_cca.functions.arguments import CONFIDENCE, NOT_NEGATIVE
+from xl_cca.functions.declaration import Arg, Example, Missing, Vector, worksheet
 
 _JOINT = (
     Arg("Losses, with dates in rows and firms in columns", NOT_NEGATIVE, "table"),
-    Arg("Confidence level", Domain(0.5, 0.9999, hint="Type 95% as 0.95."), "number"),
+    CONFIDENCE,
     Arg("The most that each firm can lose: its default-free debt", NOT_NEGATIVE, "list"),
     Arg(
         '"total" for the sum of the losses, or "largest"',

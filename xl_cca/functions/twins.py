@@ -121,7 +121,10 @@ def _whole(function: Function, args: list[Arg], given: dict[str, Any]) -> Any:
         if arg.kind == "choice":
             values[arg.name] = arg.choose(value)
             continue
-        if arg.kind == "list" and _is_pandas(table) and _is_pandas(value) and table.ndim == 2:
+        if arg.like:
+            labelled = _is_pandas(given[arg.like]) and np.ndim(value) <= given[arg.like].ndim
+            value = _aligned(arg.name, value, given[arg.like]) if labelled else value
+        elif arg.kind == "list" and _is_pandas(table) and _is_pandas(value) and table.ndim == 2:
             value = _aligned(arg.name, value, table.iloc[0])
         values[arg.name] = arg.shaped(_numbers(arg, value))
     try:

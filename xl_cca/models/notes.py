@@ -7,7 +7,7 @@ import pandas as pd
 
 from xl_cca._version import __version__
 from xl_cca.errors import Log
-from xl_cca.sheets.cells import cell_text, counted, name_key
+from xl_cca.sheets.cells import cell_text, counted
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.settings import CommonSettings, meanings
 from xl_cca.sheets.report import Block, Column, Page, Table, Text
@@ -50,7 +50,12 @@ def notes_page(model: str, settings: CommonSettings, inputs: Inputs) -> Page:
     notes["message"] = [_capitalised(message) for message in notes["message"]]
     level = Column("Kind", tones={"warning": "caution"})
     used = [
-        (name, _used(getattr(settings, name), name_key(name) in inputs.entries), meaning)
+        # The next run reads the format back from here, so it is never a mere default.
+        (
+            name,
+            _used(getattr(settings, name), name == "format_version" or inputs.is_set(name)),
+            meaning,
+        )
         for name, meaning in meanings(type(settings)).items()
         if name != "model"
     ]

@@ -31,7 +31,7 @@ def day_text(day: pd.Timestamp) -> str:
 
 
 def level_text(confidence: float) -> str:
-    return f"{confidence * 100:g}%"
+    return f"{confidence * 100:.6g}%"
 
 
 def scope_text(day: pd.Timestamp | None, horizon: float, firms: str = "") -> str:

@@ -84,7 +84,7 @@ def _read(model: Model[Any, Any], inputs: Inputs) -> tuple[Any, Any]:
     inputs.log.stop_on_errors()
     if spare := [source.name for source in unread if source.name != "Guide"]:
         inputs.log.note("", f"These sheets were not read: {listed(spare, most=30)}.")
-    return settings, data
+    return replace(settings, **inputs.chosen), data
 
 
 def _choose(inputs: Inputs) -> Model[Any, Any]:

@@ -38,12 +38,13 @@ def guide_page(
     return Page("Guide", title, "Contingent claims analysis with xl_cca", blocks, "summary")
 
 
-def settings_page(example: CommonSettings) -> Page:
+def settings_page(example: CommonSettings, empty: Sequence[str] = ()) -> Page:
+    """`empty` names the settings that mean more when typed than when left to their default."""
     described = meanings(type(example))
     common = [name for name in meanings(CommonSettings) if name not in ("unit", "source")]
     rows = []
     for name in [*(name for name in described if name not in common), *common]:
-        value = getattr(example, name)
+        value = None if name in empty else getattr(example, name)
         # A default such as 1/6 reads badly, and an empty cell gives it exactly.
         value = None if isinstance(value, float) and value != round(value, 8) else value
         numeric = isinstance(value, int | float) and not isinstance(value, bool)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from xl_cca.engine.arrays import Floats, Ints
-from xl_cca.engine.systemic.joint import GEV_METHODS, JointLosses, capped_excess
+from xl_cca.engine.systemic.joint import JointLosses, capped_excess, fit_margins
 from xl_cca.engine.systemic.measures import Tail
 from xl_cca.engine.systemic.simulation import simulate
 
@@ -29,7 +29,7 @@ def standard_errors(
     """
     rows = resampled_rows(len(losses), seed)
     # The extra axis lines each replication's margins up against the draws.
-    margins = GEV_METHODS[method](losses.T[:, rows].transpose(1, 0, 2)[:, None])
+    margins = fit_margins(losses.T[:, rows].transpose(1, 0, 2)[:, None], method)
     draws = simulate(joint.loadings, seed, _DRAWS)
     samples = np.clip(margins.at_gumbel(draws.gumbel), 0, joint.caps)
     totals = samples.sum(axis=2)

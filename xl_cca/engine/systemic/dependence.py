@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from xl_cca.engine.arrays import Floats, floats
+from xl_cca.engine.arrays import Bools, Floats, floats
 
 _POINTS = 256
 _MARGIN_WEIGHT = 10.0
@@ -13,19 +13,41 @@ _FEWEST_COMPLETE_ROWS = 20
 
 
 def exponential_scores(losses: Floats) -> Floats:
-    """y = -ln(rank / (n + 1)) over its column mean. Ties share a rank.
+    """y = -ln(rank / (n + 1)) over its column mean. Ties share a rank."""
+    scores = -np.log(_filled_ranks(_comparable_rows(losses)))
+    return floats(scores / scores.mean(axis=0))
 
-    Ranks compare only over the same dates, so rows with a gap are left out. If too few would
-    remain, a gap takes the median rank of its row instead, which errs toward dependence.
+
+def censored_scores(losses: Floats) -> tuple[Floats, Bools]:
+    """Scores for losses that are often 0, and which of them are seen rather than censored.
+
+    Tied zeros would pass for dependence. So a zero, or a value below its column's median, only
+    says that its score is at least that of the top of their block. Each column sums to its
+    count of seen values.
     """
+    losses = _comparable_rows(losses)
+    ranks = _filled_ranks(losses)
+    zeros = (losses == 0).sum(axis=0) / (~np.isnan(losses)).sum(axis=0)
+    seen = (losses != 0) & (ranks >= np.where(np.isnan(losses), np.maximum(zeros, 0.5), 0.5))
+    top = np.maximum((~seen).sum(axis=0), 1) / (len(losses) + 1)
+    scores = -np.log(np.where(seen, ranks, top))
+    return floats(scores * np.maximum(seen.sum(axis=0), 1) / scores.sum(axis=0)), seen
+
+
+def _comparable_rows(losses: Floats) -> Floats:
+    """Ranks compare only over the same dates, so rows with a gap are left out if enough remain."""
     gaps = np.isnan(losses).any(axis=1)
     if (~gaps).sum() >= min(_FEWEST_COMPLETE_ROWS, len(losses)):
-        ranks = _relative_ranks(losses[~gaps])
-    else:
-        ranks = _relative_ranks(losses[~np.isnan(losses).all(axis=1)])
-        ranks = np.where(np.isnan(ranks), np.nanmedian(ranks, axis=1, keepdims=True), ranks)
-    scores = -np.log(ranks)
-    return floats(scores / scores.mean(axis=0))
+        return floats(losses[~gaps])
+    return floats(losses[~np.isnan(losses).all(axis=1)])
+
+
+def _filled_ranks(losses: Floats) -> Floats:
+    """A gap takes the median rank of its row, which errs toward dependence."""
+    ranks = _relative_ranks(losses)
+    if np.isnan(ranks).any():
+        return np.where(np.isnan(ranks), np.nanmedian(ranks, axis=1, keepdims=True), ranks)
+    return ranks
 
 
 def _relative_ranks(losses: Floats) -> Floats:
@@ -43,7 +65,18 @@ def pickands(scores: Floats, points: Floats) -> Floats:
     return floats(np.clip(estimate, points.max(axis=1), 1.0))
 
 
-def fit_max_linear(losses: Floats) -> Floats:
+def censored_pickands(scores: Floats, seen: Bools, points: Floats) -> Floats:
+    """min_j (y_j / w_j) is exponential with rate A(w), and censored where its y_j is.
+
+    So A(w) = uncensored rows / sum of the minima. It is left free to pass 1: the model that is
+    fitted to it cannot, and cutting off the noise on one side would pass for dependence.
+    """
+    highest = _max_product(points, 1 / scores)
+    uncensored = _max_product(points, seen / scores) == highest
+    return floats(uncensored.sum(axis=1) / (1 / highest).sum(axis=1))
+
+
+def fit_max_linear(losses: Floats, censored: bool = False) -> Floats:
     """Loadings a, factors by firms, of Z_j = max_k a_kj F_k with unit Frechet F_k.
 
     The estimate of A(w) is not itself a distribution. This model is one, with
@@ -56,14 +89,20 @@ def fit_max_linear(losses: Floats) -> Floats:
     firms = losses.shape[1]
     if firms < 2:
         return np.ones((1, firms))
-    scores = exponential_scores(losses)
     points = _simplex_points(firms)
-    seen = 1 / scores[:: -(-len(scores) // _MAX_DIRECTIONS)]
-    directions = np.vstack([np.ones(firms), np.eye(firms), seen, seen**2, np.sqrt(seen)])
+    if censored:
+        scores, seen = censored_scores(losses)
+        estimate = censored_pickands(scores, seen, points)
+        rows = floats(seen / scores)[seen.any(axis=1)]
+    else:
+        scores = exponential_scores(losses)
+        estimate, rows = pickands(scores, points), 1 / scores
+    rows = rows[:: max(-(-len(rows) // _MAX_DIRECTIONS), 1)]
+    directions = np.vstack([np.ones(firms), np.eye(firms), rows, rows**2, np.sqrt(rows)])
     directions /= directions.max(axis=1, keepdims=True)
 
     design = np.vstack([_max_product(points, directions), _MARGIN_WEIGHT * directions.T])
-    target = np.concatenate([pickands(scores, points), np.full(firms, _MARGIN_WEIGHT)])
+    target = np.concatenate([estimate, np.full(firms, _MARGIN_WEIGHT)])
     masses, _ = nnls(design, target, maxiter=30 * len(directions))
     used = masses > 1e-6
     loadings = masses[used, None] * directions[used]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xl_cca.engine.arrays import Floats, Ints, floats
+from xl_cca.engine.systemic.censored import fit_censored, often_zero
 from xl_cca.engine.systemic.dependence import fit_max_linear
 from xl_cca.engine.systemic.gev import Gev, fit_l_moments
 from xl_cca.engine.systemic.gev_likelihood import fit_likelihood
@@ -52,15 +53,29 @@ def capped_excess(margins: Gev, caps: Floats, threshold: float | Floats) -> Floa
     return floats(np.maximum(margins.mean_excess(threshold) - margins.mean_excess(caps), 0.0))
 
 
+def fit_margins(values: Floats, method: str) -> Gev:
+    """A GEV for each series along the last axis. One that is often 0 is censored there."""
+    censored = often_zero(values)
+    if not censored.any():
+        return GEV_METHODS[method](values)
+    fields = np.empty((3, *censored.shape))
+    converged = np.empty(censored.shape, dtype=bool)
+    for chosen, fit in ((censored, fit_censored), (~censored, GEV_METHODS[method])):
+        part = fit(values[chosen])
+        fields[:, chosen] = part.location, part.scale, part.shape
+        converged[chosen] = part.converged
+    return Gev(fields[0], fields[1], fields[2], converged)
+
+
 def fit_joint(
     losses: Floats, caps: Floats | None = None, method: str = "lmoments", seed: int = DEFAULT_SEED
 ) -> JointLosses:
-    margins = GEV_METHODS[method](losses.T)
+    margins = fit_margins(losses.T, method)
     caps = np.full(losses.shape[1], np.inf) if caps is None else caps
     # Ordering the firms by their own data makes the order of the columns irrelevant.
     varying = np.lexsort((caps, np.nanmean(losses, axis=0), margins.scale))[::-1]
     varying = varying[margins.scale[varying] > 0]
-    fitted = fit_max_linear(losses[:, varying])
+    fitted = fit_max_linear(losses[:, varying], bool(often_zero(losses.T)[varying].any()))
     # A constant is independent of everything, so any other firm's loadings serve for it.
     loadings = (
         np.repeat(fitted[:, :1], losses.shape[1], axis=1)

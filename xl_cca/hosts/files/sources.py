@@ -34,6 +34,8 @@ def open_input(path: Path, extra: Sequence[tuple[str, Path]], log: Log) -> Opene
         package = workbook.package
         for name in workbook.sheet_names:
             book.add(name, partial(_load_sheet, workbook, name))
+        for name in workbook.result_names:
+            book.add_results(name, partial(_load_sheet, workbook, name))
 
     stacks: dict[str, list[Callable[[str | None], list[Grid]]]] = {}
     for sheet, file in extra:

@@ -62,6 +62,7 @@ class WorkbookFile:
                 self.epoch = EPOCH_1904
             self._reader = CalamineWorkbook.from_filelike(io.BytesIO(data))
             sheets = self._reader.sheets_metadata
+        self.result_names = sorted(ours)
         self.sheet_names = [
             sheet.name
             for sheet in sheets

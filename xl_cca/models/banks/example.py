@@ -37,9 +37,13 @@ TERMS = {
     "Expected loss": "The value of the put that creditors have sold. Risky debt is default-free "
     "debt less this loss.",
     "Distance to distress": "How many standard deviations the assets stand above the barrier.",
-    "Alpha": "The share of the expected loss that CDS do not price, taken to be guaranteed.",
+    "Alpha": "The share of the expected loss that CDS do not price, taken to be guaranteed. "
+    "Where CDS price more than the whole loss it is 0, and the method cannot tell.",
     "Contingent liability": "Alpha times the expected loss: what the government may have to bear.",
-    "VaR and ES": "The total loss that is passed in 5% of outcomes, and its average in them.",
+    "VaR and ES": "Value at risk is the total loss that is passed in 5% of outcomes. Expected "
+    "shortfall is the average total in those outcomes.",
+    "Filtered calibration": "Asset volatility as a weighted average of past asset returns. It "
+    "rises in a crash, and then fades.",
 }
 
 
@@ -66,7 +70,8 @@ def template() -> list[Page]:
         settings_page(
             BankSettings(
                 model="banks", unit="USD m", source="simulated data", rate=_RATE, gdp=1_600_000
-            )
+            ),
+            empty=["vol_window"],
         ),
         panel_page(schema.MARKET_CAP, amounts, caps, "#,##0.0"),
         panel_page(schema.SHORT_DEBT, amounts, short, "#,##0"),

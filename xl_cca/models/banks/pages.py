@@ -3,6 +3,7 @@
 import pandas as pd
 
 from xl_cca.models import glossary
+from xl_cca.models.banks.forward import last_date
 from xl_cca.models.banks.joint_default import joint_default_page
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.systemic import FIGURES
@@ -16,7 +17,8 @@ from xl_cca.sheets.report import Page
 def detail_pages(tables: dict[str, pd.DataFrame], settings: BankSettings) -> list[Page]:
     unit = amounts_note(settings)
     level = (
-        f"VaR and ES at {level_text(settings.confidence)}, from the last {settings.window} dates."
+        f"VaR and ES at {level_text(settings.confidence)}. They describe the past "
+        f"{settings.window} dates."
     )
     latest = tables["balance_sheets"]
     parts = {name: f"Part of {glossary.column(name).label.replace('M', 'm')}" for name in FIGURES}
@@ -25,6 +27,7 @@ def detail_pages(tables: dict[str, pd.DataFrame], settings: BankSettings) -> lis
         what_if_page(latest, settings),
         table_page("System", table("The system, day by day", tables["system_indicators"]), unit),
     ]
+    pages += _forward_pages(tables, settings)
     if len(tables["models"]):
         pages.append(comparison_page(tables["models"], settings))
     if len(tables["joint_default"]):
@@ -49,3 +52,18 @@ def detail_pages(tables: dict[str, pd.DataFrame], settings: BankSettings) -> lis
             own = parts if "firm" in frame else {}
             pages.append(table_page(sheet, table(title, frame, "", own), unit, level))
     return pages
+
+
+def _forward_pages(tables: dict[str, pd.DataFrame], settings: BankSettings) -> list[Page]:
+    forward, parts = tables["forward"], tables["forward_contributions"]
+    if forward.empty:
+        return []
+    unit, level = amounts_note(settings), level_text(settings.confidence)
+    labels = {"low": f"{level_text(1 - settings.confidence)} quantile", "sum": "Sum on the day"}
+    ahead = table("Total expected losses in the days ahead", forward, "", labels)
+    parts = last_date(parts, forward["date"].iloc[-1])
+    by_firm = table("Each firm's part of the ES ahead", parts, "", {"es": "Part of ES"})
+    return [
+        table_page("Forward", ahead, unit, f"VaR and ES at {level}, by the filtered calibration."),
+        table_page("Forward contributions", by_firm, unit, "The option --csv gives every date."),
+    ]

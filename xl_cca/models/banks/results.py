@@ -2,9 +2,14 @@
 
 import pandas as pd
 
+from xl_cca.engine.arrays import Floats
 from xl_cca.engine.guarantees import cds_put, guarantee
 from xl_cca.errors import Log
 from xl_cca.models.banks.data import BankData
+from xl_cca.models.banks.evidence import results as evidence
+from xl_cca.models.banks.evidence.exceedances import exceedance_table
+from xl_cca.models.banks.evidence.page import evidence_page
+from xl_cca.models.banks.forward import forward_tables
 from xl_cca.models.banks.joint_default import joint_default_tables
 from xl_cca.models.banks.pages import detail_pages
 from xl_cca.models.banks.schema import BankSettings
@@ -12,6 +17,7 @@ from xl_cca.models.banks.stress.results import stress_test
 from xl_cca.models.banks.summary import summary_page
 from xl_cca.models.banks.systemic import systemic_tables
 from xl_cca.models.base import Progress, Results
+from xl_cca.models.firms.alternatives import Losses, both_methods, warn_of_two_equations
 from xl_cca.models.firms.comparison import compare_models
 from xl_cca.models.firms.indicators import indicators
 from xl_cca.models.firms.latest import latest_balance_sheets
@@ -25,6 +31,7 @@ def compute(data: BankData, settings: BankSettings, log: Log, progress: Progress
     history, firms = data.history, data.history.firms
     sheet = history.sheet
     panels = merton_panels(history)
+    panels |= {"spread_bp": sheet.spread_bp, "capital_ratio": sheet.capital_ratio}
     latest, system = latest_balance_sheets(history, settings), indicators(history)
     if data.cds_bp is not None:
         retained = cds_put(
@@ -60,7 +67,11 @@ def compute(data: BankData, settings: BankSettings, log: Log, progress: Progress
     )
     tables |= joint_default_tables(history, settings, log)
     tables["models"] = compare_models(history, settings)
-    pages = [summary_page(tables, settings)]
+    methods = both_methods(history, settings)
+    warn_of_two_equations(history, methods["two_equation"], settings, log)
+    tables |= forward_tables(history, methods["filtered"].amounts, settings, log, progress)
+    tables |= _evidence_tables(data, methods, panels, tables, settings)
+    pages = [summary_page(tables, settings), evidence_page(tables, data.cds_bp, settings)]
     if data.stress:
         progress("Stress testing", 0, 1)
         stress = stress_test(history, latest, data.stress, settings, log)
@@ -69,3 +80,22 @@ def compute(data: BankData, settings: BankSettings, log: Log, progress: Progress
     return Results(
         tables, pages + detail_pages(tables, settings) + panel_pages(tables, settings, log)
     )
+
+
+def _evidence_tables(
+    data: BankData,
+    methods: dict[str, Losses],
+    panels: dict[str, Floats],
+    tables: dict[str, pd.DataFrame],
+    settings: BankSettings,
+) -> dict[str, pd.DataFrame]:
+    history = data.history
+    variants = evidence.variants(history, methods, settings)
+    losses = panels | {"filtered": methods["filtered"].amounts}
+    return {
+        "calibrations": dated(pd.DataFrame({name: one.total for name, one in variants.items()})),
+        "evidence_exceedances": exceedance_table(history, tables, losses, settings),
+        "evidence_calibrations": evidence.calibration_table(history, variants, tables, settings),
+        **({} if data.cds_bp is None else evidence.spread_tables(history, data.cds_bp)),
+        "evidence_ranks": evidence.rank_table(history, tables["balance_sheets"]),
+    }

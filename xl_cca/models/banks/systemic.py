@@ -5,10 +5,12 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
-from xl_cca.engine.arrays import Floats
+from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.systemic.gev import SHAPE_RANGE
+from xl_cca.engine.systemic.joint import FEWEST_DATES
 from xl_cca.engine.systemic.measures import SystemicRisk
 from xl_cca.engine.systemic.rolling import GroupRisk, Options, Window, rolling_risk, window_ends
+from xl_cca.engine.systemic.sum_tail import tail_of_sum
 from xl_cca.errors import Log
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.base import Progress
@@ -95,7 +97,28 @@ def systemic_tables(
         for frame in (result.system, result.groups):
             for name in ("sum", *FIGURES):
                 frame[f"{name}_to_gdp"] = frame[name] / firms.gdp.reindex(frame["date"]).to_numpy()
+    result.system[["sum_tail_var", "sum_tail_es"]] = _sum_tails(
+        result.system["date"], history, windows, today, debt, settings
+    )
     return result
+
+
+def _sum_tails(
+    dates: pd.Series,
+    history: History,
+    windows: list[Window],
+    losses: Floats,
+    debt: Floats,
+    settings: BankSettings,
+) -> Floats:
+    """The cross-check's VaR and ES, from the dates on which every firm has a value."""
+    figures = pd.DataFrame(np.nan, dates, ["var", "es"])
+    for window in windows:
+        sums = losses[window.row + 1 - settings.window : window.row + 1, window.firms].sum(axis=1)
+        if (sums := sums[~np.isnan(sums)]).size >= FEWEST_DATES:
+            tail = tail_of_sum(sums, settings.confidence, debt[window.row, window.firms].sum())
+            figures.loc[history.firms.dates[window.row]] = tail.var, tail.es
+    return floats(figures)
 
 
 def _explain(
@@ -121,14 +144,6 @@ def _explain(
             "",
             f"The last systemic estimate of {label} leaves out {listed(names[waiting])}, with "
             "values for no more than half of the window. The plain sum includes them.",
-        )
-    recent = today[last.row + 1 - settings.window : last.row + 1, last.firms]
-    sparse = (recent == 0).mean(axis=0) > 0.5
-    if last.risk.contributions.es[sparse].sum() > last.risk.total.es / 4:
-        log.warn(
-            "",
-            f"Much of the last ES of {label} comes from firms whose values are mostly 0. A GEV "
-            "fits those poorly, and the ES may be several times too high.",
         )
     fits = sum(window.firms.size for window in windows)
     if held := sum(

@@ -72,7 +72,7 @@ def template() -> list[Page]:
             schema.SHEETS,
             _TERMS,
         ),
-        settings_page(settings),
+        settings_page(settings, empty=["vol_window"]),
         panel_page(
             firms.MARKET_CAP, local, pd.DataFrame(caps, days, list(groups)).round(1), "#,##0.0"
         ),

@@ -19,9 +19,10 @@ def as_industries(
 ) -> tuple[Firms, pd.DataFrame]:
     """Sums of equity and debt, with the volatility of an index weighted by market cap."""
     roster = firms.roster
-    if not roster.groups or settings.calibration != "two_equation":
+    if not roster.groups or firms.calibration not in ("filtered", "two_equation"):
         message = (
-            "industries need each firm's group in a Firms sheet, and the two_equation calibration."
+            "industries need each firm's group in a Firms sheet, and the filtered or the "
+            "two_equation calibration."
         )
         raise refuse(inputs.where("level"), message)
     equity = as_of(firms.equity, firms.dates, stale_days=settings.stale_days)
@@ -54,6 +55,7 @@ def as_industries(
         roster=named,
         equity=total,
         equity_vol=vol,
+        prices=index,
         share_issues=pd.DataFrame(False, total.index, total.columns),
         barrier=summed(firms.barrier),
         implied_vols=[],

@@ -6,7 +6,9 @@ from xl_cca.models.blocks import amount_figure, table, table_pages
 from xl_cca.models.charts import distance_chart
 from xl_cca.models.corporates import shocks
 from xl_cca.models.corporates.schema import CorporateSettings
+from xl_cca.models.firms.charts import loss_lines
 from xl_cca.models.firms.comparison import comparison_page
+from xl_cca.models.firms.method import METHOD_NAMES
 from xl_cca.models.firms.what_if import what_if_page
 from xl_cca.models.glossary import PERCENT, RATIO
 from xl_cca.models.phrases import amount_text, amounts_note, scope_text, unit_of
@@ -65,6 +67,7 @@ def _summary(
     now = system.iloc[-1]
     firms = f"{now['firms']} {settings.level}"
     subtitle = f"{scope_text(now['date'], settings.horizon, firms)} {amounts_note(settings)}"
+    subtitle += f" By {METHOD_NAMES[str(settings.calibration)]}."
     if passed.empty:
         return Page(
             "Summary",
@@ -118,7 +121,7 @@ def _summary(
         Chart(
             "Risk-neutral PD by industry", "line", dates, lines("weighted_pd"), "Probability", "0%"
         ),
-        Chart("Expected losses", "line", dates, [Line("All firms", system["expected_loss"])], unit),
+        Chart("Expected losses", "line", dates, loss_lines(tables, settings), unit),
         Chart("Losses by scenario", "column", passed["scenario"], by_scenario, unit),
     ]
     weakest = (

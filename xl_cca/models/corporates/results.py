@@ -9,6 +9,7 @@ from xl_cca.models.corporates import shocks
 from xl_cca.models.corporates.data import CorporateData
 from xl_cca.models.corporates.pages import pages
 from xl_cca.models.corporates.schema import CorporateSettings
+from xl_cca.models.firms.alternatives import both_methods, warn_of_two_equations
 from xl_cca.models.firms.comparison import compare_models
 from xl_cca.models.firms.indicators import indicators, indicators_by_group
 from xl_cca.models.firms.latest import latest_balance_sheets
@@ -40,6 +41,9 @@ def compute(
         "transmission": shocks.transmission(stressed, history.rate[-1, 0], gdp, settings),
         "models": compare_models(history, settings),
     }
+    methods = both_methods(history, settings)
+    warn_of_two_equations(history, methods["two_equation"], settings, log)
+    tables["calibrations"] = dated(pd.DataFrame({k: v.total for k, v in methods.items()}))
     tables |= {
         name: dated(history.panel(values)) for name, values in merton_panels(history).items()
     }

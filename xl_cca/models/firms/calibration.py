@@ -7,8 +7,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from xl_cca.engine.arrays import Floats
 from xl_cca.engine.calibration import Calibration, calibrate
+from xl_cca.engine.filtering import Filtered, Quotes, filter_assets
 from xl_cca.engine.inversion import assets_from_equity
-from xl_cca.engine.merton import Pricer
+from xl_cca.engine.merton import Pricer, default_free_debt
 from xl_cca.engine.structural.gram_charlier import GramCharlier
 from xl_cca.engine.structural.series import fit_series
 from xl_cca.engine.volatility import periods_per_year
@@ -21,6 +22,17 @@ def two_equations(price: Pricer) -> Callable[..., Calibration]:
     return price.calibrate if isinstance(price, GramCharlier) else calibrate
 
 
+def filter_panel(firms: Firms, rate: Floats, settings: FirmSettings) -> Filtered:
+    quotes = Quotes(
+        firms.equity.to_numpy(),
+        firms.prices.to_numpy(),
+        default_free_debt(firms.barrier, rate, settings.horizon),
+        firms.equity_vol.to_numpy(),
+        firms.clock,
+    )
+    return filter_assets(quotes, settings.horizon, settings.vol_half_life)
+
+
 def calibrate_panel(
     firms: Firms, rate: Floats, settings: FirmSettings
 ) -> tuple[Calibration, Floats]:
@@ -30,6 +42,8 @@ def calibrate_panel(
         for frame in (firms.equity, firms.equity_vol, firms.barrier)
     )
     error = np.broadcast_to(np.nan, equity.shape)
+    if settings.calibration == "filtered":
+        return filter_panel(firms, rate, settings).calibration, error
     if settings.calibration in ("two_equation", "options"):
         return two_equations(settings.price)(equity, vol, barrier, rate, settings.horizon), error
     vol, error = _rolling(firms, equity, barrier, rate, settings)
@@ -54,7 +68,7 @@ def _rolling(
             sliding_window_view(x[:, firm], size)[::step] for x in panels
         )
         fit = fit_series(
-            values, debt, rates, settings.horizon, per_year, settings.calibration, issues
+            values, debt, rates, settings.horizon, per_year, str(settings.calibration), issues
         )
         enough = (~np.isnan(values + debt)).mean(axis=1) > 0.75
         for panel, found in ((vol, fit.asset_vol), (error, fit.standard_error)):

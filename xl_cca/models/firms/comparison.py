@@ -33,6 +33,8 @@ def compare_models(history: History, settings: FirmSettings) -> pd.DataFrame:
 
     plain = under("two_equation")
     sheets = {"Merton": plain}
+    if settings.calibration == "filtered":
+        sheets["Filtered"] = history.position(settings).sheet
     if len(firms.dates) > settings.vol_window:
         sheets |= {"KMV": under("kmv"), "Duan": under("duan")}
     if firms.implied_vols:
@@ -80,6 +82,7 @@ def comparison_page(models: pd.DataFrame, settings: FirmSettings) -> Page:
     skew, kurtosis = _moments(settings)
     captions = {
         "pd": (
+            "Merton is the papers' two equations, on which the last five models are built too. "
             f"Gram-Charlier has a skew of {skew:g} and an excess kurtosis of {kurtosis:g}. "
             f"Shimko and Longstaff-Schwartz have a rate volatility of {settings.rate_vol:.1%}. "
             "CreditGrades overstates the PD of a bank. An empty cell is a fit that failed."

@@ -1,19 +1,23 @@
 """Reads the firms' sheets onto one calendar, that of the market caps."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.structural.edf import table_fault
 from xl_cca.engine.structural.gram_charlier import is_density
+from xl_cca.engine.volatility import trading_clock
 from xl_cca.models.firms.barriers import Accounts, read_barriers
+from xl_cca.models.firms.method import choose_calibration
 from xl_cca.models.firms.roster import Roster, firm_panel, read_roster
 from xl_cca.models.firms.schema import FREQUENCIES, GDP, IMPLIED_VOLS, MARKET_CAP, FirmSettings
-from xl_cca.models.firms.volatility import check_volatilities, read_volatility
+from xl_cca.models.firms.volatility import check_volatilities, read_shares
 from xl_cca.models.periods import chosen_dates
 from xl_cca.models.tables import Bounds, read_table
-from xl_cca.sheets.reading.alignment import as_of
+from xl_cca.sheets.reading.alignment import as_of, day_numbers
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.screening import refuse_negative, warn_frozen
 
@@ -26,6 +30,8 @@ class Firms:
     equity: pd.DataFrame
     """0 once a firm is gone, and NaN where it has no quote."""
     equity_vol: pd.DataFrame
+    """As given, or else realised."""
+    prices: pd.DataFrame
     share_issues: pd.DataFrame
     barrier: pd.DataFrame
     gdp: pd.Series | None
@@ -33,6 +39,7 @@ class Firms:
     """Of 50-delta and 25-delta puts, or neither."""
     frequencies: pd.DataFrame
     """The user's table from distance to default frequency, which may be empty."""
+    calibration: str
 
     @property
     def dates(self) -> pd.DatetimeIndex:
@@ -41,6 +48,18 @@ class Firms:
     @property
     def names(self) -> list[str]:
         return list(self.equity.columns)
+
+    @cached_property
+    def clock(self) -> Floats:
+        return trading_clock(day_numbers(self.dates))
+
+    @cached_property
+    def share_returns(self) -> Floats:
+        """Since each firm's last quote: from its prices, or else from its market caps."""
+        equity = self.equity.where(self.equity > 0)
+        prices = self.prices.where((self.prices > 0) & equity.notna())
+        of_prices, of_caps = (x / x.ffill().shift() - 1 for x in (prices, equity))
+        return floats(of_prices.fillna(of_caps))
 
 
 def read_firms(inputs: Inputs, settings: FirmSettings, lowest_leverage: float) -> Firms:
@@ -60,14 +79,22 @@ def read_firms(inputs: Inputs, settings: FirmSettings, lowest_leverage: float) -
         if firm in equity:
             equity.loc[equity.index > pd.Timestamp(exit_date), firm] = 0.0
     barrier = read_barriers(Accounts(inputs, settings, roster), lowest_leverage)
+    shares = read_shares(inputs, settings, roster)
+    implied_vols = _read_implied_vols(inputs, settings, roster)
+    inputs.chosen["calibration"] = calibration = choose_calibration(
+        inputs, settings, dates=len(equity), given_vol=shares.vol_given, options=bool(implied_vols)
+    )
     return Firms(
         roster,
         equity,
-        *read_volatility(inputs, settings, roster),
+        shares.vol,
+        shares.prices,
+        shares.issues,
         equity * np.nan if barrier is None else barrier,
         _read_gdp(inputs, settings, equity),
-        _read_implied_vols(inputs, settings, roster),
+        implied_vols,
         _read_frequencies(inputs),
+        calibration,
     )
 
 
@@ -75,7 +102,7 @@ def _check_model(inputs: Inputs, settings: FirmSettings) -> None:
     if not is_density(settings.skew, settings.kurtosis):
         message = "this skew and kurtosis make some probabilities negative. Try -0.5 with 1."
         inputs.log.error(inputs.where("skew"), message)
-    elif settings.kurtosis and settings.calibration != "two_equation":
+    elif settings.kurtosis and settings.calibration not in (None, "two_equation"):
         message = "skew and kurtosis work only with `calibration` = two_equation. Set them to 0."
         inputs.log.error(inputs.where("kurtosis"), message)
 

@@ -1,21 +1,22 @@
 """Every firm's risk-adjusted balance sheet on every date, and why any is missing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from xl_cca.engine.arrays import Bools, Floats, Ints, floats
+from xl_cca.engine.arrays import Bools, Floats, Ints, floats, latest_rows
+from xl_cca.engine.filtering import Filtered
 from xl_cca.engine.merton import BalanceSheet
 from xl_cca.engine.stress.shocks import Position
 from xl_cca.errors import Log, refuse
-from xl_cca.models.firms.calibration import calibrate_panel
+from xl_cca.models.firms.calibration import calibrate_panel, filter_panel
 from xl_cca.models.firms.data import Firms
 from xl_cca.models.firms.option_prices import as_options_imply
 from xl_cca.models.firms.schema import FirmSettings
 from xl_cca.sheets.cells import listed
-from xl_cca.sheets.reading.alignment import day_numbers, latest_rows
+from xl_cca.sheets.reading.alignment import day_numbers
 
 REASONS = (
     "",
@@ -38,6 +39,8 @@ class History:
     rate: Floats
     sheet: BalanceSheet
     vol_error: Floats
+    filtered: Filtered
+    """The filter's own results, whichever calibration the run uses."""
     reason: NDArray[np.int8]
     """Positions in `REASONS`."""
     standing: Ints
@@ -75,13 +78,20 @@ class History:
 
 
 def solve_history(firms: Firms, rate: pd.DataFrame, settings: FirmSettings, log: Log) -> History:
+    settings = replace(settings, calibration=firms.calibration)
     rates = np.broadcast_to(rate.to_numpy(), firms.equity.shape)
     if settings.calibration == "options":
         firms = as_options_imply(firms, rates, settings, log)
     equity, vol, barrier = (x.to_numpy() for x in (firms.equity, firms.equity_vol, firms.barrier))
+    filtered = filter_panel(firms, rates, settings)
     no_vol = ~(vol > 0) & (settings.calibration != "options")
+    if settings.calibration == "filtered":
+        fit, error = filtered.calibration, np.broadcast_to(np.nan, equity.shape)
+        # Once it has started, the filter needs no equity volatility.
+        no_vol &= ~fit.converged
+    else:
+        fit, error = calibrate_panel(firms, rates, settings)
     faults = [equity == 0, np.isnan(equity), no_vol, ~(barrier > 0), np.isnan(rates)]
-    fit, error = calibrate_panel(firms, rates, settings)
     reason = np.select([*faults, ~fit.converged], list(range(1, len(REASONS)))).astype(np.int8)
     assets, asset_vol, debt = (
         np.where(reason == 0, x, np.nan) for x in (fit.assets, fit.asset_vol, barrier)
@@ -96,7 +106,9 @@ def solve_history(firms: Firms, rate: pd.DataFrame, settings: FirmSettings, log:
     solved = np.flatnonzero((reason[start:] == 0).any(axis=1))
     if not solved.size:
         raise refuse(firms.roster.caps.sheet, _nothing_solved(reason[-1], len(days), settings))
-    history = History(firms, rates, sheet, error, reason, standing, int(start + solved[0]))
+    history = History(
+        firms, rates, sheet, error, filtered, reason, standing, int(start + solved[0])
+    )
     _explain(history, log)
     _warn_of_absences(history, log)
     _warn_of_slivers(history, log)

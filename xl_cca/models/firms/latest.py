@@ -14,7 +14,7 @@ from xl_cca.engine.structural.first_passage import spread_from_pd
 from xl_cca.engine.structural.series import METHODS, fit_series
 from xl_cca.engine.volatility import frequency_of
 from xl_cca.models.balances import balance_sheet_columns
-from xl_cca.models.firms.calibration import two_equations
+from xl_cca.models.firms.calibration import filter_panel, two_equations
 from xl_cca.models.firms.history import REASONS, History
 from xl_cca.models.firms.schema import FirmSettings
 from xl_cca.sheets.reading.alignment import day_numbers
@@ -26,6 +26,10 @@ def recalibrated(history: History, settings: FirmSettings) -> BalanceSheet:
     equity, vol, barrier, rate = map(
         history.latest, (firms.equity, firms.equity_vol, firms.barrier, history.rate)
     )
+    if settings.calibration == "filtered":
+        filtered = filter_panel(firms, history.rate, settings)
+        assets, vol = map(history.latest, (filtered.assets, filtered.asset_vol))
+        return price(assets, vol, barrier, rate, horizon)
     if settings.calibration not in METHODS:
         fit = two_equations(price)(equity, vol, barrier, rate, horizon)
         return price(fit.assets, fit.asset_vol, barrier, rate, horizon)
@@ -58,7 +62,7 @@ def latest_balance_sheets(history: History, settings: FirmSettings) -> pd.DataFr
     missed = {zones.SAFE.name: zones.SAFEST, zones.AT_RISK: zones.SAFE}
     breaches = {name: limits.breaches(indicators) for name, limits in missed.items()}
     rows = history.standing[-1]
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "firm": firms.names,
             "group": [firms.roster.groups.get(firm) for firm in firms.names],
@@ -86,6 +90,10 @@ def latest_balance_sheets(history: History, settings: FirmSettings) -> pd.DataFr
             ],
         }
     )
+    if settings.calibration == "filtered":
+        # With the volatility that the result implies, the two equations give back its assets.
+        return table.assign(equity_vol=now.equity_vol, realised_vol=vol)
+    return table
 
 
 def _optional_columns(

@@ -20,6 +20,8 @@ _PANELS = {
     "alpha": ("Alpha", "alpha"),
     "contingent_liability": ("Contingent liability", "contingent_liability"),
     "spillover": ("Spillover", "spillover"),
+    "spread_bp": ("Model spread", "spread_bp"),
+    "capital_ratio": ("Capital ratio", "capital_ratio"),
 }
 _MOST_CELLS = 250_000
 

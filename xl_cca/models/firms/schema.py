@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
+from xl_cca.engine.filtering import HALF_LIFE
 from xl_cca.engine.merton import Pricer, balance_sheet
 from xl_cca.engine.structural.gram_charlier import GramCharlier
 from xl_cca.models import options
@@ -62,7 +63,12 @@ class FirmSettings(CommonSettings):
     reporting_lag: int = setting(
         0, number(0, 730, whole=True), "Days from a balance sheet's date until it is published"
     )
-    vol_window: int = setting(120, number(5, whole=True), "Returns in each equity volatility")
+    vol_window: int = setting(
+        120,
+        number(5, whole=True),
+        "Returns in each equity volatility, 120 if empty. Setting it chooses two_equation, "
+        "unless calibration is set too",
+    )
     stale_days: int = setting(
         4, number(0, 366, whole=True), "Days for which a quote stands in for a missing one"
     )
@@ -77,10 +83,16 @@ class FirmSettings(CommonSettings):
         number(0, strict=True),
         "Annual GDP in the unit of the amounts. It wins over any sheet",
     )
-    calibration: str = setting(
-        "two_equation",
-        choice("two_equation", "kmv", "duan", "options"),
-        "How asset volatility is found: two_equation, kmv, duan or options",
+    calibration: str | None = setting(
+        None,
+        choice("filtered", "two_equation", "kmv", "duan", "options"),
+        "How asset volatility is found: filtered, two_equation (the papers' own), kmv, duan or "
+        "options. If empty, it is filtered unless the inputs call for two_equation",
+    )
+    vol_half_life: float = setting(
+        HALF_LIFE,
+        number(2, 2500),
+        "Trading days in which the filter halves the weight of a return",
     )
     calibration_step: int = setting(
         5, number(1, whole=True), "Dates between fits, for kmv and duan"

@@ -1,5 +1,7 @@
 """Each firm's equity volatility: as given, else from prices, else from market caps."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -18,10 +20,18 @@ _JUMP, _CALM = 0.38, 0.15  # Log changes. A three-for-two split is 0.405.
 _ISSUE = 0.02
 
 
-def read_volatility(
-    inputs: Inputs, settings: FirmSettings, roster: Roster
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Also returns the days on which prices show that a firm's number of shares changed."""
+@dataclass(frozen=True)
+class Shares:
+    """Frames on the dates of the market caps."""
+
+    vol: pd.DataFrame
+    vol_given: bool
+    prices: pd.DataFrame
+    issues: pd.DataFrame
+    """The days on which prices show that a firm's number of shares changed."""
+
+
+def read_shares(inputs: Inputs, settings: FirmSettings, roster: Roster) -> Shares:
     caps, log, prices = roster.caps, inputs.log, None
     from_caps = settings.calibration in METHODS
     parts, waiting = [], caps.names
@@ -35,6 +45,7 @@ def read_volatility(
     elif spare := inputs.spare_panel(PRICES):
         prices = match_firms(spare, inputs, roster, "")
     issues = _share_issues(prices, caps.values)
+    quoted = _prices_on_dates(prices, caps, settings, log)
     if from_caps and issues.any(axis=None):
         counts = listed((f"{firm} {n}" for firm, n in issues.sum().items() if n), 30)
         log.note(caps.sheet, f"the numbers of returns left out as share issues are: {counts}.")
@@ -51,7 +62,25 @@ def read_volatility(
     if waiting:
         own = caps.select({firm: firm for firm in waiting})
         parts.append(_from_history(own, caps.values.index, settings, log))
-    return pd.concat(parts, axis=1)[caps.names], issues
+    vol = pd.concat(parts, axis=1)[caps.names]
+    return Shares(vol, bool(given and given.names), quoted, issues)
+
+
+def _prices_on_dates(
+    prices: Panel | None, caps: Panel, settings: FirmSettings, log: Log
+) -> pd.DataFrame:
+    if prices is None:
+        return caps.values * np.nan
+    quoted = as_of(prices.values, caps.values.index, stale_days=settings.stale_days)
+    quoted = quoted.where(quoted >= 0).reindex(columns=caps.names)
+    lapsed = quoted.ffill().notna() & quoted.isna() & (caps.values > 0)
+    if lapsed.any(axis=None):
+        log.note(
+            prices.sheet,
+            f"it has no price for {listed(lapsed.columns[lapsed.any()])} on some dates with a "
+            "market cap. The filter takes those returns from the market cap.",
+        )
+    return quoted
 
 
 def _share_issues(prices: Panel | None, caps: pd.DataFrame) -> pd.DataFrame:

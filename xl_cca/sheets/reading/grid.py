@@ -68,6 +68,13 @@ class Source:
 class Book:
     name: str
     sources: list[Source] = field(default_factory=list)
+    earlier_notes: Source | None = None
+    """The Notes sheet that an earlier run wrote, which is no input."""
+
+    def add_results(self, name: str, load: Callable[[str | None], list[Grid]]) -> None:
+        """Offer a sheet that an earlier run wrote."""
+        if name.partition(" (")[0] == "Notes":
+            self.earlier_notes = Source(name, load)
 
     def add(self, name: str, load: Callable[[str | None], list[Grid]]) -> None:
         self.sources.append(Source(name, cache(load)))

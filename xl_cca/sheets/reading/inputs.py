@@ -48,6 +48,8 @@ class Inputs:
     def __init__(self, book: Book, given: Mapping[str, object], log: Log) -> None:
         self.book, self.log = book, log
         self.understood: dict[str, str] = {}
+        self.chosen: dict[str, object] = {}
+        """Settings that were left empty, and that the model has chosen from the data."""
         self._digest = hashlib.sha256()
         self._scalable: set[Sheet] = set()
         overrides = {name_key(entry.name): entry for entry in declared.given_entries(given)}
@@ -60,6 +62,10 @@ class Inputs:
                     message = f"'{entry.name}' is also set in {first.where}. Keep one of them."
                     log.error(entry.where, message)
         self.entries |= overrides
+        # A workbook that names no format has that of the release that filled it.
+        notes = None if self.is_set("format_version") else book.earlier_notes
+        if notes and (recorded := declared.recorded_format(notes.load(None)[0])):
+            self.entries[name_key(recorded.name)] = recorded
         self.common = declared.parse_settings(CommonSettings, self.entries, Conventions(), log)
         # A newer format may mean anything, so nothing else is worth reporting about it.
         version = self.entries.get(name_key("format_version"))
@@ -88,6 +94,10 @@ class Inputs:
             f"{sheet.name}: {counted(len(entries), 'value')}"
         )
         return values
+
+    def is_set(self, setting: str) -> bool:
+        entry = self.entries.get(name_key(setting))
+        return entry is not None and not is_blank(entry.value)
 
     def where(self, setting: str) -> str:
         entry = self.entries.get(name_key(setting))

@@ -20,7 +20,8 @@ from xl_cca.sheets.reading.grid import Grid
 from xl_cca.sheets.reading.numbers import decimal_mark
 from xl_cca.sheets.reading.parsers import Entry, Parser, choice, number, text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""In format 1, an empty `calibration` means two_equation."""
 _HEADINGS = frozenset({"name", "setting", "settings", "parameter", "key", "option"})
 S = TypeVar("S")
 
@@ -91,6 +92,15 @@ def sheet_entries(grid: Grid) -> Iterator[Entry]:
         if value < len(row) and not is_blank(row[name]) and not is_blank(row[value]):
             where = grid.address(index, value)
             yield Entry(cell_text(row[name]), row[value], where, decimal, grid.epoch)
+
+
+def recorded_format(notes: Grid) -> Entry | None:
+    """The format that the Notes sheet of an earlier run lists among its settings."""
+    for index, row in enumerate(notes.rows):
+        if len(row) > 1 and row[0] == "format_version":
+            version = cell_text(row[1]).partition(" ")[0]
+            return Entry("format_version", version, notes.address(index, 1))
+    return None
 
 
 def given_entries(given: Mapping[str, object]) -> list[Entry]:

@@ -1,0 +1,113 @@
+"""The filtered calibration: asset volatility as a weighted average of past asset returns.
+
+The two equations scale asset volatility down with equity, so a crash lowers the put, and a day
+that leaves their window makes a cliff. The filter has no window to leave.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_cca.engine.arrays import Bools, Floats, Ints, floats
+from xl_cca.engine.calibration import Calibration, calibrate
+from xl_cca.engine.inversion import log_cover
+from xl_cca.engine.volatility import TRADING_DAYS
+
+HALF_LIFE = 45.0
+"""In trading days."""
+
+
+@dataclass(frozen=True)
+class Quotes:
+    """Dates by firms, with NaN where a value is missing. An equity or a price of 0 is gone."""
+
+    equity: Floats
+    prices: Floats
+    """Where a firm has none, the change in its equity counts as its return."""
+    debt: Floats
+    """Default-free debt K."""
+    equity_vol: Floats
+    """Only a firm's first value is used, to start from."""
+    clock: Floats
+    """The time of each date, in years of trading."""
+
+
+@dataclass(frozen=True)
+class Filtered:
+    """Dates by firms, with NaN where a firm has no result."""
+
+    assets: Floats
+    asset_vol: Floats
+    surprises: Floats
+    """Each asset return over the standard deviation that was expected of it."""
+
+    @property
+    def calibration(self) -> Calibration:
+        return Calibration(self.assets, self.asset_vol, ~np.isnan(self.assets))
+
+
+def retention(years: ArrayLike, half_life: ArrayLike) -> Floats:
+    """The weight c that a variance keeps after this many years."""
+    return floats(0.5 ** (floats(years) * TRADING_DAYS / floats(half_life)))
+
+
+def filter_assets(quotes: Quotes, horizon: float, half_life: float = HALF_LIFE) -> Filtered:
+    """Start each firm from the two equations. On each later quote, t years after the last:
+
+        E* = last E x price / last price          so that a share issue is no return
+        A* solves Call(A*, last s, last K) = E*   and r = ln(A* / last A)
+        s^2 = c (last s)^2 + (1 - c) r^2 / t
+        s = s (E* + last K) / (E* + K)            a step in debt keeps the volatility in currency
+        A solves Call(A, s, K) = E
+
+    A date without equity or debt is stepped over. No date reads a later one.
+    """
+    equity, debt = quotes.equity, quotes.debt
+    usable = (equity > 0) & (debt > 0) & (quotes.prices != 0)
+    first_rows, first_vol = _starts(quotes, usable, horizon)
+    active = usable & (np.arange(len(equity))[:, None] >= first_rows)
+    gone = np.cumsum((equity == 0) | (quotes.prices == 0), axis=0, dtype=np.int32)
+    assets, asset_vol, surprises = (np.full(equity.shape, np.nan) for _ in range(3))
+    root_horizon = np.sqrt(horizon)
+
+    last_rows, vol = first_rows.copy(), first_vol
+    cover = np.full(vol.shape, np.nan)
+    for row in np.flatnonzero(active.any(axis=1)):
+        firms = np.flatnonzero(active[row])
+        going = firms[first_rows[firms] < row]
+        now, last = (row, going), (last_rows[going], going)
+        moved = equity[last] * quotes.prices[now] / quotes.prices[last]
+        moved = np.where(np.isnan(moved), equity[now], moved)
+        moved_cover = log_cover(moved / debt[last], vol[going] * root_horizon, cover[going])
+        years = quotes.clock[row] - quotes.clock[last[0]]
+        surprise = (moved_cover - cover[going]) / (vol[going] * np.sqrt(years))
+        # A firm that comes back after it was gone has no return across that time.
+        surprise[gone[now] > gone[last]] = np.nan
+        kept = retention(years, half_life)
+        growth = np.where(np.isnan(surprise), 1.0, kept + (1 - kept) * surprise**2)
+        vol[going] *= np.sqrt(growth) * (moved + debt[last]) / (moved + debt[now])
+        surprises[now], cover[going] = surprise, moved_cover
+
+        now = row, firms
+        cover[firms] = log_cover(equity[now] / debt[now], vol[firms] * root_horizon, cover[firms])
+        assets[now], asset_vol[now] = debt[now] * np.exp(cover[firms]), vol[firms]
+        last_rows[firms] = row
+    asset_vol[np.isnan(assets)] = np.nan
+    return Filtered(assets, asset_vol, surprises)
+
+
+def _starts(quotes: Quotes, usable: Bools, horizon: float) -> tuple[Ints, Floats]:
+    """Each firm's first row on which the two equations can be solved, and their volatility.
+
+    A firm that has no such row gets one past the last.
+    """
+    candidates = usable & (quotes.equity_vol > 0)
+    rows = np.full(usable.shape[1], len(usable))
+    vol = np.full(usable.shape[1], np.nan)
+    while (firms := np.flatnonzero(np.isnan(vol) & candidates.any(axis=0))).size:
+        at = candidates[:, firms].argmax(axis=0), firms
+        fit = calibrate(quotes.equity[at], quotes.equity_vol[at], quotes.debt[at], 0.0, horizon)
+        vol[firms], candidates[at] = fit.asset_vol, False
+        rows[firms] = np.where(fit.converged, at[0], len(usable))
+    return rows, vol

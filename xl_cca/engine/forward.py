@@ -1,0 +1,118 @@
+"""Total expected losses some days ahead, by filtered historical simulation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from xl_cca.engine.arrays import Floats, floats
+from xl_cca.engine.filtering import retention
+from xl_cca.engine.merton import balance_sheet
+from xl_cca.engine.volatility import TRADING_DAYS
+
+POOL_DATES = 750
+FEWEST_DATES = 10
+_PATHS, _MOST_PATHS = 1000, 20_000
+_TAIL_PATHS = 50
+
+
+@dataclass(frozen=True)
+class Today:
+    """One value for each firm."""
+
+    assets: Floats
+    asset_vol: Floats
+    debt: Floats
+
+
+@dataclass(frozen=True)
+class Method:
+    horizon: float
+    half_life: float
+    confidence: float
+    seed: int
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The distribution of the total expected loss, so many trading days ahead."""
+
+    days: float
+    low: float
+    """The quantile at 1 - confidence."""
+    lower_quartile: float
+    median: float
+    upper_quartile: float
+    var: float
+    es: float
+    contributions: Floats
+    """Each firm's mean loss on the paths beyond the VaR. They add up to the ES."""
+
+
+def pool_of(surprises: Floats) -> Floats:
+    """The last dates on which any firm has a surprise, centred, and with no gaps.
+
+    A firm without one takes that date's mean over the others, scaled to a like size. That errs
+    toward dependence, where a 0 would make a newly listed firm look calm.
+    """
+    pool = surprises[~np.isnan(surprises).all(axis=1)][-POOL_DATES:]
+    if not len(pool):
+        return pool
+    known = ~np.isnan(pool)
+    pool = pool - np.nansum(pool, axis=0) / np.maximum(known.sum(axis=0), 1)
+    common = np.nanmean(pool, axis=1, keepdims=True)
+    if common.any():
+        common *= np.sqrt(np.nanmean(pool**2) / np.mean(common**2))
+    pool = np.where(known, pool, common)
+    return floats(pool - pool.mean(axis=0))
+
+
+def look_ahead(
+    today: Today, pool: Floats, days: Sequence[float], step_years: float, method: Method
+) -> list[Outlook]:
+    """Draw whole dates from the pool, so that firms move together.
+
+    Along a path each draw is scaled by the volatility, which is updated as the filter does. The
+    puts are then repriced at today's debt. `days` must rise, and `step_years` is the usual time
+    between quotes, which is about the length of each step.
+    """
+    paths = int(np.clip(round(_TAIL_PATHS / (1 - method.confidence)), _PATHS, _MOST_PATHS))
+    # Both are in units of today's volatility, and single precision halves the time.
+    growth = np.zeros((paths, today.assets.size), dtype=np.float32)
+    vol = np.ones_like(growth)
+    outlooks, taken = [], 0
+    for before, until in zip([0, *days], days, strict=False):
+        years = (until - before) / TRADING_DAYS
+        steps = max(round(years / step_years), 1)
+        kept = retention(years / steps, method.half_life)
+        moves = (pool * np.sqrt(years / steps)).astype(np.float32)
+        updates = np.sqrt(kept + (1 - kept) * pool**2).astype(np.float32)
+        for step in range(taken, taken + steps):
+            drawn = (_uniforms(method.seed, step, paths) * len(pool)).astype(np.intp)
+            growth += vol * moves.take(drawn, axis=0)
+            vol *= updates.take(drawn, axis=0)
+        taken += steps
+        with np.errstate(over="ignore"):
+            cover = np.exp(np.clip(growth * today.asset_vol, -600, 600))
+        sheet = balance_sheet(
+            today.assets / today.debt * cover, vol * today.asset_vol, 1.0, 0.0, method.horizon
+        )
+        outlooks.append(_outlook(until, sheet.expected_loss * today.debt, method.confidence))
+    return outlooks
+
+
+@lru_cache(maxsize=512)
+def _uniforms(seed: int, step: int, paths: int) -> Floats:
+    """Stratified, and the same on every date, so that the series of results is smooth."""
+    return floats((np.random.default_rng([seed, step]).permutation(paths) + 0.5) / paths)
+
+
+def _outlook(days: float, losses: Floats, confidence: float) -> Outlook:
+    totals = losses.sum(axis=1)
+    count = max(round(len(totals) * (1 - confidence)), 1)
+    parts = losses[np.argpartition(totals, -count)[-count:]].mean(axis=0)
+    low, lower, median, upper, var = np.quantile(
+        totals, [1 - confidence, 0.25, 0.5, 0.75, confidence]
+    ).tolist()
+    return Outlook(days, low, lower, median, upper, var, float(parts.sum()), parts)

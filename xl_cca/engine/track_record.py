@@ -1,0 +1,51 @@
+"""Measures of how a risk figure has behaved: in crashes, and against what came next."""
+
+import numpy as np
+
+from xl_cca.engine.arrays import Bools, Floats, Ints, floats, latest_rows
+from xl_cca.engine.volatility import TRADING_DAYS
+
+CRASH = 0.1
+_NEAR = 0.25
+"""How far a row may lie from the date that a forecast was for, as a share of its reach."""
+
+
+def previous(values: Floats) -> Floats:
+    """For each row, each column's last value before it."""
+    before = np.vstack([np.full(values[:1].shape, np.nan), values[:-1]])
+    return floats(np.take_along_axis(before, np.maximum(latest_rows(~np.isnan(before)), 0), 0))
+
+
+def crash_days(returns: Floats, loss_ratios: Floats) -> tuple[Bools, Bools]:
+    """Where shares fell by over 10%, and where the loss ratio then fell with them."""
+    change = loss_ratios - previous(loss_ratios)
+    crashes = (returns < -CRASH) & ~np.isnan(change)
+    return crashes, crashes & (change < 0)
+
+
+def rows_ahead(clock: Floats, rows: Ints, days: float) -> Ints:
+    """The row that comes this many trading days after each of `rows`, or -1 if there is none."""
+    reach = days / TRADING_DAYS
+    wanted = clock[rows] + reach
+    nearest = np.rint(np.interp(wanted, clock, np.arange(clock.size))).astype(np.intp)
+    arrived = wanted <= clock[-1] + np.diff(clock[-2:]).sum() / 2
+    return np.where(arrived & (np.abs(clock[nearest] - wanted) <= _NEAR * reach), nearest, -1)
+
+
+def later_totals(losses: Floats, counted: Bools, later: Ints) -> Floats:
+    """The total, on each `later` row, of the firms that its forecast `counted`.
+
+    A firm that has left keeps its last loss, since failing is no fall in losses.
+    """
+    held = np.take_along_axis(losses, np.maximum(latest_rows(~np.isnan(losses)), 0), 0)
+    return np.where(later >= 0, np.where(counted, held[later], 0.0).sum(axis=1), np.nan)
+
+
+def worst_year(exceeded: Bools, clock: Floats) -> float:
+    """The highest share of exceedances in any whole year of forecasts. NaN if there is none."""
+    ends = np.flatnonzero(clock >= clock[:1] + 1 - 1e-9)
+    if not ends.size:
+        return np.nan
+    starts = clock.searchsorted(clock[ends] - 1 + 1e-9)
+    counts = np.concatenate([[0], np.cumsum(exceeded)])
+    return float(((counts[ends + 1] - counts[starts]) / (ends + 1 - starts)).max())

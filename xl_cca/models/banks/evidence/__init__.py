@@ -1,0 +1,1 @@
+"""How far to trust a run, judged on the user's own data."""

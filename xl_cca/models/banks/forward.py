@@ -1,0 +1,70 @@
+"""Expected losses 5, 20 and 60 trading days ahead, as they looked on each systemic date."""
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.arrays import Floats
+from xl_cca.engine.forward import FEWEST_DATES, Method, Today, look_ahead, pool_of
+from xl_cca.engine.systemic.rolling import window_ends
+from xl_cca.engine.volatility import periods_per_year, usual_gaps
+from xl_cca.errors import Log
+from xl_cca.models.banks.schema import BankSettings
+from xl_cca.models.base import Progress
+from xl_cca.models.firms.history import History
+from xl_cca.sheets.reading.alignment import day_numbers
+
+DAYS = (5, 20, 60)
+_FIGURES = ["median", "var", "es", "low", "lower_quartile", "upper_quartile"]
+_THIN_POOL = 60
+
+
+def forward_tables(
+    history: History, filtered_losses: Floats, settings: BankSettings, log: Log, progress: Progress
+) -> dict[str, pd.DataFrame]:
+    """They always start from the filter, whose volatility can be carried along a path."""
+    firms, filtered = history.firms, history.filtered
+    assets, vol, debt, losses = map(
+        history.carried,
+        (filtered.assets, filtered.asset_vol, history.sheet.default_free_debt, filtered_losses),
+    )
+    ends = window_ends(history.sheet.assets, settings.window, settings.step)
+    ends = ends[ends >= history.first_row] if ends.size else np.array([len(assets) - 1])
+    step_years = 1 / periods_per_year(usual_gaps(day_numbers(firms.dates)))
+    method = Method(settings.horizon, settings.vol_half_life, settings.confidence, settings.seed)
+    names, rows, parts, pooled = np.array(firms.names), [], [], 0
+    for done, row in enumerate(ends, 1):
+        progress("Looking ahead", done, len(ends))
+        alive = np.flatnonzero(~np.isnan(assets[row]))
+        pool = pool_of(filtered.surprises[: row + 1, alive])
+        if (pooled := len(pool)) < FEWEST_DATES:
+            continue
+        day, today = firms.dates[row], Today(assets[row, alive], vol[row, alive], debt[row, alive])
+        for outlook in look_ahead(today, pool, DAYS, step_years[row], method):
+            figures = [getattr(outlook, name) for name in _FIGURES]
+            rows.append((day, outlook.days, *figures, alive.size, losses[row, alive].sum()))
+            parts += [
+                (day, outlook.days, name, firms.roster.groups.get(name), part, outlook.es)
+                for name, part in zip(names[alive].tolist(), outlook.contributions, strict=True)
+            ]
+    _explain(pooled, log)
+
+    forward = pd.DataFrame(rows, columns=["date", "days", *_FIGURES, "firms", "sum"])
+    if firms.gdp is not None:
+        for name in ("var", "es"):
+            forward[f"{name}_to_gdp"] = forward[name] / firms.gdp[forward["date"]].to_numpy()
+    by_firm = pd.DataFrame(parts, columns=["date", "days", "firm", "group", "es", "es_share"])
+    by_firm["es_share"] = by_firm["es"] / by_firm["es_share"].where(by_firm["es_share"] > 0)
+    return {"forward": forward, "forward_contributions": by_firm}
+
+
+def _explain(dates: int, log: Log) -> None:
+    if dates < FEWEST_DATES:
+        message = f"There is no look ahead: it needs {FEWEST_DATES} asset returns. Add history."
+        log.note("", message)
+        return
+    doubt = " So few may hold no bad day, and the tail is then too thin." * (dates < _THIN_POOL)
+    log.note("", f"The last look ahead draws on the returns of {dates} dates.{doubt}")
+
+
+def last_date(table: pd.DataFrame, today: pd.Timestamp) -> pd.DataFrame:
+    return table[table["date"] == today]
