@@ -11,7 +11,8 @@ from benchmarks.measure import Result, in_new_process, timed
 from xl_cca.errors import Log
 from xl_cca.hosts.files.fill import Job, fill
 from xl_cca.hosts.files.sources import open_input
-from xl_cca.sheets.reading.inputs import Inputs, Sheet
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.sheet import Sheet
 
 
 def command(*args):

@@ -19,7 +19,7 @@ ROOT = Path(__file__).parents[1]
 def test_the_template_is_current(tmp_path, name):
     """If not: xl-cca new NAME workbooks --force"""
     fresh, kept = (
-        values_of(new_workbook(name, tmp_path)),
+        values_of(new_workbook(name, tmp_path).path),
         values_of(ROOT / f"workbooks/{name}.xlsx"),
     )
     assert list(fresh) == list(kept)

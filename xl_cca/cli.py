@@ -1,7 +1,8 @@
 """The `xl-cca` command."""
 
+import signal
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -25,7 +26,9 @@ Set = Annotated[
 With = Annotated[
     list[str] | None,
     typer.Option(
-        "--with", metavar="SHEET=FILE", help="Take a sheet from another file. Repeats are stacked."
+        "--with",
+        metavar="SHEET=SOURCE",
+        help="Take a sheet from FILE, FILE::SHEET or FILE::SHEET::COLUMN. One * gathers a panel.",
     ),
 ]
 ModelName = Annotated[
@@ -64,11 +67,28 @@ def new(
     model: Annotated[str, typer.Argument(help="A model, such as banks; or functions.")],
     path: Annotated[Path | None, typer.Argument(help="Default: MODEL.xlsx here.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
+    empty: Annotated[bool, typer.Option("--empty", help="Leave out the example.")] = False,
+    sources: Annotated[
+        list[Path] | None,
+        typer.Option("--from", metavar="FILE_OR_FOLDER", help="Take your data from here."),
+    ] = None,
+    borrowed: With = None,
+    settings: Set = None,
 ) -> None:
-    """Write a template, with example data and a guide."""
-    from xl_cca.hosts.files.templates import new_workbook
+    """Write a workbook: with example data, empty, or with your own data."""
+    from xl_cca.hosts.files.templates import import_workbook, new_workbook
 
-    typer.echo(f"Wrote {new_workbook(model, path, overwrite=force)}")
+    if sources or borrowed or (empty and settings):
+        extra, given = _extra(borrowed), _given(settings, None)
+        written = import_workbook(model, path, sources or (), extra, given, overwrite=force)
+    elif settings:
+        raise refuse("--set", "it goes with --from, --with or --empty.")
+    else:
+        written = new_workbook(model, path, overwrite=force, empty=empty)
+    for step, text in written.account:
+        typer.echo(f"{typer.style(step + ':', bold=True)} {text}")
+    _tell_of_backups(written.backups)
+    typer.echo(f"Wrote {written.path}")
 
 
 @app.command()
@@ -114,6 +134,7 @@ def run(
         _tell(warnings[:_MOST_WARNINGS])
         if len(warnings) > _MOST_WARNINGS:
             typer.echo(f"Notes has {len(warnings) - _MOST_WARNINGS} more warnings.", err=True)
+        _tell_of_backups(filled.backups)
         typer.echo(f"Wrote {filled.path}" + (f", and CSV files in {job.csv}" if csv else ""))
         written.append(filled.path)
     if len(written) < len(inputs):
@@ -223,9 +244,13 @@ def _given(settings: list[str] | None, model: str | None) -> dict[str, object]:
     return dict(_pairs(settings, "--set", "NAME=VALUE") + ([("model", model)] if model else []))
 
 
-def _extra(borrowed: list[str] | None) -> list[tuple[str, Path]]:
-    pairs = _pairs(borrowed, "--with", "SHEET=FILE")
-    return [(sheet, Path(file).expanduser()) for sheet, file in pairs]
+def _extra(borrowed: list[str] | None) -> list[tuple[str, str]]:
+    return _pairs(borrowed, "--with", "SHEET=SOURCE")
+
+
+def _tell_of_backups(backups: Mapping[Path, Path]) -> None:
+    for path, backup in backups.items():
+        typer.echo(f"{path} held other work, which is kept in the backup {backup}")
 
 
 def _tell(problems: Iterable[Problem], err: bool = True) -> None:
@@ -253,8 +278,12 @@ def main() -> None:
         # A Windows console's code page may lack the letters of a firm's name.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
+    # So that being told to end also removes temporary files and stops the workers.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         app(prog_name="xl-cca")
     except InputError as error:
         _tell(error.problems)
         sys.exit(BAD_INPUT)
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)

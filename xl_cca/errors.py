@@ -1,6 +1,7 @@
 """What can be wrong with an input, and where."""
 
-from dataclasses import dataclass, field
+import sys
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 Level: TypeAlias = Literal["error", "warning", "note"]
@@ -31,30 +32,56 @@ def refuse(where: str, message: str) -> InputError:
     return InputError(Problem("error", where, message))
 
 
+_MANY = 3
+_MOST_PLACES = 6
+
+
 @dataclass
 class Log:
     """Collects problems, so that one pass can report them all."""
 
-    _seen: dict[Problem, None] = field(default_factory=dict)
+    _kinds: dict[Problem, object] = field(default_factory=dict)
+    left_out: dict[str, str] = field(default_factory=dict)
+    """Each firm that the totals on the last date leave out, and why."""
 
     @property
     def problems(self) -> list[Problem]:
-        return list(self._seen)
+        """Many warnings of one kind become one, and the rest of them become notes."""
+        alike: dict[object, list[Problem]] = {}
+        for problem, kind in self._kinds.items():
+            if problem.level == "warning":
+                alike.setdefault(kind, []).append(problem)
+        told: dict[Problem, Problem] = {}
+        for first, *others in (group for group in alike.values() if len(group) >= _MANY):
+            places = [place for place in dict.fromkeys(p.where for p in others) if place]
+            shown = f", at {', '.join(places[:_MOST_PLACES])}" if places else ""
+            shown += " and elsewhere" if len(places) > _MOST_PLACES else ""
+            more = f" There are {len(others):,} more like it{shown}. Notes lists each."
+            told[first] = replace(first, message=first.message + more)
+            told |= {other: replace(other, level="note") for other in others}
+        return [told.get(problem, problem) for problem in self._kinds]
 
     def add(self, *problems: Problem) -> None:
-        self._seen |= dict.fromkeys(problems)
+        for problem in problems:
+            self._kinds.setdefault(problem, problem.message)
+
+    def adopt(self, other: "Log") -> None:
+        self._kinds |= other._kinds
 
     def error(self, where: str, message: str) -> None:
         self.add(Problem("error", where, message))
 
     def warn(self, where: str, message: str) -> None:
-        self.add(Problem("warning", where, message))
+        # As with Python's own warnings, those from one line of code are of one kind.
+        caller = sys._getframe(1)
+        self._kinds.setdefault(Problem("warning", where, message), (caller.f_code, caller.f_lineno))
 
     def note(self, where: str, message: str) -> None:
         self.add(Problem("note", where, message))
 
     def of_level(self, level: Level) -> list[Problem]:
-        return [problem for problem in self.problems if problem.level == level]
+        problems = self._kinds if level == "error" else self.problems
+        return [problem for problem in problems if problem.level == level]
 
     def stop_on_errors(self) -> None:
         if errors := self.of_level("error"):

@@ -6,7 +6,8 @@ from tests.support.files import book_of
 from xl_cca.errors import Log
 from xl_cca.models.tables import Bounds, read_table
 from xl_cca.sheets.cells import CellError
-from xl_cca.sheets.reading.inputs import Inputs, Sheet
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.sheet import Sheet
 
 
 def read(*rows):

@@ -11,7 +11,8 @@ import pytest
 from xl_cca.errors import InputError, Log
 from xl_cca.models.runner import run_book
 from xl_cca.sheets.reading.grid import Book, Grid
-from xl_cca.sheets.reading.inputs import Inputs, Sheet
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.sheet import Sheet
 
 
 def rows_of(content):
@@ -112,3 +113,7 @@ def assert_same_cells(found, expected, rel=1e-9):
             pytest.approx(value, rel=rel, abs=1e-9) if isinstance(value, int | float) else value
         )
         assert found[place] == wanted, place
+
+
+def summary_text(report):
+    return "\n".join(getattr(block, "text", "") for block in report._pages[0].blocks)

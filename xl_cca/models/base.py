@@ -7,8 +7,9 @@ from typing import Generic, TypeAlias, TypeVar
 import pandas as pd
 
 from xl_cca.errors import Log
-from xl_cca.sheets.reading.inputs import Inputs, Sheet
+from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.settings import CommonSettings
+from xl_cca.sheets.reading.sheet import Sheet
 from xl_cca.sheets.report import Page
 
 S = TypeVar("S", bound=CommonSettings)
@@ -40,3 +41,7 @@ class Model(Generic[S, D]):
     """Finds every problem that it can without running. `xl-cca check` stops after it."""
     compute: Callable[[D, S, Log, Progress], Results]
     template: Callable[[], list[Page]]
+    tables: Sequence[str]
+    """The name of every result table that it may give."""
+    locate: Callable[[Inputs], bool] = lambda _: False
+    """Points its sheets at data in a layout that only it knows. True if it found any."""

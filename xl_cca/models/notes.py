@@ -7,10 +7,10 @@ import pandas as pd
 
 from xl_cca._version import __version__
 from xl_cca.errors import Log
-from xl_cca.sheets.cells import cell_text, counted
+from xl_cca.sheets.cells import cell_text, counted, listed
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.settings import CommonSettings, meanings
-from xl_cca.sheets.report import Block, Column, Page, Table, Text
+from xl_cca.sheets.report import Block, Column, Figures, Page, Table, Text
 
 _OUR_WORDS = (
     *("a", "an", "each", "it", "it,", "its", "months", "more", "no", "of", "on", "spreads"),
@@ -32,6 +32,17 @@ def with_warning_count(blocks: Sequence[Block], log: Log) -> list[Block]:
         takewhile(lambda block: isinstance(block, Text) and block.style == "alert", blocks)
     )
     return [*alerts, *[Text(text, "caution")] * bool(count), *blocks[len(alerts) :]]
+
+
+def with_left_out(blocks: Sequence[Block], log: Log) -> list[Block]:
+    """Above the charts and tables, which are where the totals are read from."""
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in log.left_out.items():
+        by_reason.setdefault(reason, []).append(name)
+    told = "; ".join(f"{listed(names, 40)} ({reason})" for reason, names in by_reason.items())
+    at = len(list(takewhile(lambda block: isinstance(block, Text | Figures), blocks)))
+    named = [Text(f"Left out of the totals on the last date: {told}.")] if told else []
+    return [*blocks[:at], *named, *blocks[at:]]
 
 
 def setting_text(value: object) -> str:

@@ -1,8 +1,9 @@
 """Checks that a sheet of spreads is in basis points."""
 
-from xl_cca.sheets.reading.inputs import Inputs, Sheet
+from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.panel import Panel
 from xl_cca.sheets.reading.screening import refuse_negative
+from xl_cca.sheets.reading.sheet import Sheet
 
 
 def check_spreads(panel: Panel, sheet: Sheet, inputs: Inputs) -> None:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from xl_cca.sheets.reading.inputs import Inputs, Sheet
+from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.records import by_name
+from xl_cca.sheets.reading.sheet import Sheet
 
 
 @dataclass(frozen=True)

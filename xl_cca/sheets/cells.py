@@ -90,10 +90,10 @@ class Spellings(dict[str, str]):
         return self.setdefault(name_key(name), name)
 
 
-def suggestion(name: str, known: Iterable[str]) -> str:
+def suggestion(name: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """A sentence that offers the nearest known name, or nothing."""
     by_key = {name_key(option): option for option in known}
-    close = get_close_matches(name_key(name), by_key, n=1)
+    close = get_close_matches(name_key(name), by_key, 1, likeness)
     return f" Did you mean '{by_key[close[0]]}'?" if close else ""
 
 
@@ -105,3 +105,14 @@ def listed(names: Iterable[object], most: int = 8) -> str:
 
 def counted(number: float, noun: str) -> str:
     return f"{number:,.10g} {noun}{'' if abs(number) == 1 else 's'}"
+
+
+def starred(pattern: str, text: str) -> str | None:
+    """What the pattern's one `*` stands for in the text. With no `*` it is empty if the two are
+    one name. None means that they do not match."""
+    before, star, after = pattern.partition("*")
+    if not star:
+        return "" if name_key(pattern) == name_key(text) else None
+    ends = (re.sub(r"(?:\\ |_)+", r"[\\s_]+", re.escape(end)) for end in (before, after))
+    found = re.fullmatch("(.+?)".join(ends), cell_text(text), re.IGNORECASE)
+    return found[1].strip() if found else None

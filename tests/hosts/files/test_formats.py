@@ -25,7 +25,8 @@ from xl_cca.hosts.files import package
 from xl_cca.hosts.files.fill import Job, fill
 from xl_cca.hosts.files.sources import open_input
 from xl_cca.sheets.reading import grid
-from xl_cca.sheets.reading.inputs import Inputs, Sheet
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.sheet import Sheet
 
 
 def german(cell):

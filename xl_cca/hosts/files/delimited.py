@@ -5,10 +5,11 @@ import csv
 import io
 import re
 from collections import Counter
+from typing import Any
 
 import pandas as pd
 
-from xl_cca.errors import Problem, refuse
+from xl_cca.errors import InputError, Problem, refuse
 from xl_cca.sheets.reading.grid import Grid, check_size
 
 _MARKS = (
@@ -22,9 +23,48 @@ _DELIMITERS = "\t;|,"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
+def is_text(data: bytes) -> bool:
+    """Whether a file holds lines of delimited text, or a web page's table, whatever its name."""
+    if data.startswith((b"PK", b"\xd0\xcf")):
+        return False
+    try:
+        text = _decode(data, "", None)[0][:200_000]
+    except InputError:
+        return False
+    printable = not re.search(r"[\x00-\x08\x0e-\x19]", text)
+    return printable and (_is_html(text) or max(_regularity(text, d) for d in _DELIMITERS) > 3)
+
+
+def _is_html(text: str) -> bool:
+    return re.match(r"\s*<(!doctype html|html|table|meta|head|style)", text, re.I) is not None
+
+
+def _html_rows(text: str) -> list[list[str]]:
+    from lxml import html
+
+    return [
+        [
+            piece
+            for cell in row.xpath("td|th")
+            for piece in [" ".join(cell.text_content().split()), *[""] * (_span(cell) - 1)]
+        ]
+        for row in html.fromstring(text.encode(), parser=html.HTMLParser(encoding="utf-8")).iter(
+            "tr"
+        )
+    ]
+
+
+def _span(cell: Any) -> int:
+    span = cell.get("colspan", "")
+    return min(int(span), 1000) if span.isdecimal() else 1
+
+
 def read_csv(data: bytes, name: str, encoding: str | None) -> Grid:
     text, problems = _decode(data, name, encoding)
     text = text.rstrip("\x1a")
+    if _is_html(text):
+        rows = _html_rows(text)
+        return Grid(name, _padded(rows, name), problems=problems)
     if declared := re.match(r'"?sep=(.)"?[^\w\r\n]*[\r\n]+', text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
@@ -38,13 +78,19 @@ def read_csv(data: bytes, name: str, encoding: str | None) -> Grid:
         raise refuse(name, message) from None
     if text.count('"') % 2 and rows and any("\n" in cell.strip() for cell in rows[-1]):
         raise refuse(name, f"a quote on line {len(rows)} is never closed. Close it, or delete it.")
-    width = max(map(len, rows), default=0)
-    check_size(name, width * len(rows))
     if "'" in text or '="' in text:
         rows = [[_unguarded(cell) for cell in row] for row in rows]
+    return Grid(
+        name, _padded(rows, name), bool(declared), decimal_point=delimiter == ",", problems=problems
+    )
+
+
+def _padded(rows: list[list[str]], name: str) -> list[list[str]]:
+    width = max(map(len, rows), default=0)
+    check_size(name, width * len(rows))
     for row in rows:
         row += [""] * (width - len(row))
-    return Grid(name, rows, top=bool(declared), decimal_point=delimiter == ",", problems=problems)
+    return rows
 
 
 def _decode(data: bytes, name: str, encoding: str | None) -> tuple[str, tuple[Problem, ...]]:

@@ -3,7 +3,8 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Mapping
+import tempfile
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 from xl_cca.errors import refuse
@@ -33,6 +34,9 @@ def read_file(path: Path) -> bytes:
 def check_target(path: Path) -> None:
     if path.is_dir():
         raise refuse(str(path), "this is a folder. Name a file to write.")
+    # The mode is read too, since an administrator may write to anything.
+    if path.exists() and not (os.access(path, os.W_OK) and path.stat().st_mode & 0o222):
+        raise refuse(str(path), "this file is read-only, and is as it was. Choose another name.")
     if path.exists() and (lock := lock_file(path)):
         raise refuse(
             str(path),
@@ -41,8 +45,36 @@ def check_target(path: Path) -> None:
         )
 
 
-def write_files(files: Mapping[Path, bytes]) -> None:
-    """Write every file in full beside its target, and only then move each into place."""
+def is_among(path: Path, others: Iterable[Path]) -> bool:
+    """By the file itself, which a link or another case of its name may hide."""
+    return any(
+        path.resolve() == other.resolve()
+        or (path.exists() and other.exists() and path.samefile(other))
+        for other in others
+    )
+
+
+def refuse_inputs(outputs: Iterable[Path], inputs: Collection[Path], remedy: str) -> None:
+    for path in outputs:
+        if is_among(path, inputs):
+            raise refuse(str(path), f"this run already reads or writes that file. {remedy}")
+
+
+def check_folder(folder: Path) -> None:
+    """Only writing a file shows that one can be written."""
+    nearest = next(one for one in (folder.absolute(), *folder.absolute().parents) if one.exists())
+    try:
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        message = f"nothing can be written here ({error.strerror}). Choose another place."
+        raise refuse(str(folder), message) from None
+
+
+def write_files(files: Mapping[Path, bytes], backups: Mapping[Path, Path] | None = None) -> None:
+    """Write every file in full beside its target, and only then move each into place.
+
+    `backups` says where to copy some of the files that are replaced.
+    """
     staged: dict[Path, Path] = {}
     target = Path()
     try:
@@ -57,6 +89,8 @@ def write_files(files: Mapping[Path, bytes]) -> None:
                 os.fsync(stream.fileno())
             if real.exists():
                 shutil.copymode(real, staged[real])
+        for target, backup in (backups or {}).items():
+            shutil.copy2(target, backup)
         for target, temporary in staged.items():
             temporary.replace(target)
     except OSError as error:

@@ -7,10 +7,26 @@ from pathlib import Path
 
 from xl_cca.errors import Log, refuse
 from xl_cca.hosts.files.delimited import table_bytes
-from xl_cca.hosts.files.disk import check_target, write_files
-from xl_cca.hosts.files.sources import open_input
+from xl_cca.hosts.files.disk import (
+    check_folder,
+    check_target,
+    is_among,
+    read_file,
+    refuse_inputs,
+    remove_files,
+    write_files,
+)
+from xl_cca.hosts.files.keeping import (
+    LISTING,
+    backup_name,
+    earlier_results,
+    is_replaceable,
+    listing_bytes,
+    output_bytes,
+)
+from xl_cca.hosts.files.sources import Extra, open_input
 from xl_cca.models.base import Progress, silent
-from xl_cca.models.runner import run_book
+from xl_cca.models.runner import read_book, run_book, run_reading
 from xl_cca.sheets.report import Report
 
 
@@ -18,7 +34,7 @@ from xl_cca.sheets.report import Report
 class Job:
     source: Path
     settings: Mapping[str, object] = field(default_factory=dict)
-    extra: Sequence[tuple[str, Path]] = ()
+    extra: Extra = ()
     output: Path | None = None
     """A file, or a folder to put the default name in."""
     in_place: bool = False
@@ -29,6 +45,8 @@ class Job:
 class Filled:
     report: Report
     path: Path
+    backups: Mapping[Path, Path]
+    """Where each file that held someone's work was kept."""
 
 
 def run(path: str | os.PathLike[str], /, **settings: object) -> Report:
@@ -48,21 +66,44 @@ def fill(job: Job, progress: Progress = silent, taken: Sequence[Path] = ()) -> F
     log = Log()
     opened = open_input(job.source, job.extra, log)
     target = _target(job, writable=opened.package is not None)
-    others = [*taken, *(file for _, file in job.extra)]
-    if not job.in_place and target.resolve() in {file.resolve() for file in others}:
-        raise refuse(str(target), "this run already reads or writes that file. Use -o.")
+    in_place = target.resolve() == job.source.resolve()
+    inputs = [*taken, *opened.files]
+    if not in_place:
+        refuse_inputs([target], inputs, "Use -o to choose another name.")
     check_target(target)
-    report = run_book(opened.book, job.settings, log, progress)
+    for folder in filter(None, (target.parent, job.csv)):
+        check_folder(folder)
+    progress("Reading", 0, 1)
+    reading = read_book(opened.book, job.settings, log)
+    names = (*reading.model.tables, "notes")
+    tables = {name: job.csv / f"{name}.csv" for name in names} if job.csv else {}
+    refuse_inputs(tables.values(), inputs, "Give --csv another folder.")
+    for path in tables.values():
+        check_target(path)
+    report = run_reading(reading, progress)
 
     progress("Writing", 0, 1)
+    precious = [] if in_place or is_replaceable(target, opened.package) else [target]
     if package := opened.package:
         graft(package, report._pages)
-    files = {target: (package or results_workbook(report._pages)).to_bytes()}
+    package = package or results_workbook(report._pages)
+    files = {target: package.to_bytes() if in_place else output_bytes(package)}
+    stale = []
     if job.csv:
-        files |= {job.csv / f"{name}.csv": table_bytes(t) for name, t in report.tables.items()}
-    write_files(files)
+        written = {tables[name]: table_bytes(table) for name, table in report.tables.items()}
+        ours = earlier_results(job.csv)
+        precious += [path for path, data in written.items() if _differs(path, data, ours)]
+        stale = [path for path in ours if path not in written and not is_among(path, inputs)]
+        files |= written | {job.csv / LISTING: listing_bytes(written)}
+    backups = {path: backup_name(path) for path in precious if path.exists()}
+    write_files(files, backups)
+    remove_files(stale)
     progress("Writing", 1, 1)
-    return Filled(report, target)
+    return Filled(report, target, backups)
+
+
+def _differs(path: Path, data: bytes, ours: Sequence[Path]) -> bool:
+    return path.exists() and path not in ours and read_file(path) != data
 
 
 def _target(job: Job, *, writable: bool) -> Path:

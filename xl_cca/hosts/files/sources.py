@@ -1,19 +1,29 @@
-"""Opens a workbook or a folder of CSV files as a `Book`."""
+"""Opens a workbook or a folder of CSV files as a `Book`, with any sheets from other files."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+import glob
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from pathlib import Path
+from typing import TypeAlias
 
-from xl_cca.errors import Log, refuse
-from xl_cca.hosts.files.delimited import read_csv
+from xl_cca.errors import InputError, Log, refuse
+from xl_cca.hosts.files.delimited import is_text, read_csv
 from xl_cca.hosts.files.disk import lock_file, read_file
 from xl_cca.hosts.files.package import Package
 from xl_cca.hosts.files.workbooks import WorkbookFile
-from xl_cca.sheets.cells import listed, name_key
-from xl_cca.sheets.reading.grid import Book, Grid
+from xl_cca.sheets.cells import listed, name_key, starred, suggestion
+from xl_cca.sheets.reading.grid import Book, Grid, Origin, Pick
+from xl_cca.sheets.reading.sources import picked
+
+Load: TypeAlias = Callable[[str | None], list[Grid]]
+Extra: TypeAlias = Sequence[tuple[str, str | Path]]
+"""Pairs of a sheet's name and a source: FILE, FILE::SHEET, FILE::SHEET::COLUMN or CSV::COLUMN."""
 
 _TEXT = (".csv", ".tsv", ".txt")
+_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_MOST_FILES = 2000
+_SUGGESTING_FILES = 200
 
 
 @dataclass(frozen=True)
@@ -21,75 +31,182 @@ class Opened:
     book: Book
     package: Package | None
     """The workbook's own parts, if results can be written into a copy of it."""
+    files: list[Path]
+    """Every file that a sheet may be read from."""
 
 
-def open_input(path: Path, extra: Sequence[tuple[str, Path]], log: Log) -> Opened:
-    """`extra` pairs sheet names with the files to take them from. Repeats are stacked."""
-    book, package = Book(path.resolve().name), None
-    if path.is_dir() or path.suffix.lower() in _TEXT:
-        for file in _text_files(path):
-            book.add(file.stem, partial(_load_text, file))
+@dataclass
+class _Files:
+    """Opens each file once."""
+
+    log: Log
+    opened: dict[Path, WorkbookFile | None] = field(default_factory=dict)
+
+    def workbook(self, path: Path) -> WorkbookFile | None:
+        """None for a text file, which some vendors name as if it were a workbook."""
+        if (key := path.resolve()) not in self.opened:
+            data = read_file(path)
+            text = path.suffix.lower() in _TEXT or is_text(data)
+            self.opened[key] = None if text else WorkbookFile(data, path.name)
+            if not text and lock_file(path):
+                message = "it is open in Excel or LibreOffice, and unsaved edits were not read."
+                self.log.warn(path.name, message)
+        return self.opened[key]
+
+    def origins(self, path: Path, shown: str) -> list[Origin]:
+        """`shown` is the file's name in messages. For the input's own sheets it is empty."""
+        if (workbook := self.workbook(path)) is None:
+            load = partial(_load_text, path, shown or path.name)
+            return [Origin(path.stem, path.as_posix(), cache(load))]
+        return [
+            Origin(
+                name,
+                f"{path.as_posix()}::{name}",
+                cache(partial(_load_sheet, workbook, path, name, shown)),
+            )
+            for name in workbook.sheet_names
+        ]
+
+
+def open_input(path: Path, extra: Extra, log: Log) -> Opened:
+    book, files, package = Book(path.resolve().name), _Files(log), None
+    if path.is_dir():
+        own = [one for file in _data_files(path, _TEXT, "*") for one in files.origins(file, "")]
+        if not (own or extra or any(_data_files(path))):
+            raise refuse(str(path), "this folder has no CSV files. Name each one after its sheet.")
+        book.origins = lambda: _gather([path], _Files(Log()), _SUGGESTING_FILES)
     else:
-        workbook = _open_workbook(path, log)
-        package = workbook.package
-        for name in workbook.sheet_names:
-            book.add(name, partial(_load_sheet, workbook, name))
-        for name in workbook.result_names:
-            book.add_results(name, partial(_load_sheet, workbook, name))
-
-    stacks: dict[str, list[Callable[[str | None], list[Grid]]]] = {}
-    for sheet, file in extra:
-        stacks.setdefault(name_key(sheet), []).append(_borrowed(sheet, file, log))
-    for key, loaders in stacks.items():
-        sheet = next(name for name, _ in extra if name_key(name) == key)
-        book.replace(sheet, partial(_load_all, loaders))
-    return Opened(book, package)
+        own = files.origins(path, "")
+        book.origins = lambda: own
+        if workbook := files.workbook(path):
+            package = workbook.package
+            for name in workbook.result_names:
+                book.add_results(name, partial(_load_sheet, workbook, path, name, ""))
+    for origin in own:
+        book.add(origin.name, origin.load)
+    _borrow(book, extra, files, own)
+    return Opened(book, package, list(files.opened))
 
 
-def _text_files(path: Path) -> list[Path]:
-    if not path.is_dir():
-        read_file(path)
-        return [path]
-    files = sorted(
-        file
-        for file in path.iterdir()
-        if file.suffix.lower() in _TEXT and file.is_file() and not file.name.startswith(".")
-    )
-    if not files:
-        raise refuse(str(path), "this folder has no CSV files. Name each one after its sheet.")
-    return files
+def open_for_import(paths: Sequence[Path], extra: Extra, log: Log) -> Opened:
+    """Every sheet of these files, and of the files in these folders at any depth."""
+    files = _Files(log)
+    origins = _gather(paths, files, _MOST_FILES)
+    book = Book(listed(path.name for path in paths))
+    used = _borrow(book, extra, files, [])
+    book.origins = lambda: [one for one in origins if _identity(one) not in used]
+    return Opened(book, None, list(files.opened))
 
 
-def _open_workbook(path: Path, log: Log) -> WorkbookFile:
-    workbook = WorkbookFile(read_file(path), path.name)
-    if lock_file(path):
-        message = "it is open in Excel or LibreOffice, and edits that are not saved were not read."
-        log.warn(path.name, message)
-    return workbook
+def _gather(paths: Sequence[Path], files: _Files, most: int) -> list[Origin]:
+    origins = []
+    for path in paths:
+        matches = [path] if path.exists() else [file for file, _ in _matching_files(str(path))]
+        for match in matches:
+            if not match.is_dir():
+                origins += files.origins(match, match.name)
+                continue
+            inside = list(_data_files(match))
+            if not inside:
+                raise refuse(str(match), "this folder has no workbooks or CSV files.")
+            if len(inside) > most:
+                files.log.warn(str(match), f"only the first {most:,} of its files were read.")
+            for file in inside[:most]:
+                try:
+                    origins += files.origins(file, file.relative_to(match).as_posix())
+                except InputError as error:
+                    files.log.warn(str(file), f"it was left out: {error.problems[0].message}")
+    return origins
 
 
-def _load_text(file: Path, encoding: str | None) -> list[Grid]:
-    return [read_csv(read_file(file), file.name, encoding)]
+def _data_files(
+    folder: Path, suffixes: Sequence[str] = (*_TEXT, *_WORKBOOKS), pattern: str = "**/*"
+) -> Iterator[Path]:
+    for file in sorted(folder.glob(pattern)):
+        hidden = any(part.startswith((".", "~$")) for part in file.relative_to(folder).parts)
+        if file.suffix.lower() in suffixes and file.is_file() and not hidden:
+            yield file
 
 
-def _load_sheet(workbook: WorkbookFile, sheet: str, _: str | None) -> list[Grid]:
-    return [workbook.grid(sheet)]
+def _load_text(file: Path, shown: str, encoding: str | None) -> list[Grid]:
+    return [replace(read_csv(read_file(file), shown, encoding), origin=file.as_posix())]
 
 
-def _load_all(
-    loaders: list[Callable[[str | None], list[Grid]]], encoding: str | None
+def _load_sheet(
+    workbook: WorkbookFile, file: Path, sheet: str, shown: str, _: str | None
 ) -> list[Grid]:
-    return [grid for load in loaders for grid in load(encoding)]
+    name = f"[{shown}]{sheet}" if shown else sheet
+    return [replace(workbook.grid(sheet), name=name, origin=f"{file.as_posix()}::{sheet}")]
 
 
-def _borrowed(sheet: str, file: Path, log: Log) -> Callable[[str | None], list[Grid]]:
-    log.note(sheet, f"this sheet was taken from {file.name}.")
-    if file.suffix.lower() in _TEXT:
-        read_file(file)
-        return partial(_load_text, file)
-    workbook = _open_workbook(file, log)
-    names = workbook.sheet_names
-    matching = [name for name in names if name_key(name) == name_key(sheet) or len(names) == 1]
-    if not matching:
-        raise refuse(file.name, f"it has no sheet '{sheet}'. Its sheets are: {listed(names)}.")
-    return lambda _: [replace(workbook.grid(matching[0]), name=f"[{file.name}]{matching[0]}")]
+def _identity(origin: Origin) -> tuple[Path, str]:
+    """The same for one sheet, however its path was typed."""
+    file, _, sheet = origin.address.partition("::")
+    return Path(file).resolve(), sheet
+
+
+def _borrow(book: Book, extra: Extra, files: _Files, own: list[Origin]) -> set[tuple[Path, str]]:
+    """Point sheets at other files. Repeats are stacked. Returns the sheets that were used whole."""
+    stacks: dict[str, tuple[str, list[tuple[Origin, Pick]]]] = {}
+    for sheet, source in extra:
+        files.log.note(sheet, f"this sheet was taken from {source}.")
+        stacks.setdefault(name_key(sheet), (sheet, []))[1].extend(_parts(sheet, str(source), files))
+    for sheet, parts in stacks.values():
+        loads = [(origin.load, pick) for origin, pick in parts]
+        book.replace(sheet, partial(picked, loads), f"--with {sheet}")
+    used = [(_identity(one), pick) for _, parts in stacks.values() for one, pick in parts]
+    book.spent.update(origin.name for origin in own if _identity(origin) in dict(used))
+    return {identity for identity, pick in used if not pick.column}
+
+
+def _parts(sheet: str, source: str, files: _Files) -> list[tuple[Origin, Pick]]:
+    where = f"--with {sheet}"
+    path, *rest = [source] if Path(source).is_file() else source.split("::")
+    if source.count("*") > 1 and not Path(path).is_file():
+        raise refuse(where, "a source may have one *, in its path, its sheet or its column.")
+    parts = []
+    for file, name in _matching_files(path):
+        origins = files.origins(file, Path(*file.parts[-2:]).as_posix() if name else file.name)
+        if files.workbook(file) is None:
+            chosen, columns = [(origins[0], "")], rest
+        else:
+            chosen, columns = _matching_sheets(origins, sheet, rest[:1], file), rest[1:]
+        if len(columns) > 1:
+            forms = "FILE::SHEET::COLUMN, or FILE::COLUMN for a CSV file"
+            raise refuse(where, f"'{source}' has too many parts. Write it as {forms}.")
+        column = "".join(columns).strip()
+        parts += [(origin, Pick(column, name or part)) for origin, part in chosen]
+    return parts
+
+
+def _matching_files(pattern: str) -> list[tuple[Path, str]]:
+    """Each file, with what the `*` stands for in its path."""
+    path = Path(pattern).expanduser()
+    if "*" not in pattern or path.exists():
+        return [(path, "")]
+    before, _, after = str(path).partition("*")
+    names = sorted(glob.glob(f"{glob.escape(before)}*{glob.escape(after)}"))  # noqa: PTH207
+    matches = [(Path(name), name[len(before) : len(name) - len(after)]) for name in names]
+    matches = [(file, part) for file, part in matches if not file.name.startswith("~$")]
+    if not matches:
+        raise refuse(pattern, "no file matches this. Check the path.")
+    # Where the * ends the path, it also covers each file's extension.
+    return [(file, part if after else part.removesuffix(file.suffix)) for file, part in matches]
+
+
+def _matching_sheets(
+    origins: list[Origin], sheet: str, typed: list[str], file: Path
+) -> list[tuple[Origin, str]]:
+    pattern = "".join(typed).strip()
+    if not pattern and len(origins) == 1:
+        return [(origins[0], "")]
+    pattern = pattern or sheet
+    matches = [(one, part) for one in origins if (part := starred(pattern, one.name)) is not None]
+    if not matches:
+        names = [origin.name for origin in origins]
+        raise refuse(
+            file.name,
+            f"it has no sheet '{pattern}'.{suggestion(pattern, names)} Its sheets are: "
+            f'{listed(names)}. Name one as --with "{sheet}={file.as_posix()}::SHEET".',
+        )
+    return matches

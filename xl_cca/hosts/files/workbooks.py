@@ -13,6 +13,7 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError, Shee
 from xl_cca.errors import InputError, refuse
 from xl_cca.hosts.files import scan
 from xl_cca.hosts.files.package import DAMAGE, MAIN, Package
+from xl_cca.hosts.files.part_names import mend_part_names
 from xl_cca.sheets.reading.grid import EPOCH_1900, EPOCH_1904, MOST_CELLS, Grid, check_size
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -79,6 +80,8 @@ class WorkbookFile:
             if b'null-date table:date-value="1904' in content:
                 self.epoch = EPOCH_1904
             return package.to_bytes(zipfile.ZIP_STORED), set()
+        if mend_part_names(package):
+            data = package.to_bytes(zipfile.ZIP_STORED)
         if package.workbook_part.endswith(".bin"):
             workbook_bytes = package.parts[package.workbook_part]
             self.epoch = EPOCH_1904 if scan.xlsb_uses_1904(workbook_bytes) else EPOCH_1900

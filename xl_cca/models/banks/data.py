@@ -41,6 +41,10 @@ def read_banks(inputs: Inputs, settings: BankSettings) -> BankData:
         rate = _rate_beside_cds(quotes.select({"RF": rate_column}), inputs, firms)
     else:
         rate = rate_series(inputs, settings.rate, firms.dates)
+        if quotes and rate_column:
+            winner = "The Rate sheet" if settings.rate is None else "The setting `rate`"
+            where = quotes.headings[rate_column].where
+            inputs.log.warn(where, f"{winner} wins over this column, which was not used.")
     cds = None
     if quotes:
         quotes = quotes.select({name: name for name in quotes.names if name != rate_column})

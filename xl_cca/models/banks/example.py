@@ -58,11 +58,12 @@ def template() -> list[Page]:
     return [
         guide_page(
             "Banks and systemic risk",
-            "The data in this workbook are simulated. No bank in it exists.",
+            "The data in this workbook are simulated. No bank in it exists. Nine banks meet a "
+            "crisis "
+            "in early 2024. One fails, and one is listed late.",
             "This workbook turns market caps, debt and CDS spreads into each firm's risk-adjusted "
             "balance sheet, the government's contingent liabilities, and the system's joint tail "
-            "loss (Gray and Jobst 2011). In the example, nine banks meet a crisis in early 2024. "
-            "One fails, and one is listed late. The last five sheets add stress tests: delete them "
+            "loss (Gray and Jobst 2011). The last five sheets add stress tests: delete them "
             "if you want none.",
             SHEETS,
             TERMS,
@@ -71,7 +72,6 @@ def template() -> list[Page]:
             BankSettings(
                 model="banks", unit="USD m", source="simulated data", rate=_RATE, gdp=1_600_000
             ),
-            empty=["vol_window"],
         ),
         panel_page(schema.MARKET_CAP, amounts, caps, "#,##0.0"),
         panel_page(schema.SHORT_DEBT, amounts, short, "#,##0"),

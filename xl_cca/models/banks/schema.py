@@ -6,14 +6,30 @@ from xl_cca.engine.systemic.joint import FEWEST_DATES, GEV_METHODS
 from xl_cca.models import options
 from xl_cca.models.banks.stress.schema import STRESS_SHEETS, StressSettings
 from xl_cca.models.firms.schema import FIRM_SHEETS, FirmSettings
-from xl_cca.sheets.reading.inputs import Sheet
 from xl_cca.sheets.reading.parsers import choice, flag, number
 from xl_cca.sheets.reading.settings import setting
+from xl_cca.sheets.reading.sheet import Sheet
 
 CDS = Sheet(
-    "CDS", "Optional: spreads in basis points. Without them there is no contingent liability"
+    "CDS",
+    "Optional: spreads in basis points. Without them there is no contingent liability",
+    quantities=("CDS",),
+    beside=("RF",),
+    undated=True,
 )
 SHEETS = (*FIRM_SHEETS[:3], CDS, *FIRM_SHEETS[3:], *STRESS_SHEETS)
+TABLES = (
+    *("balance_sheets", "system_indicators", "systemic_expected_loss", "contributions"),
+    *("systemic_contingent_liability", "contingent_contributions", "systemic_groups"),
+    *("implied_assets", "asset_vol", "distance_to_distress", "expected_loss", "alpha"),
+    *("contingent_liability", "spillover", "joint_default", "conditional_pd", "models"),
+    *("stress_shocks", "stress_grid", "stress_coefficients", "stress_diagnostics"),
+    *("stress_scenarios", "stress_firms", "stress_system", "stress_methods"),
+    *("stress_capital", "stress_joint", "stress_channels", "stress_linked"),
+    *("stress_policies", "spread_bp", "capital_ratio", "forward", "forward_contributions"),
+    *("calibrations", "evidence_exceedances", "evidence_calibrations"),
+    *("evidence_spreads", "evidence_spreads_by_date", "evidence_ranks"),
+)
 
 
 @dataclass(frozen=True)

@@ -140,6 +140,8 @@ def _explain(
     last = windows[-1]
     waiting = np.setdiff1d(np.flatnonzero(~np.isnan(today[-1])), last.firms)
     if waiting.size:
+        reason = "it has too short a history for the past tail, but counts in the other totals"
+        log.left_out |= dict.fromkeys(names[waiting].tolist(), reason)
         log.warn(
             "",
             f"The last systemic estimate of {label} leaves out {listed(names[waiting])}, with "

@@ -65,14 +65,15 @@ def template() -> list[Page]:
     return [
         guide_page(
             "The corporate sector",
-            "The data in this workbook are simulated. No firm in it exists.",
+            "The data in this workbook are simulated. No firm in it exists. The peso falls in "
+            "mid-2024.",
             "This workbook measures the risk of listed firms by industry, shocks them with a "
             "devaluation and a fall in shares, and follows the losses to the banks and the state "
-            "(Gapen, Gray, Lim and Xiao 2004). In the example, the peso falls in mid-2024.",
+            "(Gapen, Gray, Lim and Xiao 2004).",
             schema.SHEETS,
             _TERMS,
         ),
-        settings_page(settings, empty=["vol_window"]),
+        settings_page(settings),
         panel_page(
             firms.MARKET_CAP, local, pd.DataFrame(caps, days, list(groups)).round(1), "#,##0.0"
         ),

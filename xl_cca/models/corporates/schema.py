@@ -3,22 +3,29 @@
 from dataclasses import dataclass
 
 from xl_cca.models import options
-from xl_cca.models.firms.schema import FIRM_SHEETS, FirmSettings
-from xl_cca.sheets.reading.inputs import Sheet
+from xl_cca.models.firms.schema import FIRM_SHEETS, FirmSettings, by_firm
 from xl_cca.sheets.reading.parsers import choice, number
 from xl_cca.sheets.reading.settings import setting
+from xl_cca.sheets.reading.sheet import Sheet
 
-FOREIGN_SHORT = Sheet(
+FOREIGN_SHORT = by_firm(
     "Foreign short-term debt", "Optional: in foreign currency, on top of the other debt"
 )
-FOREIGN_LONG = Sheet("Foreign long-term debt", "Optional: likewise")
+FOREIGN_LONG = by_firm("Foreign long-term debt", "Optional: likewise")
 EXCHANGE_RATE = Sheet(
-    "Exchange rate", "With foreign debt: local currency per unit of foreign, by date"
+    "Exchange rate",
+    "With foreign debt: local currency per unit of foreign, by date",
+    quantities=("Exchange rate",),
 )
 SCENARIOS = Sheet(
     "Scenarios", "Optional: Scenario, Depreciation, Equity change, and Vol change of the assets"
 )
 SHEETS = (*FIRM_SHEETS[:3], FOREIGN_SHORT, FOREIGN_LONG, EXCHANGE_RATE, SCENARIOS, *FIRM_SHEETS[3:])
+TABLES = (
+    *("balance_sheets", "system_indicators", "industries", "shock_firms"),
+    *("shock_industries", "transmission", "models", "implied_assets", "asset_vol"),
+    *("distance_to_distress", "expected_loss", "calibrations"),
+)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,8 @@ from xl_cca.models.base import Model
 from xl_cca.models.economy.data import read_economy
 from xl_cca.models.economy.example import template
 from xl_cca.models.economy.results import compute
-from xl_cca.models.economy.schema import SECTORS, SHEETS, EconomySettings
+from xl_cca.models.economy.schema import SECTORS, SHEETS, TABLES, EconomySettings
 
-MODEL = Model("economy", SHEETS, [SECTORS], EconomySettings, read_economy, compute, template)
+MODEL = Model(
+    "economy", SHEETS, [SECTORS], EconomySettings, read_economy, compute, template, TABLES
+)

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from xl_cca.engine.economy.linked import Solution
 from xl_cca.models.economy.structure import EQUITY, Structure
 from xl_cca.sheets.cells import Spellings, name_key
-from xl_cca.sheets.reading.inputs import Inputs, Sheet
+from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.matrices import known_name
 from xl_cca.sheets.reading.records import Record
+from xl_cca.sheets.reading.sheet import Sheet
 
 BASE = "Base"
 # Each change, with the limits of its value. Contracts come first, as they are made before a shock.

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from xl_cca.models import options
 from xl_cca.models.economy.scenarios import CHANGES
-from xl_cca.sheets.reading.inputs import Sheet
 from xl_cca.sheets.reading.settings import CommonSettings, setting
+from xl_cca.sheets.reading.sheet import Sheet
 
 SECTORS = Sheet(
     "Sectors",
@@ -19,6 +19,7 @@ SCENARIOS = Sheet(
     "Scenarios", f"Scenario, Change, Sector, Value, Other and Claim. Changes: {', '.join(CHANGES)}"
 )
 SHEETS = (SECTORS, DEBTS, HOLDINGS, GUARANTEES, SCENARIOS)
+TABLES = (*("balance_sheets", "matrix", "layers", "guarantees", "compound_put"),)
 
 
 @dataclass(frozen=True)

@@ -70,6 +70,12 @@ def read_accounts(inputs: Inputs, settings: EmergingSettings) -> pd.DataFrame:
             else np.nan
         )
         frame[f"{name}_vol"] = measured
+    for name in ("reserves_vol", "exchange_rate_vol"):
+        if getattr(settings, name) is not None and pd.notna(measured := frame.at[last, name]):
+            message = (
+                f"`{name}` wins over the {measured:.1%} that your data give. To use that, clear it."
+            )
+            inputs.log.warn(inputs.where(name), message)
     if settings.reserves_vol is not None:
         frame["reserves_vol"] = settings.reserves_vol
     frame["junior_vol"] = junior_vol_of(frame, inputs, settings)

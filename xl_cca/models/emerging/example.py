@@ -50,11 +50,12 @@ def template() -> list[Page]:
             "A sovereign, from its balance sheet",
             "The example is the hypothetical sovereign of Gapen, Gray, Lim and Xiao (2005). The "
             "date, the split of its totals, the debt path, the layers and the volatilities of "
-            "reserves and rates are invented, and Comparison is simulated.",
+            "reserves and rates are invented, and Comparison is simulated. The paper's inputs give "
+            "an asset volatility of 36%, not the 38% that it prints, so its printed baseline is "
+            "among the scenarios.",
             "This workbook values the public sector's assets from its local-currency liabilities, "
             "and then tests scenarios, policies, reserves and a path for debt. Add rows to Public "
-            "debt to follow it through time. The paper's inputs give an asset volatility of 36%, "
-            "not the 38% that it prints, so its printed baseline is among the scenarios.",
+            "debt to follow it through time.",
             schema.SHEETS,
             _TERMS,
         ),

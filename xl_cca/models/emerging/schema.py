@@ -5,9 +5,9 @@ from datetime import date
 
 from xl_cca.models import options
 from xl_cca.models.rates import RATE
-from xl_cca.sheets.reading.inputs import Sheet
 from xl_cca.sheets.reading.parsers import choice, number
 from xl_cca.sheets.reading.settings import CommonSettings, setting
+from xl_cca.sheets.reading.sheet import Sheet
 
 PUBLIC_DEBT = Sheet(
     "Public debt",
@@ -19,7 +19,9 @@ CENTRAL_BANK = Sheet(
     "Optional, by date: Reserves, Base money, Central bank bills, Credit to government",
 )
 MARKETS = Sheet(
-    "Markets", "Optional, by date: Exchange rate (local per foreign), Spread (bp), Reserves"
+    "Markets",
+    "Optional, by date: Exchange rate (local per foreign), Spread (bp), Reserves",
+    variables=("Exchange rate", "Reserves"),
 )
 CORRELATIONS = Sheet(
     "Correlations", "Optional: among Base money, Local-currency debt and Exchange rate"
@@ -66,6 +68,10 @@ SERIES = {
     "exchange_rate": ("Exchange rate",),
     "market_bp": ("Spread", "Market spread", "CDS", "EMBI"),
 }
+TABLES = (
+    *("sovereign", "consolidated", "scenarios", "distributions", "value_at_risk", "policies"),
+    *("debt_path", "layers", "rank_correlations", "regressions"),
+)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from xl_cca.models.spreads import check_basis_points
 from xl_cca.sheets.cells import listed, suggestion
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.panel import Panel
-from xl_cca.sheets.reading.screening import note_gaps, refuse_negative
+from xl_cca.sheets.reading.screening import note_gaps, refuse_negative, warn_of_frozen_ends
 
 STALE_DAYS = 10
 
@@ -31,6 +31,8 @@ def named_series(panels: list[Panel], inputs: Inputs) -> dict[str, Panel]:
                 )
             series[name] = one = panel.select({name: column})
             refuse_negative(one, f"'{column}'", inputs.log)
+            if name == "market_bp":
+                warn_of_frozen_ends(panel.select({column: column}), inputs.log)
             note_gaps(
                 panel.select({column: column}),
                 "A recent value stands in, if there is one.",

@@ -31,6 +31,12 @@ def measured_volatility(
 
 def junior_vol_of(frame: pd.DataFrame, inputs: Inputs, settings: EmergingSettings) -> pd.Series:
     if settings.junior_vol is not None:
+        if frame["exchange_rate_vol"].notna().any() or len(frame) > settings.history_window:
+            inputs.log.warn(
+                inputs.where("junior_vol"),
+                f"`junior_vol` holds the volatility at {settings.junior_vol:g} on every date, so "
+                "risk cannot rise with it in a crisis. To estimate it from your data, clear this.",
+            )
         return pd.Series(settings.junior_vol, frame.index)
     if settings.volatility == "history":
         return measured_volatility(frame["junior_claim"], frame.index, settings)

@@ -11,9 +11,10 @@ from xl_cca.models.firms.roster import Roster, firm_panel
 from xl_cca.models.firms.schema import FirmSettings
 from xl_cca.sheets.cells import listed
 from xl_cca.sheets.reading.alignment import as_of
-from xl_cca.sheets.reading.inputs import Inputs, Sheet
+from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.panel import Panel
 from xl_cca.sheets.reading.screening import note_gaps, refuse_negative
+from xl_cca.sheets.reading.sheet import Sheet
 
 # Even the most levered firms come below this multiple of their market cap at some time.
 _HIGHEST_LEVERAGE = 200
@@ -30,12 +31,13 @@ class Accounts:
     roster: Roster
 
     def read(self, sheet: Sheet, consequence: str = _NO_RESULTS) -> Panel | None:
-        panel = firm_panel(self.inputs, sheet, self.roster, consequence)
+        panel = firm_panel(self.inputs, sheet, self.roster, consequence, needed=self.is_sole(sheet))
         if panel is None:
             return None
         log, days = self.inputs.log, panel.values.index
         if sheet is not schema.BOOK_EQUITY:
             refuse_negative(panel, f"'{sheet.name}'", log)
+            self._refuse_copy(sheet, panel)
         note_gaps(panel, "The figure before it was used.", log)
         if len(days) > 2 and (days.day == 1).all() and self.settings.reporting_lag < 28:
             log.warn(
@@ -45,6 +47,13 @@ class Accounts:
             )
         self._check_unit(sheet, panel, self._leverage(panel).min() > _HIGHEST_LEVERAGE, "0.001")
         return panel
+
+    def is_sole(self, sheet: Sheet) -> bool:
+        """Without this sheet's firms there would be no barrier at all."""
+        split = (schema.SHORT_DEBT, schema.LONG_DEBT)
+        return sheet not in split or not any(
+            map(self.inputs.has, (schema.LIABILITIES, schema.ASSETS))
+        )
 
     def daily(self, panel: Panel) -> pd.DataFrame:
         caps = self.roster.caps.values
@@ -64,6 +73,18 @@ class Accounts:
                     f"{firm}'s accounts end on {latest:%Y-%m-%d}, and were carried forward to "
                     f"{quoted[-1]:%Y-%m-%d}. Add later ones, or set `end`.",
                 )
+
+    def _refuse_copy(self, sheet: Sheet, panel: Panel) -> None:
+        caps = self.roster.caps.values
+        same = panel.values.reindex_like(caps).eq(caps) | caps.isna()
+        copies = caps.columns[same.all() & (caps.nunique() > 2)]
+        if len(copies):
+            self.inputs.log.error(
+                panel.headings[copies[0]].where,
+                f"'{sheet.name}' equals the market cap on every date, so both were read from one "
+                "column. Name the column of each: "
+                f"{panel.sources[0].grid.option(sheet.name, 'COLUMN')}",
+            )
 
     def _leverage(self, panel: Panel) -> pd.DataFrame:
         caps = self.roster.caps.values
@@ -94,9 +115,11 @@ def read_barriers(accounts: Accounts, lowest_leverage: float) -> pd.DataFrame | 
     errors = len(inputs.log.of_level("error"))
     short, long = accounts.read(schema.SHORT_DEBT), accounts.read(schema.LONG_DEBT)
     if short and long:
+        _note_unused(inputs, "debt is split by maturity", schema.LIABILITIES, schema.ASSETS)
         return _split_barrier(accounts, short, long, lowest_leverage)
     liabilities = accounts.read(schema.LIABILITIES)
     if liabilities:
+        _note_unused(inputs, "Liabilities is given", schema.ASSETS, schema.BOOK_EQUITY)
         accounts.check_not_tiny(schema.LIABILITIES, liabilities, lowest_leverage)
     elif (assets := accounts.read(schema.ASSETS)) and (book := accounts.read(schema.BOOK_EQUITY)):
         accounts.check_not_tiny(schema.ASSETS, assets, lowest_leverage)
@@ -109,6 +132,7 @@ def read_barriers(accounts: Accounts, lowest_leverage: float) -> pd.DataFrame | 
             inputs.log.error(found[0], message)
     if liabilities is None:
         if errors == len(inputs.log.of_level("error")):
+            inputs.lacks_a_sheet = True
             inputs.log.error(
                 inputs.book.name,
                 "the firms' debt is missing. Add sheets 'Short-term debt' and 'Long-term debt', "
@@ -125,6 +149,11 @@ def read_barriers(accounts: Accounts, lowest_leverage: float) -> pd.DataFrame | 
     share = settings.liabilities_share
     inputs.log.note(liabilities.sheet, f"the barrier is {share:.0%} of total liabilities.")
     return share * accounts.daily(liabilities)
+
+
+def _note_unused(inputs: Inputs, because: str, *sheets: Sheet) -> None:
+    for sheet in filter(inputs.has, sheets):
+        inputs.log.note(sheet.name, f"it was not used, as {because}.")
 
 
 def _split_barrier(accounts: Accounts, short: Panel, long: Panel, lowest: float) -> pd.DataFrame:

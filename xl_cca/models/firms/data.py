@@ -11,9 +11,10 @@ from xl_cca.engine.structural.edf import table_fault
 from xl_cca.engine.structural.gram_charlier import is_density
 from xl_cca.engine.volatility import trading_clock
 from xl_cca.models.firms.barriers import Accounts, read_barriers
+from xl_cca.models.firms.market_caps import read_caps
 from xl_cca.models.firms.method import choose_calibration
-from xl_cca.models.firms.roster import Roster, firm_panel, read_roster
-from xl_cca.models.firms.schema import FREQUENCIES, GDP, IMPLIED_VOLS, MARKET_CAP, FirmSettings
+from xl_cca.models.firms.roster import Roster, firm_panel
+from xl_cca.models.firms.schema import FREQUENCIES, GDP, IMPLIED_VOLS, FirmSettings
 from xl_cca.models.firms.volatility import check_volatilities, read_shares
 from xl_cca.models.periods import chosen_dates
 from xl_cca.models.tables import Bounds, read_table
@@ -65,11 +66,12 @@ class Firms:
 def read_firms(inputs: Inputs, settings: FirmSettings, lowest_leverage: float) -> Firms:
     """Raises `InputError` only where nothing more could be checked."""
     _check_model(inputs, settings)
-    caps = inputs.required_panel(MARKET_CAP)
-    last = chosen_dates(caps.values.index, settings.start, settings.end, inputs)[-1]
-    caps = replace(caps, values=caps.values.loc[:last])
-
-    roster = read_roster(inputs, settings, caps)
+    roster = read_caps(inputs, settings)
+    last = chosen_dates(roster.caps.values.index, settings.start, settings.end, inputs)[-1]
+    roster = replace(roster, caps=replace(roster.caps, values=roster.caps.values.loc[:last]))
+    # Undated accounts must be known on the first date, whatever the lag.
+    dates = roster.caps.values.index
+    inputs.calendar = dates.union(dates[:1] - pd.Timedelta(days=settings.reporting_lag))
     if not roster.caps.names:
         inputs.log.stop_on_errors()
     refuse_negative(roster.caps, "a market cap", inputs.log)
@@ -131,6 +133,7 @@ def _read_frequencies(inputs: Inputs) -> pd.DataFrame:
 def _read_gdp(inputs: Inputs, settings: FirmSettings, equity: pd.DataFrame) -> pd.Series | None:
     if settings.gdp:
         gdp, where = pd.Series(settings.gdp, equity.index), inputs.where("gdp")
+        inputs.overridden(GDP, "gdp")
     elif panel := inputs.panel(GDP):
         if len(panel.names) > 1:
             inputs.log.warn(panel.sheet, "it has several columns, and was not used. Keep one.")
@@ -138,6 +141,9 @@ def _read_gdp(inputs: Inputs, settings: FirmSettings, equity: pd.DataFrame) -> p
         if found := panel.first(panel.values <= 0):
             inputs.log.error(found[0], "GDP must be above 0. Correct it, or clear the cell.")
         gdp, where = as_of(panel.values, equity.index).iloc[:, 0], panel.sheet
+        if ("freq", "Q") in panel.headings[panel.names[0]].codes and inputs.scale(GDP) is None:
+            inputs.log.note(where, "it is quarterly, and was multiplied by 4 for an annual rate.")
+            gdp = 4 * gdp
     else:
         return None
     ratio = (equity.sum(axis=1) / gdp).median()

@@ -110,6 +110,9 @@ def solve_history(firms: Firms, rate: pd.DataFrame, settings: FirmSettings, log:
         firms, rates, sheet, error, filtered, reason, standing, int(start + solved[0])
     )
     _explain(history, log)
+    for firm, code in zip(firms.names, np.where(standing[-1] < 0, reason[-1], 0), strict=True):
+        if code:
+            log.left_out[firm] = REASONS[code]
     _warn_of_absences(history, log)
     _warn_of_slivers(history, log)
     return history

@@ -38,6 +38,9 @@ def choose_calibration(
     if method == "filtered":
         other = "For the papers' own method, set `calibration` to two_equation."
     inputs.log.note("", f"Asset volatility comes from {METHOD_NAMES[method]}, {why}. {other}")
+    if method == "kmv":
+        message = "KMV divides the squares of n returns by n - 1. R's package DtD divides by n."
+        inputs.log.note("", message)
     if method == "filtered" and given_vol:
         inputs.log.warn(
             EQUITY_VOL.name,

@@ -8,38 +8,47 @@ from xl_cca.engine.merton import Pricer, balance_sheet
 from xl_cca.engine.structural.gram_charlier import GramCharlier
 from xl_cca.models import options
 from xl_cca.models.rates import RATE
-from xl_cca.sheets.reading.inputs import Sheet
-from xl_cca.sheets.reading.parsers import choice, names, number
+from xl_cca.sheets.reading.parsers import choice, flag, names, number
 from xl_cca.sheets.reading.settings import CommonSettings, setting
+from xl_cca.sheets.reading.sheet import Sheet
 
-MARKET_CAP = Sheet(
+
+def by_firm(name: str, holds: str, *aliases: str) -> Sheet:
+    return Sheet(name, holds, aliases, quantities=(name,), undated=True)
+
+
+MARKET_CAP = by_firm(
     "Market cap",
     "Required: dates down the first column, and a firm in each other column",
-    ("Capitalizations", "Market caps", "Market capitalization", "Market capitalisation"),
+    *("Capitalizations", "Market caps", "Market capitalization", "Market capitalisation"),
 )
-SHORT_DEBT = Sheet("Short-term debt", "Debt due within a year, deposits included, at any frequency")
-LONG_DEBT = Sheet("Long-term debt", "All other debt. It goes with Short-term debt")
-INTEREST = Sheet("Interest", "Optional: interest due over the horizon")
-LIABILITIES = Sheet("Liabilities", "Total liabilities, where debt is not split by maturity")
-ASSETS = Sheet("Assets", "Book assets, where there are no liabilities", ("Total assets",))
-BOOK_EQUITY = Sheet("Book equity", "It goes with Assets", ("Equity",))
-EQUITY_VOL = Sheet(
-    "Equity vol", "Optional: annual volatility, as a decimal", ("Equity volatility",)
+SHARES = by_firm("Shares outstanding", "With Prices, in place of Market cap: the number of shares")
+SHORT_DEBT = by_firm(
+    "Short-term debt", "Debt due within a year, deposits included, at any frequency"
 )
-PRICES = Sheet(
+LONG_DEBT = by_firm("Long-term debt", "All other debt. It goes with Short-term debt")
+INTEREST = by_firm("Interest", "Optional: interest due over the horizon")
+LIABILITIES = by_firm("Liabilities", "Total liabilities, where debt is not split by maturity")
+ASSETS = by_firm("Assets", "Book assets, where there are no liabilities", "Total assets")
+BOOK_EQUITY = by_firm("Book equity", "It goes with Assets", "Equity")
+EQUITY_VOL = by_firm("Equity vol", "Optional: annual volatility, as a decimal", "Equity volatility")
+PRICES = by_firm(
     "Prices",
     "Optional: share prices adjusted for splits, for volatility. Market cap serves otherwise",
-    ("Shares",),
+    "Shares",
 )
 FIRMS = Sheet(
-    "Firms", "Optional: each firm's group or country, exit date, and whether to include it"
+    "Firms",
+    "Optional: each firm's group or country, exit date, other names, and whether to include it",
 )
 GROUPS = Sheet(
     "Groups", "In place of Firms: each group's name, and its count of consecutive columns"
 )
-GDP = Sheet("GDP", "Optional: annual GDP by date, in the unit of the other amounts")
+GDP = Sheet(
+    "GDP", "Optional: annual GDP by date, in the unit of the other amounts", quantities=("GDP",)
+)
 IMPLIED_VOLS = [
-    Sheet(
+    by_firm(
         f"Implied vol {delta}", f"For `calibration` = options: of puts with a delta of -0.{delta}"
     )
     for delta in (50, 25)
@@ -48,7 +57,7 @@ FREQUENCIES = Sheet("Default frequencies", "Optional: your own table of Distance
 
 FIRM_SHEETS = (
     *(MARKET_CAP, SHORT_DEBT, LONG_DEBT, INTEREST, LIABILITIES, ASSETS, BOOK_EQUITY),
-    *(EQUITY_VOL, PRICES, RATE, FIRMS, GROUPS, GDP, *IMPLIED_VOLS, FREQUENCIES),
+    *(EQUITY_VOL, PRICES, SHARES, RATE, FIRMS, GROUPS, GDP, *IMPLIED_VOLS, FREQUENCIES),
 )
 
 
@@ -68,9 +77,16 @@ class FirmSettings(CommonSettings):
         number(5, whole=True),
         "Returns in each equity volatility, 120 if empty. Setting it chooses two_equation, "
         "unless calibration is set too",
+        shown=False,
     )
     stale_days: int = setting(
         4, number(0, 366, whole=True), "Days for which a quote stands in for a missing one"
+    )
+    carry_market_cap: bool | None = setting(
+        None,
+        flag,
+        "Whether prices carry a market cap between its changes. If empty, they do where it is "
+        "quarterly or repeated",
     )
     price_of_risk: float = setting(
         0.36, number(0, 5), "Correlation with the market times its Sharpe ratio, for real-world PD"

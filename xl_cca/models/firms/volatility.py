@@ -12,9 +12,10 @@ from xl_cca.models.firms.roster import Roster, firm_panel, match_firms
 from xl_cca.models.firms.schema import EQUITY_VOL, PRICES, FirmSettings
 from xl_cca.sheets.cells import listed
 from xl_cca.sheets.reading.alignment import as_of, day_numbers
-from xl_cca.sheets.reading.inputs import Inputs, Sheet
+from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.panel import Panel
 from xl_cca.sheets.reading.screening import note_gaps, refuse_negative, warn_frozen
+from xl_cca.sheets.reading.sheet import Sheet
 
 _JUMP, _CALM = 0.38, 0.15  # Log changes. A three-for-two split is 0.405.
 _ISSUE = 0.02

@@ -4,6 +4,6 @@ from xl_cca.models.base import Model
 from xl_cca.models.gvar.data import read_gvar
 from xl_cca.models.gvar.example import template
 from xl_cca.models.gvar.results import compute
-from xl_cca.models.gvar.schema import SHEETS, SIGNATURE, GvarSettings
+from xl_cca.models.gvar.schema import SHEETS, SIGNATURE, TABLES, GvarSettings
 
-MODEL = Model("gvar", SHEETS, SIGNATURE, GvarSettings, read_gvar, compute, template)
+MODEL = Model("gvar", SHEETS, SIGNATURE, GvarSettings, read_gvar, compute, template, TABLES)

@@ -7,10 +7,10 @@ from xl_cca.engine.zones import SAFE
 from xl_cca.models.glossary import COUNT
 from xl_cca.models.gvar import schema
 from xl_cca.models.gvar.data import GvarData
-from xl_cca.models.gvar.labels import LABELS, measure_of, peaks_of, ranked_peaks
+from xl_cca.models.gvar.labels import measure_column, measure_of, peaks_of, ranked_peaks
 from xl_cca.models.gvar.scenarios import Scenario
 from xl_cca.models.gvar.schema import GvarSettings
-from xl_cca.sheets.report import Chart, Line
+from xl_cca.sheets.report import AMOUNT, Chart, Line
 
 _MOST_NAMED = 3
 
@@ -24,7 +24,7 @@ def scenario_charts(
     origin, variable = data.levels.columns[scenario.shock.origins[0]]
     measure, ranked = measure_of(variable), ranked_peaks(tables, data, scenario)
     spillover = ranked["country"][~ranked["origin"]]
-    charts = []
+    charts, own_units = [], data.in_own_units(variable)
     for country in (origin, *spillover[:1]):
         path = own(tables["responses"]).query("country == @country and variable == @variable")
         band = [
@@ -32,6 +32,7 @@ def scenario_charts(
             Line(f"{settings.confidence:.0%} band", path["high"] - path["low"], "outer band"),
         ]
         lines = band * bool(path["low"].notna().any()) + [Line("Response", path["change"])]
+        percent = "0%" if path["change"].abs().max() > 0.05 else "0.00%"
         charts.append(
             Chart(
                 f"{country}: {variable}",
@@ -39,11 +40,12 @@ def scenario_charts(
                 path["month"],
                 lines,
                 "Change in level",
-                "0%" if path["change"].abs().max() > 0.05 else "0.00%",
+                AMOUNT if own_units else percent,
                 "Month",
             )
         )
-    label = LABELS[measure]
+    label = measure_column(data, variable)
+    formats = {"change": AMOUNT if own_units else "0.0%"}
     charts.append(
         Chart(
             f"Countries ranked: {variable} at the peak",
@@ -51,7 +53,7 @@ def scenario_charts(
             ranked["country"],
             [Line(label.label, ranked[measure])],
             label.label,
-            "0.0%" if measure == "change" else COUNT,
+            formats.get(measure, COUNT),
         )
     )
     sovereigns, banks = (own(peaks_of(tables, name)) for name in schema.LOSS_VARIABLES[:2])

@@ -11,6 +11,7 @@ from xl_cca.errors import refuse
 from xl_cca.models.gvar import schema
 from xl_cca.models.gvar.scenarios import Scenario, read_scenarios
 from xl_cca.models.gvar.schema import GvarSettings
+from xl_cca.models.gvar.transforms import DIFFERENCE, LEVEL, LOG, changes_of
 from xl_cca.models.gvar.variables import Variables
 from xl_cca.models.gvar.weights import read_weights
 from xl_cca.sheets.cells import listed
@@ -33,6 +34,17 @@ class GvarData:
     """For each series, the sign of an adverse move."""
     banks: pd.DataFrame
     """By bank: its country, last expected loss ratio and asset volatility."""
+    transforms: list[str]
+    """For each series."""
+
+    def in_own_units(self, variable: str) -> bool:
+        """Its responses are differences, and not relative changes."""
+        own = (
+            how
+            for (_, name), how in zip(self.levels, self.transforms, strict=True)
+            if name == variable
+        )
+        return next(own) in (DIFFERENCE, LEVEL)
 
 
 def read_gvar(inputs: Inputs, settings: GvarSettings) -> GvarData:
@@ -53,7 +65,9 @@ def read_gvar(inputs: Inputs, settings: GvarSettings) -> GvarData:
     everything = _common_months(
         series | {(schema.GLOBAL.name, n): s for n, s in exogenous.items()}, inputs
     )
-    moves, levels = np.log(everything).diff().to_numpy()[1:], everything.iloc[:, : len(series)]
+    how = [found.transforms.get(variable, LOG) for _, variable in everything.columns]
+    moves = np.column_stack([*map(changes_of, (one for _, one in everything.items()), how)])[1:]
+    levels = everything.iloc[:, : len(series)]
     changes = np.zeros((len(moves), *present.shape))
     changes[:, present] = moves[:, : len(series)]
     terms = {"Constant": np.ones(len(moves))}
@@ -72,7 +86,18 @@ def read_gvar(inputs: Inputs, settings: GvarSettings) -> GvarData:
     scenarios = read_scenarios(inputs, settings, found, list(series))
     banks = _banks(found, levels, settings, inputs)
     harm, variables = [found.harm(variable) for _, variable in series], list(found.levels)
-    return GvarData(countries, variables, levels, sample, names, prior, scenarios, harm, banks)
+    return GvarData(
+        countries,
+        variables,
+        levels,
+        sample,
+        names,
+        prior,
+        scenarios,
+        harm,
+        banks,
+        how[: len(series)],
+    )
 
 
 def _common_months(series: dict[tuple[str, str], pd.Series], inputs: Inputs) -> pd.DataFrame:

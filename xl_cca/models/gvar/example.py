@@ -64,10 +64,11 @@ def template() -> list[Page]:
     return [
         guide_page(
             "Spillovers across countries",
-            "The data in this workbook are simulated. They say nothing of the countries named.",
+            "The data in this workbook are simulated. They say nothing of the countries named. "
+            "The example has the size and the four scenarios of the paper.",
             "This workbook links the risk of sovereigns, banks and companies with growth and "
-            "credit across countries, and follows shocks for two years. It has the size and the "
-            "four scenarios of Gray, Gross, Paredes and Sydow (2013). Any one variable will do.",
+            "credit across countries, and follows shocks for two years (Gray, Gross, Paredes and "
+            "Sydow 2013). Any one variable will do.",
             schema.SHEETS,
             _TERMS,
         ),

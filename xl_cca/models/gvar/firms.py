@@ -42,6 +42,7 @@ def read_firms(losses: Panel, inputs: Inputs) -> tuple[pd.DataFrame, pd.DataFram
     for record in records.values():
         message = f"{record.text('firm')} has no column in {losses.sheet}, and is left out."
         log.warn(record.where("firm"), message)
+        log.left_out[record.text("firm")] = f"it has no column in {losses.sheet}"
     log.stop_on_errors()
     return pd.DataFrame.from_dict(rows, orient="index"), sizes
 

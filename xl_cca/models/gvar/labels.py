@@ -6,9 +6,11 @@ from xl_cca.models.glossary import BP, COUNT, PERCENT, RATIO, SHARE
 from xl_cca.models.gvar import schema
 from xl_cca.models.gvar.data import GvarData
 from xl_cca.models.gvar.scenarios import Scenario
+from xl_cca.sheets.cells import listed
 from xl_cca.sheets.report import Column
 
 _CHANGE, THOUSANDTHS = "+0.00%;-0.00%;0.00%", "0.000"
+_OWN_UNITS = "+0.00000;-0.00000;0"
 LABELS = {
     "variable": Column("Variable"),
     "direction": Column("Direction"),
@@ -44,6 +46,22 @@ def peaks_of(tables: dict[str, pd.DataFrame], variable: str) -> pd.DataFrame:
 
 def measure_of(variable: str) -> str:
     return "spread_change_bp" if variable in schema.LOSS_VARIABLES else "change"
+
+
+def measure_column(data: GvarData, variable: str) -> Column:
+    if data.in_own_units(variable):
+        return Column("Change, in its own units", _OWN_UNITS)
+    return LABELS[measure_of(variable)]
+
+
+def labels_for(data: GvarData) -> dict[str, Column]:
+    """A column that mixes relative changes with differences cannot be in percent."""
+    own = [variable for variable in data.variables if data.in_own_units(variable)]
+    if not own:
+        return LABELS
+    mixed = {name: Column(LABELS[name].label, _OWN_UNITS) for name in ("low", "high")}
+    label = f"Relative change (in its own units for {listed(own)})"
+    return LABELS | mixed | {"change": Column(label, _OWN_UNITS)}
 
 
 def ranked_peaks(

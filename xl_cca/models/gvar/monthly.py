@@ -6,18 +6,20 @@ import pandas as pd
 from xl_cca.engine.gvar.frequency import match_sum
 from xl_cca.errors import Log
 from xl_cca.sheets.reading.panel import Panel
-from xl_cca.sheets.reading.screening import frozen_runs
+from xl_cca.sheets.reading.screening import frozen_runs, warn_of_frozen_ends
 
 _LEAST_DATES = 4
 _REMEDY = "Mend it, leave it out with `exclude`, or shorten the sample with `start` or `end`."
 
 
-def monthly_levels(panel: Panel, log: Log, quotes: bool = False) -> pd.DataFrame:
+def monthly_levels(panel: Panel, log: Log, quotes: bool = False, logs: bool = True) -> pd.DataFrame:
     """Indexed by month. A series that cannot be used is reported, and left out.
 
-    `quotes` are prices on their dates, and not totals of their periods.
+    `quotes` are prices on their dates, and not totals of their periods. Where `logs` will be
+    taken, every value must be above 0.
     """
-    frozen, found = frozen_runs(panel), {}
+    frozen, found = frozen_runs(panel) if logs else {}, {}
+    warn_of_frozen_ends(panel.select({n: n for n in panel.names if n not in frozen}), log)
     for name, given in panel.values.items():
         series = given.dropna()
         if series.empty:
@@ -29,16 +31,18 @@ def monthly_levels(panel: Panel, log: Log, quotes: bool = False) -> pd.DataFrame
                 f"{name} is frozen at {series[first]:g} from {first:%Y-%m-%d} to {last:%Y-%m-%d}, "
                 f"which the model would take for calm. {_REMEDY}",
             )
-        elif (series <= 0).any():
+        elif logs and (series <= 0).any():
             day = (series <= 0).idxmax()
             message = f"{name} is {series[day]:g}, but the model takes logarithms of levels."
-            log.error(panel.where(day, name), f"{message} {_REMEDY}")
-        elif (months := _spread(panel, series, log, quotes)) is not None:
+            log.error(panel.where(day, name), f"{message} {_REMEDY} Or set `transform`.")
+        elif (months := _spread(panel, series, log, quotes, logs)) is not None:
             found[name] = months
     return pd.DataFrame(found)
 
 
-def _spread(panel: Panel, series: pd.Series, log: Log, quotes: bool) -> pd.Series | None:
+def _spread(
+    panel: Panel, series: pd.Series, log: Log, quotes: bool, logs: bool
+) -> pd.Series | None:
     """The last value of each month; or quarters and years, spread over their months."""
     name, series = str(series.name), series.groupby(series.index.to_period("M")).last()
     steps = np.diff(series.index.asi8)
@@ -60,7 +64,7 @@ def _spread(panel: Panel, series: pd.Series, log: Log, quotes: bool) -> pd.Serie
         return np.exp(np.log(series).reindex(every).interpolate())
     first = series.index[0].asfreq("Q" if parts == 3 else "Y").asfreq("M", "start")
     months = match_sum(series.to_numpy(), parts)
-    if (months <= 0).any():
+    if logs and (months <= 0).any():
         log.error(panel.headings[name].where, f"{name} jumps too far to spread. {_REMEDY}")
         return None
     log.note(panel.sheet, "its values were spread over their months by quadratic match-sum.")

@@ -8,7 +8,15 @@ from xl_cca.models.blocks import filled_columns, table, table_pages, wide_table
 from xl_cca.models.glossary import COUNT
 from xl_cca.models.gvar.charts import scenario_charts
 from xl_cca.models.gvar.data import GvarData
-from xl_cca.models.gvar.labels import LABELS, THOUSANDTHS, measure_of, peaks_of, ranked_peaks
+from xl_cca.models.gvar.labels import (
+    LABELS,
+    THOUSANDTHS,
+    labels_for,
+    measure_column,
+    measure_of,
+    peaks_of,
+    ranked_peaks,
+)
 from xl_cca.models.gvar.scenarios import Scenario
 from xl_cca.models.gvar.schema import GvarSettings
 from xl_cca.models.phrases import level_text
@@ -42,7 +50,8 @@ def pages(tables: dict[str, pd.DataFrame], data: GvarData, settings: GvarSetting
         "coefficients": (
             "Equations",
             "The countries' equations",
-            "In monthly log changes. The errors take the weights as known.",
+            "In monthly log changes, unless `transform` says otherwise. The errors take the "
+            "weights as known.",
         ),
         "residual_checks": (
             "Residuals",
@@ -83,7 +92,7 @@ def pages(tables: dict[str, pd.DataFrame], data: GvarData, settings: GvarSetting
             "Each row is a country's weights on its partners.",
             maps,
         ),
-        *table_pages(filled_columns(tables, titles), titles, LABELS),
+        *table_pages(filled_columns(tables, titles), titles, labels_for(data)),
     ]
 
 
@@ -92,7 +101,7 @@ def _widest(tables: dict[str, pd.DataFrame], data: GvarData) -> Scenario:
     return max(data.scenarios, key=lambda scenario: sizes[scenario.name])
 
 
-def _verdict(ranked: pd.DataFrame, scenario: Scenario) -> str:
+def _verdict(ranked: pd.DataFrame, scenario: Scenario, data: GvarData) -> str:
     variable = ranked["variable"].iloc[0]
     measure, sentences = measure_of(variable), []
     subject = variable if measure == "change" else f"the {variable[:-3].lower()} spread"
@@ -103,6 +112,7 @@ def _verdict(ranked: pd.DataFrame, scenario: Scenario) -> str:
     for origin, opening in openings.items():
         for row in ranked[ranked["origin"] == origin].dropna(subset=measure)[:1].to_dict("records"):
             size = f"{row[measure]:+.2%}" if measure == "change" else f"{row[measure]:+,.0f} bp"
+            size = f"{row[measure]:+.3g}" if data.in_own_units(variable) else size
             sentences.append(f"{opening} {size} in {row['country']}.")
     return " ".join(sentences)
 
@@ -130,7 +140,7 @@ def _summary(
             f"{facts['unstable_replications']:.0f} unstable",
         ),
     ]
-    verdict = _verdict(ranked_peaks(tables, data, scenario), scenario) if root < 1 else ""
+    verdict = _verdict(ranked_peaks(tables, data, scenario), scenario, data) if root < 1 else ""
     blocks += [Figures(figures, verdict), *charts]
     named = tables["scenarios"].dropna()
     if len(named):
@@ -146,10 +156,9 @@ def _summary(
         peaks, measure = peaks_of(tables, variable), measure_of(variable)
         wide = peaks.pivot(index="country", columns="scenario", values=measure)
         wide = wide.reindex(index=peaks["country"].unique(), columns=peaks["scenario"].unique())
-        title = f"{variable.removesuffix(' EL')} at the peak: {LABELS[measure].label.lower()}"
+        like = measure_column(data, variable)
+        title = f"{variable.removesuffix(' EL')} at the peak: {like.label.lower()}"
         blocks.append(
-            wide_table(
-                title, wide.reset_index(allow_duplicates=True), replace(LABELS[measure], label="")
-            )
+            wide_table(title, wide.reset_index(allow_duplicates=True), replace(like, label=""))
         )
     return blocks

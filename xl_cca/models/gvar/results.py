@@ -16,6 +16,7 @@ from xl_cca.models.gvar import fit, schema
 from xl_cca.models.gvar.data import GvarData
 from xl_cca.models.gvar.pages import pages
 from xl_cca.models.gvar.schema import GvarSettings
+from xl_cca.models.gvar.transforms import LEVEL, LOG, LOGGED
 from xl_cca.sheets.cells import counted, listed
 
 _HIGHEST_LOSS = 1 - 1e-9
@@ -106,6 +107,10 @@ def _response_tables(
     """`paths` is months by scenarios by series, and `draws` has replications before those."""
     country, variable = (data.levels.columns.get_level_values(level).to_numpy() for level in (0, 1))
     expected = np.outer([1 if s.adverse else -1 for s in data.scenarios], data.harm)
+    # The paths add up the monthly moves, which are no changes for a series that enters as a level.
+    as_level = np.array(data.transforms) == LEVEL
+    paths, draws = (np.where(as_level, np.diff(x, axis=-3, prepend=0), x) for x in (paths, draws))
+    relative = np.isin(data.transforms, (LOG, LOGGED))
     low = high = p_value = np.full(paths.shape, np.nan)
     if len(draws):
         draws, tail = centred(draws, paths), (1 - settings.confidence) / 2
@@ -121,7 +126,7 @@ def _response_tables(
             "variable": variable[series],
             "month": month + 1,
             **{
-                name: np.expm1(np.minimum(v[at], 700))
+                name: np.where(relative[series], np.expm1(np.minimum(v[at], 700)), v[at])
                 for name, v in (("change", paths), ("low", low), ("high", high))
             },
             "p_value": p_value[at],

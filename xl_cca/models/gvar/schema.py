@@ -4,26 +4,47 @@ from dataclasses import dataclass
 from datetime import date
 
 from xl_cca.models import options
-from xl_cca.sheets.reading.inputs import Sheet
+from xl_cca.models.gvar.transforms import transforms
 from xl_cca.sheets.reading.parsers import choice, flag, names, number
 from xl_cca.sheets.reading.settings import CommonSettings, setting
+from xl_cca.sheets.reading.sheet import Sheet
 
 YEARS = 5.0
 """The horizon of every spread and expected loss ratio."""
 SOVEREIGN, BANK, CORPORATE = SECTORS = ("Sovereign", "Bank", "Corporate")
 LOSSES = {
-    sector: Sheet(f"{sector} EL", "Five-year expected loss ratios, as decimals, by country")
+    sector: Sheet(
+        f"{sector} EL",
+        "Five-year expected loss ratios, as decimals, by country",
+        quantities=(f"{sector} EL",),
+    )
     for sector in SECTORS
 }
 SPREADS = {
-    sector: Sheet(f"{sector} CDS", f"Five-year spreads in basis points, in place of {sector} EL")
+    sector: Sheet(
+        f"{sector} CDS",
+        f"Five-year spreads in basis points, in place of {sector} EL",
+        quantities=("CDS" if sector == SOVEREIGN else f"{sector} CDS",),
+    )
     for sector in SECTORS
 }
 LOSS_VARIABLES = [sheet.name for sheet in LOSSES.values()]
-GDP = Sheet("GDP", "Real GDP by country, as levels, monthly or quarterly")
-CREDIT = Sheet("Credit", "Private credit by country. Any other such sheet is a variable too")
-FIRM_LOSSES = Sheet("Firm EL", "Optional: ratios by firm, for countries that have no column")
-FIRM_ASSETS = Sheet("Firm assets", "Optional: the firms' assets by date, to weight them by")
+GDP = Sheet(
+    "GDP", "Real GDP by country, as levels, monthly or quarterly", quantities=("Real GDP", "GDP")
+)
+CREDIT = Sheet(
+    "Credit",
+    "Private credit by country. Any other such sheet is a variable too",
+    quantities=("Credit",),
+)
+FIRM_LOSSES = Sheet(
+    "Firm EL",
+    "Optional: ratios by firm, for countries that have no column",
+    quantities=("Firm EL",),
+)
+FIRM_ASSETS = Sheet(
+    "Firm assets", "Optional: the firms' assets by date, to weight them by", quantities=("Assets",)
+)
 FIRMS = Sheet("Firms", "With Firm EL: Firm, Country, Sector (bank or corporate), Assets, Asset vol")
 GLOBAL = Sheet("Global", "Optional: levels that no country moves, such as the oil price")
 WEIGHTS = Sheet("Weights", "Optional: Country, Partner, Weight and Variable; or a matrix")
@@ -33,6 +54,10 @@ SHEETS = [
     *(sheet for sector in SECTORS for sheet in (LOSSES[sector], SPREADS[sector])),
     *(GDP, CREDIT, FIRM_LOSSES, FIRM_ASSETS, FIRMS, GLOBAL, WEIGHTS, SHOCKS),
 ]
+TABLES = (
+    *("effects", "responses", "scenarios", "banks", "weights", "diagnostics", "coefficients"),
+    *("residual_checks", "roots"),
+)
 
 
 @dataclass(frozen=True)
@@ -43,6 +68,12 @@ class GvarSettings(CommonSettings):
     variables: tuple[str, ...] = setting((), names, "The variables to use, if not all of them")
     adverse_rises: tuple[str, ...] = setting(
         (), names, "Your own variables in which a rise is bad, such as Unemployment"
+    )
+    transform: tuple[str, ...] = setting(
+        (),
+        transforms,
+        "How variables enter, such as GDP: logged, Inflation: difference. The choices are log "
+        "(the default), logged (already in logs), difference and level",
     )
     start: date | None = options.sample_start()
     end: date | None = options.sample_end()

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from xl_cca.engine.spreads import loss_ratio_from_spread
@@ -11,10 +12,12 @@ from xl_cca.models.gvar import schema
 from xl_cca.models.gvar.firms import by_country, read_firms
 from xl_cca.models.gvar.monthly import monthly_levels
 from xl_cca.models.gvar.schema import GvarSettings
+from xl_cca.models.gvar.transforms import LOG, LOGGED, usual_transform
 from xl_cca.models.spreads import check_spreads
 from xl_cca.sheets.cells import Spellings, listed, name_key, suggestion
-from xl_cca.sheets.reading.inputs import SETTINGS, Inputs, Sheet
+from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.panel import Panel
+from xl_cca.sheets.reading.sheet import SETTINGS, UNREAD, Sheet
 
 
 def variable_key(name: str) -> str:
@@ -31,6 +34,12 @@ class Variables:
         self._inputs, self._settings = inputs, settings
         self._spellings = Spellings()
         self._names: set[str] = set()
+        self._chosen = {
+            variable_key(text.rpartition(": ")[0]): text.rpartition(": ")[2]
+            for text in settings.transform
+        }
+        self.transforms: dict[str, str] = {}
+        """By variable or global series. Those that are not here are taken in logs."""
         self.levels: dict[str, pd.DataFrame] = {}
         self.banks = pd.DataFrame(columns=["country", "asset_vol"])
         self.bank_losses = pd.DataFrame()
@@ -45,11 +54,11 @@ class Variables:
             if self._wanted(sheet.name):
                 self._add(sheet.name, self._by_country(sheet))
         for name in self._other_sheets():
-            self._add(name, self._by_country(Sheet(name, "Levels by country")))
+            self._add(name, self._by_country(Sheet(name, "Levels by country", quantities=(name,))))
         order = dict.fromkeys([*schema.LOSS_VARIABLES, *self.levels])
         self.levels = {name: self.levels[name] for name in order if name in self.levels}
         world = inputs.panel(schema.GLOBAL)
-        self.exogenous = self._monthly(schema.GLOBAL, world) if world else pd.DataFrame()
+        self.exogenous = pd.concat([pd.DataFrame(), *self._global_series(world)], axis=1)
         self._refuse_unknown_names()
         self._note_absences()
 
@@ -81,7 +90,7 @@ class Variables:
             check_spreads(panel, sheet, self._inputs)
         return self._monthly(sheet, panel.select({self._spellings.of(n): n for n in panel.names}))
 
-    def _monthly(self, sheet: Sheet, panel: Panel) -> pd.DataFrame:
+    def _monthly(self, sheet: Sheet, panel: Panel, variable: str = "") -> pd.DataFrame:
         self._names.update(map(name_key, panel.names))
         panel = panel.select({name: name for name in panel.names if not self.excluded(name)})
         start, end = (day and str(day) for day in (self._settings.start, self._settings.end))
@@ -93,7 +102,21 @@ class Variables:
                 f"an expected loss ratio is below 1, not {found[1]:g}. If these are basis points, "
                 f"set `{sheet.scale_settings[0]}` to 0.0001.",
             )
-        return monthly_levels(panel, self._inputs.log, ratios or sheet in schema.SPREADS.values())
+        if ratios or sheet in schema.SPREADS.values():
+            return monthly_levels(panel, self._inputs.log, quotes=True)
+        name, is_level = variable or sheet.name, sheet in (schema.GDP, schema.CREDIT)
+        how = self._chosen.get(name_key(name)) or usual_transform(
+            panel, name, is_level, self._inputs.log
+        )
+        self.transforms[name] = how
+        if how == LOGGED:
+            panel = replace(panel, values=np.exp(panel.values.clip(upper=700)))
+        return monthly_levels(panel, self._inputs.log, logs=how in (LOG, LOGGED))
+
+    def _global_series(self, panel: Panel | None) -> list[pd.DataFrame]:
+        if panel is None:
+            return []
+        return [self._monthly(schema.GLOBAL, panel.select({n: n}), n) for n in panel.names]
 
     def _add_firms(self) -> None:
         inputs = self._inputs
@@ -122,6 +145,7 @@ class Variables:
         """Those that `variables` names, or else those with two countries in one row."""
         book = self._inputs.book
         known = book.find(name for sheet in (*schema.SHEETS, SETTINGS) for name in sheet.names)
+        known += [source for source in book.find([*book.spent, *UNREAD]) if not source.named_in]
         found = []
         for source in book.sources:
             if source in known or not self._wanted(source.name):
@@ -131,7 +155,8 @@ class Variables:
             except InputError:
                 rows = []
             headed = any(len(self._spellings.keys() & map(name_key, row)) > 1 for row in rows)
-            if self._settings.variables or headed:
+            nearly = suggestion(source.name, (sheet.name for sheet in schema.SHEETS), 0.8)
+            if self._settings.variables or headed or (source.named_in and rows and not nearly):
                 move = "rise" if self.harm(source.name) > 0 else "fall"
                 message = f"this sheet is a variable, and a {move} in it counts as adverse."
                 self._inputs.log.note(source.name, f"{message} `variables` can leave it out.")
@@ -163,3 +188,7 @@ class Variables:
                 if variable_key(name) not in map(name_key, self.levels):
                     message = f"'{name}' is not among the variables: {listed(self.levels)}."
                     inputs.log.error(inputs.where(setting), message)
+        free = [name for name in self.transforms if name not in schema.LOSS_VARIABLES]
+        for name in self._chosen.keys() - set(map(name_key, free)):
+            message = f"'{name}' is not among the variables that take one: {listed(free)}."
+            inputs.log.error(inputs.where("transform"), message)

@@ -13,6 +13,8 @@ from xl_cca.sheets.reading.records import Record
 
 _FIELDS = {"country": ("",), "variable": (), "partner": (), "weight": ()}
 _ROUNDING = 0.011
+_FLOWS = 2
+"""A row that sums to more holds amounts or percentages, and no mistyped shares."""
 
 
 def read_weights(
@@ -56,7 +58,7 @@ def _row(
 ) -> Floats:
     row, total = np.zeros(len(countries)), 0.0
     for record, name, column in cells:
-        total += (weight := record.bounded(column, 0, 1, 0.0))
+        total += (weight := record.bounded(column, 0, default=0.0))
         if found.excluded(name):
             continue
         partner = match_name(name, countries, "country", record, column)
@@ -64,7 +66,10 @@ def _row(
             record.error(column, f"{country} cannot be its own partner. Clear this weight.")
         elif partner:
             row[countries.index(partner)] += weight
-    if abs(total - 1) > _ROUNDING:
-        message = f"the weights of {country} sum to {total:g}. They must sum to 1."
-        cells[0][0].error(cells[0][2], message)
-    return row
+    record, _, column = cells[0]
+    if total > _FLOWS:
+        record.reader.log.note(WEIGHTS.name, "it holds flows, so each row was scaled to sum to 1.")
+    elif abs(total - 1) > _ROUNDING:
+        message = f"the weights of {country} sum to {total:g}, and were scaled to sum to 1."
+        record.reader.log.warn(record.where(column), message)
+    return row / total if total > 0 else row

@@ -23,9 +23,9 @@ class MonetaryData:
 
 def read_monetary(inputs: Inputs, settings: MonetarySettings) -> MonetaryData:
     given = {}
-    for record in inputs.records(
-        COEFFICIENTS, {"equation": (), "term": (), "coefficient": ("value",)}, open_ended=True
-    ):
+    # A table of results may be pasted here, with its standard errors.
+    fields = {"equation": (), "term": (), "coefficient": ("value",), "standard error": ()}
+    for record in inputs.records(COEFFICIENTS, fields):
         equation = known_name(record, "equation", list(EQUATIONS), "equation")
         if equation and (term := known_name(record, "term", [*EQUATIONS[equation], SHOCK], "term")):
             if (equation, term) in given:

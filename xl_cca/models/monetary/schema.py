@@ -4,15 +4,16 @@ from dataclasses import dataclass
 from datetime import date
 
 from xl_cca.models import options
-from xl_cca.sheets.reading.inputs import Sheet
 from xl_cca.sheets.reading.parsers import flag, number
 from xl_cca.sheets.reading.settings import CommonSettings, setting
+from xl_cca.sheets.reading.sheet import Sheet
 
 MACRO = Sheet(
     "Macro",
     "By quarter: Output gap (or Real GDP, or Real GDP growth at an annual rate), Inflation and "
     "Policy rate, in percent; and if you like the real Exchange rate, in local currency",
     ("Macro history", "History"),
+    variables=("Real GDP", "Real GDP growth", "Inflation", "Policy rate"),
 )
 BANKS = Sheet(
     "Bank distance",
@@ -22,6 +23,7 @@ BANKS = Sheet(
 COEFFICIENTS = Sheet("Coefficients", "Optional: Equation, Term and Coefficient, to fix any of them")
 SHEETS = [MACRO, BANKS, COEFFICIENTS]
 SHOCK = "shock_vol"
+TABLES = (*("coefficients", "responses", "frontier", "diagnostics", "series"),)
 
 
 @dataclass(frozen=True)

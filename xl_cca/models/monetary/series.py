@@ -24,12 +24,14 @@ def read_series(inputs: Inputs, settings: MonetarySettings) -> pd.DataFrame:
 
     first = pd.Period(start or banks.values.index[0], "Q")
 
+    used: list[str | None] = []
+
     def quarterly(values: pd.Series) -> pd.Series:
         values = values.loc[:end].dropna()
         return values.groupby(values.index.to_period("Q")).mean()
 
     def column(*labels: str) -> pd.Series | None:
-        name = macro.find(*labels)
+        used.append(name := macro.find(*labels))
         return None if name is None else quarterly(macro.values[name])
 
     def cycle(levels: pd.Series) -> pd.Series:
@@ -77,6 +79,8 @@ def read_series(inputs: Inputs, settings: MonetarySettings) -> pd.DataFrame:
         series[EXCHANGE] = cycle(exchange)
     else:
         log.note(macro.sheet, "it has no Exchange rate, so that equation is left out.")
+    if spare := [name for name in macro.names if name not in used]:
+        log.note(macro.sheet, f"these columns were not used: {listed(spare, 30)}.")
     series[DISTANCE] = quarterly(_distance(banks, log))
     frame = pd.DataFrame({name: series[name] for name in EQUATIONS if name in series}).sort_index()
     shared = frame.loc[start:].dropna().index

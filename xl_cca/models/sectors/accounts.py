@@ -11,12 +11,14 @@ from xl_cca.engine.arrays import Floats
 from xl_cca.engine.economy.who_to_whom import Infeasible, fit_matrix
 from xl_cca.errors import refuse
 from xl_cca.models.sectors import schema
+from xl_cca.models.sectors.esa import overlapping
 from xl_cca.models.sectors.instruments import Instrument, read_instruments
 from xl_cca.sheets.cells import Spellings, listed, name_key
-from xl_cca.sheets.reading.inputs import Inputs, Sheet
+from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.matrices import known_name, match_name
 from xl_cca.sheets.reading.numbers import is_missing
 from xl_cca.sheets.reading.records import Record
+from xl_cca.sheets.reading.sheet import Sheet
 
 
 @dataclass(frozen=True)
@@ -73,8 +75,15 @@ def read_accounts(inputs: Inputs) -> list[Accounts]:
         inputs.log.stop_on_errors()
         raise refuse(schema.ASSETS.name, "it has no rows.")
     like = next(iter(assets.values()))
+    names, last = like, list(assets.values())[-1]
+    if twice := [*overlapping(dict(last.sum(axis=1))), *overlapping(dict(last.sum()))]:
+        message = (
+            f"{listed(twice, 40)} overlap other codes, and were left out to count nothing twice."
+        )
+        inputs.log.note(schema.ASSETS.name, message)
+        like = like.drop(index=twice, columns=twice, errors="ignore")
     liabilities, consolidated = (
-        _read(inputs, sheet, like) for sheet in (schema.LIABILITIES, schema.CONSOLIDATED)
+        _read(inputs, sheet, names) for sheet in (schema.LIABILITIES, schema.CONSOLIDATED)
     )
     cells = inputs.records(schema.KNOWN, ("instrument", "holder", "issuer", "amount", "date"))
     refuse_other_dates(cells, assets)

@@ -73,11 +73,12 @@ def template() -> list[Page]:
     return [
         guide_page(
             "Sector accounts and the probability of collapse",
-            "The data in this workbook are simulated. The country does not exist.",
+            "The data in this workbook are simulated. The country does not exist. Its share prices "
+            "fall through 2024.",
             "This workbook estimates who holds whose liabilities from the financial accounts, "
-            "passes "
-            "shocks round the sectors, and finds how likely it is that one of them loses all its "
-            "equity (Silva, Ribeiro and Antunes). In the example, share prices fall through 2024.",
+            "passes shocks round the sectors, and finds how likely it is that one of them loses "
+            "all its "
+            "equity (Silva, Ribeiro and Antunes).",
             schema.SHEETS,
             _TERMS,
         ),

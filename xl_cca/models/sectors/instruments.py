@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from xl_cca.models.sectors.esa import INSTRUMENT_WORDS, meaning
+from xl_cca.models.sectors.roles import EXCLUSION
 from xl_cca.models.sectors.schema import KIND_NAMES, KINDS
 from xl_cca.sheets.cells import listed
 from xl_cca.sheets.reading.inputs import Inputs
@@ -29,7 +31,9 @@ class Instrument:
 
     @classmethod
     def named(cls, name: str) -> "Instrument":
-        words = name.casefold().replace("_", " ")
+        words = meaning(name, INSTRUMENT_WORDS) or name.casefold().replace("_", " ")
+        # What a name excludes, as in "securities other than shares", is what it is not.
+        words = EXCLUSION.sub("", words)
         kind = next((kind for kind, pattern in _KINDS if re.search(pattern, words)), "other")
         return cls(kind, "loan" in words, "mortgage" in words)
 

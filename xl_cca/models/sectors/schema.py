@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from xl_cca.models import options
-from xl_cca.sheets.reading.inputs import Sheet
 from xl_cca.sheets.reading.parsers import flag, names, number
 from xl_cca.sheets.reading.settings import CommonSettings, setting
+from xl_cca.sheets.reading.sheet import Sheet
 
 ASSETS = Sheet(
     "Financial assets",
@@ -49,6 +49,10 @@ SHEETS = (
     DIMENSIONS,
     COVARIANCE,
     HISTORY,
+)
+TABLES = (
+    *("indicator", "failures", "frontiers", "frontier_2d", "balance_sheets", "who_to_whom"),
+    *("shocks", "shock_losses", "shock_rounds"),
 )
 
 

@@ -1,6 +1,7 @@
 """Reads the CDS curves, and the barrier."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 
@@ -9,11 +10,14 @@ from xl_cca.models.periods import chosen_dates
 from xl_cca.models.rates import rate_series
 from xl_cca.models.sovereign.schema import BARRIER, CURVE, PAYMENTS, SovereignSettings
 from xl_cca.models.spreads import check_spreads
+from xl_cca.sheets.cells import listed
 from xl_cca.sheets.reading.alignment import as_of
+from xl_cca.sheets.reading.grid import Pick
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.panel import Panel
 from xl_cca.sheets.reading.screening import warn_frozen
-from xl_cca.sheets.reading.tenors import to_years
+from xl_cca.sheets.reading.sources import picked
+from xl_cca.sheets.reading.tenors import tenor_among, to_years
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,20 @@ class SovereignData:
     quotes: Panel
     rate: pd.Series
     barrier: pd.Series | None
+
+
+def locate_tenors(inputs: Inputs) -> bool:
+    """A sheet for each tenor, named for it."""
+    book = inputs.book
+    tenors = [s for s in book.sources if not s.name.isdecimal() and tenor_among([s.name])]
+    if inputs.exists(CURVE) or len(tenors) < 2:
+        return False
+    book.replace(
+        CURVE.name, partial(picked, [(s.load, Pick(name=s.name)) for s in tenors]), book.name
+    )
+    book.spent.update(source.name for source in tenors)
+    inputs.log.note("", f"The curve has a tenor from each of: {listed(s.name for s in tenors)}.")
+    return True
 
 
 def read_sovereign(inputs: Inputs, settings: SovereignSettings) -> SovereignData:
@@ -44,7 +62,7 @@ def _tenors(quotes: Panel, inputs: Inputs) -> dict[float, str]:
     tenors: dict[float, str] = {}
     for name, heading in quotes.headings.items():
         try:
-            years = to_years(name)
+            years = tenor_among([name, *heading.labels]) or to_years(name)
             if not 0 < years <= 100:
                 raise ValueError(f"a tenor of '{name}' is not from 0 to 100 years.")
             if tenors.setdefault(years, name) != name:
@@ -56,6 +74,8 @@ def _tenors(quotes: Panel, inputs: Inputs) -> dict[float, str]:
 
 def _barrier(inputs: Inputs, settings: SovereignSettings, rate: pd.Series) -> pd.Series | None:
     if settings.barrier:
+        inputs.overridden(BARRIER, "barrier")
+        inputs.overridden(PAYMENTS, "barrier")
         return pd.Series(settings.barrier, rate.index)
     if panel := inputs.panel(BARRIER):
         if len(panel.names) > 1:

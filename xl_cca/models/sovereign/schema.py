@@ -6,16 +6,21 @@ from datetime import date
 from xl_cca.engine.sovereign.curve import VOL_RANGE
 from xl_cca.models import options
 from xl_cca.models.rates import RATE
-from xl_cca.sheets.reading.inputs import Sheet
 from xl_cca.sheets.reading.parsers import number
 from xl_cca.sheets.reading.settings import CommonSettings, setting
+from xl_cca.sheets.reading.sheet import Sheet
 
-CURVE = Sheet("CDS curve", "Required: basis points, by date and by tenor, such as 6M, 1Y or 5")
-BARRIER = Sheet("Barrier", "Optional: the distress barrier by date")
+CURVE = Sheet(
+    "CDS curve",
+    "Required: basis points, by date and by tenor, such as 6M, 1Y or 5",
+    quantities=("CDS",),
+)
+BARRIER = Sheet("Barrier", "Optional: the distress barrier by date", quantities=("Public debt",))
 PAYMENTS = Sheet(
     "Payments", "Optional: Years (or Date), Principal and Interest of what is to be paid"
 )
 SHEETS = (CURVE, BARRIER, PAYMENTS, RATE)
+TABLES = (*("sovereign", "model_curve", "stress", "asset_components"),)
 
 
 @dataclass(frozen=True)

@@ -86,6 +86,9 @@ def _make(year: int, month: int, day: int | None = None) -> date | None:
 def _readings(text: str) -> Readings | None:
     plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     plain = _TIME.sub("", _WEEKDAY.sub("", " ".join(plain.casefold().split())))
+    # The World Bank's DataBank repeats each period in brackets: 2018 [YR2018].
+    plain = re.sub(r"^(\d{4}) ?\[yr\d{4}\]$|^yr(\d{4})$", r"fy\1\2", plain)
+    plain = re.sub(r" ?\[\d{4}[qm]\d\d?\]$| ?\[yr\d{4}[qm]\d\d?\]$", "", plain)
     for form in _FORMS:
         if not (found := form.fullmatch(plain)):
             continue

@@ -1,6 +1,6 @@
 """Raw sheets, as a host hands them over."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache
@@ -11,6 +11,17 @@ from xl_cca.sheets.cells import a1, name_key, quoted_sheet
 EPOCH_1900 = date(1899, 12, 30)
 EPOCH_1904 = date(1904, 1, 1)
 MOST_CELLS = 20_000_000
+
+
+@dataclass(frozen=True)
+class Pick:
+    """What a source takes from a grid."""
+
+    column: str = ""
+    """A heading, in which `*` stands for each series' name. Empty takes every column."""
+    name: str = ""
+    """The name of the one series, from a `*` in the path or the sheet."""
+    scale: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -26,6 +37,11 @@ class Grid:
     """The source says that 1.234 is near 1, as a comma-separated file does."""
     problems: tuple[Problem, ...] = ()
     flipped: bool = False
+    origin: str = ""
+    """FILE or FILE::SHEET, as `--with` would name it. Empty in an open workbook."""
+    pick: Pick = Pick()
+    places: Mapping[tuple[int, int], str] = field(default_factory=dict)
+    """For a grid that was put together from others, the cell that each value came from."""
 
     @property
     def width(self) -> int:
@@ -34,10 +50,22 @@ class Grid:
     def address(self, row: int, column: int) -> str:
         if self.flipped:
             row, column = column, row
+        if self.places:
+            return self.places.get((row, column), self.name)
         return cell_address(self.name, self.top + row, self.left + column)
+
+    def option(self, sheet: str, column: str = "") -> str:
+        """How the user can take a sheet from this grid."""
+        return source_option(sheet, self.origin, self.name, column)
 
     def transposed(self) -> "Grid":
         return replace(self, rows=list(zip(*self.rows, strict=True)), flipped=not self.flipped)
+
+
+def source_option(sheet: str, origin: str, from_sheet: str, column: str) -> str:
+    if origin:
+        return f'--with "{sheet}={origin}{f"::{column}" if column else ""}"'
+    return f"a row in a Sources sheet with {' | '.join(filter(None, (sheet, from_sheet, column)))}"
 
 
 def cell_address(sheet: str, row: int, column: int) -> str:
@@ -60,8 +88,18 @@ class Source:
     name: str
     load: Callable[[str | None], list[Grid]]
     """Takes the `encoding` setting."""
-    borrowed: bool = False
-    """It comes from another file, and wins over the workbook's own sheet of any name."""
+    named_in: str = ""
+    """The option or the cell that points it elsewhere. It then wins over the book's own sheet."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A sheet or a CSV file that may hold data for a model, whatever its name."""
+
+    name: str
+    address: str
+    """As `Grid.origin`."""
+    load: Callable[[str | None], list[Grid]]
 
 
 @dataclass
@@ -71,6 +109,16 @@ class Book:
     earlier_notes: Source | None = None
     """The Notes sheet that an earlier run wrote, which is no input."""
 
+    spent: set[str] = field(default_factory=set)
+    """Its own sheets that another sheet is taken from."""
+    origins: Callable[[], list[Origin]] | None = None
+    """Where to look for a sheet that is missing, if that is more than its own sheets."""
+
+    def nearby(self) -> list[Origin]:
+        if self.origins:
+            return self.origins()
+        return [Origin(one.name, "", one.load) for one in self.sources if not one.named_in]
+
     def add_results(self, name: str, load: Callable[[str | None], list[Grid]]) -> None:
         """Offer a sheet that an earlier run wrote."""
         if name.partition(" (")[0] == "Notes":
@@ -79,12 +127,13 @@ class Book:
     def add(self, name: str, load: Callable[[str | None], list[Grid]]) -> None:
         self.sources.append(Source(name, cache(load)))
 
-    def replace(self, name: str, load: Callable[[str | None], list[Grid]]) -> None:
-        self.sources = [source for source in self.sources if source not in self.find([name])]
-        self.sources.append(Source(name, cache(load), borrowed=True))
+    def replace(self, name: str, load: Callable[[str | None], list[Grid]], named_in: str) -> None:
+        same = self.find([name])
+        self.sources = [source for source in self.sources if source not in same]
+        self.sources.append(Source(name, cache(load), named_in))
 
     def find(self, names: Iterable[str]) -> list[Source]:
         """The sheets that go by any of these names, in the order of the names."""
         keys = dict.fromkeys(map(name_key, names))
         found = [source for key in keys for source in self.sources if name_key(source.name) == key]
-        return sorted(found, key=lambda source: not source.borrowed)
+        return sorted(found, key=lambda source: not source.named_in)

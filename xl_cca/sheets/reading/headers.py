@@ -1,5 +1,6 @@
 """Picks the row of names out of the titles, codes and units above a table."""
 
+import re
 from dataclasses import dataclass
 
 from xl_cca.errors import Log
@@ -11,6 +12,8 @@ from xl_cca.sheets.reading.shapes import DATE_WORDS, NAME_WORDS, Block
 _CURRENCY_WORDS = frozenset({"currency", "ccy", "curr", "crncy"})
 _UNIT_WORDS = _CURRENCY_WORDS | {"unit", "units", "scale", "frequency", "source", "field"}
 _CODE_WORDS = frozenset({"code", "codes", "mnemonic", "ric", "isin", "group", "sector"})
+_SUBJECT_WORDS = frozenset({"security", "instrument", "ric", "ticker", "symbol"})
+_TENORS = (0.25, 0.5, *range(1, 11), 12, 15, 20, 25, 30)
 _MOST_ROWS = 12
 
 
@@ -20,6 +23,14 @@ class Heading:
     where: str
     aliases: tuple[str, ...] = ()
     """The column's other labels, such as its code, by which another sheet may know it."""
+    labels: tuple[str, ...] = ()
+    """Every other text that describes the column, such as its field."""
+    subject: str | None = None
+    """The security or the country that the file says it is about."""
+    codes: tuple[tuple[str, str], ...] = ()
+    """A statistical office's dimensions, and the code of each."""
+    anonymous: bool = False
+    """Its name is that of a field, and so says nothing of the firm."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +49,7 @@ class _Row:
 
 
 def read_headings(grid: Grid, blocks: list[Block], log: Log) -> dict[int, Heading]:
-    """The heading of each column of values."""
+    """The heading of each column of values, and of each that has a name and no values."""
     rows = _header_rows(grid, blocks)
     chosen = _names_row(rows)
     if chosen is None:
@@ -50,7 +61,7 @@ def read_headings(grid: Grid, blocks: list[Block], log: Log) -> dict[int, Headin
         return {}
     _check_others(grid, [row for row in rows if row is not chosen], chosen, blocks[0], log)
     codes = [row for row in rows if row.distinct and row.stub not in _UNIT_WORDS]
-    headings = {}
+    subjects, headings = _subjects(grid, chosen, blocks), {}
     for column, name in chosen.labels.items():
         where = grid.address(chosen.index, column)
         if isinstance(grid.rows[chosen.index][column], UnsavedFormula):
@@ -59,9 +70,29 @@ def read_headings(grid: Grid, blocks: list[Block], log: Log) -> dict[int, Headin
             log.error(where, "this column has numbers but no name. Name it, or clear it.")
         else:
             aliases = tuple(row.labels[column] for row in codes if row is not chosen)
-            headings[column] = Heading(name, where, aliases)
-    _note_empty_columns(grid, chosen, blocks, log)
-    return headings
+            labels = tuple(filter(None, (r.labels[column] for r in rows if r is not chosen)))
+            headings[column] = Heading(name, where, aliases, labels, subjects.get(column))
+    return headings | _empty_columns(grid, chosen, blocks)
+
+
+def _subjects(grid: Grid, chosen: _Row, blocks: list[Block]) -> dict[int, str]:
+    """What each column is about, where the chosen row holds fields and another row tells."""
+    top = min(block.first_row for block in blocks)
+    others = [row for index, row in enumerate(grid.rows[:top]) if index != chosen.index]
+    for cells in others[-_MOST_ROWS:]:
+        texts = [cell_text(cell) for cell in cells if not is_blank(cell)]
+        if len(texts) == 2 and name_key(texts[0]).rstrip(":") in _SUBJECT_WORDS:
+            return dict.fromkeys(chosen.labels, texts[1])
+    if chosen.distinct or chosen.stub in NAME_WORDS:
+        return {}
+    for cells in others[-_MOST_ROWS:]:
+        # A name over several fields is often in a merged cell, and so in the first alone.
+        texts = [cell_text(cell) for cell in cells]
+        spanning = [next(filter(None, texts[column::-1]), "") for column in range(len(texts))]
+        pairs = {(spanning[column], name) for column, name in chosen.labels.items()}
+        if len(pairs) == len(chosen.labels) and all(subject for subject, _ in pairs):
+            return {column: spanning[column] for column in chosen.labels}
+    return {}
 
 
 def _header_rows(grid: Grid, blocks: list[Block]) -> list[_Row]:
@@ -85,6 +116,10 @@ def _header_rows(grid: Grid, blocks: list[Block]) -> list[_Row]:
 
 
 def _names_row(rows: list[_Row]) -> _Row | None:
+    # A row of names with gaps spans its fields, and is read as their subjects instead.
+    whole = [row for row in rows if all(row.labels.values())]
+    if whole and not any(row.distinct for row in rows):
+        rows = whole
     for row in rows:
         if row.stub in NAME_WORDS:
             return row
@@ -107,7 +142,7 @@ def _check_others(grid: Grid, rows: list[_Row], chosen: _Row, block: Block, log:
         if unsaved and numeric:
             log.error(where, UNSAVED_REMEDY)
         elif row.index > chosen.index and numeric:
-            if row.stub.isalpha():
+            if row.stub.isalpha() or _are_tenors(row, chosen):
                 log.note(where, "this row has no date, and was read as part of the header.")
             else:
                 log.error(where, "this row has numbers but no date. Type one as YYYY-MM-DD.")
@@ -119,9 +154,18 @@ def _check_others(grid: Grid, rows: list[_Row], chosen: _Row, block: Block, log:
             )
 
 
-def _note_empty_columns(grid: Grid, chosen: _Row, blocks: list[Block], log: Log) -> None:
+def _are_tenors(row: _Row, names: _Row) -> bool:
+    """Numbers that the names repeat, or else a rising run of the usual tenors."""
+    if all(label in re.findall(r"[\d.]+", names.labels[c]) for c, label in row.labels.items()):
+        return True
+    known = [tenor for tenor in map(cell_text, _TENORS) if tenor in row.labels.values()]
+    return len(known) > 2 and known == list(row.labels.values())
+
+
+def _empty_columns(grid: Grid, chosen: _Row, blocks: list[Block]) -> dict[int, Heading]:
     used = {c for block in blocks for c in (block.date_column, *block.values, *block.labels)}
-    for column, cell in enumerate(grid.rows[chosen.index]):
-        if column not in used and not is_blank(cell) and name_key(cell) not in DATE_WORDS:
-            where = grid.address(chosen.index, column)
-            log.note(where, f"'{cell_text(cell)}' has no values here, and was left out.")
+    return {
+        column: Heading(cell_text(cell), grid.address(chosen.index, column))
+        for column, cell in enumerate(grid.rows[chosen.index])
+        if column not in used and not is_blank(cell) and name_key(cell) not in DATE_WORDS
+    }

@@ -2,44 +2,33 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from itertools import islice
 from typing import TypeAlias, TypeVar
+
+import pandas as pd
 
 from xl_cca.errors import InputError, Log, refuse
 from xl_cca.sheets.cells import cell_text, counted, is_blank, name_key, suggestion
 from xl_cca.sheets.reading import settings as declared
 from xl_cca.sheets.reading.context import Conventions
-from xl_cca.sheets.reading.grid import Book, Grid, Source
+from xl_cca.sheets.reading.fields import with_usual_names
+from xl_cca.sheets.reading.gathering import grid_series, sheet_series
+from xl_cca.sheets.reading.grid import Book, Grid, Pick, Source
 from xl_cca.sheets.reading.panel import Panel, build_panel
 from xl_cca.sheets.reading.parsers import Entry, number
 from xl_cca.sheets.reading.records import Record, read_records, warn_of_other_columns
-from xl_cca.sheets.reading.series import Series, one_per_name, read_series
+from xl_cca.sheets.reading.series import Series
 from xl_cca.sheets.reading.settings import CommonSettings
+from xl_cca.sheets.reading.sheet import SETTINGS, SOURCES, Sheet
+from xl_cca.sheets.reading.slips import warn_of_slips
+from xl_cca.sheets.reading.sources import follow_sources
+from xl_cca.sheets.reading.undated import is_undated, throughout
 
 V = TypeVar("V")
 S = TypeVar("S", bound=CommonSettings)
 Fields: TypeAlias = Mapping[str, Sequence[str]] | Sequence[str]
 """Column names, or each name with its other headings. The first is required."""
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """A sheet that a model reads."""
-
-    name: str
-    holds: str
-    aliases: tuple[str, ...] = ()
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return (self.name, *self.aliases)
-
-    @property
-    def scale_settings(self) -> list[str]:
-        return ["scale_" + name.lower().replace(" ", "_").replace("-", "_") for name in self.names]
-
-
-SETTINGS = Sheet("Settings", "Name and value rows")
 
 
 class Inputs:
@@ -50,6 +39,9 @@ class Inputs:
         self.understood: dict[str, str] = {}
         self.chosen: dict[str, object] = {}
         """Settings that were left empty, and that the model has chosen from the data."""
+        self.calendar: pd.Index | None = None
+        """The dates on which figures with no date of their own are taken to hold."""
+        self.lacks_a_sheet = False
         self._digest = hashlib.sha256()
         self._scalable: set[Sheet] = set()
         overrides = {name_key(entry.name): entry for entry in declared.given_entries(given)}
@@ -71,6 +63,8 @@ class Inputs:
         version = self.entries.get(name_key("format_version"))
         if newer := [p for p in log.of_level("error") if version and p.where == version.where]:
             raise InputError(*newer)
+        if rows := follow_sources(book, self.common.encoding, self.common.conventions, log):
+            self.understood[self._source_name(SOURCES)] = f"Sources: {counted(rows, 'row')}"
 
     @property
     def fingerprint(self) -> str:
@@ -104,10 +98,26 @@ class Inputs:
         return entry.where if entry else f"Setting {setting}"
 
     def has(self, sheet: Sheet) -> bool:
+        """Whether the sheet is there, with more than its headers."""
+        try:
+            sources = self.book.find(sheet.names)[:1]
+            return not all(_is_bare(g) for one in sources for g in one.load(self.common.encoding))
+        except InputError:
+            return True
+
+    def exists(self, sheet: Sheet) -> bool:
         return bool(self.book.find(sheet.names))
 
+    def overridden(self, sheet: Sheet, setting: str) -> None:
+        """Say so, if a setting wins over data that were given."""
+        if self.has(sheet):
+            self.book.spent.add(name := self._source_name(sheet))
+            message = f"`{setting}` wins over the sheet '{name}'. To use that, clear the setting."
+            self.log.warn(self.where(setting), message)
+
     def require(self, sheet: Sheet) -> None:
-        if not self.has(sheet):
+        if not self.exists(sheet):
+            self.lacks_a_sheet = True
             nearest = suggestion(sheet.name, (source.name for source in self.book.sources))
             self.log.error(
                 self.book.name,
@@ -135,12 +145,13 @@ class Inputs:
 
     def panel(self, sheet: Sheet, *, required: bool = False) -> Panel | None:
         """Dates by names. An optional sheet that holds no numbers counts as absent."""
-        series = [
-            one
-            for found in self._series(sheet, required)
-            for one in one_per_name(found, sheet.names, self.log)
-        ]
-        return self._panel(sheet, series) if series else None
+        series: list[Series] = []
+        for found in self._series(sheet, required):
+            try:
+                series += sheet_series(found, sheet, self.log)
+            except InputError as error:
+                self.log.add(*error.problems)
+        return self._panel(sheet, series) if any(not one.empty for one in series) else None
 
     def spare_panel(self, sheet: Sheet) -> Panel | None:
         """A sheet that the run can do without, so that its faults stop nothing."""
@@ -165,7 +176,7 @@ class Inputs:
         """One panel for each label in a column of text, such as the name of a scenario."""
         groups: dict[str, list[Series]] = {}
         for found in self._series(sheet, False):
-            for one in found:
+            for one in (with_usual_names(one) for one in found if not one.empty):
                 groups.setdefault(one.key.name if one.key else one.grid.name, []).append(one)
         panels = {label: self._panel(sheet, series) for label, series in groups.items()}
         if panels:
@@ -178,6 +189,11 @@ class Inputs:
         records: list[Record] = []
         fields = fields if isinstance(fields, Mapping) else dict.fromkeys(fields, ())
         for grid in self._grids(sheet):
+            if grid.pick != Pick():
+                message = f"'{sheet.name}' is a table, so its source takes no column, * or scale."
+                self.log.error(grid.name, message)
+            if _is_bare(grid):
+                continue
             try:
                 records += read_records(grid, fields, self.common.conventions, self.log)
             except InputError as error:
@@ -191,7 +207,7 @@ class Inputs:
             self.understood[self._source_name(sheet)] = (
                 f"{sheet.name}: {counted(len(records), 'row')}"
             )
-        elif self.has(sheet):
+        elif self.exists(sheet):
             self.log.note(self._source_name(sheet), "this sheet has no rows, and was not used.")
         return records
 
@@ -200,19 +216,27 @@ class Inputs:
             self.require(sheet)
         found, errors = [], len(self.log.of_level("error"))
         for grid in self._grids(sheet):
-            if not required and _is_emptied(grid):
+            if _is_bare(grid) or (not required and _is_emptied(grid)):
                 self.log.note(grid.name, "this sheet holds no numbers, and was not used.")
                 continue
             try:
-                found.append(read_series(grid, self.common.conventions, self.log))
+                found.append(grid_series(grid, self.common.conventions, self.log, sheet.undated))
             except InputError as error:
                 self.log.add(*error.problems)
-        if required and not found and self.has(sheet) and errors == len(self.log.of_level("error")):
+        if (
+            required
+            and not found
+            and self.exists(sheet)
+            and errors == len(self.log.of_level("error"))
+        ):
             self.log.error(self._source_name(sheet), f"this sheet is empty. {sheet.holds}.")
         return found
 
     def _panel(self, sheet: Sheet, series: list[Series]) -> Panel:
-        panel = build_panel(self._source_name(sheet), series, self.log)
+        panel = build_panel(self._source_name(sheet), self._dated(series), self.log)
+        warn_of_slips(panel, self.log, amounts=sheet.quantities[:1] not in ((), ("Rate",)))
+        for heading in panel.empty:
+            self.log.warn(heading.where, f"'{heading.name}' has no values, and was left out.")
         if (factor := self.scale(sheet)) is not None:
             panel = replace(panel, values=panel.values * factor)
             self.log.note(panel.sheet, f"its numbers were multiplied by {factor:g}, as set.")
@@ -221,6 +245,13 @@ class Inputs:
         self._digest.update(ordered.index.to_numpy().tobytes() + ordered.to_numpy().tobytes())
         self.understood[panel.sheet] = f"{sheet.name}: {panel.describe()}"
         return panel
+
+    def _dated(self, series: list[Series]) -> list[Series]:
+        if self.calendar is None or not any(map(is_undated, series)):
+            return series
+        self.log.note(series[0].grid.name, "it has no dates, so its figures hold on every date.")
+        dates = self.calendar.to_numpy().astype("datetime64[D]")
+        return [throughout(one, dates) if is_undated(one) else one for one in series]
 
     def _source_name(self, sheet: Sheet) -> str:
         return self.book.find(sheet.names)[0].name
@@ -240,6 +271,13 @@ class Inputs:
             return []
         self.log.add(*(problem for grid in grids for problem in grid.problems))
         return [grid for grid in grids if not all(is_blank(c) for row in grid.rows for c in row)]
+
+
+def _is_bare(grid: Grid) -> bool:
+    """A sheet of an empty template: a title, a subtitle, and headers with nothing under them."""
+    filled = list(islice((row for row in grid.rows if not all(map(is_blank, row))), 4))
+    titled = len(filled) == 3 and all(is_blank(cell) for row in filled[:2] for cell in row[1:])
+    return not filled or (titled and all(map(is_blank, grid.rows[2])) and len(grid.rows) > 3)
 
 
 def _is_emptied(grid: Grid) -> bool:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from xl_cca.sheets.cells import listed, name_key, suggestion
-from xl_cca.sheets.reading.inputs import Inputs, Sheet
+from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.records import Record, by_name
+from xl_cca.sheets.reading.sheet import Sheet
 
 
 def known_name(record: Record, column: str, names: Sequence[str], kind: str) -> str | None:

@@ -1,6 +1,7 @@
 """A table of dates by names, which remembers the cell of every value."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from xl_cca.errors import Log
 from xl_cca.sheets.cells import counted, name_key
 from xl_cca.sheets.reading.grid import MOST_CELLS
 from xl_cca.sheets.reading.headers import Heading
+from xl_cca.sheets.reading.names import bare_names
 from xl_cca.sheets.reading.series import Series
 
 _ROW_BITS = 32
@@ -26,6 +28,8 @@ class Panel:
     sources: Sequence[Series]
     origins: pd.DataFrame
     """For each value, its source's position and its row there, packed into one integer."""
+    empty: Sequence[Heading] = ()
+    """Columns that have a name and no values."""
 
     @property
     def names(self) -> list[str]:
@@ -69,6 +73,29 @@ class Panel:
                     taken.add(by_any[key])
         return matched
 
+    def match_loosely(self, wanted: Sequence[Heading], taken: Collection[str]) -> dict[str, str]:
+        """Names that are alike but for a ticker or a suffix, where only one pair is. A lone
+        column under the name of a field is that of a lone firm."""
+        spare = [name for name in self.names if name not in taken]
+        lone = len(wanted) == len(spare) == 1 and not taken
+        if lone and (wanted[0].anonymous or self.headings[spare[0]].anonymous):
+            return {wanted[0].name: spare[0]}
+
+        def keys(name: str, heading: Heading) -> set[str]:
+            return set().union(*map(bare_names, (name, *heading.aliases)))
+
+        columns: dict[str, set[str]] = {}
+        for name in spare:
+            for key in keys(name, self.headings[name]):
+                columns.setdefault(key, set()).add(name)
+        pairs = [
+            (heading.name, name)
+            for heading in wanted
+            for name in set().union(*(columns.get(key, ()) for key in keys(heading.name, heading)))
+        ]
+        firms, names = (Counter(pair[side] for pair in pairs) for side in (0, 1))
+        return {firm: name for firm, name in pairs if firms[firm] == names[name] == 1}
+
     def select(self, columns: dict[str, str]) -> "Panel":
         """Some of the columns, as a map from new names to present ones."""
         new, old = list(columns), list(columns.values())
@@ -88,6 +115,9 @@ class Panel:
 
 def build_panel(sheet: str, series: list[Series], log: Log) -> Panel:
     """Join series on their dates. Series of one name from different grids are stacked."""
+    filled = {name_key(one.heading.name) for one in series if not one.empty}
+    empty = [one.heading for one in series if name_key(one.heading.name) not in filled]
+    series = [one for one in series if not one.empty]
     by_name: dict[str, list[int]] = {}
     for position, one in enumerate(series):
         same = by_name.setdefault(name_key(one.heading.name), [])
@@ -113,7 +143,7 @@ def build_panel(sheet: str, series: list[Series], log: Log) -> Panel:
     headings = {series[at[0]].heading.name: series[at[0]].heading for at in by_name.values()}
     index = pd.DatetimeIndex(days.astype("datetime64[s]"), name="date")
     frames = (pd.DataFrame(data, index, list(headings)) for data in (values, origins))
-    return Panel(sheet, next(frames), headings, series, next(frames))
+    return Panel(sheet, next(frames), headings, series, next(frames), empty)
 
 
 def _fill(
@@ -143,7 +173,9 @@ def _fill(
         places = [(series[c >> _ROW_BITS], int(c) & (2**_ROW_BITS - 1)) for c in cells[at : at + 2]]
         earlier, later = (one.grid.address(row, one.column) for one, row in places)
         sheet = later.rpartition("!")[0]
-        if not any(p.where.startswith(sheet) and p.message.startswith(told) for p in log.problems):
+        if not any(
+            p.where.startswith(sheet) and p.message.startswith(told) for p in log.of_level("error")
+        ):
             log.error(
                 later,
                 f"{told}, with {numbers[at + 1]:g} here and {numbers[at]:g} in {earlier}. "

@@ -16,12 +16,13 @@ from xl_cca.sheets.cells import (
 )
 from xl_cca.sheets.reading.context import CellReader, Conventions
 from xl_cca.sheets.reading.grid import Grid
-from xl_cca.sheets.reading.numbers import is_missing, looks_numeric
+from xl_cca.sheets.reading.numbers import is_missing
 
 _YES = frozenset({"yes", "y", "true", "on", "1", "x", "ja", "oui", "si", "sí", "sim", "wahr"})
 _NO = frozenset({"no", "n", "false", "off", "0", "nein", "non", "não", "falsch"})
 
 
+_REMARKS = frozenset({"meaning", "note", "notes", "comment", "comments", "description", "source"})
 _DASHES = "-\u2013\u2014"
 
 
@@ -173,8 +174,9 @@ def by_name(records: Sequence[Record], column: str) -> dict[str, Record]:
 
 
 def warn_of_other_columns(records: Sequence[Record], known: Iterable[str]) -> None:
-    """A misspelt heading would otherwise leave its numbers out without a word."""
+    """A misspelt heading would otherwise leave its cells out without a word."""
     for heading in records[0].others if records else ():
-        if holder := next((r for r in records if looks_numeric(r.cell(heading))), None):
-            message = f"the column '{heading}' was not used.{suggestion(heading, known)}"
-            holder.reader.log.warn(holder.where(heading), message)
+        if holder := next((r for r in records if not is_blank(r.cell(heading))), None):
+            log, message = holder.reader.log, f"the column '{heading}' was not used."
+            tell = log.note if name_key(heading) in _REMARKS else log.warn
+            tell(holder.where(heading), message + suggestion(heading, known))

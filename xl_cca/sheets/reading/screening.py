@@ -9,6 +9,8 @@ from xl_cca.sheets.reading.panel import Panel
 
 _FROZEN_DAYS = 60
 _FROZEN_QUOTES = 5
+_FROZEN_END_DAYS = 9
+_UNLIKELY = 1e-3
 
 
 def refuse_negative(panel: Panel, what: str, log: Log) -> None:
@@ -34,8 +36,34 @@ def frozen_runs(panel: Panel) -> dict[str, tuple[pd.Timestamp, pd.Timestamp]]:
     return runs
 
 
+def warn_of_frozen_ends(panel: Panel, log: Log) -> set[str]:
+    """A vendor pads a dead series with its last quote. Returns the names that it warned of."""
+    names = set()
+    for name, column in zip(panel.names, panel.values.to_numpy().T, strict=True):
+        rows = np.flatnonzero(~np.isnan(column) & (column != 0))
+        moves = np.flatnonzero(np.diff(column[rows]))
+        if not moves.size:
+            continue
+        start = moves[-1] + 1
+        repeats, first = rows.size - 1 - start, panel.values.index[rows[start]]
+        days = (panel.values.index[rows[-1]] - first).days
+        # The chance of so many repeats, judged by how often the series repeated before.
+        chance = ((start - moves.size + 1) / (start + 2)) ** repeats
+        if repeats >= 2 and days >= _FROZEN_END_DAYS and chance < _UNLIKELY:
+            names.add(name)
+            log.warn(
+                panel.where(first, name),
+                f"{name} ends frozen at {column[rows[-1]]:g}, from {first:%Y-%m-%d} on, which "
+                "reads as calm. If it stopped trading, clear the cells after that date.",
+            )
+    return names
+
+
 def warn_frozen(panel: Panel, log: Log) -> None:
+    ended = warn_of_frozen_ends(panel, log)
     for name, (first, last) in frozen_runs(panel).items():
+        if name in ended and last == panel.values[name].where(lambda x: x != 0).last_valid_index():
+            continue
         log.warn(
             panel.where(first, name),
             f"{name} is frozen at {panel.values.at[first, name]:g} from {first:%Y-%m-%d} to "

@@ -1,6 +1,6 @@
 """Reads a grid's blocks into dated series, each value with its cell."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xl_cca.errors import Log
-from xl_cca.sheets.cells import UnsavedFormula, cell_text, is_blank, name_key
+from xl_cca.sheets.cells import UnsavedFormula, cell_text, is_blank, listed, name_key
 from xl_cca.sheets.reading.context import CellReader, Conventions
 from xl_cca.sheets.reading.dates import date_order
 from xl_cca.sheets.reading.grid import Grid
@@ -30,10 +30,27 @@ class Series:
     dates: NDArray[np.datetime64]
     values: NDArray[np.float64]
 
+    @property
+    def empty(self) -> bool:
+        """Its column has a heading, and nothing under it that is a number."""
+        return not self.dates.size
 
-def read_series(grid: Grid, conventions: Conventions, log: Log) -> list[Series]:
+
+def read_series(
+    grid: Grid,
+    conventions: Conventions,
+    log: Log,
+    wanted: Callable[[Heading], bool] | None = None,
+) -> list[Series]:
+    """If any column is `wanted`, the others are not read, so that their faults stop nothing."""
     grid, blocks = find_blocks(grid)
     headings = read_headings(grid, blocks, log)
+    if wanted and (chosen := {c: one for c, one in headings.items() if wanted(one)}):
+        if spare := [one.name for column, one in headings.items() if column not in chosen]:
+            names = listed(dict.fromkeys(spare), 20)
+            log.note(grid.name, f"beside '{grid.pick.column}', it also has: {names}.")
+        headings = chosen
+        blocks = [replace(b, values=[c for c in b.values if c in chosen]) for b in blocks]
     reader = CellReader.of(
         grid,
         log,
@@ -47,7 +64,7 @@ def read_series(grid: Grid, conventions: Conventions, log: Log) -> list[Series]:
         dates=(row[block.date_column] for block in blocks for row in grid.rows[block.first_row :]),
     )
     series = []
-    for block in blocks:
+    for block in (block for block in blocks if block.values):
         dated = _read_dates(reader, block)
         rows = np.array(list(dated), dtype=np.intp)
         dates = np.array(list(dated.values()), dtype="datetime64[D]")
@@ -62,7 +79,13 @@ def read_series(grid: Grid, conventions: Conventions, log: Log) -> list[Series]:
                     Series(headings[column], key, grid, column, rows[at], dates[at], values[at])
                     for key, at in groups
                 ]
-    return series
+    filled = {column for block in blocks for column in block.values}
+    nothing = np.array([], dtype=np.intp), np.array([], dtype="datetime64[D]"), np.array([])
+    return series + [
+        Series(heading, None, grid, column, *nothing)
+        for column, heading in headings.items()
+        if column not in filled
+    ]
 
 
 def _read_dates(reader: CellReader, block: Block) -> dict[int, date]:
@@ -145,14 +168,16 @@ def one_per_name(series: list[Series], sheet_names: Collection[str], log: Log) -
     chosen = next((columns[key] for key in wanted if key in columns), None)
     if len(columns) > 1:
         if chosen is None:
+            option = series[0].grid.option(next(iter(sheet_names)), series[0].heading.name)
             log.error(
                 series[0].heading.where,
-                "this long table has several columns of numbers. Head the one to use 'Value'.",
+                "this long table has several columns of numbers. Head the one to use 'Value', "
+                f"or name it: {option}",
             )
             return []
         log.note(chosen.where, f"of this long table's columns, '{chosen.name}' was used.")
     return [
-        replace(one, heading=one.key, key=None)
+        replace(one, heading=replace(one.key, labels=(one.heading.name,)), key=None)
         for one in series
         if one.key and chosen in (None, one.heading)
     ]

@@ -21,13 +21,14 @@ from xl_cca.sheets.reading.numbers import decimal_mark
 from xl_cca.sheets.reading.parsers import Entry, Parser, choice, number, text
 
 FORMAT_VERSION = 2
-"""In format 1, an empty `calibration` means two_equation."""
+"""In format 1, an empty `calibration` means two_equation, and `carry_market_cap` no."""
 _HEADINGS = frozenset({"name", "setting", "settings", "parameter", "key", "option"})
 S = TypeVar("S")
 
 
-def setting(default: Any, parse: Parser, meaning: str) -> Any:
-    return field(default=default, metadata={"parse": parse, "meaning": meaning})
+def setting(default: Any, parse: Parser, meaning: str, *, shown: bool = True) -> Any:
+    """A template leaves a setting empty, and not `shown`, if typing its default would mean more."""
+    return field(default=default, metadata={"parse": parse, "meaning": meaning, "shown": shown})
 
 
 def _encoding(entry: Entry, _: Conventions) -> str:
@@ -75,6 +76,10 @@ class CommonSettings:
 
 def meanings(declared: type) -> dict[str, str]:
     return {one.name: one.metadata["meaning"] for one in fields(declared)}
+
+
+def unshown(declared: type) -> list[str]:
+    return [one.name for one in fields(declared) if not one.metadata["shown"]]
 
 
 def sheet_entries(grid: Grid) -> Iterator[Entry]:

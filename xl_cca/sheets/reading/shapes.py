@@ -22,7 +22,8 @@ NAME_WORDS = frozenset(
     name_key(word)
     for word in (
         *("name", "names", "firm", "bank", "company", "institution", "entity", "country"),
-        *("ticker", "id", "permno", "scenario", "scenario name"),
+        *("ticker", "id", "permno", "scenario", "scenario name", "country name", "symbol"),
+        *("company name", "bank name", "firm name"),
     )
 )
 

@@ -1,11 +1,15 @@
 """Maturities, as years or as labels such as 6M and 5Y."""
 
 import re
+from collections.abc import Sequence
 
 from xl_cca.sheets.cells import cell_text
 from xl_cca.sheets.reading.numbers import is_missing, to_number
 
 _LABEL = re.compile(r"(\d+(?:[.,]\d+)?)[ -]?(m|mo|mths?|months?|y|yrs?|years?)?", re.IGNORECASE)
+_INSIDE = re.compile(
+    r"(?<![\d.])(\d+(?:\.\d+)?)[ -]?(m|mo|months?|y|yrs?|years?)(?![a-z])", re.IGNORECASE
+)
 
 
 def to_years(cell: object) -> float:
@@ -16,3 +20,11 @@ def to_years(cell: object) -> float:
     if not found:
         raise ValueError(f"'{cell}' is not a tenor. Type it as 6M, 5Y or a number of years.")
     return float(found[1].replace(",", ".")) / (12 if (found[2] or "y")[0] in "mM" else 1)
+
+
+def tenor_among(texts: Sequence[str]) -> float | None:
+    """The tenor in a vendor's name, such as ITALY SNR CR 5Y, or in the labels that go with it."""
+    for text in texts:
+        if len(found := set(_INSIDE.findall(text))) == 1:
+            return to_years("".join(found.pop()))
+    return next((to_years(text) for text in texts if _LABEL.fullmatch(text)), None)

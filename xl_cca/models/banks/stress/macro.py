@@ -56,6 +56,8 @@ def read_macro(inputs: Inputs, settings: StressSettings) -> Macro | None:
             inputs.log.warn(SCENARIOS.name, f"it was not used, as there is no '{MACRO.name}'.")
         return None
     panel, variables = _at_period_ends(panel, inputs), _variables(panel, inputs, settings)
+    if spare := [name for name in panel.names if all(name != v.column for v in variables)]:
+        inputs.log.note(panel.sheet, f"these columns were not used: {listed(spare, 30)}.")
     history = pd.DataFrame({v.label: v.of(panel.values[v.column]) for v in variables})
     spacing = _spacing(history.index)
     _check_even(panel, spacing, inputs)

@@ -6,11 +6,15 @@ from xl_cca.engine.stress.capital import MEASURES, Target
 from xl_cca.engine.stress.feedback import CHANNELS
 from xl_cca.engine.stress.shocks import DEFAULT_APPETITE, DEFAULT_SHOCK, RiskAppetite, Shock
 from xl_cca.models import options
-from xl_cca.sheets.reading.inputs import Sheet
 from xl_cca.sheets.reading.parsers import choice, choices, flag, names, number, text
 from xl_cca.sheets.reading.settings import CommonSettings, setting
+from xl_cca.sheets.reading.sheet import Sheet
 
-MACRO = Sheet("Macro history", "For stress tests: macro variables by date")
+MACRO = Sheet(
+    "Macro history",
+    "For stress tests: macro variables by date",
+    variables=("Real GDP growth", "Unemployment rate"),
+)
 SCENARIOS = Sheet(
     "Scenarios", "The same variables by Scenario and Date. Without it, a VAR makes two"
 )

@@ -1,0 +1,77 @@
+"""Tells a file that we may replace from one that holds someone's work, and keeps the latter."""
+
+import hashlib
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from itertools import count
+from pathlib import Path
+
+from xl_cca.hosts.files.disk import read_file
+from xl_cca.hosts.files.package import DAMAGE, Package
+
+_UNDATED = (1980, 1, 1, 0, 0, 0)
+COPY_DATE = (1980, 1, 2, 0, 0, 0)
+"""The date of each part of an output, which is only a copy of its input. Any program that saves
+the workbook writes other dates."""
+_WRITTEN_WHOLE = 0o600 << 16
+LISTING = ".xl-cca.json"
+"""In a folder of result CSV files: the digest of each, as it was written."""
+
+
+def is_replaceable(path: Path, source: Package | None) -> bool:
+    """True if nothing in the workbook would be lost: it is as we wrote it, and it is an output,
+    a template, or filled from the very sheets that `source` has."""
+    try:
+        data = read_file(path)
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            marks = {(item.date_time, item.external_attr) for item in archive.infolist()}
+        if marks != {(_UNDATED, _WRITTEN_WHOLE)}:
+            return marks == {(COPY_DATE, _WRITTEN_WHOLE)}
+        package = Package(data, path.name)
+        sheets = package.sheets()
+    except (*DAMAGE, ValueError):
+        return False
+    if not any(sheet.ours for sheet in sheets):
+        return [sheet.name for sheet in sheets[:1]] in (["Guide"], ["Start"])
+    theirs = [package.parts[sheet.part] for sheet in sheets if not sheet.ours]
+    originals = [_unselected(part) for part in source.parts.values()] if source else []
+    return all(_unselected(part) in originals for part in theirs)
+
+
+def _unselected(sheet: bytes) -> bytes:
+    return sheet.partition(b"<sheetData")[2]
+
+
+def output_bytes(package: Package) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name in sorted(package.parts, key=lambda name: not name.startswith("[")):
+            archive.writestr(zipfile.ZipInfo(name, COPY_DATE), package.parts[name], 8, 4)
+    return buffer.getvalue()
+
+
+def backup_name(path: Path) -> Path:
+    names = (f"{path.stem}.backup{n if n > 1 else ''}{path.suffix}" for n in count(1))
+    return next(path.with_name(name) for name in names if not path.with_name(name).exists())
+
+
+def listing_bytes(files: Mapping[Path, bytes]) -> bytes:
+    return json.dumps({path.name: _digest(data) for path, data in files.items()}).encode()
+
+
+def earlier_results(folder: Path) -> list[Path]:
+    """The CSV files here that a run wrote, and that nobody has changed since."""
+    try:
+        listing = dict(json.loads((folder / LISTING).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return []
+    files = (file for file in sorted(folder.glob("*.csv")) if file.name in listing)
+    return [
+        file for file in files if file.is_file() and _digest(read_file(file)) == listing[file.name]
+    ]
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()

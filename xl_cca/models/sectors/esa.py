@@ -1,0 +1,157 @@
+"""The codes of ESA 2010, and financial accounts as a statistical office gives them."""
+
+import re
+from collections.abc import Collection
+from functools import partial
+
+import numpy as np
+
+from xl_cca.errors import InputError, Log, refuse
+from xl_cca.models.sectors import schema
+from xl_cca.sheets.cells import listed
+from xl_cca.sheets.reading.coded import read_coded
+from xl_cca.sheets.reading.grid import Grid
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.series import Series
+
+# The longest code that starts a name decides.
+SECTOR_ROLES = {
+    "S11": "corporates",
+    "S12": "banks",
+    "S121": "central bank",
+    **dict.fromkeys(("S124", "S125", "S126", "S127", "S12M", "S12O", "S12P", "S12R"), "financial"),
+    "S123": "financial",
+    **dict.fromkeys(("S128", "S129", "S12Q"), "insurers"),
+    "S13": "government",
+    **dict.fromkeys(("S14", "S15", "S1M"), "households"),
+    "S2": "abroad",
+}
+INSTRUMENT_WORDS = {
+    "F1": "gold",
+    "F2": "deposits",
+    "F3": "bonds",
+    "F31": "short debt",
+    "F4": "long loans",
+    "F41": "short loans",
+    "F5": "shares",
+    "F6": "insurance and pensions",
+    "F7": "derivatives",
+    "F8": "other",
+}
+_GROUPS = {
+    "S12K": ("S121", "S122", "S123"),
+    "S12T": ("S122", "S123"),
+    "S12Q": ("S128", "S129"),
+    "S12O": ("S125", "S126", "S127"),
+    "S12P": ("S124", "S125", "S126", "S127"),
+    "S1M": ("S14", "S15"),
+    "S1": ("S11", "S12", "S13", "S14", "S15"),
+    "S12": tuple(f"S12{digit}" for digit in range(1, 10)),
+}
+_CODES = re.compile(r"(?:A?F|S)\.?\d*[A-Z]?(?:[_+]A?[FS]\.?\d+)*(?![\w.])")
+_SIDES = {
+    "ASS": schema.ASSETS,
+    "A": schema.ASSETS,
+    "LIAB": schema.LIABILITIES,
+    "L": schema.LIABILITIES,
+}
+
+
+def codes_in(name: str) -> list[str]:
+    """S122 and S123 from S122_S123, and F42 from AF.42 Long-term loans."""
+    found = _CODES.match(name.strip())
+    if not found or not (any(map(str.isdecimal, found[0])) or name.strip() in ("F", "AF")):
+        return []
+    return [code.replace(".", "").removeprefix("A") for code in re.split("[_+]", found[0])]
+
+
+def meaning(name: str, table: dict[str, str]) -> str | None:
+    """Of several codes, the last that is no mere money market fund speaks for the group."""
+    codes = [code for code in codes_in(name) if code != "S123"] or codes_in(name)
+    code = codes[-1] if codes else ""
+    return next((table[code[:n]] for n in range(len(code), 1, -1) if code[:n] in table), None)
+
+
+def _leaves(code: str) -> set[str]:
+    return {leaf for part in _GROUPS.get(code, ()) for leaf in _leaves(part)} or {code}
+
+
+def _within(inner: str, outer: str) -> bool:
+    parts, wholes = ({x for code in codes_in(n) for x in _leaves(code)} for n in (inner, outer))
+    covered = all(any(part.startswith(whole) for whole in wholes) for part in parts)
+    return bool(parts) and parts != wholes and covered
+
+
+def overlapping(totals: dict[str, float]) -> list[str]:
+    """The codes that would count twice: a total whose parts add up to it, or else those parts."""
+    dropped: list[str] = []
+    for name in sorted(totals, key=lambda n: -sum(_within(other, n) for other in totals)):
+        inside = [other for other in totals if _within(other, name) and other not in dropped]
+        if name in dropped or not inside:
+            continue
+        parts = [one for one in inside if not any(_within(one, other) for other in inside)]
+        complete = np.isclose(sum(totals[one] for one in parts), totals[name], rtol=0.01)
+        grand = codes_in(name) in (["F"], ["S1"])
+        dropped += [name] if complete or grand else inside
+    return dropped
+
+
+def locate_accounts(inputs: Inputs) -> bool:
+    """Split a file in Eurostat's layout into the sheets of assets and liabilities."""
+    book, located = inputs.book, False
+    own = book.find([*schema.ASSETS.names, *schema.LIABILITIES.names, *schema.CONSOLIDATED.names])
+    sides: dict[str, list[Series]] = {}
+    for source in own or list(book.sources):
+        log = Log()
+        try:
+            grids = source.load(inputs.common.encoding)
+        except InputError:
+            continue
+        series = [s for g in grids for s in read_coded(g, inputs.common.conventions, log) or ()]
+        if series and {"sector", "finpos", "naitem"} <= dict(series[0].heading.codes).keys():
+            inputs.log.adopt(log)
+            book.spent.add(source.name)
+            for name, chosen in _by_sheet(series, source.name).items():
+                sides.setdefault(name, chosen)
+    for name, series in sides.items():
+        book.replace(name, partial(_as_table, name, series), series[0].grid.name)
+        located = True
+    return located
+
+
+def _by_sheet(series: list[Series], where: str) -> dict[str, list[Series]]:
+    units = {dict(one.heading.codes).get("unit", "") for one in series}
+    unit = next((u for u in ("MIO_NAC", "MIO_EUR") if u in units), min(units))
+    sheets: dict[str, list[Series]] = {}
+    for one in series:
+        codes = dict(one.heading.codes)
+        sheet = _SIDES.get(codes["finpos"])
+        if codes.get("conco") == "CO":
+            sheet = schema.CONSOLIDATED if sheet is schema.ASSETS else None
+        if sheet and codes.get("unit", "") == unit and codes_in(codes["naitem"]):
+            sheets.setdefault(sheet.name, []).append(one)
+    if len(places := {one.heading.subject for one in series}) > 1:
+        raise refuse(
+            where, f"it has several countries ({listed(sorted(map(str, places)))}). Keep one."
+        )
+    if schema.CONSOLIDATED.name in sheets and schema.ASSETS.name not in sheets:
+        raise refuse(where, "its accounts are consolidated. Download the non-consolidated ones.")
+    return sheets
+
+
+def _as_table(name: str, series: Collection[Series], _: str | None) -> list[Grid]:
+    """A row for each date and sector. Each figure keeps the address of its own cell."""
+    cells: dict[tuple[object, str], dict[str, tuple[float, str]]] = {}
+    for one in series:
+        codes = dict(one.heading.codes)
+        for day, value, row in zip(one.dates.tolist(), one.values.tolist(), one.rows, strict=True):
+            if not np.isnan(value):
+                place = one.grid.address(row, one.column)
+                cells.setdefault((day, codes["sector"]), {})[codes["naitem"]] = value, place
+    instruments = list(dict.fromkeys(dict(one.heading.codes)["naitem"] for one in series))
+    rows: list[list[object]] = [["Sector", "Date", *instruments]]
+    places: dict[tuple[int, int], str] = {}
+    for (day, sector), row in sorted(cells.items(), key=lambda item: str(item[0][0])):
+        places |= {(len(rows), 2 + instruments.index(item)): at for item, (_, at) in row.items()}
+        rows.append([sector, day, *(row.get(item, (None,))[0] for item in instruments)])
+    return [Grid(name, rows, places=places, origin=next(iter(series)).grid.origin)]

@@ -1,0 +1,175 @@
+"""Tells what a column is about, and which field of it, where a vendor's heading holds both."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from xl_cca.errors import Log
+from xl_cca.sheets.cells import listed, name_key
+from xl_cca.sheets.reading.headers import Heading
+from xl_cca.sheets.reading.series import Series
+from xl_cca.sheets.reading.sheet import Sheet
+from xl_cca.sheets.reading.vendors import QUOTE, Field, field_coded, field_named
+
+_BRACKETS = re.compile(r"(.+?) ?[(\[]([^()\[\]]+)[)\]](?:~\S+)?")
+_JOINT = re.compile(r" [-\u2013|:] |[|:._ ]")
+_VAGUE = (QUOTE, "Equity", "Debt", "Total return", "Policy rate", "")
+"""Quantities that may rightly stand in more than one sheet."""
+_MNEMONIC = re.compile(r"[A-Z0-9]+(?:_[A-Z0-9]+)+|TR\.[\w.]+|WC\d{5}")
+
+
+@dataclass(frozen=True)
+class Identity:
+    subject: str | None
+    """The firm, country or tenor, where the heading names one."""
+    label: str
+    """The field as it is written, or empty."""
+    field: Field | None
+
+    @property
+    def quantity(self) -> str:
+        return self.field.quantity if self.field else ""
+
+
+def identify(heading: Heading) -> Identity:
+    named = identify_text(heading.name)
+    others = [one for label in heading.labels if (one := identify_text(label)).field]
+    # A code is more exact than a name, and often tells the unit.
+    others.sort(key=lambda one: not (one.field and one.field.unit))
+    coded = field_coded(heading.labels) or next((one.field for one in others), None)
+    if named.field:
+        vague = named.quantity in (QUOTE, coded and coded.quantity) and not named.field.unit
+        field = coded if coded and vague and coded.quantity != QUOTE else named.field
+        return Identity(named.subject or heading.subject, named.label, field)
+    if coded:
+        label = others[0].label if others and others[0].field == coded else coded.name
+        return Identity(heading.subject or named.subject, label, coded)
+    if heading.subject and heading.subject != heading.name:
+        return Identity(heading.subject, heading.name, None)
+    return named
+
+
+def identify_text(text: str) -> Identity:
+    if field := field_named(text):
+        return Identity(None, text, field)
+    for subject, label, loose in _halves(text):
+        field = field_named(label)
+        # "UCG IM Equity" and "T. Rowe Price" are names, so a mere space needs a telling field.
+        if field and "*" not in field.name and not (loose and label.isalpha()):
+            return Identity(subject.strip(), label.strip(), field)
+    subject, dash, label = text.rpartition(" - ")
+    return Identity(subject, label, None) if dash else Identity(text, "", None)
+
+
+def _halves(text: str) -> Iterator[tuple[str, str, bool]]:
+    """Each way to cut a subject from a field, and whether only a space stands between them."""
+    if brackets := _BRACKETS.fullmatch(text):
+        yield brackets[1], brackets[2], False
+    joints = [joint for joint in _JOINT.finditer(text) if joint.start() and joint.end() < len(text)]
+    for joint in joints:
+        yield text[: joint.start()], text[joint.end() :], joint[0] == " "
+    for joint in reversed(joints):
+        if joint.start() > 2:
+            yield text[joint.end() :], text[: joint.start()], joint[0] == " "
+
+
+def are_fields(identities: list[Identity]) -> bool:
+    """Whether the columns are a vendor's fields, rather than names that happen to look so."""
+    alike = [
+        one.field or (one.label and one.subject) or _MNEMONIC.fullmatch(one.subject or "")
+        for one in identities
+    ]
+    return any(one.field for one in identities) and 2 * sum(map(bool, alike)) > len(identities)
+
+
+def under_subject(series: Series, identity: Identity) -> Series:
+    """The series named for what it is about. It is still known by its former name."""
+    heading = series.heading
+    subject = identity.subject if identity.label else None
+    if series.key and not subject:
+        subject = series.key.name
+    if not subject:
+        return replace(series, heading=replace(heading, anonymous=bool(identity.field)))
+    former = (heading.name,) if subject in heading.name else ()
+    codes = tuple(code for alias in heading.aliases if (code := identify_text(alias).subject))
+    renamed = replace(
+        heading,
+        name=subject,
+        aliases=tuple(dict.fromkeys((*former, *heading.aliases, *codes))),
+        labels=(heading.name, *heading.labels),
+    )
+    return replace(series, heading=renamed, key=None)
+
+
+def sheets_own(series: list[Series], sheet: Sheet, log: Log) -> list[Series]:
+    """Of fields side by side, those that this sheet holds: one for each subject."""
+    beside = [one for one in series if name_key(one.heading.name) in map(name_key, sheet.beside)]
+    series = [one for one in series if not any(one is other for other in beside)]
+    identities = [identify(one.heading) for one in series]
+    if not are_fields(identities):
+        return series + beside
+    if len({name_key(one.label) for one in identities if one.label}) == 1:
+        _warn_of_another_quantity(series[0], identities[0], sheet, log)
+        return [*map(under_subject, series, identities), *beside]
+
+    best: dict[str, tuple[tuple[int, int], list[int]]] = {}
+    wanted = [*sheet.quantities, QUOTE]
+    for position, one in enumerate(identities):
+        if one.field and one.quantity in wanted:
+            order, key = (wanted.index(one.quantity), one.field.rank), name_key(one.subject)
+            if key not in best or order < best[key][0]:
+                best[key] = order, []
+            if order == best[key][0]:
+                best[key][1].append(position)
+    chosen = [position for _, positions in best.values() for position in positions]
+    if not chosen:
+        log.error(series[0].heading.where, _choose_one(series, identities, sheet))
+        return []
+    taken, left = (
+        dict.fromkeys(
+            one.label or str(one.subject)
+            for position, one in enumerate(identities)
+            if (position in chosen) == used
+        )
+        for used in (True, False)
+    )
+    log.note(
+        series[chosen[0]].heading.where,
+        f"'{sheet.name}' was taken from {listed(taken)}."
+        + (f" These fields were not used for it: {listed(left, 20)}." if left else ""),
+    )
+    return [*(under_subject(series[i], identities[i]) for i in sorted(chosen)), *beside]
+
+
+def _warn_of_another_quantity(series: Series, identity: Identity, sheet: Sheet, log: Log) -> None:
+    if identity.quantity not in (*sheet.quantities, *_VAGUE) and len(identity.label) > 2:
+        message = (
+            f"'{identity.label}' was read as '{sheet.name}'. Check that it is the right field."
+        )
+        log.warn(series.heading.where, message)
+
+
+def column_pattern(heading: Heading, identity: Identity) -> str:
+    """What a source must say to take this field of every subject."""
+    if identity.subject and identity.subject in heading.name and identity.label in heading.name:
+        return heading.name.replace(identity.subject, "*", 1)
+    return identity.label or heading.name
+
+
+def _choose_one(series: list[Series], identities: list[Identity], sheet: Sheet) -> str:
+    pairs = list(zip(series, identities, strict=True))
+    likely = [(one, identity) for one, identity in pairs if identity.quantity in _VAGUE]
+    patterns = dict.fromkeys(column_pattern(one.heading, its) for one, its in likely or pairs)
+    lines = [series[0].grid.option(sheet.name, pattern) for pattern in patterns]
+    return (
+        f"its columns are fields side by side, and not firms. None of them is plainly "
+        f"'{sheet.name}', so say which is: {' or '.join(lines[:6])}"
+    )
+
+
+def with_usual_names(series: Series) -> Series:
+    """In a sheet of several variables, a vendor's code also goes by the variable's usual name."""
+    identity, heading = identify(series.heading), series.heading
+    if not identity.field or not identity.field.vendor or identity.quantity == QUOTE:
+        return series
+    return replace(series, heading=replace(heading, aliases=(*heading.aliases, identity.quantity)))

@@ -1,0 +1,71 @@
+"""Finds jumps and spikes that look like a slip of unit, and not like an event."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xl_cca.errors import Log
+from xl_cca.sheets.reading.panel import Panel
+
+# As log changes. A lost or an extra digit is a factor of about 10.
+_SPIKE, _STEP, _HUGE_STEP, _CALM = np.log([4, 7, 50, 1.16])
+_STANDS_OUT = 6
+"""A slip is this many times the moves around it."""
+_LONGEST_SPIKE = 30
+_OUTLIER = 20
+
+
+def warn_of_slips(panel: Panel, log: Log, *, amounts: bool) -> None:
+    """`amounts` are far from 0, unlike rates, which can multiply near 0 and mean nothing by it."""
+    for name, column in zip(panel.names, panel.values.to_numpy().T, strict=True):
+        rows = np.flatnonzero(~np.isnan(column) & (column != 0))
+        values = column[rows]
+        slips = _outliers(values) if (values < 0).any() else _jumps(values, amounts)
+        for at, usual, returns in slips[:3]:
+            day, value = panel.values.index[rows[at]], values[at]
+            shape = "against" if returns else "and stays there, from"
+            log.warn(
+                panel.where(day, name),
+                f"{name} is {value:,.6g} on {day:%Y-%m-%d}, {shape} {usual:,.6g} just "
+                f"{'before' if at else 'after'}. That looks like a slip of unit or of a digit, "
+                "and it was used as it is. Check the cell.",
+            )
+
+
+def _jumps(values: NDArray[np.float64], amounts: bool) -> list[tuple[int, float, bool]]:
+    """Each slip's first position, the value beside it, and whether the series comes back."""
+    moves = np.diff(np.log(values))
+    large = np.flatnonzero(np.abs(moves) >= _SPIKE)
+    slips: list[tuple[int, float, bool]] = []
+    done = -1
+    for at in large.tolist():
+        trifling = not amounts and values[at : at + 2].max() < np.quantile(values, 0.9) / 5
+        if at <= done or trifling:
+            continue
+        size, later = abs(moves[at]), large[(large > at) & (large <= at + _LONGEST_SPIKE)]
+        back = next((i for i in later if abs(moves[i] + moves[at]) < size / 4), None)
+        near = np.arange(max(at - 10, 0), min(at + 11, moves.size))
+        near = near[(near != at) & (near != back)]
+        if near.size and size < _STANDS_OUT * np.quantile(np.abs(moves[near]), 0.75):
+            continue
+        # A crash comes among wild days, and a change of unit among ordinary ones.
+        calm = (np.abs(moves[near[np.abs(near - at) <= 3]]) < _CALM).all()
+        if back is not None:
+            slips.append((at + 1, values[at], True))
+            done = back
+        elif size >= _HUGE_STEP or (size >= _STEP and calm):
+            odd_first = at == 0 and moves.size > 1
+            slips.append(
+                (0, values[1], True) if odd_first else (at + 1, values[at], at + 1 == moves.size)
+            )
+    return slips
+
+
+def _outliers(values: NDArray[np.float64]) -> list[tuple[int, float, bool]]:
+    """For a series that changes sign: values that dwarf their neighbours and most of the rest."""
+    sizes = np.abs(values)
+    if sizes.size < 4:
+        return []
+    usual = np.quantile(sizes, 0.9, method="lower")
+    beside = np.abs(np.concatenate([values[1:2], values[:-1]]))
+    odd = np.flatnonzero(sizes > _OUTLIER * np.maximum(usual, beside))
+    return [(at, values[at - 1 if at else 1], True) for at in odd.tolist()]

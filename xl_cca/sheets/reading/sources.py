@@ -1,0 +1,64 @@
+"""The Sources sheet, which says where in the workbook each of a model's sheets is."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from xl_cca.errors import Log
+from xl_cca.sheets.cells import listed, name_key, starred, suggestion
+from xl_cca.sheets.reading.context import Conventions
+from xl_cca.sheets.reading.grid import Book, Grid, Pick, Source
+from xl_cca.sheets.reading.records import Record, read_records, warn_of_other_columns
+from xl_cca.sheets.reading.sheet import SETTINGS, SOURCES, UNREAD
+
+FIELDS = {"sheet": (), "from sheet": (), "column": (), "scale": ()}
+
+
+def picked(
+    parts: list[tuple[Callable[[str | None], list[Grid]], Pick]], encoding: str | None
+) -> list[Grid]:
+    return [replace(grid, pick=pick) for load, pick in parts for grid in load(encoding)]
+
+
+def follow_sources(book: Book, encoding: str | None, conventions: Conventions, log: Log) -> int:
+    """Point the book's sheets where its Sources sheet says. Returns the number of its rows."""
+    grids = [grid for source in book.find(SOURCES.names)[:1] for grid in source.load(encoding)]
+    # A sheet of this name may as well be the user's list of references.
+    grids = [g for g in grids if any("fromsheet" in map(name_key, row) for row in g.rows[:50])]
+    records = [record for grid in grids for record in read_records(grid, FIELDS, conventions, log)]
+    warn_of_other_columns(records, FIELDS)
+    ours = book.find([*SOURCES.names, *SETTINGS.names, *UNREAD])
+    own = [source for source in book.sources if source not in ours and not source.named_in]
+    stacks: dict[str, list[Record]] = {}
+    for record in records:
+        stacks.setdefault(name_key(record.text("sheet")), []).append(record)
+    for key, rows in stacks.items():
+        name = rows[0].text("sheet")
+        parts = [(s.load, pick) for row in rows for s, pick in _parts(row, own, book)]
+        if not key:
+            rows[0].error("sheet", "this row needs the name of the sheet that it stands for.")
+        elif parts and not any(source.named_in for source in book.find([name])):
+            book.replace(name, partial(picked, parts), rows[0].where("sheet"))
+    if grids:
+        book.spent.add(book.find(SOURCES.names)[0].name)
+    return len(records)
+
+
+def _parts(record: Record, own: list[Source], book: Book) -> list[tuple[Source, Pick]]:
+    pattern, column = record.text("from sheet"), record.text("column")
+    if (pattern + column).count("*") > 1:
+        record.error("from sheet", "a row may have one *, in From sheet or in Column.")
+        return []
+    scale = record.bounded("scale", 1e-300, default=1.0)
+    parts = [
+        (source, Pick(column, name, scale))
+        for source in own
+        if (name := starred(pattern, source.name)) is not None
+    ]
+    if not parts:
+        names = [source.name for source in own]
+        remedy = suggestion(pattern, names) or f" Its sheets are: {listed(names, 20)}."
+        message = f"this workbook has no sheet '{pattern}', and Sources names no other file."
+        record.error("from sheet", message + remedy)
+    book.spent.update(source.name for source, _ in parts)
+    return parts
