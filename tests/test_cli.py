@@ -68,3 +68,27 @@ def test_misuse_changes_no_file(tmp_path, sheets, args, told):
 
 def test_functions_lists_the_signatures():
     assert "MERTON_PUT(assets, asset_vol, barrier, rate, [horizon])" in xl_cca("functions").stdout
+
+
+def test_a_run_prints_the_verdict_and_the_headline_figures(tmp_path, sheets):
+    done = xl_cca("run", write_folder(tmp_path / "in", sheets))
+    summary = [
+        cell for row in values_of(tmp_path / "in.filled.xlsx")["Summary"][:9] for cell in row
+    ]
+    for text in (cell for cell in summary if isinstance(cell, str)):
+        assert text in " ".join(done.stdout.split())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "told"),
+    [
+        ("models", "sovereign: A sovereign, from its CDS curve"),
+        ("settings banks", "confidence = 0.95"),
+        ("functions merton_put", "Gray, Merton and Bodie (2007)"),
+        ("functions MERTON_PUTT", "MERTON_PUT'?"),
+        ("settings bank", "banks'?"),
+    ],
+)
+def test_the_command_explains_itself(arguments, told):
+    done = xl_cca(*arguments.split())
+    assert told in done.stdout + done.stderr

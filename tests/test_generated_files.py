@@ -8,9 +8,10 @@ from tests.support.files import assert_same_cells, notes_of, values_of
 from tests.support.package_rules import check_package
 from tests.support.surface import SURFACE
 from xl_cca.functions.reference import markdown
+from xl_cca.functions.stubs import stub_text
 from xl_cca.hosts.files.fill import Job, fill
 from xl_cca.hosts.files.templates import new_workbook
-from xl_cca.models import MODELS
+from xl_cca.models import MODELS, find_model
 
 ROOT = Path(__file__).parents[1]
 
@@ -32,6 +33,7 @@ def test_the_template_fills_with_no_warning_and_every_released_table(tmp_path, n
     filled = fill(Job(ROOT / f"workbooks/{name}.xlsx", output=tmp_path))
     assert notes_of(filled.report, "warning") == ""
     check_package(filled.path)
+    assert set(filled.report.tables) <= {*find_model(name).tables, "notes"}
     for table, columns in SURFACE[name]["tables"].items():
         assert set(columns.split()) <= set(filled.report.tables[table]), table
 
@@ -39,3 +41,8 @@ def test_the_template_fills_with_no_warning_and_every_released_table(tmp_path, n
 def test_the_function_reference_is_current():
     """If not: xl-cca functions --markdown > docs/functions.md"""
     assert (ROOT / "docs/functions.md").read_text("utf-8") == markdown()
+
+
+def test_the_stubs_are_current():
+    """If not: xl-cca functions --stubs > xl_cca/__init__.pyi"""
+    assert (ROOT / "xl_cca/__init__.pyi").read_text("utf-8") == stub_text()

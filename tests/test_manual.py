@@ -1,12 +1,16 @@
 """The formulas, the first analysis and the links in the README and the manual."""
 
+import os
 import re
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 import xl_cca
+from tests.support.files import values_of
 from tests.support.files import xl_cca as command
 
 ROOT = Path(__file__).parents[1]
@@ -39,3 +43,19 @@ def test_every_link_leads_to_a_file():
     for page in (ROOT / "README.md", *ROOT.glob("docs/**/*.md")):
         for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_the_python_page_goes_from_frames_to_a_chart_and_a_workbook(tmp_path):
+    blocks = re.findall(r"(?s)```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"))
+    environment = os.environ | {"MPLBACKEND": "agg", "PYTHONPATH": str(ROOT)}
+    done = subprocess.run(
+        [sys.executable, "-c", "\n".join(blocks)],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "'Market cap', row" in done.stdout
+    assert (tmp_path / "summary.png").stat().st_size > 50_000
+    assert "Summary" in values_of(tmp_path / "system.xlsx")

@@ -1,4 +1,4 @@
-"""Contingent claims analysis: the worksheet functions in lower case, and `run` for workbooks.
+"""Contingent claims analysis: the worksheet functions in lower case, and `run` for models.
 
 The names in `__all__` are the public interface. Every submodule is private.
 """
@@ -7,24 +7,24 @@ from typing import Any
 
 from xl_cca._version import __version__ as __version__
 from xl_cca.errors import InputError as InputError
+from xl_cca.errors import InputWarning as InputWarning
+
+_RUNNING = ("Checked", "Report", "check", "example", "run")
+_LAYERS = ("cli", "engine", "functions", "hosts", "models", "ranges", "sheets")
 
 
 def __getattr__(name: str) -> Any:
     # Excel waits on this import, so nothing heavy loads until it is asked for.
-    if name == "run":
-        from xl_cca.hosts.files.fill import run
+    if name in _RUNNING:
+        from xl_cca.hosts.python import api
 
-        return run
-    if name == "Report":
-        from xl_cca.sheets.report import Report
-
-        return Report
+        return getattr(api, name)
     if name == "__all__" or (name.islower() and not name.startswith("_") and name not in _LAYERS):
         from xl_cca.functions import REGISTRY
         from xl_cca.functions.twins import twin
 
         if name == "__all__":
-            return ["InputError", "Report", "run", *map(str.lower, REGISTRY)]
+            return ["InputError", "InputWarning", *_RUNNING, *map(str.lower, REGISTRY)]
         if name.upper() in REGISTRY:
             return globals().setdefault(name, twin(REGISTRY[name.upper()]))
     raise AttributeError(f"module 'xl_cca' has no attribute '{name}'")
@@ -32,6 +32,3 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return [*__getattr__("__all__"), "__version__"]
-
-
-_LAYERS = ("cli", "engine", "functions", "hosts", "models", "sheets")

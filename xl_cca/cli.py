@@ -2,6 +2,7 @@
 
 import signal
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,7 +14,7 @@ from xl_cca._version import __version__
 from xl_cca.errors import InputError, Log, Problem, refuse
 
 if TYPE_CHECKING:
-    from xl_cca.models.base import Progress
+    from xl_cca.models.framework.model import Progress
 
 BAD_INPUT = 2
 _MOST_WARNINGS = 20
@@ -110,6 +111,7 @@ def run(
 ) -> None:
     """Fill each input with its results."""
     from xl_cca.hosts.files.fill import Job, fill
+    from xl_cca.sheets.layout.text import headline
 
     batch = len(inputs) > 1
     if output and in_place:
@@ -130,6 +132,8 @@ def run(
             _tell(error.problems)
             typer.echo(f"{source} was not filled, and no file was changed.", err=True)
             continue
+        if not batch:
+            typer.echo(f"{headline(filled.report.pages[0])}\n")
         warnings = [note for note in filled.report.notes if note.level == "warning"]
         _tell(warnings[:_MOST_WARNINGS])
         if len(warnings) > _MOST_WARNINGS:
@@ -152,7 +156,7 @@ def check(
 ) -> None:
     """Say how the input was understood and what is wrong with it, without running."""
     from xl_cca.hosts.files.sources import open_input
-    from xl_cca.models.runner import check_book
+    from xl_cca.models.framework.runner import check_book
 
     log = Log()
     checked = check_book(
@@ -170,17 +174,58 @@ def check(
 
 
 @app.command()
+def models() -> None:
+    """List the models, and the sheets that each one reads."""
+    from xl_cca.models import MODELS, find_model
+
+    for name, title in MODELS.items():
+        typer.secho(f"{name}: {title}", bold=True)
+        for sheet in find_model(name).sheets:
+            typer.echo(_indented(f"{sheet.name}: {sheet.holds}."))
+    typer.echo("`xl-cca new MODEL` writes an example, and `xl-cca settings MODEL` explains it.")
+
+
+@app.command("settings")
+def list_settings(model: Annotated[str, typer.Argument(help="A model, such as banks.")]) -> None:
+    """List a model's settings, with the default and the meaning of each."""
+    from xl_cca.models import find_model
+    from xl_cca.models.framework.notes import setting_text
+    from xl_cca.sheets.reading.settings import meanings
+
+    declared = find_model(model).settings
+    for name, meaning in meanings(declared).items():
+        default = setting_text(getattr(declared(), name))
+        typer.secho(f"{name} = {default}" if default else name, bold=True)
+        typer.echo(_indented(f"{meaning}."))
+
+
+def _indented(text: str) -> str:
+    return textwrap.fill(text, 96, initial_indent="    ", subsequent_indent="        ")
+
+
+@app.command()
 def functions(
+    name: Annotated[str | None, typer.Argument(help="One function to explain in full.")] = None,
     markdown: Annotated[bool, typer.Option("--markdown", help="Print the full reference.")] = False,
+    stubs: Annotated[bool, typer.Option("--stubs", help="Print the Python type stubs.")] = False,
 ) -> None:
-    """List the worksheet functions."""
+    """List the worksheet functions, or explain one."""
     from xl_cca.functions import REGISTRY, reference
     from xl_cca.functions.session import WHY_HELP
+    from xl_cca.functions.stubs import help_text, stub_text
+    from xl_cca.sheets.cells import suggestion
 
-    if markdown:
-        typer.echo(reference.markdown(), nl=False)
+    if markdown or stubs:
+        typer.echo(reference.markdown() if markdown else stub_text(), nl=False)
         return
-    listing = {function.signature: function.help for function in REGISTRY.values()}
+    if name and name.upper() != "CCA_WHY":
+        if (function := REGISTRY.get(name.upper())) is None:
+            hint = suggestion(name, REGISTRY) or " `xl-cca functions` lists them."
+            raise refuse("", f"'{name}' is not a function.{hint}")
+        typer.secho(function.signature, bold=True)
+        typer.echo(f"\n{help_text(function)}")
+        return
+    listing = {function.signature: function.help for function in REGISTRY.values() if not name}
     for signature, text in (listing | {"CCA_WHY([cell])": WHY_HELP}).items():
         typer.secho(signature, bold=True)
         typer.echo(f"    {text}")

@@ -28,6 +28,18 @@ class InputError(ValueError):
         super().__init__("\n".join(map(str, self.problems)))
 
 
+class Ambiguous(ValueError):
+    """Text that can be read two ways, until a setting says which."""
+
+    def __init__(self, message: str, setting: str) -> None:
+        super().__init__(message)
+        self.setting = setting
+
+
+class InputWarning(UserWarning):
+    """A doubt about a run's inputs or results. The run went on."""
+
+
 def refuse(where: str, message: str) -> InputError:
     return InputError(Problem("error", where, message))
 

@@ -10,7 +10,7 @@ from tests.support.gvar import sample_of, simulate
 from xl_cca.engine.gvar.bootstrap import centred, replications
 from xl_cca.engine.gvar.frequency import match_sum
 from xl_cca.engine.gvar.local import equal_weights, estimate_weights
-from xl_cca.engine.gvar.shocks import Shock
+from xl_cca.engine.gvar.shocks import JointShock
 from xl_cca.engine.gvar.solution import estimate, solve
 
 COUNTRIES = 5
@@ -97,7 +97,7 @@ def test_units_change_no_weight_or_root(short):
 def test_a_generalised_shock_is_a_column_of_the_covariance(short):
     errors = solve(short, EQUAL).innovations
     covariance = np.cov(errors.T, ddof=0)
-    found = Shock(np.array([4]), np.array([-1])).impact(errors).profile
+    found = JointShock(np.array([4]), np.array([-1])).impact(errors).profile
     assert found == pytest.approx(-covariance[4] / np.sqrt(covariance[4, 4]))
 
 
@@ -105,7 +105,7 @@ def test_a_scenario_averages_the_months_beyond_both_quantiles(short):
     errors = solve(short, EQUAL).innovations
     high, low = np.quantile(errors[:, 0], 0.7), np.quantile(errors[:, 3], 0.2)
     kept = errors[(errors[:, 0] >= high) & (errors[:, 3] <= low)]
-    found = Shock(np.array([0, 3]), np.array([1, -1]), np.array([0.3, 0.2])).impact(errors)
+    found = JointShock(np.array([0, 3]), np.array([1, -1]), np.array([0.3, 0.2])).impact(errors)
     assert (found.months, found.probability) == (len(kept), len(kept) / len(errors))
     assert found.profile == pytest.approx(kept.mean(axis=0))
 
@@ -113,7 +113,7 @@ def test_a_scenario_averages_the_months_beyond_both_quantiles(short):
 def test_the_fitted_t_agrees_with_a_long_sample_of_one():
     shape = [[1, 0.6, 0.3], [0.6, 1, 0.2], [0.3, 0.2, 1]]
     errors = stats.multivariate_t(shape=shape, df=6, seed=1).rvs(200_000)
-    shock = Shock(np.array([0, 1]), np.array([1, 1]), np.array([0.05, 0.05]))
+    shock = JointShock(np.array([0, 1]), np.array([1, 1]), np.array([0.05, 0.05]))
     counted, fitted = shock.impact(errors), replace(shock, fitted=True).impact(errors)
     assert fitted.profile == pytest.approx(counted.profile, abs=0.06)
     assert fitted.probability == pytest.approx(counted.probability, rel=0.06)
@@ -123,7 +123,7 @@ def test_bands_cover_the_truth_about_as_often_as_they_claim():
     transition = np.kron(np.eye(COUNTRIES), OWN)
     covariance = 0.6 * np.eye(10) + 0.4 * np.kron(np.ones((COUNTRIES,) * 2), np.eye(2))
     truth = np.cumsum([np.linalg.matrix_power(transition, h) @ covariance[0] for h in range(6)], 0)
-    shock, covered = Shock(np.array([0]), np.array([1])), []
+    shock, covered = JointShock(np.array([0]), np.array([1])), []
     for seed in range(40):
         path = simulate(transition, 200, seed, np.linalg.cholesky(covariance))
         found = solve(sample_of(path, COUNTRIES), EQUAL)
@@ -135,7 +135,10 @@ def test_bands_cover_the_truth_about_as_often_as_they_claim():
 
 
 def test_the_number_of_cores_changes_no_digit(short):
-    found, shocks = estimate(short, EQUAL), [Shock(np.array([0]), np.array([1]), np.array([0.1]))]
+    found, shocks = (
+        estimate(short, EQUAL),
+        [JointShock(np.array([0]), np.array([1]), np.array([0.1]))],
+    )
     one, two = (list(replications(found, EQUAL, shocks, 4, 12, 7, cores)) for cores in (1, 2))
     assert np.array_equal(one, two)
     assert not np.array_equal(one[0], one[1])

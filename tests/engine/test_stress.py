@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from xl_cca.engine.merton import balance_sheet
 from xl_cca.engine.stress import regressions
-from xl_cca.engine.stress.capital import Target
+from xl_cca.engine.stress.capital import CapitalTarget
 from xl_cca.engine.stress.feedback import CHANNELS, Loop, Support
 from xl_cca.engine.stress.shocks import Position, Shock
 
@@ -40,7 +40,7 @@ def test_no_shock_changes_nothing_even_through_the_loop():
     ("measure", "level"), [("capital_ratio", 0.09), ("pd", 0.01), ("spread", 5)]
 )
 def test_injecting_the_shortfall_meets_the_target(measure, level):
-    shortfall = Target(measure, level).shortfall(BANKS)
+    shortfall = CapitalTarget(measure, level).shortfall(BANKS)
     sheet = balance_sheet(BANKS.assets + shortfall, BANKS.asset_vol, BANKS.barrier, 0.02, 1)
     reached = {
         "capital_ratio": sheet.capital_ratio,
@@ -51,7 +51,7 @@ def test_injecting_the_shortfall_meets_the_target(measure, level):
 
 
 def test_the_breaking_fall_lands_on_the_target():
-    fall = Target("capital_ratio", 0.02).breaking_fall(BANKS)
+    fall = CapitalTarget("capital_ratio", 0.02).breaking_fall(BANKS)
     assert BANKS.shocked(Shock(assets=-fall)).sheet.capital_ratio == pytest.approx(0.02)
 
 

@@ -288,7 +288,7 @@ def test_zones_come_from_the_runs_own_model(sheets, choice):
 
 
 def verdict(report):
-    return next(b.text for b in report._pages[0].blocks if getattr(b, "style", "") == "body")
+    return next(b.text for b in report.pages[0].blocks if getattr(b, "style", "") == "body")
 
 
 def test_the_guaranteed_share_is_that_of_the_firms_with_a_cds(sheets):

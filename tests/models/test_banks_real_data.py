@@ -7,7 +7,7 @@ from xl_cca.errors import Log
 from xl_cca.hosts.files.sources import open_input
 from xl_cca.models.banks import MODEL
 from xl_cca.models.banks.forward import forward_tables
-from xl_cca.models.base import silent
+from xl_cca.models.framework.model import silent
 from xl_cca.sheets.reading.inputs import Inputs
 
 
@@ -116,7 +116,7 @@ def test_the_forward_var_holds_from_2002_to_2019(shared):
     book = open_input(shared / "data/us_financials/us_financials_2002_2019.xlsx", (), log).book
     inputs = Inputs(book, {"rate": 0.03}, log)
     settings = inputs.settings(MODEL.settings, MODEL.sheets)
-    history = MODEL.read(inputs, settings).history
+    history = MODEL.calibrate(MODEL.read(inputs, settings), settings, inputs.log).history
     losses = history.sheet.expected_loss
     forward = forward_tables(history, losses, settings, log, silent)["forward"].set_index("date")
     total = history.panel(losses).sum(axis=1)

@@ -108,7 +108,7 @@ def test_an_unstable_model_says_so_first_and_has_no_bands(world):
     world["Bank EL"]["A"] *= np.exp(-40 * 1.1 ** np.arange(-95, 1))
     report = run_sheets(world, bootstrap=30)
     assert fact(report, "largest_root") > 1
-    assert "unstable" in report._pages[0].blocks[0].text
+    assert "unstable" in report.pages[0].blocks[0].text
     assert report.tables["effects"]["low"].isna().all()
 
 

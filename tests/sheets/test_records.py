@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.files import book_of
 from xl_cca.errors import Log
-from xl_cca.models.tables import Bounds, read_table
+from xl_cca.models.inputs.cases import Bounds, read_table
 from xl_cca.sheets.cells import CellError
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.sheet import Sheet

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from xl_cca.errors import InputError, Log
-from xl_cca.models.runner import run_book
+from xl_cca.models.framework.runner import run_book
 from xl_cca.sheets.reading.grid import Book, Grid
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.sheet import Sheet
@@ -116,4 +116,4 @@ def assert_same_cells(found, expected, rel=1e-9):
 
 
 def summary_text(report):
-    return "\n".join(getattr(block, "text", "") for block in report._pages[0].blocks)
+    return "\n".join(getattr(block, "text", "") for block in report.pages[0].blocks)

@@ -44,11 +44,11 @@ def calibrate(
     root_horizon = np.sqrt(floats(horizon))
     equity, total_vol = floats(equity), floats(equity_vol) * root_horizon
     if equity.size == total_vol.size == debt.size == 1:
-        found = _solve_one(equity.item(), total_vol.item(), debt.item())
-        if found:
+        root = _solve_one(equity.item(), total_vol.item(), debt.item())
+        if root:
             ones = np.ones((1,) * max(equity.ndim, total_vol.ndim, debt.ndim))
             return Calibration(
-                floats(found[0] * ones), floats(found[1] / root_horizon * ones), ones > 0
+                floats(root[0] * ones), floats(root[1] / root_horizon * ones), ones > 0
             )
     equity, total_vol, debt = np.broadcast_arrays(equity, total_vol, debt)
     shape = equity.shape

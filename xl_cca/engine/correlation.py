@@ -32,3 +32,9 @@ def square_root(covariance: Floats) -> Floats:
     """The symmetric root, which exists for a singular matrix too, unlike Cholesky's."""
     values, vectors = np.linalg.eigh(covariance)
     return floats(vectors * np.sqrt(np.maximum(values, 0.0)) @ vectors.T)
+
+
+def mixed_vol(own_vol: float, other_vol: float, weight: float, correlation: float) -> float:
+    """The volatility of a mix of two assets, with `weight` in the other."""
+    own, other = (1 - weight) * own_vol, weight * other_vol
+    return float(np.sqrt(max(own**2 + other**2 + 2 * correlation * own * other, 0)))

@@ -35,7 +35,7 @@ _TASTES = np.linspace(0, 1, 21)
 
 
 @dataclass(frozen=True)
-class Economy:
+class PolicyModel:
     variables: Sequence[str]
     coefficients: Mapping[tuple[str, str], float | Floats]
     """By equation and term. Arrays stand for many economies at once."""
@@ -72,15 +72,15 @@ class Economy:
             transition = transition @ transition
         return np.where(stable[..., 0], np.sqrt(np.diagonal(covariance, 0, -2, -1)), np.nan)
 
-    def with_rule(self, on_inflation: Floats, on_gap: Floats, on_distance: Floats) -> "Economy":
+    def with_rule(self, on_inflation: Floats, on_gap: Floats, on_distance: Floats) -> "PolicyModel":
         """Long-run responses of the rate. Its smoothing stays as it is."""
         pace = 1 - self.coefficients[RATE, "last_policy_rate"]
         rule = {INFLATION: on_inflation, GAP: on_gap, DISTANCE: on_distance}
         changed = {(RATE, term): pace * value for term, value in rule.items()}
-        return Economy(self.variables, {**self.coefficients, **changed}, self.shock_vols)
+        return PolicyModel(self.variables, {**self.coefficients, **changed}, self.shock_vols)
 
 
-def efficient_rules(economy: Economy, most_rate_vol: float, use_distance: bool) -> Floats:
+def efficient_rules(economy: PolicyModel, most_rate_vol: float, use_distance: bool) -> Floats:
     """The best rules on a grid, as taste moves from steady output to steady inflation.
 
     Each row has the three responses, and the volatilities of the gap, inflation and the rate.
@@ -93,3 +93,42 @@ def efficient_rules(economy: Economy, most_rate_vol: float, use_distance: bool) 
         return rows
     losses = np.outer(rows[:, 3] ** 2, 1 - _TASTES) + np.outer(rows[:, 4] ** 2, _TASTES)
     return floats(rows[list(dict.fromkeys(losses.argmin(axis=0)))])
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    standard_error: float = np.nan
+    """NaN for a value that was given, and for the size of the shocks."""
+
+
+SHOCK = "shock_vol"
+
+
+def fit_equation(
+    series: Mapping[str, Floats], name: str, terms: Sequence[str], given: Mapping[str, float]
+) -> dict[str, Estimate]:
+    """Least squares on the terms that are not given, with Newey-West errors over four lags."""
+    from statsmodels.regression.linear_model import OLS
+
+    quarters = len(series[name])
+
+    def column(term: str) -> Floats:
+        lagged = (
+            sign * series[v][1 - lag : quarters - lag] for (v, lag), sign in TERMS[term].items()
+        )
+        return floats(sum(lagged))
+
+    free = [term for term in terms if term not in given]
+    outcome = series[name][1:] - sum(given[term] * column(term) for term in terms if term in given)
+    design = np.column_stack([*map(column, free), np.ones(quarters - 1)])
+    fit = OLS(outcome, design).fit(cov_type="HAC", cov_kwds={"maxlags": 4})
+    estimates = {term: Estimate(fit.params[i], fit.bse[i]) for i, term in enumerate(free)}
+    return estimates | {SHOCK: Estimate(np.sqrt(fit.scale))}
+
+
+def trend_gap(levels: Floats, smoothing: float) -> Floats:
+    """The gap from the Hodrick-Prescott trend of the logs, in percent."""
+    from statsmodels.tsa.filters.hp_filter import hpfilter
+
+    return floats(hpfilter(100 * np.log(levels), smoothing)[0])

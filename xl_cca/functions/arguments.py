@@ -2,32 +2,26 @@
 
 import numpy as np
 
+from xl_cca import ranges
 from xl_cca.engine.arrays import Floats
 from xl_cca.errors import InputError
-from xl_cca.functions.declaration import Arg, Domain, Missing
+from xl_cca.functions.declaration import Arg, Missing
+from xl_cca.ranges import Range
 
-POSITIVE = Domain(0, open_low=True)
-NOT_NEGATIVE = Domain(0)
-VOLATILITY = Domain(0, 10, hint="Type 30% as 0.3.")
-SHARE = Domain(0, 1, hint="Type 50% as 0.5.")
-PROBABILITY = Domain(0, 1, hint="Type 2% as 0.02.")
-
-ASSETS = Arg("Market value of assets", POSITIVE)
-ASSET_VOL = Arg("Annual volatility of assets, as a decimal", VOLATILITY)
-EQUITY = Arg("Market value of equity", POSITIVE)
-EQUITY_VOL = Arg("Annual volatility of equity, as a decimal", VOLATILITY)
-BARRIER = Arg("Distress barrier: the payments promised by the horizon", POSITIVE)
-RATE = Arg(
-    "Continuously compounded risk-free rate, as a decimal", Domain(-1, 1, hint="Type 3% as 0.03.")
-)
-HORIZON = Arg("Years until the debt falls due", Domain(0, 100, open_low=True))
-CDS_BP = Arg("CDS spread in basis points", NOT_NEGATIVE)
+ASSETS = Arg("Market value of assets", ranges.POSITIVE)
+ASSET_VOL = Arg("Annual volatility of assets, as a decimal", ranges.VOLATILITY)
+EQUITY = Arg("Market value of equity", ranges.POSITIVE)
+EQUITY_VOL = Arg("Annual volatility of equity, as a decimal", ranges.VOLATILITY)
+BARRIER = Arg("Distress barrier: the payments promised by the horizon", ranges.POSITIVE)
+RATE = Arg("Continuously compounded risk-free rate, as a decimal", ranges.RATE)
+HORIZON = Arg("Years until the debt falls due", ranges.HORIZON)
+CDS_BP = Arg("CDS spread in basis points", ranges.NOT_NEGATIVE)
 PRICE_OF_RISK = Arg(
-    "Correlation with the market times its Sharpe ratio. 0 is risk-neutral", Domain(-10, 10)
+    "Correlation with the market times its Sharpe ratio. 0 is risk-neutral", ranges.PRICE_OF_RISK
 )
-CONFIDENCE = Arg("Confidence level", Domain(0.5, 0.9999, hint="Type 95% as 0.95."), "number")
-PER_YEAR = Arg("Values in a year", Domain(1, 100_000), "number")
-RECOVERY = Arg("Recovery rate", Domain(0, 0.999, hint="Type 30% as 0.3."))
+CONFIDENCE = Arg("Confidence level", ranges.CONFIDENCE, "number")
+PER_YEAR = Arg("Values in a year", Range(1, 100_000), "number")
+RECOVERY = Arg("Recovery rate", ranges.RECOVERY)
 
 PRICING = (ASSETS, ASSET_VOL, BARRIER, RATE, HORIZON)
 CALIBRATION = (EQUITY, EQUITY_VOL, BARRIER, RATE, HORIZON)

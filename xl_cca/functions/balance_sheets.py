@@ -2,21 +2,13 @@
 
 from numpy.typing import ArrayLike
 
+from xl_cca import ranges
 from xl_cca.engine.arrays import Floats
 from xl_cca.engine.calibration import calibrate
 from xl_cca.engine.guarantees import cds_put, guarantee
 from xl_cca.engine.merton import balance_sheet, distress_barrier
 from xl_cca.errors import InputError
-from xl_cca.functions.arguments import (
-    BOX_1,
-    CALIBRATION,
-    CDS_BP,
-    HULL,
-    NOT_NEGATIVE,
-    PRICE_OF_RISK,
-    PRICING,
-    SHARE,
-)
+from xl_cca.functions.arguments import BOX_1, CALIBRATION, CDS_BP, HULL, PRICE_OF_RISK, PRICING
 from xl_cca.functions.declaration import Arg, Example, Labelled, worksheet
 
 _BOX_1_SOURCE = "Gray, Merton and Bodie (2007), Box 1"
@@ -26,7 +18,12 @@ _DIFFERENCES = "Finite differences of the put, at 50 digits"
 _NO_FIT = "No asset value fits: equity is too small beside the barrier. Check their units."
 
 
-@worksheet(*PRICING, example=Example(BOX_1, 3.7096, 5e-5, _BOX_1_SOURCE))
+@worksheet(
+    *PRICING,
+    formula="P = K N(-d2) - A N(-d1)",
+    paper="Merton (1974), as in Gray, Merton and Bodie (2007)",
+    example=Example(BOX_1, 3.7096, 5e-5, _BOX_1_SOURCE),
+)
 def merton_put(
     assets: Floats, asset_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -34,7 +31,12 @@ def merton_put(
     return balance_sheet(assets, asset_vol, barrier, rate, horizon).expected_loss
 
 
-@worksheet(*PRICING, example=Example(BOX_1, 32.367, 5e-4, _BOX_1_SOURCE))
+@worksheet(
+    *PRICING,
+    formula="E = A N(d1) - K N(d2)",
+    paper="Merton (1974), as in Gray, Merton and Bodie (2007)",
+    example=Example(BOX_1, 32.367, 5e-4, _BOX_1_SOURCE),
+)
 def cca_equity(
     assets: Floats, asset_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -42,7 +44,12 @@ def cca_equity(
     return balance_sheet(assets, asset_vol, barrier, rate, horizon).equity
 
 
-@worksheet(*PRICING, example=Example(BOX_1, 67.633, 5e-4, _BOX_1_SOURCE))
+@worksheet(
+    *PRICING,
+    formula="K - P",
+    paper="Merton (1974), as in Gray, Merton and Bodie (2007)",
+    example=Example(BOX_1, 67.633, 5e-4, _BOX_1_SOURCE),
+)
 def cca_debt(
     assets: Floats, asset_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -50,7 +57,13 @@ def cca_debt(
     return balance_sheet(assets, asset_vol, barrier, rate, horizon).risky_debt
 
 
-@worksheet(*PRICING, PRICE_OF_RISK, example=Example(_GAPEN, 1.3778, 5e-5, _GAPEN_SOURCE))
+@worksheet(
+    *PRICING,
+    PRICE_OF_RISK,
+    formula="d2 + price_of_risk * √T",
+    paper="Merton (1974), as in Gray, Merton and Bodie (2007)",
+    example=Example(_GAPEN, 1.3778, 5e-5, _GAPEN_SOURCE),
+)
 def cca_dd(
     assets: Floats,
     asset_vol: Floats,
@@ -64,7 +77,13 @@ def cca_dd(
     return sheet.distance_to_distress(price_of_risk)
 
 
-@worksheet(*PRICING, PRICE_OF_RISK, example=Example(_GAPEN, 0.0841, 5e-5, _GAPEN_SOURCE))
+@worksheet(
+    *PRICING,
+    PRICE_OF_RISK,
+    formula="N(-d2 - price_of_risk * √T), with d2 the distance to distress",
+    paper="Merton (1974), as in Gray, Merton and Bodie (2007)",
+    example=Example(_GAPEN, 0.0841, 5e-5, _GAPEN_SOURCE),
+)
 def cca_pd(
     assets: Floats,
     asset_vol: Floats,
@@ -79,7 +98,10 @@ def cca_pd(
 
 
 @worksheet(
-    *PRICING, example=Example(BOX_1, 0.200202, 1e-6, "Quadrature of the payoff, at 50 digits")
+    *PRICING,
+    formula="1 - A N(-d1) / (K N(-d2))",
+    paper="Merton (1974), as in Gray, Merton and Bodie (2007)",
+    example=Example(BOX_1, 0.200202, 1e-6, "Quadrature of the payoff, at 50 digits"),
 )
 def cca_lgd(
     assets: Floats, asset_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
@@ -88,7 +110,12 @@ def cca_lgd(
     return balance_sheet(assets, asset_vol, barrier, rate, horizon).loss_given_default
 
 
-@worksheet(*PRICING, example=Example(BOX_1, 534, 0.5, _BOX_1_SOURCE))
+@worksheet(
+    *PRICING,
+    formula="-10,000 * ln(1 - P/K) / T",
+    paper="Merton (1974), as in Gray, Merton and Bodie (2007)",
+    example=Example(BOX_1, 534, 0.5, _BOX_1_SOURCE),
+)
 def cca_spread(
     assets: Floats, asset_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -96,7 +123,12 @@ def cca_spread(
     return balance_sheet(assets, asset_vol, barrier, rate, horizon).spread_bp
 
 
-@worksheet(*PRICING, example=Example(BOX_1, -0.148195, 1e-6, _DIFFERENCES))
+@worksheet(
+    *PRICING,
+    formula="dP/dA = -N(-d1), with A the assets",
+    paper="Merton (1974), as in Gray, Merton and Bodie (2007)",
+    example=Example(BOX_1, -0.148195, 1e-6, _DIFFERENCES),
+)
 def cca_delta(
     assets: Floats, asset_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -104,7 +136,12 @@ def cca_delta(
     return balance_sheet(assets, asset_vol, barrier, rate, horizon).delta
 
 
-@worksheet(*PRICING, example=Example(BOX_1, 0.00578203, 1e-8, _DIFFERENCES))
+@worksheet(
+    *PRICING,
+    formula="N'(d1) / (A s √T)",
+    paper="Merton (1974), as in Gray, Merton and Bodie (2007)",
+    example=Example(BOX_1, 0.00578203, 1e-8, _DIFFERENCES),
+)
 def cca_gamma(
     assets: Floats, asset_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -112,7 +149,12 @@ def cca_gamma(
     return balance_sheet(assets, asset_vol, barrier, rate, horizon).gamma
 
 
-@worksheet(*PRICING, example=Example(BOX_1, 23.1281, 1e-4, _DIFFERENCES))
+@worksheet(
+    *PRICING,
+    formula="A N'(d1) √T",
+    paper="Merton (1974), as in Gray, Merton and Bodie (2007)",
+    example=Example(BOX_1, 23.1281, 1e-4, _DIFFERENCES),
+)
 def cca_vega(
     assets: Floats, asset_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -120,7 +162,13 @@ def cca_vega(
     return balance_sheet(assets, asset_vol, barrier, rate, horizon).vega
 
 
-@worksheet(*CALIBRATION, example=Example(HULL, 12.395387, 5e-7, _HULL_SOURCE), failure=_NO_FIT)
+@worksheet(
+    *CALIBRATION,
+    formula="A and s solve E = A N(d1) - K N(d2) together with E * equity_vol = A s N(d1).",
+    paper="Gray, Merton and Bodie (2007)",
+    example=Example(HULL, 12.395387, 5e-7, _HULL_SOURCE),
+    failure=_NO_FIT,
+)
 def implied_asset(
     equity: Floats, equity_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -128,7 +176,13 @@ def implied_asset(
     return calibrate(equity, equity_vol, barrier, rate, horizon).assets
 
 
-@worksheet(*CALIBRATION, example=Example(HULL, 0.2123047, 5e-8, _HULL_SOURCE), failure=_NO_FIT)
+@worksheet(
+    *CALIBRATION,
+    formula="A and s solve E = A N(d1) - K N(d2) together with E * equity_vol = A s N(d1).",
+    paper="Gray, Merton and Bodie (2007)",
+    example=Example(HULL, 0.2123047, 5e-8, _HULL_SOURCE),
+    failure=_NO_FIT,
+)
 def implied_asset_vol(
     equity: Floats, equity_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -137,10 +191,12 @@ def implied_asset_vol(
 
 
 @worksheet(
-    Arg("Debt due within the horizon", NOT_NEGATIVE),
-    Arg("All other debt", NOT_NEGATIVE),
-    Arg("Interest due within the horizon", NOT_NEGATIVE),
-    Arg("Share of long-term debt that counts", SHARE),
+    Arg("Debt due within the horizon", ranges.NOT_NEGATIVE),
+    Arg("All other debt", ranges.NOT_NEGATIVE),
+    Arg("Interest due within the horizon", ranges.NOT_NEGATIVE),
+    Arg("Share of long-term debt that counts", ranges.SHARE),
+    formula="short_term + interest + long_share * long_term",
+    paper="Gapen, Gray, Lim and Xiao (2005)",
     example=Example((40, 60, 5), 75, 1e-12, "40 + 5 + 60 / 2"),
 )
 def cca_barrier(
@@ -152,6 +208,11 @@ def cca_barrier(
 
 @worksheet(
     *(arg.single() for arg in (*CALIBRATION, CDS_BP)),
+    formula=(
+        "A and s solve E = A N(d1) - K N(d2) together with E * equity_vol = A s N(d1). The other "
+        "figures follow from them."
+    ),
+    paper="Gray, Merton and Bodie (2007)",
     example=Example(HULL, 12.395387, 5e-7, _HULL_SOURCE, at=(1, 1)),
 )
 def cca_balance_sheet(

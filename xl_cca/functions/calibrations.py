@@ -5,19 +5,25 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from xl_cca import ranges
 from xl_cca.engine.arrays import Floats
 from xl_cca.engine.inversion import assets_from_equity
 from xl_cca.engine.structural.implied_vols import fit_implied_vols
 from xl_cca.engine.structural.series import METHODS, fit_series
 from xl_cca.errors import InputError
-from xl_cca.functions.arguments import HORIZON, PER_YEAR, POSITIVE, RATE, VOLATILITY
-from xl_cca.functions.declaration import Arg, Domain, Example, Labelled, Missing, worksheet
+from xl_cca.functions.arguments import HORIZON, PER_YEAR
+from xl_cca.functions.declaration import Arg, Example, Labelled, Missing, worksheet
 
 _FEWEST_VALUES = 10
 _SERIES = (
-    Arg("Market values of equity, oldest first", POSITIVE, "list"),
-    Arg("Distress barrier: one number, or one for each date", POSITIVE, "list"),
-    Arg("Risk-free rate: one number, or one for each date", RATE.domain, "list"),
+    Arg("Market values of equity, oldest first", ranges.POSITIVE, "list", axes=("time",)),
+    Arg(
+        "Distress barrier: one number, or one for each date",
+        ranges.POSITIVE,
+        "list",
+        axes=("time",),
+    ),
+    Arg("Risk-free rate: one number, or one for each date", ranges.RATE, "list", axes=("time",)),
     HORIZON.single(),
     Arg(
         '"kmv" for the iteration, or "duan" for maximum likelihood', kind="choice", choices=METHODS
@@ -29,9 +35,9 @@ _SWINGS = ([[round(150 * math.exp(0.005 * (-1) ** day) - 50, 6)] for day in rang
 _SWING_VOL, _SWING_SOURCE = 0.162870, "Assets that swing by 1% a day: 0.01 root(252 x 20/19)"
 
 _OPTIONS = (
-    Arg("Implied volatility of the put with a delta of -0.5", VOLATILITY),
-    Arg("Implied volatility of the put with a delta of -0.25", VOLATILITY),
-    Arg("Years until the options expire", Domain(0, 10, open_low=True)),
+    Arg("Implied volatility of the put with a delta of -0.5", ranges.VOLATILITY),
+    Arg("Implied volatility of the put with a delta of -0.25", ranges.VOLATILITY),
+    Arg("Years until the options expire", ranges.OPTION_YEARS),
     HORIZON,
 )
 _QUOTES = (0.43330363, 0.44517595, 0.25, 5)
@@ -61,7 +67,15 @@ def _fit(
     }
 
 
-@worksheet(*_SERIES, example=Example(_SWINGS, _SWING_VOL, 1e-5, _SWING_SOURCE))
+@worksheet(
+    *_SERIES,
+    formula=(
+        "s is the volatility of the assets that solve E = A N(d1) - K N(d2) on each date at that "
+        "same s. With duan, it maximises the likelihood of the equity series."
+    ),
+    paper="Vassalou and Xing (2004), and Duan (1994)",
+    example=Example(_SWINGS, _SWING_VOL, 1e-5, _SWING_SOURCE),
+)
 def kmv_asset_vol(
     equity: Floats,
     barrier: Floats,
@@ -74,7 +88,15 @@ def kmv_asset_vol(
     return _fit(equity, barrier, rate, horizon, method, per_year)["Asset volatility"]
 
 
-@worksheet(*_SERIES, example=Example(_SWINGS, _SWING_VOL, 1e-5, _SWING_SOURCE, at=(1, 1)))
+@worksheet(
+    *_SERIES,
+    formula=(
+        "s is the volatility of the assets that solve E = A N(d1) - K N(d2) on each date at that "
+        "same s. With duan, it maximises the likelihood of the equity series."
+    ),
+    paper="Vassalou and Xing (2004), and Duan (1994)",
+    example=Example(_SWINGS, _SWING_VOL, 1e-5, _SWING_SOURCE, at=(1, 1)),
+)
 def kmv_fit(
     equity: Floats,
     barrier: Floats,
@@ -89,13 +111,31 @@ def kmv_fit(
     )
 
 
-@worksheet(*_OPTIONS, example=Example(_QUOTES, 0.2, 1e-4, _QUOTE_SOURCE), failure=_NO_SKEW)
+@worksheet(
+    *_OPTIONS,
+    formula=(
+        "The leverage K/A and s make puts on the equity, which are options on a call, show both "
+        "implied volatilities."
+    ),
+    paper="Hull, Nelken and White (2004)",
+    example=Example(_QUOTES, 0.2, 1e-4, _QUOTE_SOURCE),
+    failure=_NO_SKEW,
+)
 def hnw_asset_vol(vol_50: Floats, vol_25: Floats, expiry: Floats, horizon: ArrayLike = 1) -> Floats:
     """Asset volatility from two implied volatilities (Hull, Nelken and White)."""
     return fit_implied_vols(vol_50, vol_25, expiry, horizon).asset_vol
 
 
-@worksheet(*_OPTIONS, example=Example(_QUOTES, 0.6, 1e-4, _QUOTE_SOURCE), failure=_NO_SKEW)
+@worksheet(
+    *_OPTIONS,
+    formula=(
+        "The leverage K/A and s make puts on the equity, which are options on a call, show both "
+        "implied volatilities."
+    ),
+    paper="Hull, Nelken and White (2004)",
+    example=Example(_QUOTES, 0.6, 1e-4, _QUOTE_SOURCE),
+    failure=_NO_SKEW,
+)
 def hnw_leverage(vol_50: Floats, vol_25: Floats, expiry: Floats, horizon: ArrayLike = 1) -> Floats:
     """Default-free debt over assets, from two implied volatilities (Hull, Nelken and White)."""
     return fit_implied_vols(vol_50, vol_25, expiry, horizon).leverage

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from xl_cca.errors import InputError
+from xl_cca.functions.cell_arguments import Cells, Fault, read_number, read_whole
 from xl_cca.functions.declaration import Arg, Function, Labelled, Missing, Vector
-from xl_cca.functions.ranges import Cells, Fault, read_number, read_whole
 from xl_cca.sheets.cells import CellError, is_blank
 
 MOST_CACHED = 256
@@ -75,7 +75,7 @@ def _spread(
             if place not in faults or (fault.carried and not faults[place].carried):
                 faults[place] = fault
 
-    for row, column in np.argwhere(np.isnan(numbers) | arg.domain.outside(numbers)).tolist():
+    for row, column in np.argwhere(np.isnan(numbers) | arg.range.excludes(numbers)).tolist():
         try:
             numbers[row, column] = read_number(arg, cells[row][column])
         except Fault as fault:

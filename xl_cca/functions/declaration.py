@@ -1,43 +1,14 @@
 """How a worksheet function is declared."""
 
 import inspect
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-import numpy as np
-
-from xl_cca.engine.arrays import Bools, Floats
+from xl_cca.engine.arrays import Floats
 from xl_cca.errors import InputError
+from xl_cca.ranges import ANY, Range
 from xl_cca.sheets.cells import cell_text, name_key
-
-
-@dataclass(frozen=True)
-class Domain:
-    low: float = -math.inf
-    high: float = math.inf
-    open_low: bool = False
-    hint: str = ""
-
-    def outside(self, values: Floats) -> Bools:
-        """NaN is missing, which is not the same as impossible."""
-        below = values <= self.low if self.open_low else values < self.low
-        return below | (values > self.high) | np.isinf(values)
-
-    def excludes(self, value: float) -> bool:
-        """`outside`, for one number."""
-        below = value <= self.low if self.open_low else value < self.low
-        return below or value > self.high or math.isinf(value)
-
-    def complaint(self, name: str, value: float) -> str:
-        limits = []
-        if self.low > -math.inf:
-            limits.append(f"{'above' if self.open_low else 'at least'} {self.low:g}")
-        if self.high < math.inf:
-            limits.append(f"at most {self.high:g}")
-        rule = " and ".join(limits) or "finite"
-        return f"{name} must be {rule}, not {value:g}. {self.hint}".strip()
 
 
 @dataclass(frozen=True)
@@ -45,12 +16,12 @@ class Arg:
     """An argument's meaning. Its name and default come from the function that takes it."""
 
     help: str
-    domain: Domain = Domain()
+    range: Range = ANY
     kind: Literal["each", "number", "list", "tenors", "table", "choice"] = "each"
     """`each` broadcasts cell by cell. The others are taken whole."""
     choices: tuple[str, ...] = ()
-    like: str = ""
-    """In Python, the argument whose pandas labels this one is put in the order of."""
+    axes: tuple[str, ...] = ()
+    """What its rows and columns run over. In Python, arguments are matched by label along each."""
     name: str = ""
     default: Any = inspect.Parameter.empty
 
@@ -89,9 +60,9 @@ class Vector:
     """One number for each item. It spills across, or down."""
 
     values: Floats
-    labels_from: str | None = None
-    """The argument whose columns the items are."""
     down: bool = False
+    last: str = ""
+    """The label of a last item that no argument has."""
 
 
 @dataclass(frozen=True)
@@ -122,6 +93,10 @@ class Function:
     compute: Callable[..., Any]
     example: Example
     failure: str
+    formula: str
+    paper: str
+    axes: tuple[str, ...]
+    """What the result's rows and columns run over."""
 
     @property
     def elementwise(self) -> bool:
@@ -137,7 +112,13 @@ REGISTRY: dict[str, Function] = {}
 
 
 def worksheet(
-    *args: Arg, example: Example, also: str = "", failure: str = "No value fits these inputs."
+    *args: Arg,
+    formula: str,
+    paper: str,
+    example: Example,
+    axes: tuple[str, ...] = (),
+    also: str = "",
+    failure: str = "No value fits these inputs.",
 ) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Register a function under its own name in capitals, with its docstring as its help.
 
@@ -152,7 +133,9 @@ def worksheet(
         )
         summary = " ".join((compute.__doc__ or "").split())
         for name in filter(None, (compute.__name__.upper(), also)):
-            REGISTRY[name] = Function(name, summary, declared, compute, example, failure)
+            REGISTRY[name] = Function(
+                name, summary, declared, compute, example, failure, formula, paper, axes
+            )
         return compute
 
     return register

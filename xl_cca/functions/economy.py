@@ -2,17 +2,26 @@
 
 import numpy as np
 
+from xl_cca import ranges
 from xl_cca.engine.arrays import Floats
 from xl_cca.engine.economy.who_to_whom import Infeasible, fit_matrix
 from xl_cca.errors import InputError
-from xl_cca.functions.arguments import NOT_NEGATIVE, complete
+from xl_cca.functions.arguments import complete
 from xl_cca.functions.declaration import Arg, Example, worksheet
 
 
 @worksheet(
-    Arg("Each holder's total assets", NOT_NEGATIVE, "list"),
-    Arg("Each issuer's total liabilities", NOT_NEGATIVE, "list"),
-    Arg("Known cells, holders by issuers, with the unknown ones blank", NOT_NEGATIVE, "table"),
+    Arg("Each holder's total assets", ranges.NOT_NEGATIVE, "list", axes=("holder",)),
+    Arg("Each issuer's total liabilities", ranges.NOT_NEGATIVE, "list", axes=("issuer",)),
+    Arg(
+        "Known cells, holders by issuers, with the unknown ones blank",
+        ranges.NOT_NEGATIVE,
+        "table",
+        axes=("holder", "issuer"),
+    ),
+    formula="Rows and columns are scaled in turn until they sum to their totals.",
+    paper="Silva, Ribeiro and Antunes",
+    axes=("holder", "issuer"),
     example=Example(([[30, 70]], [[40, 60]]), 42, 1e-9, "Independence: 70 x 60 / 100", at=(1, 1)),
 )
 def who_to_whom(assets: Floats, liabilities: Floats, fixed: Floats | None = None) -> Floats:

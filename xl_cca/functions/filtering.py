@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from xl_cca import ranges
 from xl_cca.engine.arrays import Floats, latest_rows
 from xl_cca.engine.filtering import Filtered, Quotes, filter_assets
 from xl_cca.engine.forward import FEWEST_DATES, Method, Outlook, Today, look_ahead, pool_of
@@ -11,40 +12,62 @@ from xl_cca.engine.merton import balance_sheet, default_free_debt
 from xl_cca.engine.systemic.joint import DEFAULT_SEED, MOST_FIRMS
 from xl_cca.engine.volatility import rolling_volatility
 from xl_cca.errors import InputError
-from xl_cca.functions.arguments import CONFIDENCE, HORIZON, NOT_NEGATIVE, PER_YEAR, POSITIVE, RATE
+from xl_cca.functions.arguments import CONFIDENCE, HORIZON, PER_YEAR
 from xl_cca.functions.declaration import (
     Arg,
-    Domain,
     Example,
     Labelled,
     Missing,
     Vector,
     worksheet,
 )
+from xl_cca.ranges import Range
 
 _TUNING = (
-    Arg("Trading days in which the weight of a return halves", Domain(2, 2500), "number"),
-    Arg("Returns in the equity volatility that starts the filter", Domain(5, 100_000), "number"),
+    Arg("Trading days in which the weight of a return halves", ranges.HALF_LIFE, "number"),
+    Arg("Returns in the equity volatility that starts the filter", Range(5, 100_000), "number"),
     PER_YEAR,
 )
-_RATES = Arg("Risk-free rate: one number, or one for each date", RATE.domain, "list", like="equity")
+_RATES = Arg(
+    "Risk-free rate: one number, or one for each date", ranges.RATE, "list", axes=("time",)
+)
 _PRICES = "Share prices, so that a share issue is no return"
 _SERIES = (
-    Arg("Market values of equity, oldest first. 0 means gone", NOT_NEGATIVE, "list"),
-    Arg("Distress barrier: one number, or one for each date", POSITIVE, "list", like="equity"),
+    Arg(
+        "Market values of equity, oldest first. 0 means gone",
+        ranges.NOT_NEGATIVE,
+        "list",
+        axes=("time",),
+    ),
+    Arg(
+        "Distress barrier: one number, or one for each date",
+        ranges.POSITIVE,
+        "list",
+        axes=("time",),
+    ),
     _RATES,
     HORIZON.single(),
-    Arg(_PRICES, NOT_NEGATIVE, "list", like="equity"),
+    Arg(_PRICES, ranges.NOT_NEGATIVE, "list", axes=("time",)),
     *_TUNING,
 )
 _PANEL = (
-    Arg("Market values of equity: dates in rows, oldest first, by firms", NOT_NEGATIVE, "table"),
-    Arg("Distress barriers: one row, or a row for each date", POSITIVE, "table", like="equity"),
+    Arg(
+        "Market values of equity: dates in rows, oldest first, by firms",
+        ranges.NOT_NEGATIVE,
+        "table",
+        axes=("time", "firm"),
+    ),
+    Arg(
+        "Distress barriers: one row, or a row for each date",
+        ranges.POSITIVE,
+        "table",
+        axes=("time", "firm"),
+    ),
     _RATES,
-    Arg("Trading days ahead", Domain(1, 252), "number"),
+    Arg("Trading days ahead", Range(1, 252), "number"),
     CONFIDENCE,
     HORIZON.single(),
-    Arg(_PRICES, NOT_NEGATIVE, "table", like="equity"),
+    Arg(_PRICES, ranges.NOT_NEGATIVE, "table", axes=("time", "firm")),
     *_TUNING,
 )
 
@@ -115,7 +138,15 @@ def _filter_one(
     return _filter(equity[:, None], barrier[:, None], rate, horizon, column, *tuning)
 
 
-@worksheet(*_SERIES, example=Example(_FIRM, 0.261340, 1e-6, _SOURCE))
+@worksheet(
+    *_SERIES,
+    formula=(
+        "s² = c * last s² + (1 - c) * per_year * (asset return)², with c = 0.5^(252 / (per_year * "
+        "half_life)), and A solves E = A N(d1) - K N(d2)."
+    ),
+    paper="None: it is the KMV iteration with exponential weights, which the manual describes",
+    example=Example(_FIRM, 0.261340, 1e-6, _SOURCE),
+)
 def filtered_asset_vol(
     equity: Floats,
     barrier: Floats,
@@ -134,7 +165,16 @@ def filtered_asset_vol(
     return float(vol)
 
 
-@worksheet(*_SERIES, example=Example(_FIRM, 97.9909, 1e-4, _SOURCE, at=(11, 1)))
+@worksheet(
+    *_SERIES,
+    formula=(
+        "s² = c * last s² + (1 - c) * per_year * (asset return)², with c = 0.5^(252 / (per_year * "
+        "half_life)), and A solves E = A N(d1) - K N(d2)."
+    ),
+    paper="None: it is the KMV iteration with exponential weights, which the manual describes",
+    axes=("time",),
+    example=Example(_FIRM, 97.9909, 1e-4, _SOURCE, at=(11, 1)),
+)
 def filtered_series(
     equity: Floats,
     barrier: Floats,
@@ -194,7 +234,15 @@ def _ahead(
     return outlook, parts
 
 
-@worksheet(*_PANEL, example=Example(_NEXT_DAY, _AHEAD_LOSS, 1e-4, _AHEAD_SOURCE))
+@worksheet(
+    *_PANEL,
+    formula=(
+        "Paths of whole past dates move each firm's A and s, and the puts are repriced and summed. "
+        "ES is the mean total beyond the VaR."
+    ),
+    paper="Barone-Adesi, Giannopoulos and Vosper (1999), for filtered historical simulation",
+    example=Example(_NEXT_DAY, _AHEAD_LOSS, 1e-4, _AHEAD_SOURCE),
+)
 def forward_es(
     equity: Floats,
     barrier: Floats,
@@ -212,7 +260,15 @@ def forward_es(
     return _ahead(equity, barrier, rate, days, confidence, horizon, prices, *tuning)[0].es
 
 
-@worksheet(*_PANEL, example=Example(_NEXT_DAY, _AHEAD_LOSS, 1e-4, _AHEAD_SOURCE))
+@worksheet(
+    *_PANEL,
+    formula=(
+        "Paths of whole past dates move each firm's A and s, and the puts are repriced and summed. "
+        "VaR is the total's quantile at the confidence level."
+    ),
+    paper="Barone-Adesi, Giannopoulos and Vosper (1999), for filtered historical simulation",
+    example=Example(_NEXT_DAY, _AHEAD_LOSS, 1e-4, _AHEAD_SOURCE),
+)
 def forward_var(
     equity: Floats,
     barrier: Floats,
@@ -230,7 +286,16 @@ def forward_var(
     return _ahead(equity, barrier, rate, days, confidence, horizon, prices, *tuning)[0].var
 
 
-@worksheet(*_PANEL, example=Example(_NEXT_DAY, _AHEAD_LOSS, 1e-4, _AHEAD_SOURCE))
+@worksheet(
+    *_PANEL,
+    formula=(
+        "Paths of whole past dates move each firm's A and s, and the puts are repriced and summed. "
+        "A firm's amount is its mean put on the paths beyond the VaR."
+    ),
+    paper="Barone-Adesi, Giannopoulos and Vosper (1999), for filtered historical simulation",
+    axes=("firm",),
+    example=Example(_NEXT_DAY, _AHEAD_LOSS, 1e-4, _AHEAD_SOURCE),
+)
 def forward_contrib(
     equity: Floats,
     barrier: Floats,
@@ -246,4 +311,4 @@ def forward_contrib(
     """Each firm's amount of FORWARD_ES, in a row. The amounts add up to it."""
     tuning = half_life, window, per_year
     parts = _ahead(equity, barrier, rate, days, confidence, horizon, prices, *tuning)[1]
-    return Vector(parts, labels_from="equity")
+    return Vector(parts)

@@ -2,23 +2,34 @@
 
 import numpy as np
 
+from xl_cca import ranges
 from xl_cca.engine.arrays import Floats
 from xl_cca.engine.correlation import correlation_fault
 from xl_cca.engine.joint_default.cimdo import Cimdo, fit_cimdo
 from xl_cca.engine.joint_default.copula import Copula, at_least, full_matrix, one_factor
 from xl_cca.engine.systemic.joint import MOST_FIRMS
 from xl_cca.errors import InputError
-from xl_cca.functions.arguments import PROBABILITY, complete
-from xl_cca.functions.declaration import Arg, Domain, Example, Labelled, Missing, worksheet
+from xl_cca.functions.arguments import complete
+from xl_cca.functions.declaration import Arg, Example, Labelled, Missing, worksheet
+from xl_cca.ranges import Range
 
-_PDS = Arg("Each firm's probability of default", PROBABILITY, "list")
-_CORRELATION = Arg("Correlation of asset returns: one number, or a matrix", Domain(-1, 1), "table")
-_DEGREES = Domain(2, 1000)
+_PDS = Arg("Each firm's probability of default", ranges.PROBABILITY, "list", axes=("firm",))
+_CORRELATION = Arg(
+    "Correlation of asset returns: one number, or a matrix",
+    ranges.CORRELATION,
+    "table",
+    axes=("firm", "firm"),
+)
 _CIMDO = (
     _PDS,
     _CORRELATION,
-    Arg("Long-run PDs, which fix the prior. Leave it out for the same PDs", PROBABILITY, "list"),
-    Arg("Degrees of freedom of the t prior", _DEGREES, "number"),
+    Arg(
+        "Long-run PDs, which fix the prior. Leave it out for the same PDs",
+        ranges.PROBABILITY,
+        "list",
+        axes=("firm",),
+    ),
+    Arg("Degrees of freedom of the t prior", ranges.DEGREES, "number"),
 )
 _HALVES, _ORTHANT = ([[0.5, 0.5]], 0.5), "Two elliptical firms at one half: 1/4 + arcsin(0.5)/2 pi"
 
@@ -43,8 +54,14 @@ def _copula(firms: int, correlation: Floats, degrees: float | None) -> Copula:
 @worksheet(
     _PDS,
     _CORRELATION,
-    Arg("Number of defaults", Domain(1, MOST_FIRMS), "number"),
-    Arg("Degrees of freedom of a t copula. Leave it out for a Gaussian one", _DEGREES, "number"),
+    Arg("Number of defaults", Range(1, MOST_FIRMS), "number"),
+    Arg(
+        "Degrees of freedom of a t copula. Leave it out for a Gaussian one",
+        ranges.DEGREES,
+        "number",
+    ),
+    formula="Each firm defaults when its Gaussian or t return falls below the quantile of its PD.",
+    paper="Gray, Merton and Bodie (2007)",
     example=Example(
         ([[0.1, 0.1, 0.1]], 0, 2), 0.028, 1e-10, "The binomial: 3 x 0.01 x 0.9 + 0.001"
     ),
@@ -70,7 +87,12 @@ def _density(pds: Floats, correlation: Floats, usual: Floats | None, degrees: fl
     return density
 
 
-@worksheet(*_CIMDO, example=Example(_HALVES, 1 / 3, 1e-8, _ORTHANT, at=(1, 1)))
+@worksheet(
+    *_CIMDO,
+    formula="The density nearest in entropy to a t prior that gives each firm its PD.",
+    paper="Segoviano (2006)",
+    example=Example(_HALVES, 1 / 3, 1e-8, _ORTHANT, at=(1, 1)),
+)
 def cimdo(
     pds: Floats, correlation: Floats, usual_pds: Floats | None = None, degrees: float = 5
 ) -> Labelled:
@@ -80,7 +102,13 @@ def cimdo(
     return Labelled(("Item", "Value"), list(rows.items()))
 
 
-@worksheet(*_CIMDO, example=Example(_HALVES, 2 / 3, 1e-8, _ORTHANT, at=(0, 1)))
+@worksheet(
+    *_CIMDO,
+    formula="The density nearest in entropy to a t prior that gives each firm its PD.",
+    paper="Segoviano (2006)",
+    axes=("firm", "firm"),
+    example=Example(_HALVES, 2 / 3, 1e-8, _ORTHANT, at=(0, 1)),
+)
 def cimdo_matrix(
     pds: Floats, correlation: Floats, usual_pds: Floats | None = None, degrees: float = 5
 ) -> Floats:

@@ -3,6 +3,7 @@
 from xl_cca.functions import REGISTRY
 from xl_cca.functions.declaration import Arg, Function
 from xl_cca.functions.session import WHY_ARGUMENT, WHY_HELP
+from xl_cca.functions.stubs import SYMBOLS
 
 _INTRODUCTION = """# Function reference
 
@@ -16,7 +17,7 @@ and amounts are in any one unit. Each function has a Python twin in lower case, 
 | | In a sheet | In Python |
 | --- | --- | --- |
 | Arguments marked *each* | Cells or ranges. A single row or column repeats, and the result spills. | Numbers, arrays or pandas objects. They broadcast, and labels are matched and kept. |
-| A *list* or a *table* | A header, and a table's column of dates or names, are passed over. So are blanks. | An array, Series or DataFrame of numbers |
+| A *list* or a *table* | A header, and a table's column of dates or names, are passed over. So are blanks. | An array, Series or DataFrame of numbers. Labels are matched across arguments, refused if they differ, and kept in the result. |
 | A missing input | `#N/A`, in that cell alone | NaN |
 | An impossible input | `#NUM!`, or `#VALUE!` for text and dates | `xl_cca.InputError` |
 | An error in an input | The same error | |
@@ -34,10 +35,13 @@ def argument_help(arg: Arg) -> str:
 def _section(function: Function) -> str:
     rows = (f"| `{arg.name}` | {arg.kind} | {argument_help(arg)} |" for arg in function.args)
     table = "\n".join(["| Argument | Takes | Meaning |", "| --- | --- | --- |", *rows])
-    return f"## {function.name}\n\n`{function.signature}`\n\n{function.help}\n\n{table}\n"
+    more = f"Formula: {function.formula.rstrip('.')}.\n\nPaper: {function.paper}."
+    return f"## {function.name}\n\n`{function.signature}`\n\n{function.help}\n\n{table}\n\n{more}\n"
 
 
 def markdown() -> str:
     why = f"## CCA_WHY\n\n`CCA_WHY([cell])`\n\n{WHY_HELP} It has no Python twin.\n\n"
     why += f"`cell`: {WHY_ARGUMENT}. LibreOffice always gives the latest.\n"
-    return "\n".join([_INTRODUCTION, *map(_section, REGISTRY.values()), why])
+    return "\n".join(
+        [_INTRODUCTION, f"In the formulas, {SYMBOLS}\n", *map(_section, REGISTRY.values()), why]
+    )

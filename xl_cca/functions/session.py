@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from xl_cca.functions import REGISTRY
+from xl_cca.functions.cell_arguments import Cells, Fault
 from xl_cca.functions.cells import Outcome, evaluate
-from xl_cca.functions.ranges import Cells, Fault
 from xl_cca.sheets.cells import CellError
 
 WHY_HELP = "The reason, in words, for the latest error from a CCA function, or for one cell's."

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from xl_cca import ranges
 from xl_cca.engine.arrays import Floats
 from xl_cca.engine.correlation import correlation_fault
 from xl_cca.engine.layers import price_layers
@@ -17,26 +18,29 @@ from xl_cca.functions.arguments import (
     BARRIER,
     CDS_BP,
     HORIZON,
-    NOT_NEGATIVE,
-    POSITIVE,
-    PROBABILITY,
     RATE,
     RECOVERY,
-    VOLATILITY,
     complete,
 )
-from xl_cca.functions.declaration import Arg, Domain, Example, Labelled, Missing, Vector, worksheet
+from xl_cca.functions.declaration import Arg, Example, Labelled, Missing, Vector, worksheet
+from xl_cca.ranges import Range
 
 _CURVE = (
     Arg(
-        "Years to maturity of each quote. 6M and 5Y are understood", Domain(0, 100, True), "tenors"
+        "Years to maturity of each quote. 6M and 5Y are understood",
+        ranges.HORIZON,
+        "tenors",
+        axes=("tenor",),
     ),
     Arg(
-        "CDS spread at each tenor, in basis points. A blank or 0 is no quote", NOT_NEGATIVE, "list"
+        "CDS spread at each tenor, in basis points. A blank or 0 is no quote",
+        ranges.NOT_NEGATIVE,
+        "list",
+        axes=("tenor",),
     ),
     BARRIER.single(),
     RATE.single(),
-    Arg("Asset volatility to hold fixed. One tenor needs it", Domain(*VOL_RANGE), "number"),
+    Arg("Asset volatility to hold fixed. One tenor needs it", Range(*VOL_RANGE), "number"),
 )
 _SWEDEN = ([[1, 3, 5, 7, 10]], [[2.03, 20.44, 30.00, 33.59, 34.50]], 629, 0.03)
 _SOURCE = "Sweden in Gray and Jobst (2011), with the curve that its figures imply"
@@ -68,7 +72,15 @@ def _fit(tenors: Floats, cds_bp: Floats, rate: float, asset_vol: float | None) -
     return fit
 
 
-@worksheet(*_CURVE, example=Example(_SWEDEN, 1006, 0.5, _SOURCE))
+@worksheet(
+    *_CURVE,
+    formula=(
+        "A and s minimise the squared gaps, in basis points, between each quote and the spread "
+        "-ln(1 - P/K) / T at its tenor."
+    ),
+    paper="Gray and Jobst (2011)",
+    example=Example(_SWEDEN, 1006, 0.5, _SOURCE),
+)
 def sov_asset(
     tenors: Floats, cds_bp: Floats, barrier: float, rate: float, asset_vol: float | None = None
 ) -> float:
@@ -76,7 +88,15 @@ def sov_asset(
     return float(barrier * _fit(tenors, cds_bp, rate, asset_vol).asset_ratio[0])
 
 
-@worksheet(*_CURVE, example=Example(_SWEDEN, 0.18113, 1e-4, _SOURCE))
+@worksheet(
+    *_CURVE,
+    formula=(
+        "A and s minimise the squared gaps, in basis points, between each quote and the spread "
+        "-ln(1 - P/K) / T at its tenor."
+    ),
+    paper="Gray and Jobst (2011)",
+    example=Example(_SWEDEN, 0.18113, 1e-4, _SOURCE),
+)
 def sov_asset_vol(
     tenors: Floats, cds_bp: Floats, barrier: float, rate: float, asset_vol: float | None = None
 ) -> float:
@@ -84,7 +104,15 @@ def sov_asset_vol(
     return float(_fit(tenors, cds_bp, rate, asset_vol).asset_vol[0])
 
 
-@worksheet(*_CURVE, example=Example(_SWEDEN, 30, 0.01, _SOURCE, at=(3, 2)))
+@worksheet(
+    *_CURVE,
+    formula=(
+        "A and s minimise the squared gaps, in basis points, between each quote and the spread "
+        "-ln(1 - P/K) / T at its tenor."
+    ),
+    paper="Gray and Jobst (2011)",
+    example=Example(_SWEDEN, 30, 0.01, _SOURCE, at=(3, 2)),
+)
 def sov_curve(
     tenors: Floats, cds_bp: Floats, barrier: float, rate: float, asset_vol: float | None = None
 ) -> Labelled:
@@ -100,9 +128,11 @@ def sov_curve(
 
 
 @worksheet(
-    Arg("Years until each payment", Domain(0, 200), "tenors"),
-    Arg("Principal and interest of each payment", NOT_NEGATIVE, "list"),
+    Arg("Years until each payment", Range(0, 200), "tenors", axes=("tenor",)),
+    Arg("Principal and interest of each payment", ranges.NOT_NEGATIVE, "list", axes=("tenor",)),
     RATE.single(),
+    formula="The sum of payment * exp(-rate * years)",
+    paper="Gray and Jobst (2011)",
     example=Example(
         ([[1, 2]], [[100, 200]], 0.03), 285.39746, 1e-5, "100 exp(-0.03) + 200 exp(-0.06)"
     ),
@@ -116,9 +146,20 @@ def sov_barrier(years: Floats, payments: Floats, rate: float) -> float:
 @worksheet(
     ASSETS.single(),
     ASSET_VOL.single(),
-    Arg("Face value of each layer of debt, senior first", NOT_NEGATIVE, "list"),
+    Arg(
+        "Face value of each layer of debt, senior first",
+        ranges.NOT_NEGATIVE,
+        "list",
+        axes=("layer",),
+    ),
     RATE.single(),
     HORIZON.single(),
+    formula=(
+        "Each layer is a call struck at the debt senior to it, less a call struck at that debt "
+        "plus its own face value."
+    ),
+    paper="Gapen, Gray, Lim and Xiao (2005)",
+    axes=("layer",),
     example=Example(
         (100, 0.4, [[50, 25]], 0.05),
         32.367,
@@ -132,16 +173,29 @@ def cca_layers(
 ) -> Vector:
     """Value of each layer of debt, senior first, and then of the junior claim, in a column."""
     layers = price_layers(assets, asset_vol, complete(face_values=face_values)[0], rate, horizon)
-    return Vector(np.append(layers.value, layers.junior_claim), down=True)
+    return Vector(np.append(layers.value, layers.junior_claim), down=True, last="Junior claim")
 
 
 @worksheet(
-    Arg("Base money", NOT_NEGATIVE, "number"),
-    Arg("Local-currency debt", NOT_NEGATIVE, "number"),
+    Arg("Base money", ranges.NOT_NEGATIVE, "number"),
+    Arg("Local-currency debt", ranges.NOT_NEGATIVE, "number"),
     Arg(
-        "Volatilities of money, debt and the exchange rate (local per foreign)", VOLATILITY, "list"
+        "Volatilities of money, debt and the exchange rate (local per foreign)",
+        ranges.VOLATILITY,
+        "list",
+        axes=("part",),
     ),
-    Arg("Their 3 by 3 correlation matrix. Leave it out for none", Domain(-1, 1), "table"),
+    Arg(
+        "Their 3 by 3 correlation matrix. Leave it out for none",
+        ranges.CORRELATION,
+        "table",
+        axes=("part", "part"),
+    ),
+    formula=(
+        "√(w' C w), where C holds the correlations and w is money's share times its volatility, "
+        "debt's share times its volatility, and minus the exchange rate's volatility"
+    ),
+    paper="Gapen, Gray, Lim and Xiao (2005)",
     example=Example((1, 1, [[0.6, 0.8, 1.2]]), 1.3, 1e-12, "The root of 0.3^2 + 0.4^2 + 1.2^2"),
 )
 def sov_junior_vol(
@@ -159,11 +213,13 @@ def sov_junior_vol(
 
 
 @worksheet(
-    Arg("Foreign-currency reserves", POSITIVE),
-    Arg("Annual volatility of reserves", VOLATILITY),
-    Arg("External debt service due within the horizon", POSITIVE),
+    Arg("Foreign-currency reserves", ranges.POSITIVE),
+    Arg("Annual volatility of reserves", ranges.VOLATILITY),
+    Arg("External debt service due within the horizon", ranges.POSITIVE),
     RATE,
     HORIZON,
+    formula="N(-d2), with the reserves as A and the debt service as B",
+    paper="Gapen, Gray, Lim and Xiao (2004)",
     example=Example((1000, 0.36, 600, 0.05), 0.0841, 5e-5, "Gapen et al. (2004), Appendix I"),
 )
 def convertibility_risk(
@@ -178,9 +234,11 @@ def convertibility_risk(
 
 
 @worksheet(
-    Arg("The model's risk-neutral spread, in basis points", POSITIVE),
+    Arg("The model's risk-neutral spread, in basis points", ranges.POSITIVE),
     Arg("Intercept of the log-log regression"),
     Arg("Its slope"),
+    formula="exp(intercept + slope * ln(model_bp))",
+    paper="Gapen, Gray, Lim and Xiao (2005)",
     example=Example((200, 1.72, 0.52), 87.8, 0.05, "Gapen et al. (2005), equation 7"),
 )
 def market_spread(model_bp: Floats, intercept: Floats, slope: Floats) -> Floats:
@@ -192,6 +250,8 @@ def market_spread(model_bp: Floats, intercept: Floats, slope: Floats) -> Floats:
     CDS_BP,
     RECOVERY,
     HORIZON,
+    formula="(1 - exp(-cds_bp / 10,000 * horizon)) / (1 - recovery)",
+    paper="Gapen, Gray, Lim and Xiao (2005)",
     example=Example((180, 0.3, 1), 0.0255, 5e-5, "Gapen et al. (2005), note 28"),
     failure="The spread is too wide for this recovery rate: the probability would pass 1.",
 )
@@ -201,9 +261,11 @@ def market_pd(cds_bp: Floats, recovery: ArrayLike = 0.3, horizon: ArrayLike = 1)
 
 
 @worksheet(
-    Arg("Risk-neutral probability of default", PROBABILITY),
-    Arg("Real-world, or market-implied, probability of default", PROBABILITY),
+    Arg("Risk-neutral probability of default", ranges.PROBABILITY),
+    Arg("Real-world, or market-implied, probability of default", ranges.PROBABILITY),
     HORIZON,
+    formula="(N⁻¹(risk_neutral_pd) - N⁻¹(real_world_pd)) / √horizon",
+    paper="Gapen, Gray, Lim and Xiao (2005)",
     example=Example((0.158655, 0.02275), 1, 1e-5, "N(-1) and N(-2), from tables"),
 )
 def implied_price_of_risk(

@@ -2,20 +2,22 @@
 
 import numpy as np
 
+from xl_cca import ranges
 from xl_cca.engine.arrays import Floats
 from xl_cca.engine.merton import BalanceSheet
 from xl_cca.engine.stress.shocks import Position, Shock
 from xl_cca.errors import InputError
 from xl_cca.functions.arguments import PRICING
-from xl_cca.functions.declaration import Arg, Domain, Example, Labelled, worksheet
+from xl_cca.functions.declaration import Arg, Example, Labelled, worksheet
 
-_FALL = Domain(-1, 10, open_low=True, hint="Type a fall of 5% as -0.05.")
 _SHOCKS = {
-    "assets": Arg("Relative change in assets", _FALL),
-    "vol": Arg("Relative change in asset volatility", Domain(-1, 100)),
-    "barrier": Arg("Relative change in the barrier, as in a deposit run", _FALL),
-    "rate": Arg("Change in the rate", Domain(-0.5, 0.5, hint="Type one point as 0.01.")),
-    "sharpe": Arg("Change in the market's Sharpe ratio. A rise is less appetite", Domain(-1.5, 5)),
+    "assets": Arg("Relative change in assets", ranges.FALL_OR_RISE),
+    "vol": Arg("Relative change in asset volatility", ranges.RELATIVE_CHANGE),
+    "barrier": Arg("Relative change in the barrier, as in a deposit run", ranges.FALL_OR_RISE),
+    "rate": Arg("Change in the rate", ranges.RATE_CHANGE),
+    "sharpe": Arg(
+        "Change in the market's Sharpe ratio. A rise is less appetite", ranges.SHARPE_CHANGE
+    ),
 }
 _OUTPUTS = {
     "expected_loss": "Expected loss",
@@ -44,6 +46,11 @@ def _outputs(sheet: BalanceSheet) -> list[Floats]:
 @worksheet(
     *_POSITION,
     *(arg.single() for arg in _SHOCKS.values()),
+    formula=(
+        "Each shock changes its input. A rise x in the Sharpe ratio multiplies s by 1 + 0.56 x, "
+        "and A by exp(-0.6 x s T)."
+    ),
+    paper="Gray and Jobst (2011)",
     example=Example((120, 0.3, 90, 0, 1, -1 / 3), 15.90, 0.005, _SOURCE, at=(2, 1)),
 )
 def cca_stress(
@@ -77,6 +84,8 @@ def cca_stress(
     Arg(f"What to show: {', '.join(_OUTPUTS)}", kind="choice", choices=tuple(_OUTPUTS)),
     Arg(f"What changes down the rows: {', '.join(_SHOCKS)}", kind="choice", choices=tuple(_SHOCKS)),
     Arg("What changes across the columns", kind="choice", choices=tuple(_SHOCKS)),
+    formula="As CCA_STRESS, for each pair of changes.",
+    paper="Gray and Jobst (2011)",
     example=Example((120, 0.3, 90, 0, [[0, -1 / 3]], [[0, 0.5]]), 15.90, 0.005, _SOURCE, at=(2, 1)),
 )
 def cca_stress_grid(
@@ -95,9 +104,9 @@ def cca_stress_grid(
     if rows == columns:
         raise InputError("rows and columns must name different shocks.")
     for name, changes in ((rows, row_changes), (columns, column_changes)):
-        if (outside := _SHOCKS[name].domain.outside(changes)).any():
+        if (outside := _SHOCKS[name].range.excludes(changes)).any():
             raise InputError(
-                _SHOCKS[name].domain.complaint(f"A change in {name}", changes[outside][0])
+                _SHOCKS[name].range.complaint(f"A change in {name}", changes[outside][0])
             )
     shock = Shock(**{rows: row_changes[:, None], columns: column_changes})
     sheet = Position.of(assets, asset_vol, barrier, rate, horizon).shocked(shock).sheet

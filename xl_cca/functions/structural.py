@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from xl_cca import ranges
 from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.structural import first_passage
 from xl_cca.engine.structural.gram_charlier import GramCharlier, is_density
@@ -13,13 +14,12 @@ from xl_cca.functions.arguments import (
     EQUITY_VOL,
     HORIZON,
     HULL,
-    POSITIVE,
     PRICING,
     RATE,
     RECOVERY,
-    VOLATILITY,
 )
-from xl_cca.functions.declaration import Arg, Domain, Example, worksheet
+from xl_cca.functions.declaration import Arg, Example, worksheet
+from xl_cca.ranges import Range
 
 _MOMENTS = (Arg("Skew of the assets' log return"), Arg("Its excess kurtosis"))
 _NO_DENSITY = (
@@ -27,10 +27,10 @@ _NO_DENSITY = (
     "of at most 0.75 at a kurtosis of 1, and 1.04 at 2.5."
 )
 _RATES = (
-    Arg("Volatility of the short rate", Domain(0, 0.5, hint="Type one point as 0.01.")),
-    Arg("Its speed of mean reversion", Domain(0.001, 50)),
-    Arg("Its correlation with the assets", Domain(-1, 1)),
-    Arg("The level that it reverts to. Leave it out for today's rate", RATE.domain),
+    Arg("Volatility of the short rate", ranges.RATE_VOL),
+    Arg("Its speed of mean reversion", ranges.RATE_SPEED),
+    Arg("Its correlation with the assets", ranges.CORRELATION),
+    Arg("The level that it reverts to. Leave it out for today's rate", ranges.RATE),
 )
 _TOUCH, _TOUCH_SOURCE = 0.497584, "Quadrature of the first-passage density"
 
@@ -48,6 +48,12 @@ def _vasicek(
 @worksheet(
     *PRICING,
     *_MOMENTS,
+    formula=(
+        "The normal density of the log return is multiplied by 1 + skew H3(z) / 6 + kurtosis H4(z) "
+        "/ 24, for Hermite polynomials H. The put is the discounted mean shortfall of the assets "
+        "below the barrier."
+    ),
+    paper="Gray and Jobst (2011)",
     example=Example((*BOX_1, -0.5, 1), 3.646530, 1e-6, "Quadrature of the payoff"),
     failure=_NO_DENSITY,
 )
@@ -67,6 +73,11 @@ def gram_charlier_put(
 @worksheet(
     *CALIBRATION,
     *_MOMENTS,
+    formula=(
+        "The normal density of the log return is multiplied by 1 + skew H3(z) / 6 + kurtosis H4(z) "
+        "/ 24, for Hermite polynomials H. The two equations of IMPLIED_ASSET are solved under it."
+    ),
+    paper="Gray and Jobst (2011)",
     example=Example((*HULL, 0, 0), 12.395387, 5e-7, "Hull's textbook example"),
     failure=_NO_DENSITY,
 )
@@ -86,6 +97,11 @@ def gram_charlier_asset(
 @worksheet(
     *CALIBRATION,
     *_MOMENTS,
+    formula=(
+        "The normal density of the log return is multiplied by 1 + skew H3(z) / 6 + kurtosis H4(z) "
+        "/ 24, for Hermite polynomials H. The two equations of IMPLIED_ASSET are solved under it."
+    ),
+    paper="Gray and Jobst (2011)",
     example=Example((*HULL, 0, 0), 0.2123047, 5e-8, "Hull's textbook example"),
     failure=_NO_DENSITY,
 )
@@ -102,7 +118,15 @@ def gram_charlier_asset_vol(
     return _skewed(skew, kurtosis).calibrate(equity, equity_vol, barrier, rate, horizon).asset_vol
 
 
-@worksheet(*PRICING, example=Example(BOX_1, _TOUCH, 1e-6, _TOUCH_SOURCE))
+@worksheet(
+    *PRICING,
+    formula=(
+        "N((-x - mT) / (s √T)) + exp(-2 m x / s²) N((-x + mT) / (s √T)), with x = ln(A/B) and m = "
+        "r - s²/2"
+    ),
+    paper="Black and Cox (1976)",
+    example=Example(BOX_1, _TOUCH, 1e-6, _TOUCH_SOURCE),
+)
 def black_cox_pd(
     assets: Floats, asset_vol: Floats, barrier: Floats, rate: Floats, horizon: ArrayLike = 1
 ) -> Floats:
@@ -113,6 +137,11 @@ def black_cox_pd(
 @worksheet(
     *PRICING,
     *_RATES,
+    formula=(
+        "Merton's spread, with Vasicek's bond price in place of exp(-rT), and the variance of A "
+        "over that bond in place of s² T."
+    ),
+    paper="Shimko, Tejima and van Deventer (1993)",
     example=Example((*BOX_1, 0), 534, 0.5, "Gray, Merton and Bodie (2007), Box 1: a fixed rate"),
 )
 def shimko_spread(
@@ -135,6 +164,11 @@ def shimko_spread(
     *PRICING,
     *_RATES,
     RECOVERY,
+    formula=(
+        "-10,000 * ln(1 - (1 - recovery) Q) / horizon, where Q is the probability of touching the "
+        "barrier under a Vasicek rate"
+    ),
+    paper="Longstaff and Schwartz (1995)",
     example=Example((*BOX_1, 0), 2860.7, 0.5, _TOUCH_SOURCE + ", at a fixed rate"),
     failure="It needs an asset volatility above 0.",
 )
@@ -157,14 +191,19 @@ def longstaff_schwartz_spread(
 
 
 @worksheet(
-    Arg("Share price", POSITIVE),
-    Arg("Debt per share", POSITIVE),
+    Arg("Share price", ranges.POSITIVE),
+    Arg("Debt per share", ranges.POSITIVE),
     EQUITY_VOL,
     RATE,
     HORIZON,
     RECOVERY,
-    Arg("Mean recovery on all debt, which sets the barrier", Domain(0, 1, open_low=True)),
-    Arg("Volatility of that recovery", VOLATILITY),
+    Arg("Mean recovery on all debt, which sets the barrier", Range(0, 1, open_low=True)),
+    Arg("Volatility of that recovery", ranges.VOLATILITY),
+    formula=(
+        "The spread at which premiums match protection, when default is the first touch of a "
+        "barrier of uncertain height."
+    ),
+    paper="Finger (2002), the CreditGrades technical document",
     example=Example((1, 1, 0.4, 0.05, 5), 130, 0.5, "CreditGrades technical document, Table C.1"),
 )
 def creditgrades_spread(

@@ -5,17 +5,28 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xl_cca import ranges
 from xl_cca.engine.arrays import Bools, Floats
 from xl_cca.engine.systemic.joint import FEWEST_DATES, GEV_METHODS, MOST_FIRMS, fit_joint
 from xl_cca.engine.systemic.measures import Tail, largest_contributions, systemic_risk
 from xl_cca.errors import InputError
-from xl_cca.functions.arguments import CONFIDENCE, NOT_NEGATIVE
+from xl_cca.functions.arguments import CONFIDENCE
 from xl_cca.functions.declaration import Arg, Example, Missing, Vector, worksheet
 
 _JOINT = (
-    Arg("Losses, with dates in rows and firms in columns", NOT_NEGATIVE, "table"),
+    Arg(
+        "Losses, with dates in rows and firms in columns",
+        ranges.NOT_NEGATIVE,
+        "table",
+        axes=("date", "firm"),
+    ),
     CONFIDENCE,
-    Arg("The most that each firm can lose: its default-free debt", NOT_NEGATIVE, "list"),
+    Arg(
+        "The most that each firm can lose: its default-free debt",
+        ranges.NOT_NEGATIVE,
+        "list",
+        axes=("firm",),
+    ),
     Arg(
         '"total" for the sum of the losses, or "largest"',
         kind="choice",
@@ -75,7 +86,16 @@ def _solve(losses: Floats, confidence: float, caps: Floats | None, measure: str)
     return _Answer(risk.largest, largest_contributions(joint, risk.largest), used)
 
 
-@worksheet(*_JOINT, example=Example(_TWINS, 2 * 29.059, 0.01, _SOURCE))
+@worksheet(
+    *_JOINT,
+    formula=(
+        "Each firm's losses get a GEV distribution, and these are joined by their estimated "
+        "extreme-value dependence. ES is the mean total beyond its quantile at the confidence "
+        "level."
+    ),
+    paper="Gray and Jobst (2011)",
+    example=Example(_TWINS, 2 * 29.059, 0.01, _SOURCE),
+)
 def systemic_es(
     losses: Floats, confidence: float = 0.95, caps: Floats | None = None, measure: str = "total"
 ) -> float:
@@ -83,7 +103,15 @@ def systemic_es(
     return _solve(losses, confidence, caps, measure).tail.es
 
 
-@worksheet(*_JOINT, example=Example(_TWINS, 2 * 22.169, 0.01, _SOURCE))
+@worksheet(
+    *_JOINT,
+    formula=(
+        "Each firm's losses get a GEV distribution, and these are joined by their estimated "
+        "extreme-value dependence. VaR is the total's quantile at the confidence level."
+    ),
+    paper="Gray and Jobst (2011)",
+    example=Example(_TWINS, 2 * 22.169, 0.01, _SOURCE),
+)
 def systemic_var(
     losses: Floats, confidence: float = 0.95, caps: Floats | None = None, measure: str = "total"
 ) -> float:
@@ -91,7 +119,17 @@ def systemic_var(
     return _solve(losses, confidence, caps, measure).tail.var
 
 
-@worksheet(*_JOINT, example=Example(_TWINS, 29.059, 0.005, _SOURCE, at=(0, 1)))
+@worksheet(
+    *_JOINT,
+    formula=(
+        "Each firm's losses get a GEV distribution, and these are joined by their estimated "
+        "extreme-value dependence. A firm's amount is its mean loss where the total is beyond its "
+        "VaR."
+    ),
+    paper="Gray and Jobst (2011)",
+    axes=("firm",),
+    example=Example(_TWINS, 29.059, 0.005, _SOURCE, at=(0, 1)),
+)
 def systemic_contrib(
     losses: Floats, confidence: float = 0.95, caps: Floats | None = None, measure: str = "total"
 ) -> Vector:
@@ -99,12 +137,14 @@ def systemic_contrib(
     answer = _solve(losses, confidence, caps, measure)
     amounts = np.full(answer.used.shape, np.nan)
     amounts[answer.used] = answer.contributions
-    return Vector(amounts, labels_from="losses")
+    return Vector(amounts)
 
 
 @worksheet(
     Arg("The values to fit. Blanks are skipped", kind="list"),
     Arg('"lmoments", or "mle" for maximum likelihood', kind="choice", choices=tuple(GEV_METHODS)),
+    formula="G(x) = exp(-(1 + shape (x - location) / scale)^(-1 / shape))",
+    paper="Hosking (1990), for L-moments",
     example=Example(
         ([[loss] for loss in _GEV],),
         0.2,

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from xl_cca.functions import REGISTRY
+from xl_cca.functions.cell_arguments import Cells
 from xl_cca.functions.cells import evaluate
 from xl_cca.functions.declaration import Function
-from xl_cca.functions.ranges import Cells
 from xl_cca.functions.session import WHY_HELP, Session
 from xl_cca.sheets.cells import CellError, column_letters
 from xl_cca.sheets.report import Block, Column, Formula, Page, Table, Text

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from xl_cca.errors import InputError, Problem
-from xl_cca.models.runner import Checked
+from xl_cca.models.framework.runner import Checked
 
 _MOST_SHOWN = 8
 

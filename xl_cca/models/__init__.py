@@ -1,13 +1,13 @@
-"""One model for each kind of workbook. Each turns its sheets and settings into a `Report`."""
+"""One model for each kind of workbook. Each turns its sheets and settings into tables and pages."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from xl_cca.errors import refuse
 from xl_cca.sheets.cells import name_key, suggestion
 
 if TYPE_CHECKING:
-    from xl_cca.models.base import Model
+    from xl_cca.models.framework.model import AnyModel
 
 MODELS = {
     "banks": "Banks and systemic risk",
@@ -22,9 +22,9 @@ MODELS = {
 """Each name is a subpackage with a `MODEL`, imported only when it is used."""
 
 
-def find_model(name: str, where: str = "") -> "Model[Any, Any]":
+def find_model(name: str, where: str = "") -> "AnyModel":
     if name_key(name) not in MODELS:
         known = f"The models are: {', '.join(MODELS)}."
         raise refuse(where, f"'{name}' is not a model.{suggestion(name, MODELS)} {known}")
-    model: Model[Any, Any] = import_module(f"{__name__}.{name_key(name)}").MODEL
+    model: AnyModel = import_module(f"{__name__}.{name_key(name)}").MODEL
     return model

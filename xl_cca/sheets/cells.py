@@ -114,5 +114,5 @@ def starred(pattern: str, text: str) -> str | None:
     if not star:
         return "" if name_key(pattern) == name_key(text) else None
     ends = (re.sub(r"(?:\\ |_)+", r"[\\s_]+", re.escape(end)) for end in (before, after))
-    found = re.fullmatch("(.+?)".join(ends), cell_text(text), re.IGNORECASE)
-    return found[1].strip() if found else None
+    match = re.fullmatch("(.+?)".join(ends), cell_text(text), re.IGNORECASE)
+    return match[1].strip() if match else None

@@ -118,9 +118,9 @@ class Page:
 
 
 @dataclass(frozen=True)
-class Report:
-    """`tables` holds every result as a DataFrame, and `notes` each warning and assumption."""
+class Run:
+    """All that one run gives. `notes` has each warning and assumption."""
 
     tables: dict[str, pd.DataFrame]
-    _pages: Sequence[Page] = field(repr=False)
+    pages: Sequence[Page] = field(repr=False)
     notes: Sequence[Problem] = ()

@@ -13,8 +13,8 @@ from xl_cca.errors import InputError, Log
 from xl_cca.hosts.files.sources import open_input
 from xl_cca.hosts.files.templates import import_workbook, new_workbook
 from xl_cca.models import MODELS, find_model
-from xl_cca.models.firms import schema
-from xl_cca.models.runner import check_book, read_book
+from xl_cca.models.framework.runner import check_book, read_book
+from xl_cca.models.inputs.firms import schema
 from xl_cca.sheets.reading.inputs import Inputs
 
 SHEETS = (schema.MARKET_CAP, schema.LIABILITIES, schema.PRICES)

@@ -85,12 +85,20 @@ def test_a_target_that_cannot_be_written_is_refused_before_any_work(source, tmp_
 def test_ctrl_c_leaves_no_traceback_file_or_process(tmp_path):
     folder = write_folder(tmp_path / "in", small_system(1500))
     command = [sys.executable, "-m", "xl_cca", "run", folder, "--set", "step=1"]
-    run = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    run = subprocess.Popen(
+        command,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        # A shell's background jobs, and all that they start, ignore Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     # Workers appear once the long part of the run has begun.
     for _ in range(1200):
         time.sleep(0.05)
         if run.poll() is not None or "LokyProcess" in _commands_of(run.pid):
             break
+    time.sleep(0.5)
     os.killpg(run.pid, signal.SIGINT)
     assert "Traceback" not in run.communicate(timeout=60)[1]
     assert run.returncode == 130

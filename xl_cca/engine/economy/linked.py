@@ -93,12 +93,12 @@ def solve(economy: Economy, start: Floats, known: Floats | None = None) -> Solut
     known = np.full(start.shape, np.nan) if known is None else known
     net, scale = np.where(np.isnan(known), start, known), np.abs(start).sum() + economy.faces.sum()
     for _ in range(_MAX_ROUNDS):
-        found = valued_at(economy, net)
-        net, before = np.where(np.isnan(known), found.net_assets, known), net
+        valued = valued_at(economy, net)
+        net, before = np.where(np.isnan(known), valued.net_assets, known), net
         if settled := np.abs(net - before).max() <= 1e-14 * scale:
             break
-    own = economy.own_assets + net - found.net_assets
-    return replace(found, economy=replace(economy, own_assets=own), settled=bool(settled))
+    own = economy.own_assets + net - valued.net_assets
+    return replace(valued, economy=replace(economy, own_assets=own), settled=bool(settled))
 
 
 def first_round(economy: Economy, before: Floats) -> Floats:

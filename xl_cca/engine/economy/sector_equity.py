@@ -1,6 +1,8 @@
 """Equity for sectors that issue no shares (Silva, Ribeiro and Antunes, section 3.3)."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,3 +49,44 @@ def yield_risk(
 ) -> float:
     """The standard deviation of a present value whose discount rate is triangular."""
     return float(value(triangular_yields(mean, deviation, lowest)).std())
+
+
+@dataclass(frozen=True)
+class Yields:
+    mean: float
+    deviation: float
+    """NaN or 0 where it is not known."""
+    lowest: float
+
+
+@dataclass(frozen=True)
+class Future:
+    """What a sector's future flows add to its equity."""
+
+    value: float
+    deviation: float
+    """NaN where that of the yield is not known."""
+    senior_claim: float = 0.0
+
+
+def future_flow(flow: float, growth: float, yields: Yields) -> Future:
+    """Households' savings, or the imports that the rest of the world sells."""
+    return _valued(partial(perpetuity, flow, growth), yields)
+
+
+def future_buffer(expenditure: float, mandatory: float, growth: float, yields: Yields) -> Future:
+    """The spending that a government could cut. What it cannot cut ranks before its debt."""
+    buffer = _valued(partial(discretionary_buffer, expenditure, mandatory, growth), yields)
+    return replace(buffer, senior_claim=float(perpetuity(mandatory, growth, yields.mean)))
+
+
+def _valued(value: Callable[[Floats], Floats], yields: Yields) -> Future:
+    known = yields.deviation > 0
+    risk = yield_risk(value, yields.mean, yields.deviation, yields.lowest) if known else np.nan
+    return Future(float(value(floats(yields.mean))), risk)
+
+
+def household_risk(savings_risk: float, holdings: ArrayLike, vols: ArrayLike) -> float:
+    """The standard deviation of households' wealth, whose parts are independent."""
+    parts = floats(holdings) * floats(vols)
+    return float(np.sqrt(np.nan_to_num(savings_risk) ** 2 + (parts**2).sum()))

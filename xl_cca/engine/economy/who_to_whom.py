@@ -14,6 +14,10 @@ class Infeasible(ValueError):
     """No matrix has these totals and these cells."""
 
 
+class TotalsDiffer(Infeasible):
+    """All that is held is not all that is owed."""
+
+
 def fit_matrix(assets: Floats, liabilities: Floats, known: Floats | None = None) -> Floats:
     """The matrix of greatest entropy with these row and column totals. NaN in `known` is free.
 
@@ -21,7 +25,7 @@ def fit_matrix(assets: Floats, liabilities: Floats, known: Floats | None = None)
     """
     held, owed = assets.sum(), liabilities.sum()
     if abs(held - owed) > ROUNDING * max(held, owed):
-        raise Infeasible(
+        raise TotalsDiffer(
             f"assets total {held:,.6g} and liabilities {owed:,.6g}, which is more than rounding"
         )
     known = np.full((assets.size, liabilities.size), np.nan) if known is None else known

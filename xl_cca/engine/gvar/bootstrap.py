@@ -6,17 +6,17 @@ from functools import partial
 import numpy as np
 
 from xl_cca.engine.arrays import Floats, floats
-from xl_cca.engine.gvar.shocks import Shock
-from xl_cca.engine.gvar.solution import Solution, estimate, solve
+from xl_cca.engine.gvar.shocks import JointShock
+from xl_cca.engine.gvar.solution import FittedGvar, estimate, solve
 from xl_cca.engine.parallel import in_parallel
 
 _BATCH = 5
 
 
 def replications(
-    fitted: Solution,
+    fitted: FittedGvar,
     prior: Floats | None,
-    shocks: Sequence[Shock],
+    shocks: Sequence[JointShock],
     months: int,
     count: int,
     seed: int,
@@ -29,9 +29,9 @@ def replications(
 
 
 def _replicate(
-    fitted: Solution,
+    fitted: FittedGvar,
     prior: Floats | None,
-    shocks: Sequence[tuple[Shock, int]],
+    shocks: Sequence[tuple[JointShock, int]],
     months: int,
     stream: np.random.SeedSequence,
 ) -> Floats | None:

@@ -79,9 +79,9 @@ def estimate_weights(sample: Sample, country: int, start: Floats) -> Floats:
         weights, state, gain, loss = weights + size * step, trial_state, loss - trial, trial
         if gain < _TOLERANCE * loss:
             break
-    found = np.zeros(start.shape)
-    found[allowed] = weights
-    return found
+    solved = np.zeros(start.shape)
+    solved[allowed] = weights
+    return solved
 
 
 class _Profile:
@@ -119,6 +119,6 @@ class _Profile:
         curvature += penalty * (self.same_variable + 1e-8 * np.eye(self.size))
         root = cholesky(curvature, check_finite=False)
         aim = root @ weights + solve_triangular(root, descent, trans="T", check_finite=False)
-        found = nnls(root, aim, maxiter=30 * self.size)[0]
-        sums = self.same_variable @ found
-        return floats(np.divide(found, sums, out=weights.copy(), where=sums > 0))
+        raw = nnls(root, aim, maxiter=30 * self.size)[0]
+        sums = self.same_variable @ raw
+        return floats(np.divide(raw, sums, out=weights.copy(), where=sums > 0))

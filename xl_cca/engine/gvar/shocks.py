@@ -23,7 +23,7 @@ class Impact:
 
 
 @dataclass(frozen=True)
-class Shock:
+class JointShock:
     origins: Ints
     signs: Floats
     """1 where the origin rises, and -1 where it falls."""

@@ -13,7 +13,7 @@ _MOST_INFLATION = 1.1
 
 
 @dataclass(frozen=True)
-class Solution:
+class FittedGvar:
     """G0 y[t] = exogenous terms + G1 y[t-1] + ... + residuals, with y country by country."""
 
     sample: Sample
@@ -96,7 +96,7 @@ class Solution:
         return path
 
 
-def solve(sample: Sample, weights: Floats) -> Solution:
+def solve(sample: Sample, weights: Floats) -> FittedGvar:
     """`weights` is countries by variables by partners."""
     owner, variable = np.nonzero(sample.present)
     links = np.zeros((sample.order + 1, owner.size, owner.size))
@@ -116,20 +116,20 @@ def solve(sample: Sample, weights: Floats) -> Solution:
         for lag, block in enumerate(np.split(own, sample.lags), 1):
             links[lag][np.ix_(rows, rows)] = block.T
     links[0] = np.eye(owner.size) - links[0]
-    return Solution(sample, weights, coefficients, links, np.hstack(residuals))
+    return FittedGvar(sample, weights, coefficients, links, np.hstack(residuals))
 
 
 def free_weights(sample: Sample, start: Floats) -> Floats:
     return np.array([estimate_weights(sample, country, w) for country, w in enumerate(start)])
 
 
-def estimate(sample: Sample, prior: Floats) -> Solution:
+def estimate(sample: Sample, prior: Floats) -> FittedGvar:
     """Estimated weights, moved toward `prior` as little as leaves the model stable and G0 well
     conditioned. Free weights pair countries off, and each then explains the other."""
     free, fallback = free_weights(sample, prior), solve(sample, prior)
     limit = _MOST_INFLATION * max(1.0, fallback.inflation)
     for share in _SHRINKAGE:
-        found = replace(solve(sample, free + share * (prior - free)), shrinkage=share)
-        if found.inflation <= limit and found.stable:
-            return found
+        shrunk = replace(solve(sample, free + share * (prior - free)), shrinkage=share)
+        if shrunk.inflation <= limit and shrunk.stable:
+            return shrunk
     return replace(fallback, shrinkage=1.0)

@@ -66,17 +66,17 @@ def fit_cimdo(prior: Copula, probabilities: Floats, usual: Floats) -> Cimdo:
     multipliers = np.minimum(logit(target) - logit(prior.weights @ start), 0.0)
     density, dual = tilted(multipliers)
     for _ in range(_MAX_ROUNDS):
-        found = np.clip(density.probabilities, 1e-300, 1 - 1e-15)
-        gap = logit(target) - logit(found)
+        marginals = np.clip(density.probabilities, 1e-300, 1 - 1e-15)
+        gap = logit(target) - logit(marginals)
         if np.abs(gap).max() < 1e-8:
             return Cimdo(density.weights, density.conditional, True)
-        spread = np.sqrt(found * (1 - found))
-        curvature = (density.pairs - np.outer(found, found)) / np.outer(spread, spread)
+        spread = np.sqrt(marginals * (1 - marginals))
+        curvature = (density.pairs - np.outer(marginals, marginals)) / np.outer(spread, spread)
         curvature += 1e-10 * np.eye(target.size)
         # Newton's step in log-odds suits tiny PDs. The plain one is sure to lower the dual.
         step = np.linalg.solve(curvature, gap * spread) / spread
-        if step @ (target - found) <= 0:
-            step = np.linalg.solve(curvature, (target - found) / spread) / spread
+        if step @ (target - marginals) <= 0:
+            step = np.linalg.solve(curvature, (target - marginals) / spread) / spread
         step /= max(np.abs(step).max() / 5, 1.0)
         for _ in range(40):
             density, trial = tilted(multipliers + step)

@@ -34,12 +34,12 @@ class Copula:
         """As `conditional`, but averaging to the PDs even where few states reach the tail."""
         nominal = probabilities
         for _ in range(12):
-            found = self.conditional(nominal)
-            ratio = probabilities / np.maximum(self.weights @ found, 1e-300)
+            conditional = self.conditional(nominal)
+            ratio = probabilities / np.maximum(self.weights @ conditional, 1e-300)
             if (np.abs(ratio - 1) < 0.01)[probabilities > 1e-6 * probabilities.max()].all():
                 break
             nominal = np.minimum(nominal * np.clip(ratio, 1e-3, 1e3) ** 0.7, 1.0)
-        return floats(np.minimum(found * ratio, 1.0))
+        return floats(np.minimum(conditional * ratio, 1.0))
 
 
 def one_factor(loadings: Floats, degrees: float | None = None, nodes: int = 1201) -> Copula:

@@ -75,8 +75,8 @@ def fit_curves(
     converged = np.zeros(count, dtype=bool)
     with np.errstate(all="ignore"):
         if rows.size:
-            found = _search(curves.take(rows), asset_vol)
-            log_ratio[rows], log_vol[rows], cost[rows], converged[rows] = found
+            best = _search(curves.take(rows), asset_vol)
+            log_ratio[rows], log_vol[rows], cost[rows], converged[rows] = best
         model = curves.model(log_ratio, log_vol)[0]
         return CurveFit(
             np.exp(log_ratio), np.exp(log_vol), model, np.sqrt(cost / quotes), converged

@@ -12,7 +12,7 @@ MEASURES = ("capital_ratio", "pd", "spread")
 
 
 @dataclass(frozen=True)
-class Target:
+class CapitalTarget:
     measure: str
     level: float
 

@@ -76,7 +76,7 @@ class State:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class LoopOutcome:
     first: State
     end: State
     runs_away: Bools
@@ -97,7 +97,7 @@ class Loop:
         sovereign: Position,
         support: Support,
         channels: Collection[str] = CHANNELS,
-    ) -> Outcome:
+    ) -> LoopOutcome:
         """Iterate on the sovereign's spread. A case that overshoots takes shorter steps."""
         spread = self.start.spread_bp + np.zeros(banks.assets.shape[:-1])
         first = state = self._round(spread, banks, sovereign, support, channels)
@@ -110,7 +110,7 @@ class Loop:
             length = np.where(gap * before < 0, length / 2, length)
             spread, before = np.where(open_cases, spread + length * gap, spread), gap
             state = self._round(spread, banks, sovereign, support, channels)
-        return Outcome(first, state, state.exhausted | open_cases)
+        return LoopOutcome(first, state, state.exhausted | open_cases)
 
     def _round(
         self,
@@ -123,8 +123,9 @@ class Loop:
         rise = spread_bp - self.start.spread_bp
         # (1 - q) / (1 - q0), where q is the sovereign's expected loss ratio.
         price = np.exp(-rise / BASIS_POINTS * self.start.horizon)[..., None]
-        premium = self.pass_through * rise * ("funding" in channels)
-        assets = banks.assets - self.holdings * (1 - price) * ("holdings" in channels)
+        premium = (self.pass_through if "funding" in channels else 0.0) * rise
+        held = self.holdings if "holdings" in channels else 0.0
+        assets = banks.assets - held * (1 - price)
         costlier = 1 + self.rollover_share * premium[..., None] / BASIS_POINTS * banks.horizon
         sheet = replace(
             banks,

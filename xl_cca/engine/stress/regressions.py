@@ -18,7 +18,7 @@ class Equation:
 
 
 @dataclass(frozen=True)
-class Link:
+class MacroLink:
     """y = intercept + transition @ last y + slopes @ macro + residual, for all firms at once."""
 
     intercept: Floats
@@ -72,7 +72,7 @@ def _least_squares(y: Floats, x: Floats, clusters: Ints | None = None) -> Equati
     return Equation(fit.params, fit.bse, float(fit.rsquared))
 
 
-def fit_panel(outcomes: Floats, macro: Floats) -> Link:
+def fit_panel(outcomes: Floats, macro: Floats) -> MacroLink:
     """A dynamic panel with firm effects. Errors are clustered by date, since shocks are common."""
     firms = outcomes.shape[1]
     dates, firm = np.nonzero(~np.isnan(outcomes[1:] + outcomes[:-1]))
@@ -87,10 +87,12 @@ def fit_panel(outcomes: Floats, macro: Floats) -> Link:
     known = counts >= _LEAST_OWN_DATES
     persistence, *slopes = equation.coefficients
     intercept = np.where(known, effects, np.average(effects, weights=counts))
-    return Link(intercept, persistence * np.eye(firms), np.tile(slopes, (firms, 1)), [equation])
+    return MacroLink(
+        intercept, persistence * np.eye(firms), np.tile(slopes, (firms, 1)), [equation]
+    )
 
 
-def fit_dynamic_factor(outcomes: Floats, macro: Floats) -> Link:
+def fit_dynamic_factor(outcomes: Floats, macro: Floats) -> MacroLink:
     """In two steps: the first principal component follows its own lag and the macro variables,
     and what is left of each firm follows its own lag."""
     filled = _filled(outcomes)
@@ -107,7 +109,7 @@ def fit_dynamic_factor(outcomes: Floats, macro: Floats) -> Link:
     common = np.outer(loadings, weights)
     transition = persistence * common + own * (np.eye(len(means)) - common)
     equation = Equation(fitted.coefficients[:-1], fitted.standard_errors[:-1], fitted.r_squared)
-    return Link(
+    return MacroLink(
         means - transition @ means + constant * loadings,
         transition,
         np.outer(loadings, slopes),
@@ -115,7 +117,7 @@ def fit_dynamic_factor(outcomes: Floats, macro: Floats) -> Link:
     )
 
 
-def fit_factors(outcomes: Floats, macro: Floats) -> Link:
+def fit_factors(outcomes: Floats, macro: Floats) -> MacroLink:
     """Each firm's change on the macro variables. One with a short history takes the average's."""
     changes, design = (
         np.diff(outcomes, axis=0),
@@ -127,6 +129,6 @@ def fit_factors(outcomes: Floats, macro: Floats) -> Link:
         _least_squares(own if ok else average, design)
         for own, ok in zip(changes.T, enough, strict=True)
     ]
-    found = np.array([fit.coefficients for fit in fits])
+    estimates = np.array([fit.coefficients for fit in fits])
     equations = [Equation(f.coefficients[:-1], f.standard_errors[:-1], f.r_squared) for f in fits]
-    return Link(found[:, -1], np.eye(len(fits)), found[:, :-1], equations)
+    return MacroLink(estimates[:, -1], np.eye(len(fits)), estimates[:, :-1], equations)

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.merton import BalanceSheet, Pricer, balance_sheet
+from xl_cca.engine.roots import bisect
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,21 @@ class Position:
     @property
     def sheet(self) -> BalanceSheet:
         return self.price(self.assets, self.asset_vol, self.barrier, self.rate, self.horizon)
+
+    def with_equity(self, equity: Floats) -> "Position":
+        """The assets that give this equity, at an unchanged volatility."""
+
+        def surplus(assets: Floats) -> Floats:
+            return replace(self, assets=assets).sheet.equity - equity
+
+        return replace(self, assets=bisect(surplus, equity, equity + self.sheet.default_free_debt))
+
+    def insured(self, share: float) -> "Position":
+        """With a guarantee of this share of the assets' value, which is a put at the money."""
+        floor = balance_sheet(self.assets, self.asset_vol, self.assets, 0.0, self.horizon)
+        assets = self.assets + share * floor.expected_loss
+        exposure = self.assets * (1 + share * floor.delta) / assets
+        return replace(self, assets=assets, asset_vol=self.asset_vol * exposure)
 
     def shocked(self, shock: Shock, appetite: RiskAppetite = DEFAULT_APPETITE) -> "Position":
         """A higher Sharpe ratio raises volatility, and marks assets down by exp(-rho dSR s T):

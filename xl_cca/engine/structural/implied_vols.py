@@ -72,6 +72,6 @@ def fit_implied_vols(
         log_ratio = bisect(
             missing_skew, np.full(first.shape, _LOG_EQUITY_RANGE[0]), _LOG_EQUITY_RANGE[1], 36
         )
-        found = (np.abs(missing_skew(log_ratio)) < 1e-6) & (second > first) & (expiry < horizon)
-    fit = calibrate(np.where(found, np.exp(log_ratio), np.nan), equity_vol, 1.0, 0.0, horizon)
+        matched = (np.abs(missing_skew(log_ratio)) < 1e-6) & (second > first) & (expiry < horizon)
+    fit = calibrate(np.where(matched, np.exp(log_ratio), np.nan), equity_vol, 1.0, 0.0, horizon)
     return OptionFit(1 / fit.assets, fit.asset_vol)

@@ -93,11 +93,11 @@ def fit_series(
             block = _Block(ratio, log_debt, used.astype(np.float64), steps[rows])
             enough = np.flatnonzero(used.sum(axis=1) >= FEWEST_RETURNS)
             block = block.take(enough)
-            found = _iterate(block)
+            fitted = _iterate(block)
             spread = 1 / np.sqrt(2 * block.used.sum(axis=1))
             if method == "duan":
-                found, spread = _maximise(block, found)
-            vol[start + enough], error[start + enough] = found, found * spread
+                fitted, spread = _maximise(block, fitted)
+            vol[start + enough], error[start + enough] = fitted, fitted * spread
     return SeriesFit(vol / horizon**0.5, error / horizon**0.5, ~np.isnan(vol))
 
 

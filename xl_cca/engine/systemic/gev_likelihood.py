@@ -31,9 +31,9 @@ def fit_likelihood(values: Floats) -> Gev:
             log_theta, (location, scale, shape) = _maximise(
                 (series[rows] - least[:, None]) / spread[:, None]
             )
-        converged[rows] = found = (log_theta < _GRID[-1] - 1) & np.isfinite(location + scale)
+        converged[rows] = interior = (log_theta < _GRID[-1] - 1) & np.isfinite(location + scale)
         estimates = np.stack([least + spread * location, spread * scale, shape])
-        fitted[:, rows[found]] = estimates[:, found]
+        fitted[:, rows[interior]] = estimates[:, interior]
     location, scale, shape = fitted.reshape(3, *values.shape[:-1])
     return Gev(location, scale, shape, converged.reshape(values.shape[:-1]))
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from xl_cca.errors import Problem, refuse
 from xl_cca.hosts.excel.values import rows_from_excel
-from xl_cca.models.base import Progress
+from xl_cca.models.framework.model import Progress
 from xl_cca.sheets.layout import theme
 from xl_cca.sheets.layout.naming import is_ours
 from xl_cca.sheets.layout.pages import plan_results

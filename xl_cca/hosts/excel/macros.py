@@ -11,9 +11,9 @@ from xl_cca.errors import InputError, Log, refuse
 from xl_cca.hosts.excel.live import LiveBook
 from xl_cca.hosts.files.templates import template_bytes
 from xl_cca.hosts.messages import checked_text, failure_text, problems_text
-from xl_cca.models import selection
-from xl_cca.models.base import Progress
-from xl_cca.models.runner import check_book, run_book
+from xl_cca.models.buttons import selected_rows as selection
+from xl_cca.models.framework.model import Progress
+from xl_cca.models.framework.runner import check_book, run_book
 from xl_cca.sheets.reading.grid import Grid
 from xl_cca.sheets.report import Page
 
@@ -42,7 +42,7 @@ def _dispatch(action: str, app: Any, book_name: str, addin: str, progress: Progr
         return checked_text(check_book(live.as_book(), {}, Log()))
     if action == "run":
         report = run_book(live.as_book(), {}, log := Log(), progress)
-        live.replace_results(report._pages, progress)
+        live.replace_results(report.pages, progress)
         return problems_text(log.of_level("warning"))
     pages: dict[str, Callable[[Grid], Page]] = {
         "balance_sheet": selection.balance_sheet_page,

@@ -1,6 +1,5 @@
 """Runs a model on a file, and writes the filled workbook."""
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -25,9 +24,9 @@ from xl_cca.hosts.files.keeping import (
     output_bytes,
 )
 from xl_cca.hosts.files.sources import Extra, open_input
-from xl_cca.models.base import Progress, silent
-from xl_cca.models.runner import read_book, run_book, run_reading
-from xl_cca.sheets.report import Report
+from xl_cca.models.framework.model import Progress, silent
+from xl_cca.models.framework.runner import read_book, run_reading
+from xl_cca.sheets.report import Run
 
 
 @dataclass(frozen=True)
@@ -43,24 +42,15 @@ class Job:
 
 @dataclass(frozen=True)
 class Filled:
-    report: Report
+    report: Run
     path: Path
     backups: Mapping[Path, Path]
     """Where each file that held someone's work was kept."""
 
 
-def run(path: str | os.PathLike[str], /, **settings: object) -> Report:
-    """Run a model on a workbook or a folder of CSV files. No file is written.
-
-    Keywords override the workbook's settings. Bad input raises `InputError`.
-    """
-    log = Log()
-    return run_book(open_input(Path(path), (), log).book, settings, log)
-
-
 def fill(job: Job, progress: Progress = silent, taken: Sequence[Path] = ()) -> Filled:
     """`taken` holds files that this job must not overwrite."""
-    # openpyxl is slow to import, and `run` does without it.
+    # openpyxl is slow to import, and `xl_cca.run` does without it.
     from xl_cca.hosts.files.graft import graft, results_workbook
 
     log = Log()
@@ -85,8 +75,8 @@ def fill(job: Job, progress: Progress = silent, taken: Sequence[Path] = ()) -> F
     progress("Writing", 0, 1)
     precious = [] if in_place or is_replaceable(target, opened.package) else [target]
     if package := opened.package:
-        graft(package, report._pages)
-    package = package or results_workbook(report._pages)
+        graft(package, report.pages)
+    package = package or results_workbook(report.pages)
     files = {target: package.to_bytes() if in_place else output_bytes(package)}
     stale = []
     if job.csv:
@@ -106,22 +96,31 @@ def _differs(path: Path, data: bytes, ours: Sequence[Path]) -> bool:
     return path.exists() and path not in ours and read_file(path) != data
 
 
+def output_suffix(source: Path, *, writable: bool) -> str:
+    known = source.suffix.lower() in (".xlsx", ".xlsm", ".xltx", ".xltm")
+    return source.suffix if writable and known else ".xlsx"
+
+
+def check_suffix(target: Path, suffix: str) -> None:
+    # Excel refuses a file whose extension is not that of its content.
+    if target.suffix.lower() != suffix.lower():
+        raise refuse(str(target), f"the name must end in {suffix}, to match what it will hold.")
+
+
 def _target(job: Job, *, writable: bool) -> Path:
     source = job.source.resolve() if job.source.is_dir() else job.source
-    # Excel refuses a file whose extension is not that of its content.
-    known = source.suffix.lower() in (".xlsx", ".xlsm", ".xltx", ".xltm")
-    suffix = source.suffix if writable and known else ".xlsx"
+    suffix = output_suffix(source, writable=writable)
     name = f"{source.name if source.is_dir() else source.stem}.filled{suffix}"
-    target = job.output or source.with_name(name)
-    target = source if job.in_place else target / name if target.is_dir() else target
+    target = source if job.in_place else job.output or source.with_name(name)
+    if target.is_dir() and not job.in_place:
+        target /= name
     if target.resolve() == source.resolve() and not writable:
         raise refuse(
             source.name,
             "only xlsx and xlsm workbooks can be filled in place. Leave out --in-place to get "
             "a results workbook beside it.",
         )
-    if target.suffix.lower() != suffix.lower():
-        raise refuse(str(target), f"the name must end in {suffix}, to match what it will hold.")
+    check_suffix(target, suffix)
     if job.csv and job.csv.resolve() == source.resolve():
         raise refuse(str(job.csv), "this is the input itself. Give --csv another folder.")
     return target

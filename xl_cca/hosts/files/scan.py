@@ -94,15 +94,15 @@ def special_cells(xml: bytes, awaits_calculation: bool) -> dict[tuple[int, int],
     XlsxWriter saves 0 for every formula, and asks for a calculation on loading.
     """
     errors = _ERROR_CELL.findall(xml) if b't="e"' in xml else []
-    found: dict[tuple[bytes, bytes], object] = {
+    specials: dict[tuple[bytes, bytes], object] = {
         (row, letters): _ERRORS.get(value, CellError.UNKNOWN) for letters, row, _, value in errors
     }
     formulas = _FORMULA_CELL.findall(xml) if _HAS_FORMULA.search(xml) else []
     placeholders = awaits_calculation and all(formula[4] == b"0" for formula in formulas)
     for letters, row, attributes, tag, value in formulas:
         if placeholders or not (value or tag == b"is" or b't="str"' in attributes):
-            found[row, letters] = UnsavedFormula()
-    return {(int(r) - 1, column_number(c.decode())): cell for (r, c), cell in found.items()}
+            specials[row, letters] = UnsavedFormula()
+    return {(int(r) - 1, column_number(c.decode())): cell for (r, c), cell in specials.items()}
 
 
 def xlsb_uses_1904(workbook: bytes) -> bool:

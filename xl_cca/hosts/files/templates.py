@@ -11,9 +11,9 @@ from xl_cca.hosts.files.keeping import backup_name, is_replaceable
 from xl_cca.hosts.files.sources import Extra, open_for_import, open_input
 from xl_cca.hosts.files.writer import write_workbook
 from xl_cca.models import find_model
-from xl_cca.models.importing.workbook import import_data
-from xl_cca.models.runner import check_book
-from xl_cca.models.template import empty_pages
+from xl_cca.models.framework.importing.workbook import import_data
+from xl_cca.models.framework.runner import check_book
+from xl_cca.models.framework.template import empty_pages
 from xl_cca.sheets.cells import name_key
 from xl_cca.sheets.layout.pages import lay_out
 from xl_cca.sheets.reading.grid import Book

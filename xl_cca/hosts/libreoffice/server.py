@@ -48,7 +48,7 @@ def _perform(request: dict[str, Any]) -> dict[str, Any]:
     from xl_cca.hosts.files.sources import open_input
     from xl_cca.hosts.files.writer import write_workbook
     from xl_cca.hosts.messages import checked_text, failure_text, problems_text
-    from xl_cca.models.runner import check_book, run_book
+    from xl_cca.models.framework.runner import check_book, run_book
     from xl_cca.sheets.layout.charts import unshaded
     from xl_cca.sheets.layout.pages import plan_results
 
@@ -65,7 +65,7 @@ def _perform(request: dict[str, Any]) -> dict[str, Any]:
         assert opened.package
         sheets = opened.package.sheets()
         plans = plan_results(
-            [unshaded(page) for page in report._pages],
+            [unshaded(page) for page in report.pages],
             [s.name for s in sheets if not s.ours],
             [s.name for s in sheets if s.ours],
         )

@@ -2,22 +2,26 @@
 
 from functools import partial
 
+from xl_cca.models.banks.calibration import calibrate
 from xl_cca.models.banks.data import read_banks
 from xl_cca.models.banks.example import template
+from xl_cca.models.banks.pages.sheets import pages
 from xl_cca.models.banks.results import compute
 from xl_cca.models.banks.schema import CDS, SHEETS, TABLES, BankSettings
-from xl_cca.models.base import Model
-from xl_cca.models.firms.schema import MARKET_CAP, SHARES
-from xl_cca.models.firms.snapshot import locate_snapshot
+from xl_cca.models.framework.model import Model
+from xl_cca.models.inputs.firms.schema import MARKET_CAP, SHARES
+from xl_cca.models.inputs.firms.snapshot import locate_snapshot
 
 MODEL = Model(
-    "banks",
-    SHEETS,
-    [MARKET_CAP, SHARES],
-    BankSettings,
-    read_banks,
-    compute,
-    template,
-    TABLES,
-    partial(locate_snapshot, more=(CDS,)),
+    name="banks",
+    sheets=SHEETS,
+    signature=[MARKET_CAP, SHARES],
+    settings=BankSettings,
+    tables=TABLES,
+    locate=partial(locate_snapshot, more=(CDS,)),
+    read=read_banks,
+    calibrate=calibrate,
+    compute=compute,
+    pages=pages,
+    template=template,
 )

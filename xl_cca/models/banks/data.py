@@ -7,11 +7,10 @@ import pandas as pd
 from xl_cca.engine.systemic.joint import MOST_FIRMS
 from xl_cca.models.banks.schema import CDS, BankSettings
 from xl_cca.models.banks.stress.data import StressData, read_stress
-from xl_cca.models.firms.data import Firms, read_firms
-from xl_cca.models.firms.history import History, solve_history
-from xl_cca.models.firms.roster import match_firms
-from xl_cca.models.rates import RATE, rate_series, rates_on
-from xl_cca.models.spreads import check_spreads
+from xl_cca.models.inputs.firms.data import Firms, read_firms
+from xl_cca.models.inputs.firms.roster import match_firms
+from xl_cca.models.inputs.rates import RATE, rate_series, rates_on
+from xl_cca.models.inputs.spreads import check_spreads
 from xl_cca.sheets.reading.alignment import as_of
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.panel import Panel
@@ -22,7 +21,8 @@ _LOWEST_LEVERAGE = 0.05
 
 @dataclass(frozen=True)
 class BankData:
-    history: History
+    firms: Firms
+    rate: pd.Series
     cds_bp: pd.DataFrame | None
     stress: StressData | None
 
@@ -51,9 +51,7 @@ def read_banks(inputs: Inputs, settings: BankSettings) -> BankData:
         cds = _read_spreads(quotes, inputs, settings, firms)
     if cds is None:
         inputs.log.note("", "There are no CDS spreads, so no alpha and no contingent liabilities.")
-    stress = read_stress(inputs, settings, firms)
-    inputs.log.stop_on_errors()
-    return BankData(solve_history(firms, rate.to_frame(), settings, inputs.log), cds, stress)
+    return BankData(firms, rate, cds, read_stress(inputs, settings, firms))
 
 
 def _rate_beside_cds(panel: Panel, inputs: Inputs, firms: Firms) -> pd.Series:

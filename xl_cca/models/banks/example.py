@@ -7,9 +7,15 @@ from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.merton import balance_sheet
 from xl_cca.models.banks.schema import CDS, SHEETS, BankSettings
 from xl_cca.models.banks.stress.example import stress_sheets
-from xl_cca.models.firms import schema
-from xl_cca.models.glossary import DATE
-from xl_cca.models.template import guide_page, input_page, panel_page, persistent, settings_page
+from xl_cca.models.framework.template import (
+    guide_page,
+    input_page,
+    panel_page,
+    persistent,
+    settings_page,
+)
+from xl_cca.models.inputs.firms import schema
+from xl_cca.models.presentation.labels import DATE
 from xl_cca.sheets.report import Page
 
 _RATE = 0.03

@@ -8,9 +8,9 @@ from xl_cca.engine.forward import FEWEST_DATES, Method, Today, look_ahead, pool_
 from xl_cca.engine.systemic.rolling import window_ends
 from xl_cca.engine.volatility import periods_per_year, usual_gaps
 from xl_cca.errors import Log
+from xl_cca.models.analysis.firms.history import History
 from xl_cca.models.banks.schema import BankSettings
-from xl_cca.models.base import Progress
-from xl_cca.models.firms.history import History
+from xl_cca.models.framework.model import Progress
 from xl_cca.sheets.reading.alignment import day_numbers
 
 DAYS = (5, 20, 60)
@@ -62,8 +62,10 @@ def _explain(dates: int, log: Log) -> None:
         message = f"There is no look ahead: it needs {FEWEST_DATES} asset returns. Add history."
         log.note("", message)
         return
-    doubt = " So few may hold no bad day, and the tail is then too thin." * (dates < _THIN_POOL)
-    log.note("", f"The last look ahead draws on the returns of {dates} dates.{doubt}")
+    message = f"The last look ahead draws on the returns of {dates} dates."
+    if dates < _THIN_POOL:
+        message += " So few may hold no bad day, and the tail is then too thin."
+    log.note("", message)
 
 
 def last_date(table: pd.DataFrame, today: pd.Timestamp) -> pd.DataFrame:

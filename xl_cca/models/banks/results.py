@@ -1,33 +1,38 @@
 """Works out the tables of the `banks` model."""
 
+from dataclasses import dataclass
+
 import pandas as pd
 
 from xl_cca.engine.arrays import Floats
 from xl_cca.engine.guarantees import cds_put, guarantee
 from xl_cca.errors import Log
-from xl_cca.models.banks.data import BankData
-from xl_cca.models.banks.evidence import results as evidence
-from xl_cca.models.banks.evidence.exceedances import exceedance_table
-from xl_cca.models.banks.evidence.page import evidence_page
+from xl_cca.models.analysis.columns import dated
+from xl_cca.models.analysis.firms.alternatives import Losses, both_methods, warn_of_two_equations
+from xl_cca.models.analysis.firms.comparison import compare_models
+from xl_cca.models.analysis.firms.indicators import indicators, merton_panels
+from xl_cca.models.analysis.firms.latest import latest_balance_sheets
+from xl_cca.models.banks import evidence
+from xl_cca.models.banks.calibration import Banks
+from xl_cca.models.banks.exceedances import exceedance_table
 from xl_cca.models.banks.forward import forward_tables
 from xl_cca.models.banks.joint_default import joint_default_tables
-from xl_cca.models.banks.pages import detail_pages
 from xl_cca.models.banks.schema import BankSettings
-from xl_cca.models.banks.stress.results import stress_test
-from xl_cca.models.banks.summary import summary_page
+from xl_cca.models.banks.stress.results import Worst, stress_test
 from xl_cca.models.banks.systemic import systemic_tables
-from xl_cca.models.base import Progress, Results
-from xl_cca.models.firms.alternatives import Losses, both_methods, warn_of_two_equations
-from xl_cca.models.firms.comparison import compare_models
-from xl_cca.models.firms.indicators import indicators
-from xl_cca.models.firms.latest import latest_balance_sheets
-from xl_cca.models.firms.panels import merton_panels, panel_pages
-from xl_cca.models.periods import dated
+from xl_cca.models.framework.model import Progress, Results
 
 _LOSSES = {"expected_loss": "expected losses", "contingent_liability": "contingent liabilities"}
 
 
-def compute(data: BankData, settings: BankSettings, log: Log, progress: Progress) -> Results:
+@dataclass(frozen=True)
+class BankResults(Results):
+    cds_bp: pd.DataFrame | None
+    worst: Worst | None
+    """Of the stress tests, if any ran."""
+
+
+def compute(data: Banks, settings: BankSettings, log: Log, progress: Progress) -> BankResults:
     history, firms = data.history, data.history.firms
     sheet = history.sheet
     panels = merton_panels(history)
@@ -51,11 +56,17 @@ def compute(data: BankData, settings: BankSettings, log: Log, progress: Progress
     tables = {"balance_sheets": latest, "system_indicators": dated(system)}
     groups = []
     for name in losses:
-        found = systemic_tables(history, panels[name], _LOSSES[name], settings, log, progress)
-        tables[f"systemic_{name}"] = found.system
+        joint_tables = systemic_tables(
+            history, panels[name], _LOSSES[name], settings, log, progress
+        )
+        tables[f"systemic_{name}"] = joint_tables.system
         prefix = "" if name == "expected_loss" else "contingent_"
-        tables[f"{prefix}contributions"] = found.contributions
-        groups.append(found.groups.assign(loss=name)[["date", "loss", *found.groups.columns[1:]]])
+        tables[f"{prefix}contributions"] = joint_tables.contributions
+        groups.append(
+            joint_tables.groups.assign(loss=name)[
+                ["date", "loss", *joint_tables.groups.columns[1:]]
+            ]
+        )
     if firms.roster.groups:
         filled = [frame for frame in groups if len(frame)] or groups[:1]
         tables["systemic_groups"] = pd.concat(filled, ignore_index=True)
@@ -71,19 +82,15 @@ def compute(data: BankData, settings: BankSettings, log: Log, progress: Progress
     warn_of_two_equations(history, methods["two_equation"], settings, log)
     tables |= forward_tables(history, methods["filtered"].amounts, settings, log, progress)
     tables |= _evidence_tables(data, methods, panels, tables, settings)
-    pages = [summary_page(tables, settings), evidence_page(tables, data.cds_bp, settings)]
-    if data.stress:
-        progress("Stress testing", 0, 1)
-        stress = stress_test(history, latest, data.stress, settings, log)
-        tables |= stress.tables
-        pages += stress.pages
-    return Results(
-        tables, pages + detail_pages(tables, settings) + panel_pages(tables, settings, log)
-    )
+    if data.stress is None:
+        return BankResults(tables, data.cds_bp, None)
+    progress("Stress testing", 0, 1)
+    stress = stress_test(history, latest, data.stress, settings, log)
+    return BankResults(tables | stress.tables, data.cds_bp, stress.worst)
 
 
 def _evidence_tables(
-    data: BankData,
+    data: Banks,
     methods: dict[str, Losses],
     panels: dict[str, Floats],
     tables: dict[str, pd.DataFrame],

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
+from xl_cca import ranges
 from xl_cca.engine.systemic.joint import FEWEST_DATES, GEV_METHODS
-from xl_cca.models import options
 from xl_cca.models.banks.stress.schema import STRESS_SHEETS, StressSettings
-from xl_cca.models.firms.schema import FIRM_SHEETS, FirmSettings
-from xl_cca.sheets.reading.parsers import choice, flag, number
+from xl_cca.models.inputs import shared_settings as shared
+from xl_cca.models.inputs.firms.schema import FIRM_SHEETS, FirmSettings
+from xl_cca.sheets.reading.parsers import choice, flag, number, within
 from xl_cca.sheets.reading.settings import setting
 from xl_cca.sheets.reading.sheet import Sheet
 
@@ -34,23 +35,25 @@ TABLES = (
 
 @dataclass(frozen=True)
 class SystemicSettings(FirmSettings):
-    basis: float = setting(1.0, number(0, 10, strict=True), "Multiplies CDS spreads in the CDS put")
+    basis: float = setting(1.0, within(ranges.POSITIVE), "Multiplies CDS spreads in the CDS put")
     window: int = setting(
         120, number(2 * FEWEST_DATES, 5000, whole=True), "Dates of losses in each systemic estimate"
     )
     step: int = setting(5, number(1, whole=True), "Dates between systemic estimates")
-    confidence: float = options.confidence()
+    confidence: float = shared.confidence()
     gev_method: str = setting(
         "lmoments", choice(*GEV_METHODS), "Fit each firm's losses by lmoments, or by mle"
     )
     bands: bool = setting(True, flag, "Whether to bootstrap standard errors")
-    seed: int = options.seed()
+    seed: int = shared.seed()
     copula_degrees: float | None = setting(
         None,
-        number(2, 1000),
+        within(ranges.DEGREES),
         "Degrees of freedom of a t copula for Nth-to-default. Default: Gaussian",
     )
-    cimdo_degrees: float = setting(5.0, number(2, 1000), "Degrees of freedom of CIMDO's t prior")
+    cimdo_degrees: float = setting(
+        5.0, within(ranges.DEGREES), "Degrees of freedom of CIMDO's t prior"
+    )
 
 
 @dataclass(frozen=True)

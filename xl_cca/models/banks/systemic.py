@@ -12,9 +12,9 @@ from xl_cca.engine.systemic.measures import SystemicRisk
 from xl_cca.engine.systemic.rolling import GroupRisk, Options, Window, rolling_risk, window_ends
 from xl_cca.engine.systemic.sum_tail import tail_of_sum
 from xl_cca.errors import Log
+from xl_cca.models.analysis.firms.history import History
 from xl_cca.models.banks.schema import BankSettings
-from xl_cca.models.base import Progress
-from xl_cca.models.firms.history import History
+from xl_cca.models.framework.model import Progress
 from xl_cca.sheets.cells import listed
 
 FIGURES = ["median", "var", "es"]
@@ -51,12 +51,12 @@ def systemic_tables(
     def figures(
         row: int, everyone: Floats, taking_part: Floats, risk: SystemicRisk | GroupRisk | None
     ) -> dict[str, object]:
-        found: dict[str, object] = {"date": firms.dates[row], "firms": taking_part.size}
-        found["sum"] = np.nan if np.isnan(everyone).all() else np.nansum(everyone)
+        measured: dict[str, object] = {"date": firms.dates[row], "firms": taking_part.size}
+        measured["sum"] = np.nan if np.isnan(everyone).all() else np.nansum(everyone)
         if risk:
-            found |= asdict(risk.total) | {"default_free_debt": taking_part.sum()}
-            found |= {f"largest_{name}": value for name, value in asdict(risk.largest).items()}
-        return found
+            measured |= asdict(risk.total) | {"default_free_debt": taking_part.sum()}
+            measured |= {f"largest_{name}": value for name, value in asdict(risk.largest).items()}
+        return measured
 
     system: list[dict[str, object]] = []
     parts, by_group, windows = [], [], []

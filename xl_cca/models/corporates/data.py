@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from xl_cca import ranges
 from xl_cca.engine.merton import distress_barrier
 from xl_cca.errors import refuse
 from xl_cca.models.corporates.industries import as_industries
@@ -15,17 +16,18 @@ from xl_cca.models.corporates.schema import (
     SCENARIOS,
     CorporateSettings,
 )
-from xl_cca.models.firms.data import Firms, read_firms
-from xl_cca.models.firms.history import History, solve_history
-from xl_cca.models.firms.roster import firm_panel
-from xl_cca.models.rates import rate_series
-from xl_cca.models.tables import Bounds, read_table
+from xl_cca.models.inputs.cases import Bounds, read_cases
+from xl_cca.models.inputs.firms.data import Firms, read_firms
+from xl_cca.models.inputs.firms.roster import firm_panel
+from xl_cca.models.inputs.rates import rate_series
 from xl_cca.sheets.reading.alignment import as_of
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.screening import refuse_negative
 
 _LOWEST_LEVERAGE = 0.005
-_SHOCKS = {name: Bounds(-0.99, 10, 0) for name in ("depreciation", "equity_change", "vol_change")}
+_SHOCKS = {
+    name: Bounds(ranges.FALL_OR_RISE, 0) for name in ("depreciation", "equity_change", "vol_change")
+}
 _USUAL_SHOCKS = {
     "Devaluation of 30%": (0.3, 0, 0),
     "Shares -30%, volatility +50%": (0, -0.3, 0.5),
@@ -35,7 +37,8 @@ _USUAL_SHOCKS = {
 
 @dataclass(frozen=True)
 class CorporateData:
-    history: History
+    firms: Firms
+    rate: pd.Series
     foreign_barrier: pd.DataFrame
     """The part of each barrier that moves with the exchange rate."""
     scenarios: pd.DataFrame
@@ -46,7 +49,7 @@ def read_corporates(inputs: Inputs, settings: CorporateSettings) -> CorporateDat
     foreign = _foreign_barrier(inputs, settings, firms)
     firms = replace(firms, barrier=firms.barrier + foreign)
     rate = rate_series(inputs, settings.rate, firms.dates)
-    scenarios = read_table(inputs, SCENARIOS, "scenario", _SHOCKS)
+    scenarios = read_cases(inputs, SCENARIOS, "scenario", _SHOCKS)
     banks = {
         name: getattr(settings, name) for name in ("bank_assets", "bank_asset_vol", "bank_barrier")
     }
@@ -58,8 +61,7 @@ def read_corporates(inputs: Inputs, settings: CorporateSettings) -> CorporateDat
     if settings.level == "industries":
         firms, foreign = as_industries(firms, foreign, settings, inputs)
     usual = pd.DataFrame.from_dict(_USUAL_SHOCKS, orient="index", columns=list(_SHOCKS))
-    history = solve_history(firms, rate.to_frame(), settings, inputs.log)
-    return CorporateData(history, foreign, scenarios if len(scenarios) else usual)
+    return CorporateData(firms, rate, foreign, scenarios if len(scenarios) else usual)
 
 
 def _foreign_barrier(inputs: Inputs, settings: CorporateSettings, firms: Firms) -> pd.DataFrame:
@@ -76,8 +78,8 @@ def _foreign_barrier(inputs: Inputs, settings: CorporateSettings, firms: Firms) 
         inputs.log.note("", "There is no foreign-currency debt, so a devaluation changes nothing.")
         return nothing
     rates = inputs.required_panel(EXCHANGE_RATE)
-    if len(rates.names) > 1 or (found := rates.first(rates.values <= 0)):
-        where = rates.sheet if len(rates.names) > 1 or not found else found[0]
+    if len(rates.names) > 1 or (culprit := rates.first(rates.values <= 0)):
+        where = rates.sheet if len(rates.names) > 1 or not culprit else culprit[0]
         raise refuse(where, "it must hold one column of exchange rates, all above 0.")
     rate = as_of(rates.values, firms.dates, stale_days=settings.stale_days).to_numpy()
     owed = distress_barrier(parts[0], parts[1], 0.0, settings.long_share)

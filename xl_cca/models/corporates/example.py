@@ -4,8 +4,14 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.models.corporates import schema
-from xl_cca.models.firms import schema as firms
-from xl_cca.models.template import guide_page, panel_page, persistent, rows_page, settings_page
+from xl_cca.models.framework.template import (
+    guide_page,
+    panel_page,
+    persistent,
+    rows_page,
+    settings_page,
+)
+from xl_cca.models.inputs.firms import schema as firms
 from xl_cca.sheets.report import Page
 
 # Debt over equity, and the share of it in foreign currency.

@@ -7,9 +7,9 @@ import pandas as pd
 from xl_cca.engine.volatility import rolling_volatility
 from xl_cca.errors import refuse
 from xl_cca.models.corporates.schema import CorporateSettings
-from xl_cca.models.firms.data import Firms
-from xl_cca.models.firms.roster import firm_panel
-from xl_cca.models.firms.schema import EQUITY_VOL, PRICES
+from xl_cca.models.inputs.firms.data import Firms
+from xl_cca.models.inputs.firms.roster import firm_panel
+from xl_cca.models.inputs.firms.schema import EQUITY_VOL, PRICES
 from xl_cca.sheets.reading.alignment import as_of, day_numbers
 from xl_cca.sheets.reading.inputs import Inputs
 

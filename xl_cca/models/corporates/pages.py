@@ -2,16 +2,19 @@
 
 import pandas as pd
 
-from xl_cca.models.blocks import amount_figure, table, table_pages
-from xl_cca.models.charts import distance_chart
+from xl_cca.errors import Log
+from xl_cca.models.analysis.phrases import amount_text, amounts_note, scope_text, unit_of
 from xl_cca.models.corporates import shocks
+from xl_cca.models.corporates.results import CorporateResults
 from xl_cca.models.corporates.schema import CorporateSettings
-from xl_cca.models.firms.charts import loss_lines
-from xl_cca.models.firms.comparison import comparison_page
-from xl_cca.models.firms.method import METHOD_NAMES
-from xl_cca.models.firms.what_if import what_if_page
-from xl_cca.models.glossary import PERCENT, RATIO
-from xl_cca.models.phrases import amount_text, amounts_note, scope_text, unit_of
+from xl_cca.models.inputs.firms.method import METHOD_NAMES
+from xl_cca.models.presentation.blocks import amount_figure, table, table_pages
+from xl_cca.models.presentation.charts import distance_chart
+from xl_cca.models.presentation.firms.charts import loss_lines
+from xl_cca.models.presentation.firms.comparison import comparison_page
+from xl_cca.models.presentation.firms.panels import panel_pages
+from xl_cca.models.presentation.firms.what_if import what_if_page
+from xl_cca.models.presentation.labels import PERCENT, RATIO
 from xl_cca.sheets.report import (
     AMOUNT,
     Block,
@@ -45,16 +48,14 @@ _SHEETS = {
 }
 
 
-def pages(
-    tables: dict[str, pd.DataFrame],
-    industries: dict[str, pd.DataFrame],
-    settings: CorporateSettings,
-) -> list[Page]:
+def pages(results: CorporateResults, settings: CorporateSettings, log: Log) -> list[Page]:
+    tables, industries = results.tables, results.industries
     return [
         _summary(tables, industries, settings),
         *table_pages(tables, _SHEETS, _LABELS, amounts_note(settings)),
         what_if_page(tables["balance_sheets"], settings),
         *([comparison_page(tables["models"], settings)] if len(tables["models"]) else []),
+        *panel_pages(tables, settings, log),
     ]
 
 

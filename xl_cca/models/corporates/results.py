@@ -1,25 +1,30 @@
 """Works out the tables of the `corporates` model."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from xl_cca.errors import Log
-from xl_cca.models.base import Progress, Results
+from xl_cca.models.analysis.columns import dated
+from xl_cca.models.analysis.firms.alternatives import both_methods, warn_of_two_equations
+from xl_cca.models.analysis.firms.comparison import compare_models
+from xl_cca.models.analysis.firms.indicators import indicators, indicators_by_group, merton_panels
+from xl_cca.models.analysis.firms.latest import latest_balance_sheets
 from xl_cca.models.corporates import shocks
-from xl_cca.models.corporates.data import CorporateData
-from xl_cca.models.corporates.pages import pages
+from xl_cca.models.corporates.calibration import Corporates
 from xl_cca.models.corporates.schema import CorporateSettings
-from xl_cca.models.firms.alternatives import both_methods, warn_of_two_equations
-from xl_cca.models.firms.comparison import compare_models
-from xl_cca.models.firms.indicators import indicators, indicators_by_group
-from xl_cca.models.firms.latest import latest_balance_sheets
-from xl_cca.models.firms.panels import merton_panels, panel_pages
-from xl_cca.models.periods import dated
+from xl_cca.models.framework.model import Progress, Results
+
+
+@dataclass(frozen=True)
+class CorporateResults(Results):
+    industries: dict[str, pd.DataFrame]
 
 
 def compute(
-    data: CorporateData, settings: CorporateSettings, log: Log, progress: Progress
-) -> Results:
+    data: Corporates, settings: CorporateSettings, log: Log, progress: Progress
+) -> CorporateResults:
     progress("Summing up", 0, 1)
     history, firms = data.history, data.history.firms
     group_of = np.array([firms.roster.groups.get(firm, "All firms") for firm in firms.names])
@@ -47,4 +52,4 @@ def compute(
     tables |= {
         name: dated(history.panel(values)) for name, values in merton_panels(history).items()
     }
-    return Results(tables, pages(tables, industries, settings) + panel_pages(tables, settings, log))
+    return CorporateResults(tables, industries)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from xl_cca.models import options
-from xl_cca.models.firms.schema import FIRM_SHEETS, FirmSettings, by_firm
+from xl_cca.models.inputs import shared_settings as shared
+from xl_cca.models.inputs.firms.schema import FIRM_SHEETS, FirmSettings, by_firm
 from xl_cca.sheets.reading.parsers import choice, number
 from xl_cca.sheets.reading.settings import setting
 from xl_cca.sheets.reading.sheet import Sheet
@@ -33,19 +33,19 @@ class CorporateSettings(FirmSettings):
     level: str = setting(
         "firms", choice("firms", "industries"), "firms, or industries that each count as one firm"
     )
-    bank_share: float = setting(1.0, options.share, "Share of the firms' debt that the banks hold")
+    bank_share: float = setting(1.0, shared.share, "Share of the firms' debt that the banks hold")
     bank_assets: float | None = setting(
-        None, options.positive, "The banking system's implied assets"
+        None, shared.positive, "The banking system's implied assets"
     )
     bank_asset_vol: float | None = setting(
         None, number(0.0001, 3, hint="Type 5% as 0.05."), "The banking system's asset volatility"
     )
     bank_barrier: float | None = setting(
-        None, options.positive, "The banking system's distress barrier"
+        None, shared.positive, "The banking system's distress barrier"
     )
     guarantee_share: float = setting(
-        1.0, options.share, "Share of the banks' put that is guaranteed"
+        1.0, shared.share, "Share of the banks' put that is guaranteed"
     )
     guarantee_recovery: float = setting(
-        0.0, options.share, "Share of a pay-out that the state recovers"
+        0.0, shared.share, "Share of a pay-out that the state recovers"
     )

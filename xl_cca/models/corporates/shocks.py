@@ -5,25 +5,23 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from xl_cca.engine.arrays import Floats
 from xl_cca.engine.economy.claims import Claims, net_cover
 from xl_cca.engine.economy.linked import Economy, solve
-from xl_cca.engine.roots import bisect
-from xl_cca.engine.stress.shocks import Position
-from xl_cca.models.balances import balance_sheet_columns
-from xl_cca.models.corporates.data import CorporateData
+from xl_cca.models.analysis.columns import balance_sheet_columns
+from xl_cca.models.corporates.calibration import Corporates
 from xl_cca.models.corporates.schema import CorporateSettings
 
 TODAY = "Today"
 
 
-def shocked_firms(data: CorporateData, settings: CorporateSettings) -> pd.DataFrame:
+def shocked_firms(data: Corporates, settings: CorporateSettings) -> pd.DataFrame:
     """A row for each scenario and firm. Shares are repriced first, and then the currency falls."""
     history, firms = data.history, data.history.firms
     today, foreign = history.position(settings), history.latest(data.foreign_barrier)
     equity, frames = history.latest(firms.equity), []
     for name, depreciation, fall, nerves in [(TODAY, 0, 0, 0), *data.scenarios.itertuples()]:
-        assets = _assets_for(equity * (1 + fall), today) if fall else today.assets
+        # Recalibrating instead would read a crash as calmer assets.
+        assets = today.with_equity(equity * (1 + fall)).assets if fall else today.assets
         barrier = today.barrier + foreign * depreciation
         vol = today.asset_vol * (1 + nerves)
         after = replace(today, assets=assets, asset_vol=vol, barrier=barrier).sheet
@@ -37,15 +35,6 @@ def shocked_firms(data: CorporateData, settings: CorporateSettings) -> pd.DataFr
         }
         frames.append(pd.DataFrame(columns)[~np.isnan(equity)])
     return pd.concat(frames, ignore_index=True)
-
-
-def _assets_for(equity: Floats, today: Position) -> Floats:
-    """At today's asset volatility. Recalibrating would read a crash as calmer assets."""
-
-    def surplus(assets: Floats) -> Floats:
-        return replace(today, assets=assets).sheet.equity - equity
-
-    return bisect(surplus, equity, equity + today.sheet.default_free_debt)
 
 
 def aggregated(firms: pd.DataFrame, by: list[str]) -> pd.DataFrame:

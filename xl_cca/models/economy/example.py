@@ -1,7 +1,7 @@
 """The `economy` template: Annex 3 of Gray, Merton and Bodie (2006), and more."""
 
 from xl_cca.models.economy import schema
-from xl_cca.models.template import guide_page, rows_page, settings_page
+from xl_cca.models.framework.template import guide_page, rows_page, settings_page
 from xl_cca.sheets.report import Page
 
 _TERMS = {

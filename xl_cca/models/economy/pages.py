@@ -4,11 +4,19 @@ from dataclasses import replace
 
 import pandas as pd
 
-from xl_cca.models.balances import net_of
-from xl_cca.models.blocks import amount_figure, side_by_side, table, table_pages, wide_table
+from xl_cca.errors import Log
+from xl_cca.models.analysis.columns import net_of
+from xl_cca.models.analysis.phrases import amount_text, amounts_note, scope_text, unit_of
 from xl_cca.models.economy.scenarios import BASE
 from xl_cca.models.economy.schema import EconomySettings
-from xl_cca.models.phrases import amount_text, amounts_note, scope_text, unit_of
+from xl_cca.models.framework.model import Results
+from xl_cca.models.presentation.blocks import (
+    amount_figure,
+    side_by_side,
+    table,
+    table_pages,
+    wide_table,
+)
 from xl_cca.sheets.report import (
     AMOUNT,
     Block,
@@ -48,7 +56,8 @@ _LABELS = {
 _INDICATORS = ["distance_to_distress", "pd", "spread_bp"]
 
 
-def pages(tables: dict[str, pd.DataFrame], settings: EconomySettings) -> list[Page]:
+def pages(results: Results, settings: EconomySettings, log: Log) -> list[Page]:
+    tables = results.tables
     unit = amounts_note(settings)
     subtitle = f"{scope_text(None, settings.horizon)} {unit}"
     matrices = [_matrix(tables, name) for name in tables["matrix"]["scenario"].unique()]

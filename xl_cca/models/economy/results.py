@@ -7,15 +7,14 @@ import pandas as pd
 
 from xl_cca.engine.economy.linked import Solution, first_round, solve
 from xl_cca.errors import Log
-from xl_cca.models.base import Progress, Results
-from xl_cca.models.economy.data import EconomyData
-from xl_cca.models.economy.pages import pages
+from xl_cca.models.economy.calibration import Cases
 from xl_cca.models.economy.scenarios import BASE
 from xl_cca.models.economy.schema import EconomySettings
 from xl_cca.models.economy.structure import Structure
+from xl_cca.models.framework.model import Progress, Results
 
 
-def compute(data: EconomyData, settings: EconomySettings, log: Log, progress: Progress) -> Results:
+def compute(data: Cases, settings: EconomySettings, log: Log, progress: Progress) -> Results:
     parts: dict[str, list[pd.DataFrame]] = {
         "balance_sheets": [],
         "matrix": [],
@@ -45,7 +44,7 @@ def compute(data: EconomyData, settings: EconomySettings, log: Log, progress: Pr
         for key, frames in parts.items()
     }
     tables["compound_put"] = _compound_put(data.structure, data.base)
-    return Results(tables, pages(tables, settings))
+    return Results(tables)
 
 
 def _tables(structure: Structure, solution: Solution, base: Solution) -> dict[str, pd.DataFrame]:
@@ -139,9 +138,11 @@ def _compound_put(structure: Structure, base: Solution) -> pd.DataFrame:
     """A lender's put as its borrower's assets move (2007 paper, Box 2). The pair is the largest
     loan to a sector with assets of its own, by a guaranteed lender if there is one."""
     economy, names = base.economy, list(structure.sectors)
-    loans = (economy.claims.debt * economy.faces).sum(axis=2) * (economy.own_assets > 0)
-    loans *= (economy.faces.sum(axis=1) > 0)[:, None] * (1 - np.eye(len(names)))
-    guaranteed = loans * (economy.claims.covered > 0)[:, None]
+    loans = (economy.claims.debt * economy.faces).sum(axis=2)
+    loans[:, economy.own_assets <= 0] = 0.0
+    loans[economy.faces.sum(axis=1) <= 0] = 0.0
+    np.fill_diagonal(loans, 0.0)
+    guaranteed = np.where(economy.claims.covered[:, None] > 0, loans, 0.0)
     loans = guaranteed if guaranteed.any() else loans
     lender, borrower = np.unravel_index(loans.argmax(), loans.shape)
     rows = []

@@ -1,11 +1,12 @@
 """Applies the rows of the Scenarios sheet to a copy of the economy."""
 
-import math
 from copy import deepcopy
 from dataclasses import dataclass
 
+from xl_cca import ranges
+from xl_cca.engine.correlation import mixed_vol
 from xl_cca.engine.economy.linked import Solution
-from xl_cca.models.economy.structure import EQUITY, Structure
+from xl_cca.models.economy.structure import EQUITY, Sector, Structure
 from xl_cca.sheets.cells import Spellings, name_key
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.matrices import known_name
@@ -15,16 +16,16 @@ from xl_cca.sheets.reading.sheet import Sheet
 BASE = "Base"
 # Each change, with the limits of its value. Contracts come first, as they are made before a shock.
 CHANGES = {
-    "Holding": (0, 1),
-    "Guarantee": (0, 1),
-    "Contingent reserves": (0, math.inf),
-    "Diversify": (0, 1),
-    "Equity swap": (0, 1),
-    "Assets": (-math.inf, math.inf),
-    "Assets share": (-1, 10),
-    "Volatility": (0, 10),
-    "Barrier": (-math.inf, math.inf),
-    "Devaluation": (-0.99, 10),
+    "Holding": ranges.SHARE,
+    "Guarantee": ranges.SHARE,
+    "Contingent reserves": ranges.NOT_NEGATIVE,
+    "Diversify": ranges.SHARE,
+    "Equity swap": ranges.SHARE,
+    "Assets": ranges.ANY,
+    "Assets share": ranges.RELATIVE_CHANGE,
+    "Volatility": ranges.VOLATILITY,
+    "Barrier": ranges.ANY,
+    "Devaluation": ranges.FALL_OR_RISE,
 }
 
 
@@ -61,73 +62,93 @@ class Transfers:
             )
         sector.foreign += moved
         weight = min(moved / max(self.base.net_assets[names.index(name)], 1e-300), 1.0)
-        home, away = (1 - weight) * sector.asset_vol, weight * self.foreign_vol
-        sector.asset_vol = math.sqrt(max(home**2 + away**2 + 2 * self.correlation * home * away, 0))
+        sector.asset_vol = mixed_vol(sector.asset_vol, self.foreign_vol, weight, self.correlation)
 
 
-def read_scenarios(
-    inputs: Inputs, sheet: Sheet, base: Structure, transfers: Transfers
-) -> dict[str, Structure]:
+@dataclass(frozen=True)
+class Change:
+    kind: str
+    record: Record
+
+
+def read_changes(inputs: Inputs, sheet: Sheet) -> dict[str, list[Change]]:
+    """By scenario."""
     columns = ("scenario", "change", "sector", "value", "other", "claim")
-    rows: dict[str, list[tuple[str, Record]]] = {}
+    changes: dict[str, list[Change]] = {}
     spellings = Spellings()
     for record in inputs.records(sheet, columns):
         name = spellings.of(record.text("scenario"))
         if name_key(name) in ("", name_key(BASE)):
             record.error("scenario", f"this row needs a scenario's name, other than '{BASE}'.")
-        elif change := known_name(record, "change", list(CHANGES), "change"):
-            rows.setdefault(name, []).append((change, record))
-    scenarios = {}
-    for name, changes in rows.items():
-        scenarios[name] = structure = deepcopy(base)
-        for change, record in sorted(changes, key=lambda row: list(CHANGES).index(row[0])):
-            _apply(structure, change, record, transfers)
-        if excess := structure.excess():
-            changes[0][1].error("scenario", f"in '{name}', {excess}. Lower a share.")
-    return scenarios
+        elif kind := known_name(record, "change", list(CHANGES), "change"):
+            changes.setdefault(name, []).append(Change(kind, record))
+    return changes
 
 
-def _apply(structure: Structure, change: str, record: Record, transfers: Transfers) -> None:
-    value, names = record.bounded("value", *CHANGES[change]), list(structure.sectors)
-    if change == "Devaluation":
-        for sector in structure.sectors.values():
-            sector.foreign *= 1 + value
-            for layer in sector.layers.values():
-                layer.face *= 1 + value * layer.foreign
+def changed(base: Structure, changes: list[Change], transfers: Transfers) -> Structure:
+    structure = deepcopy(base)
+    for change in sorted(changes, key=lambda change: list(CHANGES).index(change.kind)):
+        value = change.record.bounded("value", CHANGES[change.kind])
+        if change.kind == "Devaluation":
+            _devalue(structure, value)
+        elif name := known_name(change.record, "sector", list(structure.sectors), "sector"):
+            _apply(structure, name, change, value, transfers)
+    if excess := structure.excess_held or structure.excess_guaranteed:
+        first = changes[0].record
+        first.error("scenario", f"in '{first.text('scenario')}', {excess}. Lower a share.")
+    return structure
+
+
+def _devalue(structure: Structure, change: float) -> None:
+    for sector in structure.sectors.values():
+        sector.foreign *= 1 + change
+        for layer in sector.layers.values():
+            if layer.foreign:
+                layer.face *= 1 + change
+
+
+def _apply(
+    structure: Structure, name: str, change: Change, value: float, transfers: Transfers
+) -> None:
+    sector, record = structure.sectors[name], change.record
+    match change.kind:
+        case "Assets":
+            sector.domestic += value * sector.exposure
+        case "Assets share":
+            if not sector.domestic:
+                message = f"'{name}' has no domestic assets of its own to take a share of."
+                record.error("sector", message)
+            sector.domestic += value * sector.domestic
+        case "Volatility":
+            sector.asset_vol = value
+        case "Contingent reserves":
+            sector.contingent_reserves = value
+        case "Diversify" | "Equity swap":
+            transfers.send_abroad(structure, name, value, equity_only=change.kind == "Equity swap")
+        case "Barrier":
+            _raise_barrier(sector, value, record)
+        case _:
+            _link(structure, name, change, value)
+
+
+def _raise_barrier(sector: Sector, amount: float, record: Record) -> None:
+    layers = list(sector.layers)
+    senior = layers[0] if layers and not record.text("claim") else None
+    if claim := senior or known_name(record, "claim", layers, "layer"):
+        sector.layers[claim].face += amount
+        if sector.layers[claim].face < 0:
+            record.error("value", f"this takes '{claim}' below 0.")
+
+
+def _link(structure: Structure, name: str, change: Change, share: float) -> None:
+    """Set a holding or a guarantee."""
+    other = known_name(change.record, "other", list(structure.sectors), "sector")
+    if other is None:
         return
-    if (name := known_name(record, "sector", names, "sector")) is None:
+    if change.kind == "Guarantee":
+        _, recovery = structure.guarantees.get((other, name), (0, 0))
+        structure.guarantees[other, name] = share, recovery
         return
-    sector = structure.sectors[name]
-    if change in ("Assets", "Assets share"):
-        if not sector.domestic and change == "Assets share":
-            record.error(
-                "sector", f"'{name}' has no domestic assets of its own to take a share of."
-            )
-        sector.domestic += value * (sector.exposure if change == "Assets" else sector.domestic)
-    elif change == "Volatility":
-        sector.asset_vol = value
-    elif change == "Contingent reserves":
-        sector.contingent_reserves = value
-    elif change in ("Diversify", "Equity swap"):
-        transfers.send_abroad(structure, name, value, equity_only=change == "Equity swap")
-    elif change == "Barrier":
-        layers = list(sector.layers)
-        claim = (
-            layers[0]
-            if layers and not record.text("claim")
-            else known_name(record, "claim", layers, "layer")
-        )
-        if claim:
-            sector.layers[claim].face += value
-            if sector.layers[claim].face < 0:
-                record.error("value", f"this takes '{claim}' below 0.")
-    elif other := known_name(record, "other", names, "sector"):
-        if change == "Guarantee":
-            structure.guarantees[other, name] = (
-                value,
-                structure.guarantees.get((other, name), (0, 0))[1],
-            )
-        elif claim := known_name(
-            record, "claim", [*structure.sectors[other].layers, EQUITY], "claim"
-        ):
-            structure.holdings[name, other, claim] = value
+    claims = [*structure.sectors[other].layers, EQUITY]
+    if claim := known_name(change.record, "claim", claims, "claim"):
+        structure.holdings[name, other, claim] = share

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from xl_cca.models import options
 from xl_cca.models.economy.scenarios import CHANGES
+from xl_cca.models.inputs import shared_settings as shared
 from xl_cca.sheets.reading.settings import CommonSettings, setting
 from xl_cca.sheets.reading.sheet import Sheet
 
@@ -24,11 +24,11 @@ TABLES = (*("balance_sheets", "matrix", "layers", "guarantees", "compound_put"),
 
 @dataclass(frozen=True)
 class EconomySettings(CommonSettings):
-    rate: float = options.rate(0.03)
-    horizon: float = options.horizon()
+    rate: float = shared.rate(0.03)
+    horizon: float = shared.horizon()
     foreign_vol: float = setting(
-        0.15, options.volatility, "Volatility of the foreign assets that a sector diversifies into"
+        0.15, shared.volatility, "Volatility of the foreign assets that a sector diversifies into"
     )
     foreign_correlation: float = setting(
-        0.2, options.correlation, "Correlation of those assets with the sector's own"
+        0.2, shared.correlation, "Correlation of those assets with the sector's own"
     )

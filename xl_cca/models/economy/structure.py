@@ -1,5 +1,6 @@
 """An economy as the user names it, which scenarios edit and the engine solves."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -59,17 +60,23 @@ class Structure:
         ).T
         return Economy(own, vol, faces, reserves, claims, rate, horizon)
 
-    def excess(self) -> str | None:
-        """A claim that is held, or a sector that is guaranteed, more than once over."""
-        totals: dict[str, float] = {}
-        for (_, issuer, claim), share in self.holdings.items():
-            key = f"holdings of '{claim}' of '{issuer}'"
-            totals[key] = totals.get(key, 0.0) + share
-        for (_, sector), (share, _) in self.guarantees.items():
-            totals[f"guarantees of '{sector}'"] = (
-                totals.get(f"guarantees of '{sector}'", 0.0) + share
-            )
-        return next(
-            (f"{what} add up to {total:.1%}" for what, total in totals.items() if total > 1 + 1e-9),
-            None,
+    @property
+    def excess_held(self) -> str | None:
+        """A claim that is held more than once over, in words."""
+        shares = self.holdings.items()
+        return _excess(
+            (f"holdings of '{claim}' of '{issuer}'", x) for (_, issuer, claim), x in shares
         )
+
+    @property
+    def excess_guaranteed(self) -> str | None:
+        terms = self.guarantees.items()
+        return _excess((f"guarantees of '{sector}'", share) for (_, sector), (share, _) in terms)
+
+
+def _excess(shares: Iterable[tuple[str, float]]) -> str | None:
+    totals: dict[str, float] = {}
+    for what, share in shares:
+        totals[what] = totals.get(what, 0.0) + share
+    over = (f"{what} add up to {total:.1%}" for what, total in totals.items() if total > 1 + 1e-9)
+    return next(over, None)

@@ -9,7 +9,7 @@ from xl_cca.engine.arrays import Floats
 from xl_cca.engine.layers import price_layers
 from xl_cca.engine.merton import BalanceSheet, balance_sheet
 from xl_cca.engine.sovereign.simulation import Markets, Simulation, Sovereign, largest_barrier
-from xl_cca.models.balances import balance_sheet_columns
+from xl_cca.models.analysis.columns import balance_sheet_columns
 from xl_cca.models.emerging.schema import EmergingSettings
 
 INDICATORS = ("distance_to_distress", "pd", "spread_bp", "expected_loss")
@@ -31,7 +31,7 @@ def scenario_table(today: Sovereign, markets: Markets, scenarios: pd.DataFrame) 
     for name, sovereign, depreciation, rate_change in cases:
         sheet = markets.revalue(sovereign, 1 + depreciation, rate_change)
         debt, base = (sovereign.barrier, sovereign.rate, sovereign.horizon), indicators(sheet)
-        found: dict[str, Floats | float] = {
+        figures: dict[str, Floats | float] = {
             "assets": sheet.assets,
             "reserves": sovereign.reserves,
             "other_assets": sheet.assets - sovereign.reserves,
@@ -47,8 +47,10 @@ def scenario_table(today: Sovereign, markets: Markets, scenarios: pd.DataFrame) 
             "vol": balance_sheet(sheet.assets, sheet.asset_vol + 0.01, *debt),
         }
         for cause, nudged in nudges.items():
-            found |= {f"{key}_per_{cause}": v - base[key] for key, v in indicators(nudged).items()}
-        rows.append({"scenario": name} | {key: float(value) for key, value in found.items()})
+            figures |= {
+                f"{key}_per_{cause}": v - base[key] for key, v in indicators(nudged).items()
+            }
+        rows.append({"scenario": name} | {key: float(value) for key, value in figures.items()})
     return pd.DataFrame(rows)
 
 

@@ -5,8 +5,7 @@ import pandas as pd
 
 from xl_cca.models.emerging import schema
 from xl_cca.models.emerging.schema import EmergingSettings
-from xl_cca.models.glossary import DATE
-from xl_cca.models.template import (
+from xl_cca.models.framework.template import (
     guide_page,
     input_page,
     panel_page,
@@ -14,6 +13,7 @@ from xl_cca.models.template import (
     rows_page,
     settings_page,
 )
+from xl_cca.models.presentation.labels import DATE
 from xl_cca.sheets.report import Page
 
 _TERMS = {

@@ -5,15 +5,22 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from xl_cca.engine.merton import BalanceSheet
-from xl_cca.models.blocks import amount_figure, side_by_side, table, table_page
-from xl_cca.models.charts import distance_chart, histogram, spread_lines
+from xl_cca.errors import Log
+from xl_cca.models.analysis.phrases import (
+    amount_text,
+    amounts_note,
+    level_text,
+    scope_text,
+    unit_of,
+)
 from xl_cca.models.emerging.analysis import INDICATORS
 from xl_cca.models.emerging.comparison import far_below_market
+from xl_cca.models.emerging.results import EmergingResults
 from xl_cca.models.emerging.schema import EmergingSettings
-from xl_cca.models.glossary import BP, PERCENT, RATIO, SHARE, column
-from xl_cca.models.phrases import amount_text, amounts_note, level_text, scope_text, unit_of
-from xl_cca.sheets.layout.theme import amount_format
+from xl_cca.models.presentation.blocks import amount_figure, side_by_side, table, table_page
+from xl_cca.models.presentation.charts import distance_chart, histogram, spread_lines
+from xl_cca.models.presentation.labels import BP, PERCENT, RATIO, SHARE, column
+from xl_cca.sheets.formats import amount_format
 from xl_cca.sheets.report import (
     AMOUNT,
     Block,
@@ -68,12 +75,8 @@ def _labels(cases: pd.DataFrame, settings: EmergingSettings) -> dict[str, Column
     return labels
 
 
-def pages(
-    tables: dict[str, pd.DataFrame],
-    outcomes: BalanceSheet,
-    countries: dict[str, pd.DataFrame],
-    settings: EmergingSettings,
-) -> list[Page]:
+def pages(results: EmergingResults, settings: EmergingSettings, log: Log) -> list[Page]:
+    tables, outcomes, countries = results.tables, results.outcomes, results.countries
     own, unit, history = (
         _labels(tables["scenarios"], settings),
         amounts_note(settings),
@@ -100,7 +103,7 @@ def pages(
         ),
         table("The debt path", tables["debt_path"], target, own),
     ]
-    found = [
+    sentences = [
         Page("Summary", "Sovereign risk", subtitle, _summary(tables, own, settings), "summary"),
         table_page(
             "Scenario results",
@@ -117,7 +120,7 @@ def pages(
         ),
     ]
     if len(tables["rank_correlations"]):
-        found.append(
+        sentences.append(
             Page(
                 "Model and market",
                 "From model to market",
@@ -125,7 +128,7 @@ def pages(
                 _market(tables, countries, own),
             )
         )
-    return found
+    return sentences
 
 
 def _summary(
@@ -151,7 +154,7 @@ def _summary(
             "Distance to distress (s.d.)",
             now["distance_to_distress"],
             RATIO,
-            trough * (len(history) > 1),
+            trough if len(history) > 1 else "",
         ),
         Figure("Model spread (bp)", now["spread_bp"], BP, chance),
         amount_figure(

@@ -1,25 +1,32 @@
 """Works out the tables of the `emerging` model."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
-from xl_cca.engine.merton import balance_sheet
+from xl_cca.engine.merton import BalanceSheet, balance_sheet
 from xl_cca.engine.sovereign.market import implied_price_of_risk, market_default_probability
 from xl_cca.engine.sovereign.simulation import Markets, Simulation, Sovereign
 from xl_cca.errors import Log
-from xl_cca.models.base import Progress, Results
+from xl_cca.models.analysis.columns import dated
 from xl_cca.models.emerging import analysis, comparison
-from xl_cca.models.emerging.data import EmergingData
-from xl_cca.models.emerging.pages import pages
+from xl_cca.models.emerging.calibration import Emerging
 from xl_cca.models.emerging.schema import EmergingSettings
-from xl_cca.models.periods import dated
+from xl_cca.models.framework.model import Progress, Results
 
 _USUAL_EXCHANGE_RATE_VOL = 0.1
 
 
+@dataclass(frozen=True)
+class EmergingResults(Results):
+    outcomes: BalanceSheet
+    countries: dict[str, pd.DataFrame]
+
+
 def compute(
-    data: EmergingData, settings: EmergingSettings, log: Log, progress: Progress
-) -> Results:
+    data: Emerging, settings: EmergingSettings, log: Log, progress: Progress
+) -> EmergingResults:
     progress("Simulating", 0, 1)
     history, now = _history(data.accounts, settings), data.accounts.iloc[-1]
     if np.isnan(now["reserves"]):
@@ -65,7 +72,7 @@ def compute(
         "rank_correlations": comparison.rank_correlations(countries | own),
         "regressions": comparison.regressions(countries, log),
     }
-    return Results(tables, pages(tables, outcomes, countries, settings))
+    return EmergingResults(tables, outcomes, countries)
 
 
 def _history(accounts: pd.DataFrame, settings: EmergingSettings) -> pd.DataFrame:

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from datetime import date
 
-from xl_cca.models import options
-from xl_cca.models.rates import RATE
-from xl_cca.sheets.reading.parsers import choice, number
+from xl_cca import ranges
+from xl_cca.models.inputs import shared_settings as shared
+from xl_cca.models.inputs.rates import RATE
+from xl_cca.sheets.reading.parsers import choice, number, within
 from xl_cca.sheets.reading.settings import CommonSettings, setting
 from xl_cca.sheets.reading.sheet import Sheet
 
@@ -76,20 +77,20 @@ TABLES = (
 
 @dataclass(frozen=True)
 class EmergingSettings(CommonSettings):
-    rate: float | None = options.rate()
-    horizon: float = options.horizon()
-    long_share: float = options.long_share()
+    rate: float | None = shared.rate()
+    horizon: float = shared.horizon()
+    long_share: float = shared.long_share()
     local_amounts: str = setting(
         "foreign",
         choice("foreign", "local"),
         "The currency of local debt and money: foreign or local",
     )
     scale_spread: float | None = setting(
-        None, options.positive, "Multiplies the market spread into basis points: 100 for percent"
+        None, shared.positive, "Multiplies the market spread into basis points: 100 for percent"
     )
     junior_vol: float | None = setting(
         None,
-        options.volatility,
+        shared.volatility,
         "Volatility of local-currency liabilities. It wins over any estimate",
     )
     volatility: str = setting(
@@ -98,11 +99,9 @@ class EmergingSettings(CommonSettings):
         "Estimate junior_vol from its components, or from its history",
     )
     money_vol: float = setting(
-        0.0, options.volatility, "Volatility of base money, in local currency"
+        0.0, shared.volatility, "Volatility of base money, in local currency"
     )
-    debt_vol: float = setting(
-        0.0, options.volatility, "Volatility of local debt, in local currency"
-    )
+    debt_vol: float = setting(0.0, shared.volatility, "Volatility of local debt, in local currency")
     vol_window: int = setting(
         120, number(5, whole=True), "Changes in each volatility of daily or weekly data"
     )
@@ -110,13 +109,13 @@ class EmergingSettings(CommonSettings):
         12, number(4, whole=True), "Changes in each volatility of monthly or slower data"
     )
     reserves_vol: float | None = setting(
-        None, options.volatility, "Volatility of reserves. Default: from their history"
+        None, shared.volatility, "Volatility of reserves. Default: from their history"
     )
-    start: date | None = options.start()
-    end: date | None = options.end()
+    start: date | None = shared.start()
+    end: date | None = shared.end()
     exchange_rate_vol: float | None = setting(
         None,
-        options.volatility,
+        shared.volatility,
         "Simulated exchange-rate volatility. Default: the latest measured, or else 0.1",
     )
     local_rate: float | None = setting(
@@ -125,10 +124,10 @@ class EmergingSettings(CommonSettings):
         "Forward local interest rate, for the simulation",
     )
     interest_rate_vol: float = setting(
-        0.2, options.volatility, "Volatility of the local interest rate, relative to itself"
+        0.2, shared.volatility, "Volatility of the local interest rate, relative to itself"
     )
     correlation: float = setting(
-        0.6, options.correlation, "Correlation of the local interest rate with the exchange rate"
+        0.6, shared.correlation, "Correlation of the local interest rate with the exchange rate"
     )
     rate_years: int = setting(3, number(0, 50, whole=True), "Years for which a drawn rate lasts")
     vol_elasticity: float = setting(
@@ -136,10 +135,8 @@ class EmergingSettings(CommonSettings):
         number(-5, 5),
         "Elasticity of asset volatility to assets, as exchange and interest rates move them",
     )
-    confidence: float = options.confidence(
-        "Level of VaR, of adequate reserves and of the debt path"
-    )
+    confidence: float = shared.confidence("Level of VaR, of adequate reserves and of the debt path")
     target_distance: float = setting(1.0, number(-5, 10), "Distance to distress to stay above")
-    recovery: float = setting(0.3, number(0, 0.99), "Recovery rate, for market-implied PD")
-    draws: int = options.draws(100_000)
-    seed: int = options.seed()
+    recovery: float = setting(0.3, within(ranges.RECOVERY), "Recovery rate, for market-implied PD")
+    draws: int = shared.draws(100_000)
+    seed: int = shared.seed()

@@ -7,7 +7,7 @@ import pandas as pd
 
 from xl_cca.models.emerging import schema
 from xl_cca.models.emerging.schema import SERIES, EmergingSettings
-from xl_cca.models.spreads import check_basis_points
+from xl_cca.models.inputs.spreads import check_basis_points
 from xl_cca.sheets.cells import listed, suggestion
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.panel import Panel
@@ -19,11 +19,13 @@ STALE_DAYS = 10
 def named_series(panels: list[Panel], inputs: Inputs) -> dict[str, Panel]:
     series: dict[str, Panel] = {}
     for panel in panels:
-        found = {name: column for name, labels in SERIES.items() if (column := panel.find(*labels))}
-        for column in [column for column in panel.names if column not in found.values()]:
+        headings = {
+            name: column for name, labels in SERIES.items() if (column := panel.find(*labels))
+        }
+        for column in [column for column in panel.names if column not in headings.values()]:
             nearest = suggestion(column, (labels[0] for labels in SERIES.values()))
             inputs.log.warn(panel.headings[column].where, f"'{column}' was not used.{nearest}")
-        for name, column in found.items():
+        for name, column in headings.items():
             if name in series:
                 inputs.log.error(
                     panel.headings[column].where,

@@ -52,5 +52,5 @@ def junior_vol_of(frame: pd.DataFrame, inputs: Inputs, settings: EmergingSetting
         inputs.log.note("", "The junior claim's volatility is that of the exchange rate alone.")
     vols = np.stack(np.broadcast_arrays(settings.money_vol, settings.debt_vol, exchange), axis=1)
     with np.errstate(invalid="ignore"):
-        found = junior_volatility(frame["base_money"], frame["local_debt"], vols, matrix)
-    return pd.Series(found, frame.index)
+        junior = junior_volatility(frame["base_money"], frame["local_debt"], vols, matrix)
+    return pd.Series(junior, frame.index)

@@ -30,7 +30,7 @@ class GvarData:
     exogenous_names: list[str]
     prior: Floats
     scenarios: list[Scenario]
-    harm: list[int]
+    adverse_sign: list[int]
     """For each series, the sign of an adverse move."""
     banks: pd.DataFrame
     """By bank: its country, last expected loss ratio and asset volatility."""
@@ -48,24 +48,31 @@ class GvarData:
 
 
 def read_gvar(inputs: Inputs, settings: GvarSettings) -> GvarData:
-    found = Variables(inputs, settings)
-    exogenous = found.exogenous
+    given_series = Variables(inputs, settings)
+    exogenous = given_series.exogenous
     inputs.log.stop_on_errors()
-    countries = list(dict.fromkeys(name for frame in found.levels.values() for name in frame))
+    countries = list(
+        dict.fromkeys(name for frame in given_series.levels.values() for name in frame)
+    )
     if len(countries) < 2:
         raise refuse(
             inputs.book.name,
             "the model needs a sheet such as Sovereign CDS, with a column for each of two or "
             "more countries.",
         )
-    present = np.array([[name in frame for frame in found.levels.values()] for name in countries])
+    present = np.array(
+        [[name in frame for frame in given_series.levels.values()] for name in countries]
+    )
     series = {
-        (c, v): frame[c] for c in countries for v, frame in found.levels.items() if c in frame
+        (c, v): frame[c]
+        for c in countries
+        for v, frame in given_series.levels.items()
+        if c in frame
     }
     everything = _common_months(
         series | {(schema.GLOBAL.name, n): s for n, s in exogenous.items()}, inputs
     )
-    how = [found.transforms.get(variable, LOG) for _, variable in everything.columns]
+    how = [given_series.transforms.get(variable, LOG) for _, variable in everything.columns]
     moves = np.column_stack([*map(changes_of, (one for _, one in everything.items()), how)])[1:]
     levels = everything.iloc[:, : len(series)]
     changes = np.zeros((len(moves), *present.shape))
@@ -77,15 +84,22 @@ def read_gvar(inputs: Inputs, settings: GvarSettings) -> GvarData:
     fixed = np.column_stack([*terms.values(), moves[:, len(series) :]])
     sample = Sample(changes, present, fixed, settings.lags, settings.foreign_lags)
     _refuse_short(sample, levels, settings, inputs)
-    given = read_weights(inputs, found, countries, present) if settings.weights != "equal" else None
+    given = (
+        read_weights(inputs, given_series, countries, present)
+        if settings.weights != "equal"
+        else None
+    )
     if given is None and settings.weights == "given":
         inputs.log.error(inputs.where("weights"), "`given` needs a Weights sheet. Add one.")
     if settings.weights == "equal" and inputs.has(schema.WEIGHTS):
         inputs.log.note(schema.WEIGHTS.name, "it was not used, as `weights` is equal.")
     prior = equal_weights(present) if given is None else given
-    scenarios = read_scenarios(inputs, settings, found, list(series))
-    banks = _banks(found, levels, settings, inputs)
-    harm, variables = [found.harm(variable) for _, variable in series], list(found.levels)
+    scenarios = read_scenarios(inputs, settings, given_series, list(series))
+    banks = _banks(given_series, levels, settings, inputs)
+    adverse_sign, variables = (
+        [given_series.adverse_sign(variable) for _, variable in series],
+        list(given_series.levels),
+    )
     return GvarData(
         countries,
         variables,
@@ -94,7 +108,7 @@ def read_gvar(inputs: Inputs, settings: GvarSettings) -> GvarData:
         names,
         prior,
         scenarios,
-        harm,
+        adverse_sign,
         banks,
         how[: len(series)],
     )
@@ -149,13 +163,13 @@ def _refuse_short(
 
 
 def _banks(
-    found: Variables, levels: pd.DataFrame, settings: GvarSettings, inputs: Inputs
+    variables: Variables, levels: pd.DataFrame, settings: GvarSettings, inputs: Inputs
 ) -> pd.DataFrame:
     """Each listed bank, and the whole banking system of a country that lists none."""
     last, variable, rows = levels.iloc[-1], schema.LOSSES[schema.BANK].name, []
-    losses = found.bank_losses.reindex(levels.index).ffill(limit=3).iloc[-1]
-    for country in found.levels.get(variable, ()):
-        own = found.banks[found.banks["country"] == country]
+    losses = variables.bank_losses.reindex(levels.index).ffill(limit=3).iloc[-1]
+    for country in variables.levels.get(variable, ()):
+        own = variables.banks[variables.banks["country"] == country]
         rows += [(name, country, losses[name], vol) for name, vol in own["asset_vol"].items()]
         if own.empty:
             rows.append((f"{country} banks", country, last[country, variable], np.nan))

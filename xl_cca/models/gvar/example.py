@@ -4,8 +4,14 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.engine.arrays import Floats
+from xl_cca.models.framework.template import (
+    guide_page,
+    panel_page,
+    persistent,
+    rows_page,
+    settings_page,
+)
 from xl_cca.models.gvar import schema
-from xl_cca.models.template import guide_page, panel_page, persistent, rows_page, settings_page
 from xl_cca.sheets.report import Page
 
 # Each sovereign's last spread in basis points, which also sets how it shares in the turmoil.

@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from xl_cca import ranges
 from xl_cca.errors import Log
 from xl_cca.models.gvar import schema
+from xl_cca.ranges import Range
 from xl_cca.sheets.cells import listed, name_key
 from xl_cca.sheets.reading.alignment import as_of
 from xl_cca.sheets.reading.inputs import Inputs
@@ -22,8 +24,8 @@ def read_firms(losses: Panel, inputs: Inputs) -> tuple[pd.DataFrame, pd.DataFram
     if panel := inputs.panel(schema.FIRM_ASSETS):
         matched = panel.match(list(losses.headings.values()))
         sizes = panel.select(matched).values
-        if found := panel.first(panel.values <= 0):
-            log.error(found[0], f"assets must be above 0, not {found[1]:g}.")
+        if culprit := panel.first(panel.values <= 0):
+            log.error(culprit[0], f"assets must be above 0, not {culprit[1]:g}.")
         if strays := [name for name in panel.names if name not in matched.values()]:
             log.warn(panel.sheet, f"{listed(strays)} match no firm of {losses.sheet}.")
     named = by_name(inputs.records(schema.FIRMS, _FIELDS), "firm")
@@ -36,8 +38,8 @@ def read_firms(losses: Panel, inputs: Inputs) -> tuple[pd.DataFrame, pd.DataFram
         rows[name] = {
             "country": record.text("country"),
             "sector": known_name(record, "sector", schema.SECTORS[1:], "sector"),
-            "assets": record.bounded("assets", 1e-300, default=np.nan if name in sizes else None),
-            "asset_vol": record.bounded("asset vol", 1e-4, 10, np.nan),
+            "assets": record.bounded("assets", ranges.POSITIVE, np.nan if name in sizes else None),
+            "asset_vol": record.bounded("asset vol", Range(1e-4, 10), np.nan),
         }
     for record in records.values():
         message = f"{record.text('firm')} has no column in {losses.sheet}, and is left out."

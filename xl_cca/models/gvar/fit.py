@@ -1,14 +1,17 @@
 """Tables that describe the fitted model."""
 
+from dataclasses import astuple
+
 import numpy as np
 import pandas as pd
 
-from xl_cca.engine.gvar.solution import Solution
+from xl_cca.engine.gvar.diagnostics import check_residuals, coefficient_errors
+from xl_cca.engine.gvar.solution import FittedGvar
 from xl_cca.errors import Log
 from xl_cca.models.gvar.data import GvarData
 
 
-def weights_table(data: GvarData, fitted: Solution) -> pd.DataFrame:
+def weights_table(data: GvarData, fitted: FittedGvar) -> pd.DataFrame:
     rows = [
         (variable, country, data.countries[partner], fitted.weights[place, column, partner])
         for column, variable in enumerate(data.variables)
@@ -18,10 +21,7 @@ def weights_table(data: GvarData, fitted: Solution) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["variable", "country", "partner", "weight"])
 
 
-def equation_tables(data: GvarData, fitted: Solution, log: Log) -> dict[str, pd.DataFrame]:
-    from statsmodels.stats.diagnostic import acorr_ljungbox
-    from statsmodels.stats.stattools import durbin_watson, jarque_bera
-
+def equation_tables(data: GvarData, fitted: FittedGvar, log: Log) -> dict[str, pd.DataFrame]:
     sample, names, coefficients, checks = data.sample, np.array(data.variables), [], []
     for place, country in enumerate(data.countries):
         own, foreign = names[sample.present[place]], names[sample.partners(place).any(axis=1)]
@@ -31,16 +31,13 @@ def equation_tables(data: GvarData, fitted: Solution, log: Log) -> dict[str, pd.
             *(f"Foreign {n}, lag {lag}" for lag in range(sample.foreign_lags + 1) for n in foreign),
         ]
         outcomes, design = sample.design(place, fitted.weights[place])
-        spread = np.sqrt((np.linalg.pinv(design) ** 2).sum(axis=1) / (len(design) - len(terms)))
         for variable, outcome, slopes in zip(
             own, outcomes.T, fitted.coefficients[place].T, strict=True
         ):
             errors, key = outcome - design @ slopes, (country, str(variable))
-            cells = zip(terms, slopes, spread * np.linalg.norm(errors), strict=True)
+            cells = zip(terms, slopes, coefficient_errors(design, errors), strict=True)
             coefficients += [(*key, *cell) for cell in cells]
-            serial = acorr_ljungbox(errors, [min(12, len(errors) // 4)])["lb_pvalue"].iloc[0]
-            r_squared = 1 - errors.var() / outcome.var()
-            checks.append((*key, r_squared, durbin_watson(errors), serial, jarque_bera(errors)[1]))
+            checks.append((*key, *astuple(check_residuals(outcome, errors))))
     key_names = ["country", "variable"]
     tests = ["r_squared", "durbin_watson", "serial_p_value", "normal_p_value"]
     residuals = pd.DataFrame(checks, columns=key_names + tests)
@@ -59,7 +56,7 @@ def equation_tables(data: GvarData, fitted: Solution, log: Log) -> dict[str, pd.
     }
 
 
-def diagnostics(fitted: Solution, replications: int, unstable: int) -> pd.DataFrame:
+def diagnostics(fitted: FittedGvar, replications: int, unstable: int) -> pd.DataFrame:
     pairs = np.asarray(np.corrcoef(fitted.residuals.T))[
         np.triu_indices(fitted.residuals.shape[1], 1)
     ]

@@ -18,7 +18,7 @@ def monthly_levels(panel: Panel, log: Log, quotes: bool = False, logs: bool = Tr
     `quotes` are prices on their dates, and not totals of their periods. Where `logs` will be
     taken, every value must be above 0.
     """
-    frozen, found = frozen_runs(panel) if logs else {}, {}
+    frozen, by_name = frozen_runs(panel) if logs else {}, {}
     warn_of_frozen_ends(panel.select({n: n for n in panel.names if n not in frozen}), log)
     for name, given in panel.values.items():
         series = given.dropna()
@@ -36,8 +36,8 @@ def monthly_levels(panel: Panel, log: Log, quotes: bool = False, logs: bool = Tr
             message = f"{name} is {series[day]:g}, but the model takes logarithms of levels."
             log.error(panel.where(day, name), f"{message} {_REMEDY} Or set `transform`.")
         elif (months := _spread(panel, series, log, quotes, logs)) is not None:
-            found[name] = months
-    return pd.DataFrame(found)
+            by_name[name] = months
+    return pd.DataFrame(by_name)
 
 
 def _spread(

@@ -1,20 +1,21 @@
 """Estimates the model, and turns its responses back into losses, spreads and capital."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.gvar.bootstrap import centred, replications
 from xl_cca.engine.gvar.shocks import Impact
-from xl_cca.engine.gvar.solution import Solution, estimate, solve
+from xl_cca.engine.gvar.solution import FittedGvar, estimate, solve
 from xl_cca.engine.inversion import cover_for_loss_ratio
 from xl_cca.engine.merton import balance_sheet
 from xl_cca.engine.spreads import spread_from_loss_ratio
 from xl_cca.errors import Log
-from xl_cca.models.base import Progress, Results
+from xl_cca.models.framework.model import Progress, Results
 from xl_cca.models.gvar import fit, schema
 from xl_cca.models.gvar.data import GvarData
-from xl_cca.models.gvar.pages import pages
 from xl_cca.models.gvar.schema import GvarSettings
 from xl_cca.models.gvar.transforms import LEVEL, LOG, LOGGED
 from xl_cca.sheets.cells import counted, listed
@@ -25,7 +26,12 @@ _MOST_INFLATION = 1.25
 _LEAST_REPLICATIONS = 20
 
 
-def compute(data: GvarData, settings: GvarSettings, log: Log, progress: Progress) -> Results:
+@dataclass(frozen=True)
+class GvarResults(Results):
+    data: GvarData
+
+
+def compute(data: GvarData, settings: GvarSettings, log: Log, progress: Progress) -> GvarResults:
     progress("Estimating", 0, 1)
     prior = data.prior if settings.weights == "estimated" else None
     fitted = solve(data.sample, data.prior) if prior is None else estimate(data.sample, prior)
@@ -49,7 +55,7 @@ def compute(data: GvarData, settings: GvarSettings, log: Log, progress: Progress
         )
     impacts = _impacts(data, fitted, log)
     paths = fitted.responses(np.array([impact.profile for impact in impacts]), settings.months)
-    count, draws = settings.bootstrap * fitted.stable, []
+    count, draws = settings.bootstrap if fitted.stable else 0, []
     shocks = [scenario.shock for scenario in data.scenarios]
     for done, one in enumerate(
         replications(fitted, prior, shocks, settings.months, count, settings.seed), 1
@@ -82,10 +88,10 @@ def compute(data: GvarData, settings: GvarSettings, log: Log, progress: Progress
         "diagnostics": fit.diagnostics(fitted, count, unstable),
         **fit.equation_tables(data, fitted, log),
     }
-    return Results(tables, pages(tables, data, settings))
+    return GvarResults(tables, data)
 
 
-def _impacts(data: GvarData, fitted: Solution, log: Log) -> list[Impact]:
+def _impacts(data: GvarData, fitted: FittedGvar, log: Log) -> list[Impact]:
     impacts = [scenario.shock.impact(fitted.innovations) for scenario in data.scenarios]
     for scenario, impact in zip(data.scenarios, impacts, strict=True):
         remedy = "Raise its probabilities or name fewer origins" + (
@@ -106,7 +112,7 @@ def _response_tables(
 ) -> dict[str, pd.DataFrame]:
     """`paths` is months by scenarios by series, and `draws` has replications before those."""
     country, variable = (data.levels.columns.get_level_values(level).to_numpy() for level in (0, 1))
-    expected = np.outer([1 if s.adverse else -1 for s in data.scenarios], data.harm)
+    expected = np.outer([1 if s.adverse else -1 for s in data.scenarios], data.adverse_sign)
     # The paths add up the monthly moves, which are no changes for a series that enters as a level.
     as_level = np.array(data.transforms) == LEVEL
     paths, draws = (np.where(as_level, np.diff(x, axis=-3, prepend=0), x) for x in (paths, draws))

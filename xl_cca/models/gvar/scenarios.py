@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xl_cca.engine.gvar.shocks import Shock
+from xl_cca.engine.gvar.shocks import JointShock
 from xl_cca.models.gvar import schema
 from xl_cca.models.gvar.schema import GvarSettings
 from xl_cca.models.gvar.variables import Variables, variable_key
+from xl_cca.ranges import Range
 from xl_cca.sheets.cells import name_key
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.matrices import known_name, match_name
@@ -20,12 +21,12 @@ _SHOCK_FIELDS = {"scenario": (), "variable": (), "country": (), "direction": (),
 class Scenario:
     name: str
     where: str
-    shock: Shock
+    shock: JointShock
     adverse: bool
 
 
 def read_scenarios(
-    inputs: Inputs, settings: GvarSettings, found: Variables, series: list[tuple[str, str]]
+    inputs: Inputs, settings: GvarSettings, variables: Variables, series: list[tuple[str, str]]
 ) -> list[Scenario]:
     grouped: dict[str, list[Record]] = {}
     for record in inputs.records(schema.SHOCKS, _SHOCK_FIELDS):
@@ -34,13 +35,13 @@ def read_scenarios(
         grouped.setdefault(name_key(record.text("scenario")), []).append(record)
     scenarios = []
     for records in grouped.values():
-        origins = [one for record in records if (one := _origin(record, found, series))]
+        origins = [one for record in records if (one := _origin(record, variables, series))]
         if len({origin[0] for origin in origins}) < len(origins):
             records[-1].error("country", "this scenario names one series twice. Delete a row.")
         if origins:
             places, signs, tails = map(np.array, zip(*origins, strict=True))
-            shock = Shock(places, signs, tails, settings.shock_distribution == "t")
-            harmful = signs == [found.harm(series[place][1]) for place in places]
+            shock = JointShock(places, signs, tails, settings.shock_distribution == "t")
+            harmful = signs == [variables.adverse_sign(series[place][1]) for place in places]
             if (adverse := bool(harmful.any())) and not harmful.all():
                 message = "its origins pull both ways. Its peaks are taken as for an adverse one."
                 inputs.log.warn(records[0].where("scenario"), message)
@@ -50,13 +51,13 @@ def read_scenarios(
                 Scenario(records[0].text("scenario"), records[0].where("scenario"), shock, adverse)
             )
     shocked = list(
-        map(variable_key, settings.generalised or ([] if grouped else list(found.levels)[:1]))
+        map(variable_key, settings.generalised or ([] if grouped else list(variables.levels)[:1]))
     )
     return scenarios + [
         Scenario(
             f"{country} {variable}, 1 s.d.",
             "",
-            Shock(np.array([place]), np.array([found.harm(variable)])),
+            JointShock(np.array([place]), np.array([variables.adverse_sign(variable)])),
             True,
         )
         for place, (country, variable) in enumerate(series)
@@ -65,26 +66,26 @@ def read_scenarios(
 
 
 def _origin(
-    record: Record, found: Variables, series: list[tuple[str, str]]
+    record: Record, variables: Variables, series: list[tuple[str, str]]
 ) -> tuple[int, int, float] | None:
-    names = {name_key(name): name for name in found.levels}
+    names = {name_key(name): name for name in variables.levels}
     typed = names.get(variable_key(record.text("variable")), record.text("variable"))
-    variable = match_name(typed, list(found.levels), "variable", record, "variable")
+    variable = match_name(typed, list(variables.levels), "variable", record, "variable")
     if variable is None:
         return None
     country = known_name(
-        record, "country", list(found.levels[variable]), f"country with {variable}"
+        record, "country", list(variables.levels[variable]), f"country with {variable}"
     )
     signs = {
-        "adverse": found.harm(variable),
-        "positive": -found.harm(variable),
+        "adverse": variables.adverse_sign(variable),
+        "positive": -variables.adverse_sign(variable),
         "up": 1,
         "down": -1,
     }
     direction = match_name(
         record.text("direction") or "adverse", list(signs), "direction", record, "direction"
     )
-    tail = record.bounded("probability", 0.0001, 0.5, 0.05)
+    tail = record.bounded("probability", Range(0.0001, 0.5), 0.05)
     return (
         (series.index((country, variable)), signs[direction], tail)
         if country and direction

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from datetime import date
 
-from xl_cca.models import options
 from xl_cca.models.gvar.transforms import transforms
+from xl_cca.models.inputs import shared_settings as shared
 from xl_cca.sheets.reading.parsers import choice, flag, names, number
 from xl_cca.sheets.reading.settings import CommonSettings, setting
 from xl_cca.sheets.reading.sheet import Sheet
@@ -75,8 +75,8 @@ class GvarSettings(CommonSettings):
         "How variables enter, such as GDP: logged, Inflation: difference. The choices are log "
         "(the default), logged (already in logs), difference and level",
     )
-    start: date | None = options.sample_start()
-    end: date | None = options.sample_end()
+    start: date | None = shared.sample_start()
+    end: date | None = shared.sample_end()
     weights: str = setting(
         "estimated",
         choice("estimated", "equal", "given"),
@@ -99,4 +99,4 @@ class GvarSettings(CommonSettings):
     bank_asset_vol: float = setting(
         0.05, number(0, 10, strict=True), "Banks' asset volatility, where Firms gives none"
     )
-    seed: int = options.seed()
+    seed: int = shared.seed()

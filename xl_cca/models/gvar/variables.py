@@ -13,7 +13,7 @@ from xl_cca.models.gvar.firms import by_country, read_firms
 from xl_cca.models.gvar.monthly import monthly_levels
 from xl_cca.models.gvar.schema import GvarSettings
 from xl_cca.models.gvar.transforms import LOG, LOGGED, usual_transform
-from xl_cca.models.spreads import check_spreads
+from xl_cca.models.inputs.spreads import check_spreads
 from xl_cca.sheets.cells import Spellings, listed, name_key, suggestion
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.panel import Panel
@@ -65,7 +65,7 @@ class Variables:
     def excluded(self, country: str) -> bool:
         return name_key(country) in map(name_key, self._settings.exclude)
 
-    def harm(self, variable: str) -> int:
+    def adverse_sign(self, variable: str) -> int:
         """The sign of an adverse move."""
         rises = (*schema.LOSS_VARIABLES, *self._settings.adverse_rises)
         return 1 if name_key(variable) in map(name_key, rises) else -1
@@ -96,10 +96,11 @@ class Variables:
         start, end = (day and str(day) for day in (self._settings.start, self._settings.end))
         panel = replace(panel, values=panel.values.loc[start:end])
         ratios = sheet in (*schema.LOSSES.values(), schema.FIRM_LOSSES)
-        if ratios and (found := panel.first(panel.values >= 1)):
+        if ratios and (culprit := panel.first(panel.values >= 1)):
             self._inputs.log.error(
-                found[0],
-                f"an expected loss ratio is below 1, not {found[1]:g}. If these are basis points, "
+                culprit[0],
+                f"an expected loss ratio is below 1, not {culprit[1]:g}. If these are basis "
+                "points, "
                 f"set `{sheet.scale_settings[0]}` to 0.0001.",
             )
         if ratios or sheet in schema.SPREADS.values():
@@ -146,7 +147,7 @@ class Variables:
         book = self._inputs.book
         known = book.find(name for sheet in (*schema.SHEETS, SETTINGS) for name in sheet.names)
         known += [source for source in book.find([*book.spent, *UNREAD]) if not source.named_in]
-        found = []
+        gathered = []
         for source in book.sources:
             if source in known or not self._wanted(source.name):
                 continue
@@ -157,11 +158,11 @@ class Variables:
             headed = any(len(self._spellings.keys() & map(name_key, row)) > 1 for row in rows)
             nearly = suggestion(source.name, (sheet.name for sheet in schema.SHEETS), 0.8)
             if self._settings.variables or headed or (source.named_in and rows and not nearly):
-                move = "rise" if self.harm(source.name) > 0 else "fall"
+                move = "rise" if self.adverse_sign(source.name) > 0 else "fall"
                 message = f"this sheet is a variable, and a {move} in it counts as adverse."
                 self._inputs.log.note(source.name, f"{message} `variables` can leave it out.")
-                found.append(source.name)
-        return found
+                gathered.append(source.name)
+        return gathered
 
     def _note_absences(self) -> None:
         held = Counter(name for frame in self.levels.values() for name in frame)

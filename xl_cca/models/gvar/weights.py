@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from xl_cca import ranges
 from xl_cca.engine.arrays import Bools, Floats
 from xl_cca.engine.gvar.local import equal_weights
 from xl_cca.models.gvar.schema import WEIGHTS
@@ -18,7 +19,7 @@ _FLOWS = 2
 
 
 def read_weights(
-    inputs: Inputs, found: Variables, countries: list[str], present: Bools
+    inputs: Inputs, variables: Variables, countries: list[str], present: Bools
 ) -> Floats | None:
     """Countries by variables by partners. Rows with no variable serve every variable."""
     rows: dict[tuple[str, str], list[tuple[Record, str, str]]] = {}
@@ -26,20 +27,22 @@ def read_weights(
         cells = [(record.text("partner"), "weight")]
         if "partner" not in record.columns:
             cells = [(name, name) for name in record.others]
-        if found.excluded(record.text("country")):
+        if variables.excluded(record.text("country")):
             continue
         country = match_name(record.text("country"), countries, "country", record, "country")
         key = country or "", variable_key(record.text("variable"))
-        if key[1] and key[1] not in map(name_key, found.levels):
+        if key[1] and key[1] not in map(name_key, variables.levels):
             inputs.log.warn(WEIGHTS.name, f"'{record.text('variable')}' is not in the model.")
         rows.setdefault(key, []).extend((record, *cell) for cell in cells)
     if not rows:
         return None
-    given = {key: _row(key[0], cells, found, countries) for key, cells in rows.items() if key[0]}
+    given = {
+        key: _row(key[0], cells, variables, countries) for key, cells in rows.items() if key[0]
+    }
     inputs.log.stop_on_errors()
     weights = equal_weights(present)
     for place, column in np.argwhere(weights.any(axis=2)):
-        country, variable = countries[place], list(found.levels)[column]
+        country, variable = countries[place], list(variables.levels)[column]
         row = given.get((country, name_key(variable)), given.get((country, "")))
         usable = np.zeros(1) if row is None else row * present[:, column]
         if not usable.any():
@@ -54,12 +57,12 @@ def read_weights(
 
 
 def _row(
-    country: str, cells: list[tuple[Record, str, str]], found: Variables, countries: list[str]
+    country: str, cells: list[tuple[Record, str, str]], variables: Variables, countries: list[str]
 ) -> Floats:
     row, total = np.zeros(len(countries)), 0.0
     for record, name, column in cells:
-        total += (weight := record.bounded(column, 0, default=0.0))
-        if found.excluded(name):
+        total += (weight := record.bounded(column, ranges.NOT_NEGATIVE, 0.0))
+        if variables.excluded(name):
             continue
         partner = match_name(name, countries, "country", record, column)
         if partner == country and weight:

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from xl_cca.engine.monetary import DISTANCE, EQUATIONS, EXCHANGE, RATE, TERMS
-from xl_cca.models.monetary.schema import COEFFICIENTS, MACRO, SHOCK, MonetarySettings
+from xl_cca import ranges
+from xl_cca.engine.monetary import DISTANCE, EQUATIONS, EXCHANGE, RATE, SHOCK, TERMS
+from xl_cca.models.monetary.schema import COEFFICIENTS, MACRO, MonetarySettings
 from xl_cca.models.monetary.series import read_series
 from xl_cca.sheets.cells import listed
 from xl_cca.sheets.reading.inputs import Inputs
@@ -21,7 +21,7 @@ class MonetaryData:
     given: dict[tuple[str, str], float]
 
 
-def read_monetary(inputs: Inputs, settings: MonetarySettings) -> MonetaryData:
+def _read_given(inputs: Inputs) -> dict[tuple[str, str], float]:
     given = {}
     # A table of results may be pasted here, with its standard errors.
     fields = {"equation": (), "term": (), "coefficient": ("value",), "standard error": ()}
@@ -30,7 +30,14 @@ def read_monetary(inputs: Inputs, settings: MonetarySettings) -> MonetaryData:
         if equation and (term := known_name(record, "term", [*EQUATIONS[equation], SHOCK], "term")):
             if (equation, term) in given:
                 record.error("term", "this coefficient is given twice. Delete one row.")
-            given[equation, term] = record.bounded("coefficient", 0 if term == SHOCK else -np.inf)
+            given[equation, term] = record.bounded(
+                "coefficient", ranges.NOT_NEGATIVE if term == SHOCK else ranges.ANY
+            )
+    return given
+
+
+def read_monetary(inputs: Inputs, settings: MonetarySettings) -> MonetaryData:
+    given = _read_given(inputs)
     if given and inputs.panel(MACRO) is None:
         has_exchange = any(equation == EXCHANGE for equation, _ in given)
         series = pd.DataFrame(
@@ -44,10 +51,16 @@ def read_monetary(inputs: Inputs, settings: MonetarySettings) -> MonetaryData:
     }
     if not settings.distance_in_rule:
         equations[RATE].remove(DISTANCE)
+    data = MonetaryData(series, equations, given)
+    _check_given(data, inputs)
+    return data
+
+
+def _check_given(data: MonetaryData, inputs: Inputs) -> None:
+    series, equations, given = data.series, data.equations, data.given
     wanted = [(name, term) for name, terms in equations.items() for term in (*terms, SHOCK)]
     if unused := [": ".join(key) for key in given if key not in wanted]:
         inputs.log.warn(COEFFICIENTS.name, f"these are not in the model: {listed(unused)}.")
     if series.empty and (missing := [": ".join(key) for key in wanted if key not in given]):
         message = f"with no Macro sheet to estimate them from, it needs {listed(missing, 30)}."
         inputs.log.error(COEFFICIENTS.name, message)
-    return MonetaryData(series, equations, given)

@@ -3,9 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from xl_cca.engine.monetary import DISTANCE, EQUATIONS, EXCHANGE, GAP, INFLATION, RATE, Economy
+from xl_cca.engine.monetary import (
+    DISTANCE,
+    EQUATIONS,
+    EXCHANGE,
+    GAP,
+    INFLATION,
+    RATE,
+    SHOCK,
+    PolicyModel,
+)
+from xl_cca.models.framework.template import guide_page, panel_page, rows_page, settings_page
 from xl_cca.models.monetary import schema
-from xl_cca.models.template import guide_page, panel_page, rows_page, settings_page
 from xl_cca.sheets.report import Page
 
 _TRUTH = {
@@ -21,7 +30,7 @@ def template() -> list[Page]:
     values = {
         (e, t): v for e, terms in EQUATIONS.items() for t, v in zip(terms, _TRUTH[e], strict=True)
     }
-    economy = Economy(list(EQUATIONS), values, np.array([0.4, 0.5, 2.0, 0.45, 0.25]))
+    economy = PolicyModel(list(EQUATIONS), values, np.array([0.4, 0.5, 2.0, 0.45, 0.25]))
     transition, impact = economy.reduced_form()
     quarters = pd.date_range("1995-03-31", periods=120, freq="QE")
     path = np.random.RandomState(2007).randn(len(quarters), 5) * economy.shock_vols @ impact.T
@@ -34,9 +43,7 @@ def template() -> list[Page]:
         "Policy rate": 5 + series[RATE],
         "Exchange rate": 100 * np.exp(series[EXCHANGE] / 100),
     }
-    terms = {
-        name: f"Its terms: {', '.join(own)}, {schema.SHOCK}." for name, own in EQUATIONS.items()
-    }
+    terms = {name: f"Its terms: {', '.join(own)}, {SHOCK}." for name, own in EQUATIONS.items()}
     return [
         guide_page(
             "Monetary policy and the banks",

@@ -1,12 +1,12 @@
 """The sheets of the `monetary` model."""
 
-import pandas as pd
-
 from xl_cca.engine.monetary import DISTANCE, EXCHANGE, GAP, INFLATION, RATE
-from xl_cca.models.blocks import table, table_pages
-from xl_cca.models.charts import distance_chart
-from xl_cca.models.glossary import RATIO
+from xl_cca.errors import Log
+from xl_cca.models.monetary.results import MonetaryResults
 from xl_cca.models.monetary.schema import MonetarySettings
+from xl_cca.models.presentation.blocks import table, table_pages
+from xl_cca.models.presentation.charts import distance_chart
+from xl_cca.models.presentation.labels import RATIO
 from xl_cca.sheets.report import Block, Chart, Charts, Column, Figure, Figures, Line, Page, Text
 
 _LABELS = {
@@ -31,9 +31,8 @@ _LABELS = {
 _POINTS = "Percentage points"
 
 
-def pages(
-    tables: dict[str, pd.DataFrame], doubts: list[str], settings: MonetarySettings
-) -> list[Page]:
+def pages(results: MonetaryResults, settings: MonetarySettings, log: Log) -> list[Page]:
+    tables, doubts = results.tables, results.doubts
     facts, responses = tables["diagnostics"].set_index("name")["value"], tables["responses"]
     root, frontier, blocks = facts["largest_root"], tables["frontier"], list[Block]()
     if root >= 1:

@@ -1,5 +1,7 @@
 """Fits the equations, shocks the banks, and compares policy rules."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -9,15 +11,16 @@ from xl_cca.engine.monetary import (
     GRID,
     INFLATION,
     RATE,
-    TERMS,
-    Economy,
+    SHOCK,
+    Estimate,
+    PolicyModel,
     efficient_rules,
+    fit_equation,
 )
 from xl_cca.errors import Log
-from xl_cca.models.base import Progress, Results
+from xl_cca.models.framework.model import Progress, Results
 from xl_cca.models.monetary.data import MonetaryData
-from xl_cca.models.monetary.pages import pages
-from xl_cca.models.monetary.schema import SHOCK, MonetarySettings
+from xl_cca.models.monetary.schema import MonetarySettings
 
 _EXPECTED = {
     (GAP, "last_real_rate"): (-1, "a higher real rate raises output"),
@@ -27,12 +30,20 @@ _EXPECTED = {
 _FRONTIER = ["on_inflation", "on_gap", "on_distance", "gap_vol", "inflation_vol", "rate_vol"]
 
 
-def compute(data: MonetaryData, settings: MonetarySettings, log: Log, _: Progress) -> Results:
+@dataclass(frozen=True)
+class MonetaryResults(Results):
+    doubts: list[str]
+    """Each sign that goes against theory, in words."""
+
+
+def compute(
+    data: MonetaryData, settings: MonetarySettings, log: Log, _: Progress
+) -> MonetaryResults:
     rows = [row for name in data.equations for row in _equation(data, name)]
     table = pd.DataFrame(rows, columns=["equation", "term", "coefficient", "standard_error"])
     values = {(name, term): value for name, term, value, _ in rows}
     vols = np.array([values.pop((name, SHOCK)) for name in data.equations])
-    economy = Economy(list(data.equations), values, vols)
+    economy = PolicyModel(list(data.equations), values, vols)
     doubts = [text for key, (sign, text) in _EXPECTED.items() if sign * values[key] < 0]
     for doubt in doubts:
         log.warn("", f"In this model {doubt}. Fix that coefficient in a Coefficients sheet.")
@@ -74,24 +85,16 @@ def compute(data: MonetaryData, settings: MonetarySettings, log: Log, _: Progres
             pd.DatetimeIndex(series.index, name="date").normalize()
         ).reset_index(),
     }
-    return Results(tables, pages(tables, doubts, settings))
+    return MonetaryResults(tables, doubts)
 
 
 def _equation(data: MonetaryData, name: str) -> list[tuple[str, str, float, float]]:
-    """Least squares on the terms that are not given, with Newey-West errors."""
-    from statsmodels.regression.linear_model import OLS
-
     terms = data.equations[name]
-    found = {t: (data.given[name, t], np.nan) for t in (*terms, SHOCK) if (name, t) in data.given}
-    if len(data.series):
-        columns = {
-            term: sum(sign * data.series[v].shift(lag) for (v, lag), sign in TERMS[term].items())
-            for term in terms
-        }
-        design = pd.DataFrame(columns).iloc[1:].assign(constant=1.0)
-        fixed = [term for term in terms if term in found]
-        outcome = data.series[name].iloc[1:] - sum(found[t][0] * design[t] for t in fixed)
-        fit = OLS(outcome, design.drop(columns=fixed)).fit(cov_type="HAC", cov_kwds={"maxlags": 4})
-        estimated = {term: (fit.params[term], fit.bse[term]) for term in fit.params.index}
-        found = estimated | {SHOCK: (np.sqrt(fit.scale), np.nan)} | found
-    return [(name, term, *found[term]) for term in (*terms, SHOCK)]
+    given = {term: value for (own, term), value in data.given.items() if own == name}
+    series = {variable: values.to_numpy() for variable, values in data.series.items()}
+    estimates = fit_equation(series, name, terms, given) if len(data.series) else {}
+    estimates |= {term: Estimate(value) for term, value in given.items()}
+    return [
+        (name, term, estimates[term].value, estimates[term].standard_error)
+        for term in (*terms, SHOCK)
+    ]

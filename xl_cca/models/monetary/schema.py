@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from xl_cca.models import options
+from xl_cca.models.inputs import shared_settings as shared
 from xl_cca.sheets.reading.parsers import flag, number
 from xl_cca.sheets.reading.settings import CommonSettings, setting
 from xl_cca.sheets.reading.sheet import Sheet
@@ -22,14 +22,13 @@ BANKS = Sheet(
 )
 COEFFICIENTS = Sheet("Coefficients", "Optional: Equation, Term and Coefficient, to fix any of them")
 SHEETS = [MACRO, BANKS, COEFFICIENTS]
-SHOCK = "shock_vol"
 TABLES = (*("coefficients", "responses", "frontier", "diagnostics", "series"),)
 
 
 @dataclass(frozen=True)
 class MonetarySettings(CommonSettings):
-    start: date | None = options.sample_start()
-    end: date | None = options.sample_end()
+    start: date | None = shared.sample_start()
+    end: date | None = shared.sample_end()
     distance_in_rule: bool = setting(
         True, flag, "Whether the fitted policy rule answers to the banks"
     )
@@ -38,6 +37,6 @@ class MonetarySettings(CommonSettings):
         20, number(2, 200, whole=True), "Quarters over which to follow the shock"
     )
     rate_vol_limit: float = setting(
-        1.5, options.positive, "Other rules may make the rate this many times as volatile"
+        1.5, shared.positive, "Other rules may make the rate this many times as volatile"
     )
-    smoothing: float = setting(1600.0, options.positive, "Smoothing of the Hodrick-Prescott filter")
+    smoothing: float = setting(1600.0, shared.positive, "Smoothing of the Hodrick-Prescott filter")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from xl_cca.engine.monetary import DISTANCE, EQUATIONS, EXCHANGE, GAP, INFLATION, RATE
+from xl_cca.engine.monetary import DISTANCE, EQUATIONS, EXCHANGE, GAP, INFLATION, RATE, trend_gap
 from xl_cca.errors import Log, refuse
 from xl_cca.models.monetary.schema import BANKS, MACRO, MonetarySettings
 from xl_cca.sheets.cells import listed
@@ -17,71 +17,78 @@ _COLUMNS = {
 _LEAST_QUARTERS = 20
 
 
+class _Macro:
+    """The Macro sheet's columns, as means by quarter."""
+
+    def __init__(
+        self, panel: Panel, first: pd.Period, settings: MonetarySettings, log: Log
+    ) -> None:
+        self.panel, self.first, self.settings, self.log = panel, first, settings, log
+        self.used: list[str | None] = []
+
+    def column(self, *labels: str) -> pd.Series | None:
+        self.used.append(name := self.panel.find(*labels))
+        return None if name is None else _quarterly(self.panel.values[name], self.settings)
+
+    def required(self, variable: str, *labels: str) -> pd.Series:
+        if (values := self.column(*labels)) is None:
+            message = f"it has no column for {variable.replace('_', ' ')}. {MACRO.holds}."
+            raise refuse(self.panel.sheet, message)
+        return values
+
+    def gap(self, levels: pd.Series) -> pd.Series:
+        # The trend uses all the history that joins up with the sample.
+        breaks = levels.index[1:][np.diff(levels.index.asi8) > 1]
+        early = breaks[breaks <= self.first]
+        levels = levels.loc[early[-1] if len(early) else None :]
+        _refuse_gaps(levels.to_frame(), self.panel.sheet)
+        if len(levels) < _LEAST_QUARTERS or (levels <= 0).any():
+            raise refuse(
+                self.panel.headings[levels.name].where,
+                f"{levels.name} needs {_LEAST_QUARTERS} or more levels, all above 0.",
+            )
+        message = f"{levels.name} became a gap from its Hodrick-Prescott trend."
+        self.log.note(self.panel.sheet, message)
+        return pd.Series(trend_gap(levels.to_numpy(), self.settings.smoothing), levels.index)
+
+    def in_percent(self) -> dict[str, pd.Series]:
+        """The output gap is as given, or else from real GDP, or else from its growth."""
+        series = {name: self.required(name, *labels) for name, labels in _COLUMNS.items()}
+        gap = self.column("Output gap")
+        gdp = self.column("Real GDP", "GDP") if gap is None else None
+        if gdp is None:
+            series[GAP] = (
+                self.required(GAP, "Real GDP growth", "GDP growth") if gap is None else gap
+            )
+        scale = _to_percent([x.loc[self.first :] for x in series.values()], self.panel, self.log)
+        series = {name: scale * values for name, values in series.items()}
+        if gdp is not None:
+            series[GAP] = self.gap(gdp)
+        elif gap is None:
+            series[GAP] = self.gap(((1 + series[GAP] / 100) ** 0.25).cumprod())
+        if (exchange := self.column("Exchange rate", "Real exchange rate")) is not None:
+            series[EXCHANGE] = self.gap(exchange)
+        else:
+            self.log.note(
+                self.panel.sheet, "it has no Exchange rate, so that equation is left out."
+            )
+        if spare := [name for name in self.panel.names if name not in self.used]:
+            self.log.note(self.panel.sheet, f"these columns were not used: {listed(spare, 30)}.")
+        return series
+
+
+def _quarterly(values: pd.Series, settings: MonetarySettings) -> pd.Series:
+    values = values.loc[: settings.end and str(settings.end)].dropna()
+    return values.groupby(values.index.to_period("Q")).mean()
+
+
 def read_series(inputs: Inputs, settings: MonetarySettings) -> pd.DataFrame:
     inputs.require(BANKS)
     macro, banks, log = inputs.required_panel(MACRO), inputs.required_panel(BANKS), inputs.log
-    start, end = (one and str(one) for one in (settings.start, settings.end))
-
+    start = settings.start and str(settings.start)
     first = pd.Period(start or banks.values.index[0], "Q")
-
-    used: list[str | None] = []
-
-    def quarterly(values: pd.Series) -> pd.Series:
-        values = values.loc[:end].dropna()
-        return values.groupby(values.index.to_period("Q")).mean()
-
-    def column(*labels: str) -> pd.Series | None:
-        used.append(name := macro.find(*labels))
-        return None if name is None else quarterly(macro.values[name])
-
-    def cycle(levels: pd.Series) -> pd.Series:
-        from statsmodels.tsa.filters.hp_filter import hpfilter
-
-        # The trend uses all the history that joins up with the sample.
-        breaks = levels.index[1:][np.diff(levels.index.asi8) > 1]
-        early = breaks[breaks <= first]
-        levels = levels.loc[early[-1] if len(early) else None :]
-        _refuse_gaps(levels.to_frame(), macro.sheet)
-        if len(levels) < _LEAST_QUARTERS or (levels <= 0).any():
-            raise refuse(
-                macro.headings[levels.name].where,
-                f"{levels.name} needs {_LEAST_QUARTERS} or more levels, all above 0.",
-            )
-        log.note(macro.sheet, f"{levels.name} became a gap from its Hodrick-Prescott trend.")
-        return hpfilter(100 * np.log(levels), settings.smoothing)[0]
-
-    found = {name: column(*labels) for name, labels in _COLUMNS.items()}
-    gap, gdp, growth = (
-        column("Output gap"),
-        column("Real GDP", "GDP"),
-        column("Real GDP growth", "GDP growth"),
-    )
-    for name, values in (
-        *found.items(),
-        (GAP, next((s for s in (gap, gdp, growth) if s is not None), None)),
-    ):
-        if values is None:
-            raise refuse(
-                macro.sheet, f"it has no column for {name.replace('_', ' ')}. {MACRO.holds}."
-            )
-    rates = {name: values for name, values in found.items() if values is not None}
-    activity = gap if gap is not None else growth if gdp is None else None
-    in_percent = [*rates.values(), *([] if activity is None else [activity])]
-    scale = _to_percent([values.loc[first:] for values in in_percent], macro, log)
-    series = {name: scale * values for name, values in rates.items()}
-    if gap is not None:
-        series[GAP] = scale * gap
-    elif gdp is not None:
-        series[GAP] = cycle(gdp)
-    elif growth is not None:
-        series[GAP] = cycle(((1 + scale * growth / 100) ** 0.25).cumprod())
-    if (exchange := column("Exchange rate", "Real exchange rate")) is not None:
-        series[EXCHANGE] = cycle(exchange)
-    else:
-        log.note(macro.sheet, "it has no Exchange rate, so that equation is left out.")
-    if spare := [name for name in macro.names if name not in used]:
-        log.note(macro.sheet, f"these columns were not used: {listed(spare, 30)}.")
-    series[DISTANCE] = quarterly(_distance(banks, log))
+    series = _Macro(macro, first, settings, log).in_percent()
+    series[DISTANCE] = _quarterly(_distance(banks, log), settings)
     frame = pd.DataFrame({name: series[name] for name in EQUATIONS if name in series}).sort_index()
     shared = frame.loc[start:].dropna().index
     if len(shared) < _LEAST_QUARTERS:

@@ -1,12 +1,14 @@
 """The covariance of the random shocks: given, estimated or assumed."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.correlation import covariance_fault
 from xl_cca.engine.volatility import frequency_of
-from xl_cca.errors import refuse
+from xl_cca.errors import Log, refuse
 from xl_cca.models.sectors import schema
 from xl_cca.models.sectors.network import Sectors
 from xl_cca.models.sectors.schema import SectorSettings
@@ -26,30 +28,47 @@ def _usual_vol(sectors: Sectors, hits: list[Hit]) -> float:
     return float(np.average(network.equity_vol[owners], weights=network.equity[owners]))
 
 
-def read_covariances(
-    dates: list[Sectors],
-    dimensions: dict[str, list[Hit]],
-    vols: dict[str, float],
-    inputs: Inputs,
-    settings: SectorSettings,
-) -> list[Floats]:
-    names = list(dimensions)
+@dataclass(frozen=True)
+class ShockSizes:
+    """What the user says of the random shocks. The first of these that is there decides."""
+
+    covariance: Floats | None
+    history: pd.DataFrame | None
+    vols: dict[str, float]
+    """By the key of a dimension's name."""
+
+
+def read_shock_sizes(inputs: Inputs, names: list[str], vols: dict[str, float]) -> ShockSizes:
     if (given := read_square(inputs, schema.COVARIANCE, ["dimension"], names)) is not None:
         if fault := covariance_fault(given.to_numpy()):
             raise refuse(schema.COVARIANCE.name, f"this is not a covariance matrix: {fault}.")
-        return [given.to_numpy()] * len(dates)
+        return ShockSizes(given.to_numpy(), None, vols)
     if panel := inputs.panel(schema.HISTORY):
         if absent := [name for name in names if not panel.find(name)]:
             raise refuse(panel.sheet, f"it has no column for {listed(absent)}.")
-        history = panel.values[[panel.find(name) for name in names]].dropna()
-        return [_estimated(history, sectors, settings) for sectors in dates]
-    inputs.log.note(
+        return ShockSizes(None, panel.values[[panel.find(name) for name in names]].dropna(), vols)
+    return ShockSizes(None, None, vols)
+
+
+def covariances(
+    dates: list[Sectors],
+    dimensions: dict[str, list[Hit]],
+    sizes: ShockSizes,
+    settings: SectorSettings,
+    log: Log,
+) -> list[Floats]:
+    names, vols = list(dimensions), sizes.vols
+    if sizes.covariance is not None:
+        return [sizes.covariance] * len(dates)
+    if sizes.history is not None:
+        return [_estimated(sizes.history, sectors, settings) for sectors in dates]
+    log.note(
         "",
         f"The shocks have a correlation of {settings.shock_correlation:g}. Where no volatility is "
         "given, "
         f"it is the sector's own for equity, and {_ASSUMED_LOSS_VOL:.0%} for liabilities.",
     )
-    found = []
+    estimates = []
     for sectors in dates:
         usual = [_usual_vol(sectors, hits) for hits in dimensions.values()]
         spread = (
@@ -57,10 +76,10 @@ def read_covariances(
             .fillna(pd.Series(usual))
             .to_numpy()
         )
-        found.append(
+        estimates.append(
             np.outer(spread, spread) * np.where(np.eye(len(names)), 1.0, settings.shock_correlation)
         )
-    return found
+    return estimates
 
 
 def _estimated(history: pd.DataFrame, sectors: Sectors, settings: SectorSettings) -> Floats:

@@ -4,45 +4,40 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xl_cca.engine.arrays import Floats
+from xl_cca import ranges
 from xl_cca.models.sectors import schema
-from xl_cca.models.sectors.accounts import read_accounts, refuse_other_dates
-from xl_cca.models.sectors.covariances import read_covariances
-from xl_cca.models.sectors.network import Sectors, build_sectors, read_inputs
+from xl_cca.models.sectors.covariances import ShockSizes, read_shock_sizes
+from xl_cca.models.sectors.described import Described, read_described
 from xl_cca.models.sectors.schema import SectorSettings
-from xl_cca.models.sectors.shocks import ASSUMED_MORTGAGES, Hit, read_cases, usual_dimensions
+from xl_cca.models.sectors.shocks import ASSUMED_MORTGAGES, Hit, read_hits, usual_dimensions
 from xl_cca.sheets.cells import listed, name_key
 from xl_cca.sheets.reading.inputs import Inputs
 
 
 @dataclass(frozen=True)
 class SectorData:
-    dates: list[Sectors]
+    dates: list[Described]
     dimensions: dict[str, list[Hit]]
-    covariances: list[Floats]
+    sizes: ShockSizes
     shocks: dict[str, list[Hit]]
 
 
 def read_sectors(inputs: Inputs, settings: SectorSettings) -> SectorData:
-    every, records = read_accounts(inputs), read_inputs(inputs)
-    refuse_other_dates(records, [accounts.day for accounts in every])
-    inputs.log.stop_on_errors()
-    dates = [build_sectors(accounts, records, inputs, settings) for accounts in every]
-    inputs.log.stop_on_errors()
+    dates = read_described(inputs)
     last = dates[-1]
     roles = (f"{name}: {role}" for name, role in zip(last.names, last.roles, strict=True))
     inputs.log.note("", f"Roles. {listed(roles, 30)}.")
     named = any(one.mortgage for one in last.accounts.instruments.values())
-    if not named and np.isnan(last.mortgages[np.array(last.roles) == "households"]).any():
+    if not named and np.isnan(last.given["mortgages"][np.array(last.roles) == "households"]).any():
         inputs.log.note(
             "",
             f"Mortgages are taken as {ASSUMED_MORTGAGES:.0%} of the banks' loans to households.",
         )
 
     rows = inputs.records(schema.DIMENSIONS, ("dimension", "sector", "on", "volatility"))
-    dimensions = read_cases(rows, "dimension", last) or usual_dimensions(last)
+    dimensions = read_hits(rows, "dimension", last) or usual_dimensions(last)
     vols = {
-        name_key(r.text("dimension")): r.bounded("volatility", 0, 10, np.nan)
+        name_key(r.text("dimension")): r.bounded("volatility", ranges.VOLATILITY, np.nan)
         for r in reversed(rows)
         if r.text("volatility")
     }
@@ -60,6 +55,6 @@ def read_sectors(inputs: Inputs, settings: SectorSettings) -> SectorData:
     return SectorData(
         dates,
         dimensions,
-        read_covariances(dates, dimensions, vols, inputs, settings),
-        read_cases(rows, "scenario", last) or usual,
+        read_shock_sizes(inputs, list(dimensions), vols),
+        read_hits(rows, "scenario", last) or usual,
     )

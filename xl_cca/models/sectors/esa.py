@@ -59,10 +59,10 @@ _SIDES = {
 
 def codes_in(name: str) -> list[str]:
     """S122 and S123 from S122_S123, and F42 from AF.42 Long-term loans."""
-    found = _CODES.match(name.strip())
-    if not found or not (any(map(str.isdecimal, found[0])) or name.strip() in ("F", "AF")):
+    match = _CODES.match(name.strip())
+    if not match or not (any(map(str.isdecimal, match[0])) or name.strip() in ("F", "AF")):
         return []
-    return [code.replace(".", "").removeprefix("A") for code in re.split("[_+]", found[0])]
+    return [code.replace(".", "").removeprefix("A") for code in re.split("[_+]", match[0])]
 
 
 def meaning(name: str, table: dict[str, str]) -> str | None:

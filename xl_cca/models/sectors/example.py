@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from xl_cca.models.glossary import DATE
+from xl_cca.models.framework.template import guide_page, input_page, rows_page, settings_page
+from xl_cca.models.presentation.labels import DATE
 from xl_cca.models.sectors import schema
-from xl_cca.models.template import guide_page, input_page, rows_page, settings_page
 from xl_cca.sheets.report import Page
 
 _SECTORS = [

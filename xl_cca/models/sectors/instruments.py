@@ -45,7 +45,7 @@ def read_instruments(inputs: Inputs, names: list[str]) -> dict[str, Instrument]:
         name = known_name(record, "instrument", names, "instrument")
         if (kind := known_name(record, "kind", KIND_NAMES, "kind")) and name:
             described[name] = kind
-    found = {name: Instrument.named(words) for name, words in described.items()}
-    kinds = listed((f"{name}: {one.kind}" for name, one in found.items()), 40)
+    instruments = {name: Instrument.named(words) for name, words in described.items()}
+    kinds = listed((f"{name}: {one.kind}" for name, one in instruments.items()), 40)
     inputs.log.note("", f"Instruments. {kinds}. An '{KINDS.name}' sheet can change these.")
-    return found
+    return instruments

@@ -1,33 +1,19 @@
 """One date's sectors, with their barriers and their claims on one another."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from xl_cca.engine.arrays import Floats
 from xl_cca.engine.economy.claims import Claims
 from xl_cca.engine.economy.propagation import Network
-from xl_cca.models.sectors import schema
+from xl_cca.errors import Log
 from xl_cca.models.sectors.accounts import Accounts
-from xl_cca.models.sectors.roles import OWNERLESS, ROLES, role_of
+from xl_cca.models.sectors.described import Described
+from xl_cca.models.sectors.matrices import fit_matrices
+from xl_cca.models.sectors.roles import OWNERLESS, ROLES
 from xl_cca.models.sectors.schema import SectorSettings
 from xl_cca.models.sectors.valuation import Valuation
-from xl_cca.sheets.reading.inputs import Inputs
-from xl_cca.sheets.reading.matrices import known_name
-from xl_cca.sheets.reading.numbers import is_missing
-from xl_cca.sheets.reading.records import Record
-
-_LIMITS = {
-    **dict.fromkeys(
-        ("equity", "real estate", "mortgages", "expenditure", "mandatory expenditure", "imports"),
-        (0, math.inf),
-    ),
-    "savings": (-math.inf, math.inf),
-    "equity vol": (0.001, 10),
-    **dict.fromkeys(("yield", "yield vol", "lowest yield"), (0, 1)),
-}
 
 
 @dataclass(frozen=True)
@@ -47,19 +33,13 @@ class Sectors:
         return list(self.accounts.assets.index)
 
 
-def read_inputs(inputs: Inputs) -> list[Record]:
-    return inputs.records(schema.INPUTS, ("sector", "date", "role", *_LIMITS))
-
-
-def build_sectors(
-    accounts: Accounts, records: list[Record], inputs: Inputs, settings: SectorSettings
-) -> Sectors:
-    names = list(accounts.assets.index)
-    given, roles = _given(accounts, records, names)
+def build_sectors(described: Described, settings: SectorSettings, log: Log) -> Sectors:
+    accounts, given, roles = described.accounts, described.given, described.roles
+    names = described.names
     is_role = {role: np.array([own == role for own in roles]) for role in ROLES}
-    matrices = accounts.matrices(inputs, _usual_cells(accounts, is_role))
-    inputs.log.stop_on_errors()
-    valuation = Valuation(accounts, inputs, settings)
+    matrices = fit_matrices(accounts, _usual_cells(accounts, is_role), log)
+    log.stop_on_errors()
+    valuation = Valuation(accounts, settings, log)
     equity, vol, senior = np.array(
         [valuation.of(name, role, given.loc[name]) for name, role in zip(names, roles, strict=True)]
     ).T
@@ -89,24 +69,6 @@ def build_sectors(
         equity, vol, faces, claims, settings.rate, settings.horizon, settings.debt_channel
     )
     return Sectors(accounts, roles, matrices, weights, given["mortgages"].to_numpy(), network)
-
-
-def _given(
-    accounts: Accounts, records: list[Record], names: list[str]
-) -> tuple[pd.DataFrame, list[str]]:
-    """A row with no date serves for every date, and one with the date wins over it."""
-    given = pd.DataFrame(np.nan, names, list(_LIMITS))
-    roles = {name: role_of(name) for name in names}
-    for record in sorted(records, key=lambda record: not is_missing(record.cell("date"))):
-        if (name := known_name(record, "sector", names, "sector")) and record.date("date") in (
-            None,
-            accounts.day,
-        ):
-            if record.text("role"):
-                roles[name] = known_name(record, "role", list(ROLES), "role") or roles[name]
-            for column in (column for column in _LIMITS if not is_missing(record.cell(column))):
-                given.loc[name, column] = record.bounded(column, *_LIMITS[column])
-    return given, list(roles.values())
 
 
 def _usual_cells(accounts: Accounts, is_role: dict[str, np.ndarray]) -> dict[str, Floats]:

@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from xl_cca.models.blocks import filled_columns, table, table_pages, wide_table
-from xl_cca.models.glossary import PERCENT, SHARE
-from xl_cca.models.phrases import amounts_note, scope_text, unit_of
+from xl_cca.errors import Log
+from xl_cca.models.analysis.phrases import amounts_note, scope_text, unit_of
+from xl_cca.models.framework.model import Results
+from xl_cca.models.presentation.blocks import filled_columns, table, table_pages, wide_table
+from xl_cca.models.presentation.labels import PERCENT, SHARE
 from xl_cca.models.sectors.schema import SectorSettings
-from xl_cca.sheets.layout.theme import amount_format
+from xl_cca.sheets.formats import amount_format
 from xl_cca.sheets.report import (
     AMOUNT,
     Block,
@@ -43,7 +45,8 @@ _NO_FRONTIER = "An empty frontier: even a total loss is absorbed."
 _MOST_ROUNDS_CHARTED = 25
 
 
-def pages(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[Page]:
+def pages(results: Results, settings: SectorSettings, log: Log) -> list[Page]:
+    tables = results.tables
     unit, day = amounts_note(settings), tables["indicator"]["date"].iloc[-1]
     subtitle = f"{scope_text(day, settings.horizon)} {unit}"
     matrices, amount = [], amount_format(tables["who_to_whom"]["amount"])
@@ -132,7 +135,9 @@ def _summary(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[
         ),
         table("Balance sheets", _latest(tables["balance_sheets"])),
     ]
-    return blocks + [table("The indicator", indicator, "", _LABELS)] * (len(indicator) > 1)
+    if len(indicator) > 1:
+        blocks.append(table("The indicator", indicator, "", _LABELS))
+    return blocks
 
 
 def _charts(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[Chart]:

@@ -9,10 +9,9 @@ from xl_cca.engine.correlation import square_root
 from xl_cca.engine.economy.propagation import SURVIVES, UNDECIDED, absorb, frontier
 from xl_cca.engine.merton import balance_sheet
 from xl_cca.errors import Log
-from xl_cca.models.base import Progress, Results
-from xl_cca.models.sectors.data import SectorData
+from xl_cca.models.framework.model import Progress, Results
+from xl_cca.models.sectors.calibration import Networks
 from xl_cca.models.sectors.network import Sectors
-from xl_cca.models.sectors.pages import pages
 from xl_cca.models.sectors.schema import SectorSettings
 from xl_cca.models.sectors.shocks import effects
 from xl_cca.sheets.cells import name_key
@@ -20,7 +19,7 @@ from xl_cca.sheets.cells import name_key
 _RAYS = 13
 
 
-def compute(data: SectorData, settings: SectorSettings, log: Log, progress: Progress) -> Results:
+def compute(data: Networks, settings: SectorSettings, log: Log, progress: Progress) -> Results:
     names = list(data.dimensions)
     normal = np.random.default_rng(settings.seed).standard_normal((settings.draws, len(names)))
     indicator, failures = [], []
@@ -63,10 +62,10 @@ def compute(data: SectorData, settings: SectorSettings, log: Log, progress: Prog
         "who_to_whom": _who_to_whom(last),
         **_shock_tables(data),
     }
-    return Results(tables, pages(tables, settings))
+    return Results(tables)
 
 
-def _plane(data: SectorData, edges: Floats, settings: SectorSettings) -> pd.DataFrame:
+def _plane(data: Networks, edges: Floats, settings: SectorSettings) -> pd.DataFrame:
     """The frontier along rays through the plane of two dimensions."""
     names, sectors = list(data.dimensions), data.dates[-1]
     if len(names) < 2:
@@ -111,7 +110,7 @@ def _who_to_whom(sectors: Sectors) -> pd.DataFrame:
     return pd.DataFrame({"amount": np.ravel(list(sectors.matrices.values()))}, index).reset_index()
 
 
-def _shock_tables(data: SectorData) -> dict[str, pd.DataFrame]:
+def _shock_tables(data: Networks) -> dict[str, pd.DataFrame]:
     """The equity channel is what the same rounds would cost with no debt channel."""
     sectors = data.dates[-1]
     network, count = sectors.network, len(sectors.names)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from xl_cca.models import options
+from xl_cca.models.inputs import shared_settings as shared
 from xl_cca.sheets.reading.parsers import flag, names, number
 from xl_cca.sheets.reading.settings import CommonSettings, setting
 from xl_cca.sheets.reading.sheet import Sheet
@@ -58,18 +58,18 @@ TABLES = (
 
 @dataclass(frozen=True)
 class SectorSettings(CommonSettings):
-    rate: float = options.rate(0.03)
-    horizon: float = options.horizon()
-    long_share: float = options.long_share()
+    rate: float = shared.rate(0.03)
+    horizon: float = shared.horizon()
+    long_share: float = shared.long_share()
     growth: float = setting(
         0.02, number(0, 0.5), "Yearly growth of savings, imports and mandatory spending"
     )
     share_vol: float = setting(
-        0.2, options.volatility, "Volatility of the shares that households hold"
+        0.2, shared.volatility, "Volatility of the shares that households hold"
     )
-    bond_vol: float = setting(0.05, options.volatility, "Volatility of households' bonds and loans")
+    bond_vol: float = setting(0.05, shared.volatility, "Volatility of households' bonds and loans")
     real_estate_vol: float = setting(
-        0.05, options.volatility, "Volatility of households' real estate"
+        0.05, shared.volatility, "Volatility of households' real estate"
     )
     debt_channel: bool = setting(True, flag, "Whether changes in puts are passed to creditors")
     shock_correlation: float = setting(
@@ -81,5 +81,5 @@ class SectorSettings(CommonSettings):
     frontier: tuple[str, ...] = setting(
         (), names, "Two dimensions to chart. Default: the two nearest collapse"
     )
-    draws: int = options.draws(20_000)
-    seed: int = options.seed()
+    draws: int = shared.draws(20_000)
+    seed: int = shared.seed()

@@ -6,7 +6,9 @@ import numpy as np
 
 from xl_cca.engine.arrays import Floats
 from xl_cca.engine.economy.propagation import Dimensions
+from xl_cca.models.sectors.described import Described
 from xl_cca.models.sectors.network import Sectors
+from xl_cca.ranges import Range
 from xl_cca.sheets.cells import Spellings
 from xl_cca.sheets.reading.matrices import known_name
 from xl_cca.sheets.reading.records import Record
@@ -34,20 +36,20 @@ class Hit:
 def effects(sectors: Sectors, cases: dict[str, list[Hit]]) -> Dimensions:
     """A loss on liabilities falls on their holders, and the issuer owes that much less."""
     network = sectors.network
-    found = Dimensions(
+    dimensions = Dimensions(
         np.zeros((len(cases), network.equity.size)), np.zeros((len(cases), *network.faces.shape))
     )
     for row, hits in enumerate(cases.values()):
         for hit in hits:
             if hit.on == EQUITY:
-                found.losses[row, hit.sector] += hit.size * network.equity[hit.sector]
+                dimensions.losses[row, hit.sector] += hit.size * network.equity[hit.sector]
                 continue
             for name, amounts in _exposures(sectors, hit).items():
-                found.losses[row] += hit.size * amounts
-                found.relief[row, hit.sector] += (
+                dimensions.losses[row] += hit.size * amounts
+                dimensions.relief[row, hit.sector] += (
                     hit.size * amounts @ sectors.weights[name][:, hit.sector]
                 )
-    return found
+    return dimensions
 
 
 def _exposures(sectors: Sectors, hit: Hit) -> dict[str, Floats]:
@@ -59,13 +61,17 @@ def _exposures(sectors: Sectors, hit: Hit) -> dict[str, Floats]:
     }
     banks, instruments = np.array(sectors.roles) == "banks", sectors.accounts.instruments
     named = [name for name in owed if instruments[name].mortgage]
-    loans = {
-        name: amounts * (name in named if named else banks * instruments[name].loan)
-        for name, amounts in owed.items()
-    }
+    loans = {}
+    for name, amounts in owed.items():
+        counted = name in named if named else banks & instruments[name].loan
+        loans[name] = np.where(counted, amounts, 0.0)
     total, given = sum(amounts.sum() for amounts in loans.values()), sectors.mortgages[hit.sector]
-    usual = ASSUMED_MORTGAGES * (sectors.roles[hit.sector] == "households")
-    share = 1.0 if named else usual if np.isnan(given) else min(given / max(total, 1e-300), 1.0)
+    if named:
+        share = 1.0
+    elif np.isnan(given):
+        share = ASSUMED_MORTGAGES if sectors.roles[hit.sector] == "households" else 0.0
+    else:
+        share = min(given / max(total, 1e-300), 1.0)
     if hit.on == MORTGAGES:
         return {name: share * amounts for name, amounts in loans.items()}
     if hit.on == LIABILITIES:
@@ -73,14 +79,18 @@ def _exposures(sectors: Sectors, hit: Hit) -> dict[str, Floats]:
     return {hit.on: owed[hit.on]}
 
 
-def read_cases(records: list[Record], column: str, sectors: Sectors) -> dict[str, list[Hit]]:
+def read_hits(records: list[Record], column: str, sectors: Described) -> dict[str, list[Hit]]:
     cases: dict[str, list[Hit]] = {}
     spellings = Spellings()
     targets = [
         EQUITY,
         LIABILITIES,
         MORTGAGES,
-        *(name for name, w in sectors.weights.items() if w.any()),
+        *(
+            name
+            for name, one in sectors.accounts.instruments.items()
+            if one.kind not in ("shares", "gold")
+        ),
     ]
     for record in records:
         name = spellings.of(record.text(column))
@@ -89,15 +99,15 @@ def read_cases(records: list[Record], column: str, sectors: Sectors) -> dict[str
             known_name(record, "on", targets, "target"),
         )
         if sector and on:
-            size = record.bounded("size", -1, 1) if column == "scenario" else 1.0
+            size = record.bounded("size", Range(-1, 1)) if column == "scenario" else 1.0
             cases.setdefault(name, []).append(Hit(sectors.names.index(sector), on, size))
     return cases
 
 
-def usual_dimensions(sectors: Sectors) -> dict[str, list[Hit]]:
-    found = {
+def usual_dimensions(sectors: Described) -> dict[str, list[Hit]]:
+    lookups = {
         name: [Hit(i, on) for i, role in enumerate(sectors.roles) if role in roles]
         for name, (roles, on) in _USUAL_DIMENSIONS.items()
     }
     own = {f"Equity of {name}": [Hit(i, EQUITY)] for i, name in enumerate(sectors.names)}
-    return {name: hits for name, hits in found.items() if hits} or own
+    return {name: hits for name, hits in lookups.items() if hits} or own

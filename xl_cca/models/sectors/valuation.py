@@ -1,32 +1,38 @@
 """Each sector's equity and its volatility, as in section 3.3 of the paper."""
 
 import math
-from functools import partial
+from dataclasses import astuple
 
 import numpy as np
 import pandas as pd
 
-from xl_cca.engine.economy.sector_equity import discretionary_buffer, perpetuity, yield_risk
+from xl_cca.engine.economy.sector_equity import (
+    Future,
+    Yields,
+    future_buffer,
+    future_flow,
+    household_risk,
+)
+from xl_cca.errors import Log
 from xl_cca.models.sectors import schema
 from xl_cca.models.sectors.accounts import Accounts
 from xl_cca.models.sectors.roles import OWNERLESS, ROLES
 from xl_cca.models.sectors.schema import SectorSettings
 from xl_cca.sheets.cells import listed
-from xl_cca.sheets.reading.inputs import Inputs
 
 _ASSUMED_CUSHION = 0.25  # Of liabilities, for a sector whose net worth alone would be negative.
 
 
 class Valuation:
-    def __init__(self, accounts: Accounts, inputs: Inputs, settings: SectorSettings) -> None:
-        self.accounts, self.log, self.settings = accounts, inputs.log, settings
+    def __init__(self, accounts: Accounts, settings: SectorSettings, log: Log) -> None:
+        self.accounts, self.log, self.settings = accounts, log, settings
         self.assumed: list[str] = []
 
     def of(self, name: str, role: str, given: pd.Series) -> tuple[float, float, float]:
         """Equity, its volatility, and any senior claim that is not in the accounts."""
         assets, liabilities = self.accounts.assets.loc[name], self.accounts.liabilities.loc[name]
         kinds = assets.index.map(self.accounts.kind)
-        future, risk, senior = self._future(name, role, given)
+        future, risk, senior = astuple(self._future(name, role, given))
         equity = (
             assets.sum() - liabilities.sum() + future
             if role in OWNERLESS
@@ -36,8 +42,8 @@ class Valuation:
             homes = np.nan_to_num(given["real estate"])
             bonds = assets[kinds.isin(["long debt", "short debt"])].sum()
             vols = self.settings.share_vol, self.settings.bond_vol, self.settings.real_estate_vol
-            parts = np.multiply([assets[kinds == "shares"].sum(), bonds, homes], vols)
-            equity, risk = equity + homes, math.hypot(np.nan_to_num(risk), *parts)
+            holdings = assets[kinds == "shares"].sum(), bonds, homes
+            equity, risk = equity + homes, household_risk(risk, holdings, vols)
             if given[["equity", "real estate"]].isna().all():
                 self.assumed.append(f"{name} have no real estate")
         equity = equity if math.isnan(given["equity"]) else given["equity"]
@@ -56,11 +62,10 @@ class Valuation:
             self.assumed.append(f"{name}'s equity volatility is {vol:.0%}")
         return equity, vol, senior
 
-    def _future(self, name: str, role: str, given: pd.Series) -> tuple[float, float, float]:
-        """The present value of future flows, its standard deviation, and mandatory spending's."""
+    def _future(self, name: str, role: str, given: pd.Series) -> Future:
         flow = given[{"households": "savings", "abroad": "imports"}.get(role, "expenditure")]
         if role not in OWNERLESS or math.isnan(flow):
-            return 0.0, math.nan, 0.0
+            return Future(0.0, math.nan)
         growth, rate = self.settings.growth, given["yield"]
         mandatory = given["mandatory expenditure"] if role == "government" else 0.0
         lowest = np.nan_to_num(given["lowest yield"], nan=(growth + rate) / 2)
@@ -71,18 +76,11 @@ class Valuation:
                 else "a Yield and a Lowest yield above `growth`"
             )
             self.log.error(schema.INPUTS.name, f"{name} needs {needs}.")
-            return math.nan, math.nan, 0.0
-        value = (
-            partial(discretionary_buffer, flow, mandatory, growth)
-            if role == "government"
-            else partial(perpetuity, flow, growth)
-        )
-        risk = (
-            yield_risk(value, rate, given["yield vol"], lowest)
-            if given["yield vol"] > 0
-            else math.nan
-        )
-        return float(value(rate)), risk, float(perpetuity(mandatory, growth, rate))
+            return Future(math.nan, math.nan)
+        yields = Yields(rate, given["yield vol"], lowest)
+        if role == "government":
+            return future_buffer(flow, mandatory, growth, yields)
+        return future_flow(flow, growth, yields)
 
     def warn(self) -> None:
         if self.assumed:

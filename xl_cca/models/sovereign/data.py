@@ -5,11 +5,13 @@ from functools import partial
 
 import pandas as pd
 
+from xl_cca import ranges
 from xl_cca.engine.sovereign.liabilities import scheduled_barrier
-from xl_cca.models.periods import chosen_dates
-from xl_cca.models.rates import rate_series
+from xl_cca.models.inputs.periods import chosen_dates
+from xl_cca.models.inputs.rates import rate_series
+from xl_cca.models.inputs.spreads import check_spreads
 from xl_cca.models.sovereign.schema import BARRIER, CURVE, PAYMENTS, SovereignSettings
-from xl_cca.models.spreads import check_spreads
+from xl_cca.ranges import Range
 from xl_cca.sheets.cells import listed
 from xl_cca.sheets.reading.alignment import as_of
 from xl_cca.sheets.reading.grid import Pick
@@ -80,8 +82,10 @@ def _barrier(inputs: Inputs, settings: SovereignSettings, rate: pd.Series) -> pd
     if panel := inputs.panel(BARRIER):
         if len(panel.names) > 1:
             inputs.log.error(panel.sheet, "it has several columns of numbers. Keep one.")
-        if found := panel.first(panel.values <= 0):
-            inputs.log.error(found[0], "a barrier must be above 0. Correct it, or clear the cell.")
+        if culprit := panel.first(panel.values <= 0):
+            inputs.log.error(
+                culprit[0], "a barrier must be above 0. Correct it, or clear the cell."
+            )
         series = as_of(panel.values, rate.index).iloc[:, 0]
         if series.isna().any():
             inputs.log.warn(
@@ -101,11 +105,12 @@ def _barrier(inputs: Inputs, settings: SovereignSettings, rate: pd.Series) -> pd
             due = float("nan")
         if not 0 <= due <= 200:
             day = record.date("years")
-            due = (day - today).days / 365.25 if day else record.bounded("years", 0, 200)
+            due = (day - today).days / 365.25 if day else record.bounded("years", Range(0, 200))
         if due >= 0:
             years.append(due)
             payments.append(
-                record.bounded("principal", 0, default=0) + record.bounded("interest", 0, default=0)
+                record.bounded("principal", ranges.NOT_NEGATIVE, 0)
+                + record.bounded("interest", ranges.NOT_NEGATIVE, 0)
             )
         else:
             inputs.log.note(record.where("years"), "this payment is in the past, and was left out.")

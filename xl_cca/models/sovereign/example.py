@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from xl_cca.models.framework.template import guide_page, panel_page, settings_page
 from xl_cca.models.sovereign.schema import CURVE, SHEETS, SovereignSettings
-from xl_cca.models.template import guide_page, panel_page, settings_page
 from xl_cca.sheets.report import Page
 
 _TERMS = {

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from xl_cca.models.blocks import amount_figure, table, table_page, wide_table
-from xl_cca.models.charts import distance_chart, spread_lines
-from xl_cca.models.glossary import BP, PERCENT, RATIO
-from xl_cca.models.phrases import amounts_note, scope_text, unit_of
-from xl_cca.models.sovereign.data import SovereignData
+from xl_cca.errors import Log
+from xl_cca.models.analysis.phrases import amounts_note, scope_text, unit_of
+from xl_cca.models.presentation.blocks import amount_figure, table, table_page, wide_table
+from xl_cca.models.presentation.charts import distance_chart, spread_lines
+from xl_cca.models.presentation.labels import BP, PERCENT, RATIO
+from xl_cca.models.sovereign.results import SovereignResults
 from xl_cca.models.sovereign.schema import SovereignSettings
 from xl_cca.sheets.report import Block, Chart, Charts, Column, Figure, Figures, Line, Page, Text
 
@@ -20,12 +21,8 @@ _COLUMNS = {
 _MOST_TENORS_SHOWN = 5
 
 
-def pages(
-    tables: dict[str, pd.DataFrame],
-    data: SovereignData,
-    model: pd.DataFrame,
-    settings: SovereignSettings,
-) -> list[Page]:
+def pages(results: SovereignResults, settings: SovereignSettings, log: Log) -> list[Page]:
+    tables, data, model = results.tables, results.data, results.model_bp
     unit = "Amounts per unit of the barrier." if data.barrier is None else amounts_note(settings)
     history = table("The sovereign, date by date", tables["sovereign"], "", _COLUMNS)
     curve = wide_table("Model spreads (bp)", tables["model_curve"], Column("", BP))

@@ -1,5 +1,7 @@
 """Fits every curve, and reports on the last."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -7,10 +9,9 @@ from xl_cca.engine.merton import balance_sheet
 from xl_cca.engine.sovereign.curve import fit_curves
 from xl_cca.engine.stress.shocks import Position
 from xl_cca.errors import Log
-from xl_cca.models.base import Progress, Results
-from xl_cca.models.periods import dated
+from xl_cca.models.analysis.columns import dated
+from xl_cca.models.framework.model import Progress, Results
 from xl_cca.models.sovereign.data import SovereignData
-from xl_cca.models.sovereign.pages import pages
 from xl_cca.models.sovereign.schema import SovereignSettings
 from xl_cca.models.sovereign.stress import components, stress_table
 from xl_cca.sheets.cells import counted
@@ -18,9 +19,16 @@ from xl_cca.sheets.cells import counted
 _MOST_COVER = 20
 
 
+@dataclass(frozen=True)
+class SovereignResults(Results):
+    data: SovereignData
+    model_bp: pd.DataFrame
+    """Dates by tenors in years."""
+
+
 def compute(
     data: SovereignData, settings: SovereignSettings, log: Log, progress: Progress
-) -> Results:
+) -> SovereignResults:
     progress("Fitting curves", 0, 1)
     curves, tenors = data.curves, data.curves.columns.to_numpy(float)
     fit = fit_curves(tenors, curves, data.rate, settings.asset_vol)
@@ -66,7 +74,7 @@ def compute(
         )
         tables["asset_components"] = split.assign(share=split["amount"] / now["assets"])
 
-    return Results(tables, pages(tables, data, model, settings))
+    return SovereignResults(tables, data, model)
 
 
 def _explain(
@@ -90,7 +98,7 @@ def _explain(
             f"this curve takes assets of {now['asset_ratio']:,.0f} times the barrier, which no "
             f"state has. Set `asset_vol` well below {now['asset_vol']:.2f}, or quote only spreads.",
         )
-    if exact := int((history["quotes"] == 1 + (settings.asset_vol is None)).sum()):
+    if exact := int((history["quotes"] == (2 if settings.asset_vol is None else 1)).sum()):
         message = "as many quotes as unknowns, so a small error there proves nothing."
         log.note(data.quotes.sheet, f"it has {counted(exact, 'date')} with only {message}")
     given = (settings.reserves, settings.primary_surpluses, settings.contingent_liabilities)

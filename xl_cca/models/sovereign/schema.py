@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from datetime import date
 
+from xl_cca import ranges
 from xl_cca.engine.sovereign.curve import VOL_RANGE
-from xl_cca.models import options
-from xl_cca.models.rates import RATE
-from xl_cca.sheets.reading.parsers import number
+from xl_cca.models.inputs import shared_settings as shared
+from xl_cca.models.inputs.rates import RATE
+from xl_cca.sheets.reading.parsers import number, within
 from xl_cca.sheets.reading.settings import CommonSettings, setting
 from xl_cca.sheets.reading.sheet import Sheet
 
@@ -25,41 +26,43 @@ TABLES = (*("sovereign", "model_curve", "stress", "asset_components"),)
 
 @dataclass(frozen=True)
 class SovereignSettings(CommonSettings):
-    rate: float | None = options.rate()
-    horizon: float = options.horizon(5.0)
+    rate: float | None = shared.rate()
+    horizon: float = shared.horizon(5.0)
     barrier: float | None = setting(
         None,
-        options.positive,
+        shared.positive,
         "The distress barrier. It wins over any sheet. With none, amounts are per unit of it",
     )
     asset_vol: float | None = setting(
         None, number(*VOL_RANGE), "Asset volatility to hold fixed. A single tenor needs it"
     )
     fit_tolerance: float = setting(
-        0.2, options.positive, "A fit is poor when its error passes this share of the mean spread"
+        0.2, shared.positive, "A fit is poor when its error passes this share of the mean spread"
     )
-    start: date | None = options.start()
-    end: date | None = options.end()
-    reserves: float | None = setting(None, number(0), "Foreign-currency reserves on the last date")
+    start: date | None = shared.start()
+    end: date | None = shared.end()
+    reserves: float | None = setting(
+        None, within(ranges.NOT_NEGATIVE), "Foreign-currency reserves on the last date"
+    )
     primary_surpluses: float | None = setting(
         None, number(), "Present value of future primary surpluses"
     )
     contingent_liabilities: float | None = setting(
-        None, number(0), "Guarantees to banks and others"
+        None, within(ranges.NOT_NEGATIVE), "Guarantees to banks and others"
     )
     reserves_change: float = setting(
-        -0.25, options.relative_change, "Stress: relative change in reserves"
+        -0.25, shared.relative_change, "Stress: relative change in reserves"
     )
     surpluses_change: float = setting(
-        -0.25, options.relative_change, "Stress: relative change in primary surpluses"
+        -0.25, shared.relative_change, "Stress: relative change in primary surpluses"
     )
     contingent_change: float = setting(
-        1.0, options.relative_change, "Stress: relative change in contingent liabilities"
+        1.0, shared.relative_change, "Stress: relative change in contingent liabilities"
     )
     other_change: float = setting(
-        -0.1, options.relative_change, "Stress: relative change in other assets"
+        -0.1, shared.relative_change, "Stress: relative change in other assets"
     )
     maturity_change: float = setting(-1.0, number(-30, 30), "Stress: years added to every payment")
     sharpe_change: float = setting(
-        0.3, number(-1.5, 5), "Stress: rise in the market's Sharpe ratio"
+        0.3, within(ranges.SHARPE_CHANGE), "Stress: rise in the market's Sharpe ratio"
     )

@@ -41,7 +41,8 @@ def stress_table(
         shocks[f"{name} {change:+.0%}"] = Shock(assets=float(base * change / today.assets))
     years, sharpe = settings.maturity_change, settings.sharpe_change
     later = float(np.expm1(-today.rate * years))
-    shocks[f"Maturity {years:+g} year{'s' * (abs(years) != 1)}"] = Shock(barrier=later)
+    unit = "year" if abs(years) == 1 else "years"
+    shocks[f"Maturity {years:+g} {unit}"] = Shock(barrier=later)
     shocks[f"Sharpe ratio {sharpe:+g}"] = Shock(sharpe=sharpe)
     fall = sum(floats(shock.assets) for shock in shocks.values())
     together = Shock(assets=fall, barrier=later, sharpe=sharpe)

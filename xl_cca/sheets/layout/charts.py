@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from xl_cca.sheets.formats import amount_format
 from xl_cca.sheets.layout import theme
 from xl_cca.sheets.layout.plan import Area, Cells, ChartPlan, Plot, SheetPlan
 from xl_cca.sheets.layout.tables import TableLayout, plain
@@ -63,7 +64,7 @@ def plan_chart(chart: Chart, area: Area, data_sheet: SheetPlan) -> ChartPlan:
 
     y_format = chart.y_format
     if y_format == AMOUNT:
-        y_format = theme.amount_format((v for cells in layout.values[1:] for v in cells), figures=2)
+        y_format = amount_format((v for cells in layout.values[1:] for v in cells), figures=2)
     step = _date_step((days[-1] - days[0]).days) if days else None
     # Ticks count from the first date, so a year alone would mislead.
     date_formats = {"days": "d mmm yy", "months": "mmm yyyy", "years": "mmm yyyy"}

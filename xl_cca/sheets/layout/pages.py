@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise, zip_longest
 
+from xl_cca.sheets.formats import amount_format, never_zero
 from xl_cca.sheets.layout import theme
 from xl_cca.sheets.layout.charts import has_data, plan_chart
 from xl_cca.sheets.layout.naming import renamer
@@ -132,8 +133,8 @@ class _PageLayout:
             value = plain(figure.value)
             number_format = figure.format
             if number_format == AMOUNT:
-                number_format = theme.amount_format([shown(value)])
-            style = replace(theme.FIGURE_VALUE, format=theme.never_zero(number_format, [value]))
+                number_format = amount_format([shown(value)])
+            style = replace(theme.FIGURE_VALUE, format=never_zero(number_format, [value]))
             self._merged(figure.label, theme.FIGURE_LABEL, span, self.row)
             self._merged("n/a" if value is None else value, style, span, self.row + 1)
             self._merged(figure.detail, theme.FIGURE_DETAIL, span, self.row + 2)

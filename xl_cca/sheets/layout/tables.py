@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.sheets.cells import a1
+from xl_cca.sheets.formats import amount_format, never_zero
 from xl_cca.sheets.layout import theme
 from xl_cca.sheets.layout.plan import ROW_POINTS, Area, Cells, SheetPlan, Style
 from xl_cca.sheets.report import AMOUNT, Column, Formula, Table
@@ -56,7 +57,7 @@ class TableLayout:
         values = [[plain(v) for v in column.tolist()] for _, column in table.frame.items()]
         pairs = list(zip(table.columns, values, strict=True))
         amounts = (shown(v) for column, cells in pairs if column.format == AMOUNT for v in cells)
-        amount = theme.amount_format(amounts)
+        amount = amount_format(amounts)
         styles = [_style(column, cells, amount, i) for i, (column, cells) in enumerate(pairs)]
         return cls(table, values, styles)
 
@@ -97,13 +98,18 @@ class TableLayout:
                     sheet.heights[row] = max(sheet.heights.get(row, ROW_POINTS), height)
         return top + 1 + count
 
+    def formats(self, index: int) -> list[str]:
+        """The number format of each cell in a column."""
+        style = self.styles[index]
+        return self._row_formats(style) or [style.format] * len(self.table.frame)
+
     def _row_formats(self, style: Style) -> list[str]:
         if style.align != "right":
             return []
         rows = list(zip(self.table.row_formats, zip(*self.values, strict=True), strict=False))
         amounts = (shown(cell) for kind, cells in rows if kind == AMOUNT for cell in cells)
-        amount = theme.amount_format(amounts, figures=5)
-        return [theme.never_zero(amount if kind == AMOUNT else kind, cells) for kind, cells in rows]
+        amount = amount_format(amounts, figures=5)
+        return [never_zero(amount if kind == AMOUNT else kind, cells) for kind, cells in rows]
 
     def _row_styles(self, index: int) -> list[Style]:
         """A style for each row, or one for the whole column."""
@@ -131,9 +137,9 @@ class TableLayout:
         last = top + len(cells) - 1 - self.table.total
 
         def resolve(formula: Formula, row: int) -> Formula:
-            def address(found: re.Match[str]) -> str:
-                column = names[found[1]]
-                return f"{a1(top, column)}:{a1(last, column)}" if found[2] else a1(row, column)
+            def address(match: re.Match[str]) -> str:
+                column = names[match[1]]
+                return f"{a1(top, column)}:{a1(last, column)}" if match[2] else a1(row, column)
 
             text = re.sub(r"\{([a-z]\w*)(:all)?\}", address, formula.text)
             return replace(formula, text=text, value=plain(formula.value))
@@ -150,7 +156,7 @@ def _style(column: Column, cells: list[object], amount: str, position: int) -> S
         style = Style(number_format, wrap=long, indent=min(position, 1))
     else:
         if not column.editable:
-            number_format = theme.never_zero(number_format, cells)
+            number_format = never_zero(number_format, cells)
         style = Style(number_format, align="right", indent=1)
     return theme.editable(style) if column.editable else style
 
@@ -166,7 +172,8 @@ def _content_width(cells: list[object], number_format: str) -> float:
     if numbers:
         largest = max(numbers) * (100 if "%" in number_format else 1)
         decimals = re.search(r"\.0+[%E+0]*", number_format.rpartition(";")[2])
-        extra = len(decimals[0]) if decimals else 5 if number_format == "General" else 1
+        undeclared = 5 if number_format == "General" else 1
+        extra = len(decimals[0]) if decimals else undeclared
         width = max(width, len(f"{largest:,.0f}") + extra)
     return width
 

@@ -1,8 +1,5 @@
 """The colours, styles and number formats of every sheet that we write."""
 
-import math
-import re
-from collections.abc import Iterable
 from dataclasses import replace
 
 from xl_cca.sheets.layout.plan import Style
@@ -50,29 +47,3 @@ def heated(style: Style, share: float) -> Style:
     step = round(share * 10) / 10
     fill = "".join(f"{round(255 + (end - 255) * step):02X}" for end in bytes.fromhex(_HOTTEST))
     return replace(style, fill=fill)
-
-
-def amount_format(values: Iterable[object], figures: int = 4) -> str:
-    """Enough decimals to show the largest value to about this many figures."""
-    sizes = (abs(value) for value in values if isinstance(value, int | float) and value == value)
-    largest = max(sizes, default=0.0)
-    if not 0 < largest < math.inf:
-        return "#,##0"
-    if largest < 1e-4:
-        return "0.00E+00"
-    decimals = max(figures - 1 - math.floor(math.log10(largest)), 0)
-    return "#,##0" + ("." + "0" * decimals if decimals else "")
-
-
-def never_zero(number_format: str, values: Iterable[object]) -> str:
-    """Show a small positive value as "<0.01", so that it is not taken for nothing at all."""
-    form = re.fullmatch(r"(?:#,##)?0(\.0+)?(%?)", number_format)
-    numbers = [value for value in values if isinstance(value, int | float)]
-    if not form or not numbers or min(numbers) < 0:
-        return number_format
-    decimals = len(form[1] or ".") - 1
-    least = 0.5 * 10.0 ** -(decimals + 2 * len(form[2]))
-    if not any(0 < number < least for number in numbers):
-        return number_format
-    label = f"<{10.0**-decimals:.{decimals}f}{form[2]}"
-    return f'[=0]{number_format};[<{least:.{decimals + 3}f}]"{label}";{number_format}'

@@ -33,5 +33,5 @@ def as_of(
         gaps = pd.Series(np.diff(days, prepend=np.nan)).rolling(9, min_periods=1).median()
         due = np.where(gaps > 4, gaps.to_numpy(), 0)
         usable &= wanted[:, None] - days[source] <= due[source] + stale_days
-    found = np.take_along_axis(data, source, axis=0)
-    return pd.DataFrame(np.where(usable, found, np.nan), dates, values.columns)
+    latest = np.take_along_axis(data, source, axis=0)
+    return pd.DataFrame(np.where(usable, latest, np.nan), dates, values.columns)

@@ -10,7 +10,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from xl_cca.errors import Log
+from xl_cca.errors import Ambiguous, Log
 from xl_cca.sheets.reading.dates import date_order, to_date
 from xl_cca.sheets.reading.grid import Grid
 from xl_cca.sheets.reading.numbers import decimal_mark, to_number
@@ -50,21 +50,20 @@ class CellReader:
         decimal = conventions.decimal or decimal_mark(numbers, grid.decimal_point)
         return cls(grid, log, decimal, conventions.date_order or date_order(dates))
 
-    def error(self, row: int, column: int, message: str) -> None:
+    def error(self, row: int, column: int, problem: str | ValueError) -> None:
         """A fault that one setting mends is told once, and others up to a limit."""
-        by_setting = re.search(r"Set `\w+`", message)
-        kind = by_setting[0] if by_setting else ""
-        self._seen[kind] += 1
-        if self._seen[kind] <= (1 if by_setting else _MOST_ERRORS):
-            self.log.error(self.grid.address(row, column), message)
-        elif not by_setting:
+        setting = problem.setting if isinstance(problem, Ambiguous) else ""
+        self._seen[setting] += 1
+        if self._seen[setting] <= (1 if setting else _MOST_ERRORS):
+            self.log.error(self.grid.address(row, column), str(problem))
+        elif not setting:
             self.log.error(self.grid.name, f"more cells are bad than the {_MOST_ERRORS} shown.")
 
     def number(self, row: int, column: int) -> float:
         try:
             return to_number(self.grid.rows[row][column], self.decimal)
         except ValueError as problem:
-            self.error(row, column, str(problem))
+            self.error(row, column, problem)
             return math.nan
 
     def numbers(self, rows: Sequence[int], column: int) -> NDArray[np.float64]:
@@ -91,5 +90,5 @@ class CellReader:
         try:
             return to_date(self.grid.rows[row][column], self.order, self.grid.epoch)
         except ValueError as problem:
-            self.error(row, column, str(problem))
+            self.error(row, column, problem)
             return None

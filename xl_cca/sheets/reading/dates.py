@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
+from xl_cca.errors import Ambiguous
 from xl_cca.sheets.cells import UNSAVED_REMEDY, UnsavedFormula, cell_text
 from xl_cca.sheets.reading.numbers import is_real
 
@@ -25,6 +26,7 @@ _MONTH_NAMES = (
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dicembre dezembro",
 )
+_PERIOD_MONTHS = {"d": 0, "m": 1, "q": 3, "h": 6, "y": 12}
 _MONTHS = {
     name[:length]: number
     for number, names in enumerate(_MONTH_NAMES, 1)
@@ -90,19 +92,19 @@ def _readings(text: str) -> Readings | None:
     plain = re.sub(r"^(\d{4}) ?\[yr\d{4}\]$|^yr(\d{4})$", r"fy\1\2", plain)
     plain = re.sub(r" ?\[\d{4}[qm]\d\d?\]$| ?\[yr\d{4}[qm]\d\d?\]$", "", plain)
     for form in _FORMS:
-        if not (found := form.fullmatch(plain)):
+        if not (match := form.fullmatch(plain)):
             continue
-        name = found.groupdict().get("n")
+        name = match.groupdict().get("n")
         if name and name not in _MONTHS:
             continue
-        part = {key: int(v) for key, v in found.groupdict().items() if v and v.isdecimal()}
+        part = {key: int(v) for key, v in match.groupdict().items() if v and v.isdecimal()}
         year = part["y"]
         if "a" in part:
             return Readings(_make(year, part["b"], part["a"]), _make(year, part["a"], part["b"]))
         month = part.get("m", 3 * part.get("q", 2 * part.get("h", 2)))
         day = _make(year, _MONTHS[name] if name else month, part.get("d"))
-        months = 0 if "d" in part else 1 if name or "m" in part else 3 if "q" in part else 6
-        return Readings(day, day, 12 if part.keys() == {"y"} and not name else months)
+        finest = next(key for key in _PERIOD_MONTHS if key in part or (key == "m" and name))
+        return Readings(day, day, _PERIOD_MONTHS[finest])
     return None
 
 
@@ -137,17 +139,17 @@ def from_number(cell: object, epoch: date) -> date | None:
 def period_start(cell: object, last: date) -> date:
     """The first day of the period that a label such as 2008 or Q3 2008 ends on `last`."""
     text = cell_text(cell)
-    found = _readings(text)
-    months = {f"{last:%Y}": 12, f"{last:%Y%m}": 1}.get(text, found.months if found else 0)
+    readings = _readings(text)
+    months = {f"{last:%Y}": 12, f"{last:%Y%m}": 1}.get(text, readings.months if readings else 0)
     return date(last.year, last.month - months + 1, 1) if months else last
 
 
 def date_order(cells: Iterable[object]) -> str | None:
     """dmy or mdy, by the first text that can be read in one way only."""
     for cell in cells:
-        found = _readings(cell) if isinstance(cell, str) and looks_like_date(cell) else None
-        if found and (found.dmy is None) != (found.mdy is None):
-            return "dmy" if found.dmy else "mdy"
+        readings = _readings(cell) if isinstance(cell, str) and looks_like_date(cell) else None
+        if readings and (readings.dmy is None) != (readings.mdy is None):
+            return "dmy" if readings.dmy else "mdy"
     return None
 
 
@@ -159,14 +161,23 @@ def to_date(cell: object, order: str | None, epoch: date) -> date:
         day = cell.date() if isinstance(cell, datetime) else cell
         if 1901 <= day.year <= 2200:
             return day
-    found = _readings(cell) if isinstance(cell, str) and looks_like_date(cell) else None
-    if found and found.dmy and found.mdy and found.dmy != found.mdy and order is None:
-        raise ValueError(
-            f"'{cell}' could be {found.dmy:%d %B} or {found.mdy:%d %B}. "
-            "Set `date_order` to dmy or mdy."
+    readings = _readings(cell) if isinstance(cell, str) and looks_like_date(cell) else None
+    if (
+        readings
+        and readings.dmy
+        and readings.mdy
+        and readings.dmy != readings.mdy
+        and order is None
+    ):
+        raise Ambiguous(
+            f"'{cell}' could be {readings.dmy:%d %B} or {readings.mdy:%d %B}. "
+            "Set `date_order` to dmy or mdy.",
+            "date_order",
         )
-    if found and (found.dmy or found.mdy):
-        chosen = {"dmy": found.dmy, "mdy": found.mdy, None: found.dmy or found.mdy}[order]
+    if readings and (readings.dmy or readings.mdy):
+        chosen = {"dmy": readings.dmy, "mdy": readings.mdy, None: readings.dmy or readings.mdy}[
+            order
+        ]
         if chosen:
             return chosen
         raise ValueError(

@@ -101,6 +101,20 @@ def under_subject(series: Series, identity: Identity) -> Series:
     return replace(series, heading=renamed, key=None)
 
 
+def _best_fields(identities: list[Identity], sheet: Sheet) -> list[int]:
+    """The positions of the field that suits the sheet best, for each subject."""
+    best: dict[str, tuple[tuple[int, int], list[int]]] = {}
+    wanted = [*sheet.quantities, QUOTE]
+    for position, one in enumerate(identities):
+        if one.field and one.quantity in wanted:
+            order, key = (wanted.index(one.quantity), one.field.rank), name_key(one.subject)
+            if key not in best or order < best[key][0]:
+                best[key] = order, []
+            if order == best[key][0]:
+                best[key][1].append(position)
+    return [position for _, positions in best.values() for position in positions]
+
+
 def sheets_own(series: list[Series], sheet: Sheet, log: Log) -> list[Series]:
     """Of fields side by side, those that this sheet holds: one for each subject."""
     beside = [one for one in series if name_key(one.heading.name) in map(name_key, sheet.beside)]
@@ -112,16 +126,7 @@ def sheets_own(series: list[Series], sheet: Sheet, log: Log) -> list[Series]:
         _warn_of_another_quantity(series[0], identities[0], sheet, log)
         return [*map(under_subject, series, identities), *beside]
 
-    best: dict[str, tuple[tuple[int, int], list[int]]] = {}
-    wanted = [*sheet.quantities, QUOTE]
-    for position, one in enumerate(identities):
-        if one.field and one.quantity in wanted:
-            order, key = (wanted.index(one.quantity), one.field.rank), name_key(one.subject)
-            if key not in best or order < best[key][0]:
-                best[key] = order, []
-            if order == best[key][0]:
-                best[key][1].append(position)
-    chosen = [position for _, positions in best.values() for position in positions]
+    chosen = _best_fields(identities, sheet)
     if not chosen:
         log.error(series[0].heading.where, _choose_one(series, identities, sheet))
         return []

@@ -6,7 +6,7 @@ from datetime import date
 from functools import cache
 
 from xl_cca.errors import Problem, refuse
-from xl_cca.sheets.cells import a1, name_key, quoted_sheet
+from xl_cca.sheets.cells import a1, cell_text, name_key, quoted_sheet
 
 EPOCH_1900 = date(1899, 12, 30)
 EPOCH_1904 = date(1904, 1, 1)
@@ -42,6 +42,8 @@ class Grid:
     pick: Pick = Pick()
     places: Mapping[tuple[int, int], str] = field(default_factory=dict)
     """For a grid that was put together from others, the cell that each value came from."""
+    labels: tuple[int, int] | None = None
+    """For a DataFrame, whose cells go by their labels: how many rows and columns hold those."""
 
     @property
     def width(self) -> int:
@@ -52,7 +54,20 @@ class Grid:
             row, column = column, row
         if self.places:
             return self.places.get((row, column), self.name)
+        if self.labels:
+            return self._labelled_address(row, column, *self.labels)
         return cell_address(self.name, self.top + row, self.left + column)
+
+    def _labelled_address(self, row: int, column: int, header: int, index: int) -> str:
+        rows = self.transposed().rows if self.flipped else self.rows
+        if row >= len(rows) or column >= len(rows[0]):
+            return self.name
+        parts = []
+        if row >= header:
+            parts.append(f"row {cell_text(rows[row][0]) if index else row - header}")
+        if column >= index:
+            parts.append(f"column {cell_text(rows[header - 1][column])}")
+        return ", ".join([quoted_sheet(self.name), *parts])
 
     def option(self, sheet: str, column: str = "") -> str:
         """How the user can take a sheet from this grid."""
@@ -135,5 +150,7 @@ class Book:
     def find(self, names: Iterable[str]) -> list[Source]:
         """The sheets that go by any of these names, in the order of the names."""
         keys = dict.fromkeys(map(name_key, names))
-        found = [source for key in keys for source in self.sources if name_key(source.name) == key]
-        return sorted(found, key=lambda source: not source.named_in)
+        matches = [
+            source for key in keys for source in self.sources if name_key(source.name) == key
+        ]
+        return sorted(matches, key=lambda source: not source.named_in)

@@ -78,8 +78,10 @@ class Inputs:
 
     def named_values(self, sheet: Sheet, kind: type[V]) -> V | None:
         """Another sheet of name and value rows, declared as settings are."""
-        found = (entry for grid in self._grids(sheet) for entry in declared.sheet_entries(grid))
-        if not (entries := {name_key(entry.name): entry for entry in found}):
+        own_entries = (
+            entry for grid in self._grids(sheet) for entry in declared.sheet_entries(grid)
+        )
+        if not (entries := {name_key(entry.name): entry for entry in own_entries}):
             return None
         declared.refuse_unknown(entries, list(declared.meanings(kind)), self.log)
         values = declared.parse_settings(kind, entries, self.common.conventions, self.log)
@@ -146,9 +148,9 @@ class Inputs:
     def panel(self, sheet: Sheet, *, required: bool = False) -> Panel | None:
         """Dates by names. An optional sheet that holds no numbers counts as absent."""
         series: list[Series] = []
-        for found in self._series(sheet, required):
+        for in_grid in self._series(sheet, required):
             try:
-                series += sheet_series(found, sheet, self.log)
+                series += sheet_series(in_grid, sheet, self.log)
             except InputError as error:
                 self.log.add(*error.problems)
         return self._panel(sheet, series) if any(not one.empty for one in series) else None
@@ -175,8 +177,8 @@ class Inputs:
     def panels_by_label(self, sheet: Sheet) -> dict[str, Panel]:
         """One panel for each label in a column of text, such as the name of a scenario."""
         groups: dict[str, list[Series]] = {}
-        for found in self._series(sheet, False):
-            for one in (with_usual_names(one) for one in found if not one.empty):
+        for in_grid in self._series(sheet, False):
+            for one in (with_usual_names(one) for one in in_grid if not one.empty):
                 groups.setdefault(one.key.name if one.key else one.grid.name, []).append(one)
         panels = {label: self._panel(sheet, series) for label, series in groups.items()}
         if panels:
@@ -214,23 +216,23 @@ class Inputs:
     def _series(self, sheet: Sheet, required: bool) -> list[list[Series]]:
         if required:
             self.require(sheet)
-        found, errors = [], len(self.log.of_level("error"))
+        by_grid, errors = [], len(self.log.of_level("error"))
         for grid in self._grids(sheet):
             if _is_bare(grid) or (not required and _is_emptied(grid)):
                 self.log.note(grid.name, "this sheet holds no numbers, and was not used.")
                 continue
             try:
-                found.append(grid_series(grid, self.common.conventions, self.log, sheet.undated))
+                by_grid.append(grid_series(grid, self.common.conventions, self.log, sheet.undated))
             except InputError as error:
                 self.log.add(*error.problems)
         if (
             required
-            and not found
+            and not by_grid
             and self.exists(sheet)
             and errors == len(self.log.of_level("error"))
         ):
             self.log.error(self._source_name(sheet), f"this sheet is empty. {sheet.holds}.")
-        return found
+        return by_grid
 
     def _panel(self, sheet: Sheet, series: list[Series]) -> Panel:
         panel = build_panel(self._source_name(sheet), self._dated(series), self.log)

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from numbers import Real
 
+from xl_cca.errors import Ambiguous
 from xl_cca.sheets.cells import UNSAVED_REMEDY, CellError, UnsavedFormula
 
 _MISSING = re.compile(
@@ -46,13 +47,13 @@ def _plain(text: str) -> str:
 
 def _split(text: str) -> tuple[str, str, str, str] | None:
     """Sign, digits, exponent and percent sign."""
-    text = _CURRENCY.sub(lambda found: found[1] or "", _plain(text))
+    text = _CURRENCY.sub(lambda match: match[1] or "", _plain(text))
     if text.startswith("(") and text.rstrip("%").endswith(")"):
         text = "-" + text[1:].replace(")", "")
     elif text.endswith("-"):
         text = "-" + text[:-1]
-    found = _SHAPE.fullmatch(text)
-    return (found[1], found[2], found[3], found[4]) if found else None
+    match = _SHAPE.fullmatch(text)
+    return (match[1], match[2], match[3], match[4]) if match else None
 
 
 def _from_text(text: str, decimal: str) -> float | None:
@@ -91,9 +92,10 @@ def to_number(cell: object, decimal: str | None) -> float:
     value = None
     if isinstance(cell, str):
         if decimal is None and (parts := _split(cell)) and _EITHER.fullmatch(parts[1]):
-            raise ValueError(
+            raise Ambiguous(
                 f"'{cell}' may hold a decimal mark or a thousands separator. "
-                "Set `decimal` to point or comma."
+                "Set `decimal` to point or comma.",
+                "decimal",
             )
         value = _from_text(cell, decimal or decimal_mark([cell], True) or ".")
         if value is None and looks_numeric(cell):

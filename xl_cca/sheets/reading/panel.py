@@ -44,10 +44,10 @@ class Panel:
 
     def first(self, mask: ArrayLike) -> tuple[str, float] | None:
         """The cell and the value of the earliest place where `mask` holds."""
-        found = np.argwhere(np.asarray(mask))
-        if not found.size:
+        places = np.argwhere(np.asarray(mask))
+        if not places.size:
             return None
-        row, column = found[0]
+        row, column = places[0]
         where = self.where(self.values.index[row], self.values.columns[column])
         return where, float(self.values.iat[row, column])
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import TypeAlias
 
+from xl_cca.ranges import Range
 from xl_cca.sheets.cells import cell_text, name_key
 from xl_cca.sheets.reading.context import Conventions
 from xl_cca.sheets.reading.dates import period_start, to_date
@@ -28,6 +29,19 @@ class Entry:
 Parser: TypeAlias = Callable[[Entry, Conventions], object]
 
 
+def within(allowed: Range, *, whole: bool = False) -> Parser:
+    def parse(entry: Entry, conventions: Conventions) -> float:
+        value = to_number(entry.value, conventions.decimal or entry.decimal)
+        if math.isnan(value) or allowed.excludes(value) or (whole and not value.is_integer()):
+            demands = ", ".join(
+                filter(None, ("a whole number" if whole else "a number", allowed.rule))
+            )
+            raise ValueError(f"it must be {demands}, not {cell_text(entry.value)}. {allowed.hint}")
+        return int(value) if whole else value
+
+    return parse
+
+
 def number(
     low: float = -math.inf,
     high: float = math.inf,
@@ -36,20 +50,8 @@ def number(
     whole: bool = False,
     hint: str = "",
 ) -> Parser:
-    """A number from `low` to `high`. `strict` leaves out the ends."""
-
-    def parse(entry: Entry, conventions: Conventions) -> float:
-        value = to_number(entry.value, conventions.decimal or entry.decimal)
-        inside = low < value < high if strict else low <= value <= high
-        if not inside or (whole and not value.is_integer()):
-            start = f"above {low:g}" if strict else f"at least {low:g}"
-            end = f" and {'below' if strict else 'at most'} {high:g}" if high < math.inf else ""
-            limits = f", {start}{end}" if low > -math.inf else ""
-            kind = "a whole number" if whole else "a number"
-            raise ValueError(f"it must be {kind}{limits}, not {cell_text(entry.value)}. {hint}")
-        return int(value) if whole else value
-
-    return parse
+    """For a range that only one setting has. `strict` leaves out the ends."""
+    return within(Range(low, high, strict, strict, hint), whole=whole)
 
 
 def choice(*options: str) -> Parser:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from xl_cca.errors import Log, refuse
+from xl_cca.ranges import ANY, Range
 from xl_cca.sheets.cells import (
     UNSAVED_REMEDY,
     UnsavedFormula,
@@ -69,14 +70,8 @@ class Record:
             return default
         return self.reader.number(self.row, column)
 
-    def bounded(
-        self,
-        name: str,
-        low: float = -math.inf,
-        high: float = math.inf,
-        default: float | None = None,
-    ) -> float:
-        """A number from `low` to `high`, which must be there unless it has a default."""
+    def bounded(self, name: str, allowed: Range = ANY, default: float | None = None) -> float:
+        """A number in the range, which must be there unless it has a default."""
         value = self.number(name, math.nan if default is None else default)
         if default is None and is_missing(self.cell(name)):
             self.error(name, f"'{name}' needs a number here.")
@@ -84,10 +79,8 @@ class Record:
             used = "it counts as empty" if math.isnan(value) else f"{value:g} was used"
             message = f"'{self.text(name)}' is no number, so {used}. Mend it, or clear the cell."
             self.reader.log.warn(self.where(name), message)
-        elif not is_missing(self.cell(name)) and (value < low or value > high):
-            limit = f"from {low:g} to {high:g}" if high < math.inf else f"at least {low:g}"
-            hint = " Type 30% as 0.3." if value > high and high <= 10 else ""
-            self.error(name, f"'{name}' must be {limit}, not {value:g}.{hint}")
+        elif not is_missing(self.cell(name)) and allowed.excludes(value):
+            self.error(name, allowed.complaint(f"'{name}'", value))
         return value
 
     def date(self, name: str) -> date | None:
@@ -108,31 +101,7 @@ def read_records(
     grid: Grid, fields: Mapping[str, Sequence[str]], conventions: Conventions, log: Log
 ) -> Iterator[Record]:
     """`fields` maps each column's name to its other accepted headings. The first is required."""
-    spellings = [
-        (name, name_key(heading)) for name, others in fields.items() for heading in (name, *others)
-    ]
-    required = next(iter(fields))
-    best: tuple[int, dict[str, int]] = (0, {})
-    for top, row in enumerate(grid.rows[:50]):
-        keys = {name_key(cell): column for column, cell in reversed(list(enumerate(row)))}
-        columns: dict[str, int] = {}
-        for name, key in spellings:
-            if key in keys and name not in columns and keys[key] not in columns.values():
-                columns[name] = keys[key]
-        # A title has an empty cell too, so a nameless corner needs headings to its right.
-        if required in columns and is_blank(row[columns[required]]):
-            headed = [c for c, cell in enumerate(row) if not is_blank(cell)]
-            if len(headed) < 2 or not headed[0]:
-                continue
-            columns[required] = headed[0] - 1
-        if required in columns and len(columns) > len(best[1]):
-            best = top, columns
-    top, columns = best
-    if not columns:
-        raise refuse(
-            grid.address(0, 0),
-            f"no header row with '{required}' was found. The columns are: {', '.join(fields)}.",
-        )
+    top, columns = _find_header(grid, fields)
     others: dict[str, int] = {}
     seen: dict[str, int] = {}
     for column, cell in enumerate(grid.rows[top]):
@@ -151,6 +120,39 @@ def read_records(
         elif filled:
             yield Record(reader, index, columns, others)
         after_gap = not filled and index > top + 1
+
+
+def _find_header(grid: Grid, fields: Mapping[str, Sequence[str]]) -> tuple[int, dict[str, int]]:
+    """The row that names the most fields, and the column of each."""
+    candidates = [(top, _headed_columns(row, fields)) for top, row in enumerate(grid.rows[:50])]
+    top, columns = max(candidates, key=lambda candidate: len(candidate[1]), default=(0, {}))
+    if not columns:
+        raise refuse(
+            grid.address(0, 0),
+            f"no header row with '{next(iter(fields))}' was found. "
+            f"The columns are: {', '.join(fields)}.",
+        )
+    return top, columns
+
+
+def _headed_columns(row: Sequence[object], fields: Mapping[str, Sequence[str]]) -> dict[str, int]:
+    """Empty unless the row has the required field."""
+    keys = {name_key(cell): column for column, cell in reversed(list(enumerate(row)))}
+    columns: dict[str, int] = {}
+    for name, others in fields.items():
+        for key in map(name_key, (name, *others)):
+            if key in keys and name not in columns and keys[key] not in columns.values():
+                columns[name] = keys[key]
+    required = next(iter(fields))
+    if required not in columns:
+        return {}
+    # A title has an empty cell too, so a nameless corner needs headings to its right.
+    if is_blank(row[columns[required]]):
+        headed = [column for column, cell in enumerate(row) if not is_blank(cell)]
+        if len(headed) < 2 or not headed[0]:
+            return {}
+        columns[required] = headed[0] - 1
+    return columns
 
 
 def by_name(records: Sequence[Record], column: str) -> dict[str, Record]:

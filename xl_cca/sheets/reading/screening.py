@@ -14,8 +14,8 @@ _UNLIKELY = 1e-3
 
 
 def refuse_negative(panel: Panel, what: str, log: Log) -> None:
-    if found := panel.first(panel.values < 0):
-        where, value = found
+    if culprit := panel.first(panel.values < 0):
+        where, value = culprit
         log.error(where, f"{what} cannot be negative ({value:g}). Correct it, or clear the cell.")
 
 

@@ -45,12 +45,9 @@ def read_series(
     """If any column is `wanted`, the others are not read, so that their faults stop nothing."""
     grid, blocks = find_blocks(grid)
     headings = read_headings(grid, blocks, log)
-    if wanted and (chosen := {c: one for c, one in headings.items() if wanted(one)}):
-        if spare := [one.name for column, one in headings.items() if column not in chosen]:
-            names = listed(dict.fromkeys(spare), 20)
-            log.note(grid.name, f"beside '{grid.pick.column}', it also has: {names}.")
-        headings = chosen
-        blocks = [replace(b, values=[c for c in b.values if c in chosen]) for b in blocks]
+    if wanted and any(map(wanted, headings.values())):
+        headings = _wanted_headings(grid, headings, wanted, log)
+        blocks = [replace(b, values=[c for c in b.values if c in headings]) for b in blocks]
     reader = CellReader.of(
         grid,
         log,
@@ -65,20 +62,7 @@ def read_series(
     )
     series = []
     for block in (block for block in blocks if block.values):
-        dated = _read_dates(reader, block)
-        rows = np.array(list(dated), dtype=np.intp)
-        dates = np.array(list(dated.values()), dtype="datetime64[D]")
-        groups = _groups(reader, block, rows)
-        for column in block.strays:
-            row = next((r for r in dated if not is_blank(grid.rows[r][column])), block.first_row)
-            log.warn(grid.address(row, column), "this column has no name, and was left out.")
-        for column in block.values:
-            values = reader.numbers(list(dated), column)
-            if column in headings:
-                series += [
-                    Series(headings[column], key, grid, column, rows[at], dates[at], values[at])
-                    for key, at in groups
-                ]
+        series += _block_series(reader, block, headings)
     filled = {column for block in blocks for column in block.values}
     nothing = np.array([], dtype=np.intp), np.array([], dtype="datetime64[D]"), np.array([])
     return series + [
@@ -86,6 +70,34 @@ def read_series(
         for column, heading in headings.items()
         if column not in filled
     ]
+
+
+def _wanted_headings(
+    grid: Grid, headings: dict[int, Heading], wanted: Callable[[Heading], bool], log: Log
+) -> dict[int, Heading]:
+    if spare := [heading.name for heading in headings.values() if not wanted(heading)]:
+        names = listed(dict.fromkeys(spare), 20)
+        log.note(grid.name, f"beside '{grid.pick.column}', it also has: {names}.")
+    return {column: heading for column, heading in headings.items() if wanted(heading)}
+
+
+def _block_series(reader: CellReader, block: Block, headings: dict[int, Heading]) -> list[Series]:
+    grid, log, series = reader.grid, reader.log, []
+    dated = _read_dates(reader, block)
+    rows = np.array(list(dated), dtype=np.intp)
+    dates = np.array(list(dated.values()), dtype="datetime64[D]")
+    groups = _groups(reader, block, rows)
+    for column in block.strays:
+        row = next((r for r in dated if not is_blank(grid.rows[r][column])), block.first_row)
+        log.warn(grid.address(row, column), "this column has no name, and was left out.")
+    for column in block.values:
+        values = reader.numbers(list(dated), column)
+        if column in headings:
+            series += [
+                Series(headings[column], key, grid, column, rows[at], dates[at], values[at])
+                for key, at in groups
+            ]
+    return series
 
 
 def _read_dates(reader: CellReader, block: Block) -> dict[int, date]:
@@ -131,14 +143,7 @@ def _groups(
     """The positions of each label's rows in a long table, or all positions in a wide one."""
     grid = reader.grid
     texts = {c: [cell_text(grid.rows[row][c]) for row in rows] for c in block.labels}
-    days = [grid.rows[row][block.date_column] for row in rows]
-    filled = [column for column in block.labels if 2 * sum(map(bool, texts[column])) > len(rows)]
-    chosen = max(filled, key=lambda c: len(set(zip(days, texts[c], strict=True))), default=None)
-    if chosen is not None and len(set(days)) == len(days) and len(set(texts[chosen])) > 1:
-        # Without repeated dates, only a column ahead of a lone value column can name the rows.
-        chosen = chosen if len(block.values) == 1 and chosen < block.values[0] else None
-    elif chosen is not None and len(set(texts[chosen])) == 1 and chosen > block.values[0]:
-        chosen = None
+    chosen = _naming_column(block, texts, [grid.rows[row][block.date_column] for row in rows])
     for column in block.labels:
         if column != chosen and rows.size:
             message = "this column holds text and no numbers, and was left out."
@@ -156,6 +161,19 @@ def _groups(
         (Heading(texts[chosen][at[0]], grid.address(rows[at[0]], chosen)), np.array(at))
         for at in groups.values()
     ]
+
+
+def _naming_column(block: Block, texts: dict[int, list[str]], days: list[object]) -> int | None:
+    """The column of text that tells the rows of one date apart, if there is one."""
+    filled = [column for column in block.labels if 2 * sum(map(bool, texts[column])) > len(days)]
+    if not filled:
+        return None
+    chosen = max(filled, key=lambda column: len(set(zip(days, texts[column], strict=True))))
+    ahead, names = chosen < block.values[0], len(set(texts[chosen]))
+    if len(set(days)) == len(days) and names > 1:
+        # Without repeated dates, only a column ahead of a lone value column can name the rows.
+        return chosen if ahead and len(block.values) == 1 else None
+    return chosen if ahead or names > 1 else None
 
 
 def one_per_name(series: list[Series], sheet_names: Collection[str], log: Log) -> list[Series]:

@@ -80,15 +80,15 @@ def _sample_columns(grid: Grid) -> Iterator[tuple[int, tuple[object, ...]]]:
 
 def _plain_dates(grid: Grid) -> dict[int, int]:
     """Columns that hold more dates than numbers, each with its count of different dates."""
-    found = {}
+    plain = {}
     for column, top in _sample_columns(grid):
         if any(map(looks_like_date, top)):
             cells = [row[column] for row in grid.rows]
             dates = [cell for cell in cells if looks_like_date(cell)]
             others = (cell for cell in cells if not looks_like_date(cell))
             if len(dates) >= sum(map(looks_numeric, others)):
-                found[column] = len(set(dates))
-    return found
+                plain[column] = len(set(dates))
+    return plain
 
 
 def _evident_dates(grid: Grid) -> dict[int, int]:
@@ -124,11 +124,11 @@ def _blocks(grid: Grid, counts: dict[int, int]) -> list[Block]:
         if count > counts.get(column - 1, 0) and count >= counts.get(column + 1, 0)
     ]
     spans = list(pairwise([0, *columns[1:], grid.width]))
-    found = [
+    candidates = [
         _block(grid, column, range(*span)) for column, span in zip(columns, spans, strict=False)
     ]
-    blocks = [block for block in found if block]
-    if blocks and len(blocks) < len(found):
+    blocks = [block for block in candidates if block]
+    if blocks and len(blocks) < len(candidates):
         # A date in a title dates nothing, and must not cut the table in two.
         return _blocks(grid, {block.date_column: 1 for block in blocks})
     return blocks
@@ -161,25 +161,38 @@ def _sort_columns(grid: Grid, rows: list[int], columns: list[int], block: Block)
     repeats = len({grid.rows[row][block.date_column] for row in rows}) < 0.75 * len(rows)
     above = grid.rows[max(rows[0] - 12, 0) : rows[0]]
     for column in columns:
-        heading = next((name_key(r[column]) for r in above[::-1] if not is_blank(r[column])), "")
+        heading = _nearest_heading(above, column)
         # Its first number settles an ordinary column, so a long one is not gathered for nothing.
         ordinary = heading not in DATE_WORDS and _is_value(grid.rows[rows[0]][column])
         cells = [grid.rows[row][column] for row in (rows[:1] if heading and ordinary else rows)]
         if repeats and heading in NAME_WORDS:
             block.labels.append(column)
-        elif heading in DATE_WORDS and all(is_dated(grid, c) or is_missing(c) for c in cells):
+        elif heading in DATE_WORDS and _are_dates(grid, cells):
             continue
         elif not any(map(_is_value, cells)):
-            if not all(is_missing(cell) or looks_like_date(cell) for cell in cells):
+            if any(map(_is_label, cells)):
                 block.labels.append(column)
         elif column < block.date_column and _counts_rows(grid, rows, column):
             continue
         # In a comma-separated file, a stray number is a comma that has shifted its row.
         elif heading or grid.decimal_point or column == block.date_column + 1:
             block.values.append(column)
+        elif 2 * sum(map(_is_value, cells)) < len(cells):
+            block.strays.append(column)
         else:
-            few = 2 * sum(map(_is_value, cells)) < len(cells)
-            (block.strays if few else block.values).append(column)
+            block.values.append(column)
+
+
+def _nearest_heading(above: Sequence[Sequence[object]], column: int) -> str:
+    return next((name_key(row[column]) for row in above[::-1] if not is_blank(row[column])), "")
+
+
+def _is_label(cell: object) -> bool:
+    return not is_missing(cell) and not looks_like_date(cell)
+
+
+def _are_dates(grid: Grid, cells: list[object]) -> bool:
+    return all(is_dated(grid, cell) or is_missing(cell) for cell in cells)
 
 
 def _counts_rows(grid: Grid, rows: list[int], column: int) -> bool:

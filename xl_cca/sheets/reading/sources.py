@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from xl_cca import ranges
 from xl_cca.errors import Log
 from xl_cca.sheets.cells import listed, name_key, starred, suggestion
 from xl_cca.sheets.reading.context import Conventions
@@ -49,7 +50,7 @@ def _parts(record: Record, own: list[Source], book: Book) -> list[tuple[Source, 
     if (pattern + column).count("*") > 1:
         record.error("from sheet", "a row may have one *, in From sheet or in Column.")
         return []
-    scale = record.bounded("scale", 1e-300, default=1.0)
+    scale = record.bounded("scale", ranges.POSITIVE, 1.0)
     parts = [
         (source, Pick(column, name, scale))
         for source in own

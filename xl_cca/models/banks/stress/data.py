@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from xl_cca import ranges
 from xl_cca.models.banks.stress import schema
 from xl_cca.models.banks.stress.macro import Macro, read_macro
 from xl_cca.models.banks.stress.schema import SovereignInputs, StressSettings
-from xl_cca.models.firms.data import Firms
+from xl_cca.models.inputs.firms.data import Firms
+from xl_cca.ranges import Range
 from xl_cca.sheets.cells import Spellings, listed, name_key, suggestion
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.matrices import known_name
@@ -39,9 +41,9 @@ def read_stress(inputs: Inputs, settings: StressSettings, firms: Firms) -> Stres
     ):
         return None
     macro, projections = read_macro(inputs, settings), _read_projections(inputs, settings, firms)
-    method = settings.stress_method or (
-        "satellite" if macro else "structural" if projections else None
-    )
+    method = settings.stress_method
+    if not method and (macro or projections):
+        method = "satellite" if macro else "structural"
     needed, given = (
         (schema.PROJECTIONS, projections) if method == "structural" else (schema.MACRO, macro)
     )
@@ -56,6 +58,11 @@ def read_stress(inputs: Inputs, settings: StressSettings, firms: Firms) -> Stres
         inputs.log.error(inputs.where("baseline"), message)
     if settings.target_measure != "spread" and settings.capital_target.level >= 1:
         inputs.log.error(inputs.where("target"), "it must be below 1. Type 3% as 0.03.")
+    sovereign = _read_sovereign(inputs)
+    return StressData(macro, projections, sovereign, method) if method or sovereign else None
+
+
+def _read_sovereign(inputs: Inputs) -> SovereignInputs | None:
     sovereign = inputs.named_values(schema.SOVEREIGN, SovereignInputs)
     if sovereign and not (
         sovereign.barrier and sovereign.asset_vol and (sovereign.assets or sovereign.cds_bp)
@@ -66,7 +73,7 @@ def read_stress(inputs: Inputs, settings: StressSettings, firms: Firms) -> Stres
         inputs.log.error(schema.SOVEREIGN.name, message)
     if sovereign and sovereign.assets and sovereign.cds_bp:
         inputs.log.error(schema.SOVEREIGN.name, "it has both assets and cds_bp. Clear one of them.")
-    return StressData(macro, projections, sovereign, method) if method or sovereign else None
+    return sovereign
 
 
 def _read_projections(inputs: Inputs, settings: StressSettings, firms: Firms) -> Projections | None:
@@ -75,18 +82,24 @@ def _read_projections(inputs: Inputs, settings: StressSettings, firms: Firms) ->
     scale, names = inputs.scale(schema.PROJECTIONS) or 1.0, [*firms.names, *firms.roster.left_out]
     for record in inputs.records(schema.PROJECTIONS, ("scenario", "year", "firm", *_FLOWS)):
         scenario = spellings.of(record.text("scenario"))
-        year, firm = record.bounded("year", 0, 2200), known_name(record, "firm", names, "firm")
+        year, firm = (
+            record.bounded("year", Range(0, 2200)),
+            known_name(record, "firm", names, "firm"),
+        )
         amounts = [
             record.bounded("profit"),
             record.bounded("credit losses"),
-            record.bounded("dividends", 0, default=0),
+            record.bounded("dividends", ranges.NOT_NEGATIVE, 0),
         ]
         if firm in firms.names and not np.isnan(year):
             if (key := (scenario, int(year), str(firm))) in rows:
                 record.error(
                     "firm", f"'{scenario}' already has a row for {firm} in {year:g}. Delete one."
                 )
-            rows[key] = [*(scale * x for x in amounts), record.bounded("asset shock", -0.99, 1, 0)]
+            rows[key] = [
+                *(scale * x for x in amounts),
+                record.bounded("asset shock", Range(-0.99, 1), 0),
+            ]
     if not rows:
         return None
     table = pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows), list(_FLOWS))
@@ -103,8 +116,8 @@ def _read_projections(inputs: Inputs, settings: StressSettings, firms: Firms) ->
 
     sharpe = {name: pd.Series(np.nan, years) for name in scenarios}
     for record in inputs.records(schema.SHARPE, ("scenario", "year", "sharpe ratio")):
-        year = record.bounded("year", years[0], years[-1])
+        year = record.bounded("year", Range(years[0], years[-1]))
         if (name := known_name(record, "scenario", scenarios, "scenario")) and year in years:
-            sharpe[name][int(year)] = record.bounded("sharpe ratio", 0, 5)
+            sharpe[name][int(year)] = record.bounded("sharpe ratio", Range(0, 5))
     sharpe = {name: path.ffill().fillna(settings.sharpe_ratio) for name, path in sharpe.items()}
     return Projections(years, {name: table.xs(name) for name in scenarios}, sharpe)

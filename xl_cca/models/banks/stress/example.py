@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.models.banks.stress import schema
-from xl_cca.models.glossary import DATE
-from xl_cca.models.template import input_page, panel_page, rows_page
+from xl_cca.models.framework.template import input_page, panel_page, rows_page
+from xl_cca.models.presentation.labels import DATE
 from xl_cca.sheets.reading.settings import meanings
 from xl_cca.sheets.report import Page
 
@@ -41,11 +41,14 @@ def stress_sheets(banks: pd.DataFrame, crisis: pd.Series) -> list[Page]:
             2025 + year,
             firm,
             round(0.011 * size[firm]),
-            round(size[firm] * (0.004 + harm * row)),
+            round(size[firm] * (0.004 + severity * row)),
             round(paid * size[firm]),
         )
-        for name, harms, paid in (("Baseline", (0, 0, 0), 0.002), ("Adverse", (0.4, 0.25, 0.05), 0))
-        for year, harm in enumerate(harms)
+        for name, severities, paid in (
+            ("Baseline", (0, 0, 0), 0.002),
+            ("Adverse", (0.4, 0.25, 0.05), 0),
+        )
+        for year, severity in enumerate(severities)
         for firm, row in banks["crisis_loss"].items()
     ]
     sharpe = [("Adverse", 2025, 0.9), ("Adverse", 2026, 0.8), ("Adverse", 2027, 0.7)]

@@ -31,7 +31,7 @@ class Variable:
         return f"{self.transform.capitalize()} in {self.column}" if self.transform else self.column
 
     @property
-    def harm(self) -> int:
+    def adverse_sign(self) -> int:
         """1 if a rise should raise losses, -1 if it should lower them, and 0 if unknown."""
         name = self.column.casefold()
         return 1 if any(w in name for w in _HARMFUL) else -int(any(w in name for w in _HELPFUL))
@@ -90,14 +90,14 @@ def _at_period_ends(panel: Panel, inputs: Inputs) -> Panel:
 def _variables(panel: Panel, inputs: Inputs, settings: StressSettings) -> list[Variable]:
     choices = f"The variables in '{panel.sheet}' are: {listed(panel.names, 30)}."
     if not settings.macro_variables:
-        found = [Variable(c, how) for how, names in _DEFAULTS.items() if (c := panel.find(*names))]
-        if not found:
+        usual = [Variable(c, how) for how, names in _DEFAULTS.items() if (c := panel.find(*names))]
+        if not usual:
             raise refuse(
                 panel.sheet,
                 f"it has neither GDP growth nor unemployment. Set `macro_variables`. {choices}",
             )
-        inputs.log.note(panel.sheet, f"the stress tests use: {listed(v.label for v in found)}.")
-        return found
+        inputs.log.note(panel.sheet, f"the stress tests use: {listed(v.label for v in usual)}.")
+        return usual
     variables = []
     for text in settings.macro_variables:
         parts = re.fullmatch(r"(change|growth) in (.+)", text, re.IGNORECASE)

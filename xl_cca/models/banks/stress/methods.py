@@ -14,7 +14,7 @@ from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.data import StressData
 from xl_cca.models.banks.stress.macro import Macro
 from xl_cca.models.banks.stress.paths import Path, Start, structural_paths
-from xl_cca.models.banks.stress.sample import Sample
+from xl_cca.models.banks.stress.sample import MacroSample
 from xl_cca.models.banks.stress.satellite import Regression
 from xl_cca.models.banks.stress.scenarios import scenarios_for
 from xl_cca.models.banks.stress.schema import METHODS
@@ -39,20 +39,20 @@ def _baseline(names: list[str], settings: BankSettings) -> str | None:
 
 def all_paths(start: Start, data: StressData, settings: BankSettings, log: Log) -> Methods:
     """Only the chosen method's failure stops the run, and only its doubts are logged."""
-    found = Methods({}, {})
+    methods = Methods({}, {})
     if data.macro:
         with _optional("macro", data.method == "structural", log) as sample_log:
-            sample = Sample.of(start, data.macro, sample_log)
+            sample = MacroSample.of(start, data.macro, sample_log)
             scenarios = scenarios_for(sample, data.macro, settings, sample_log)
             for method in METHODS[:-1]:
                 with _optional(method, method != data.method, log) as own_log:
-                    found.paths[method], tables = _macro_paths(
+                    methods.paths[method], tables = _macro_paths(
                         sample, data.macro, scenarios, method, settings, own_log
                     )
-                    found.tables.update(tables if method == data.method else {})
+                    methods.tables.update(tables if method == data.method else {})
     if data.projections:
-        found.paths["structural"] = structural_paths(start, data.projections, settings)
-    return found
+        methods.paths["structural"] = structural_paths(start, data.projections, settings)
+    return methods
 
 
 @contextmanager
@@ -66,7 +66,7 @@ def _optional(test: str, for_comparison: bool, log: Log) -> Iterator[Log]:
 
 
 def _macro_paths(
-    sample: Sample,
+    sample: MacroSample,
     macro: Macro,
     scenarios: dict[str, pd.DataFrame],
     method: str,

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from xl_cca.engine.arrays import Bools, Floats, floats
+from xl_cca.engine.arrays import Bools, Floats
+from xl_cca.engine.stress.paths import projected_assets, summed_returns
 from xl_cca.engine.stress.shocks import Position, Shock
 from xl_cca.engine.volatility import frequency_of
+from xl_cca.models.analysis.firms.history import History
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.data import Projections
-from xl_cca.models.firms.history import History
 from xl_cca.sheets.reading.alignment import day_numbers
 
-_SLIVER = 1e-9
 _RETURN_YEARS = 3
 
 
@@ -50,15 +50,14 @@ def structural_paths(
     start: Start, projections: Projections, settings: BankSettings
 ) -> dict[str, Path]:
     def path(flows: pd.DataFrame, sharpe: pd.Series) -> Path:
-        assets, by_year = start.today.assets, []
-        for year in projections.years:
-            own = flows.loc[year].reindex(start.names)
-            earned = own["profit"] - own["credit losses"]
-            kept = earned - settings.tax_rate * earned.clip(lower=0) - own["dividends"]
-            assets = floats((assets + kept) * (1 + own["asset shock"]))
-            by_year.append(assets := np.maximum(assets, _SLIVER * start.today.assets))
+        years = projections.years
+        own = np.array([flows.loc[year].reindex(start.names) for year in years])
+        profit, losses, dividends, shocks = np.moveaxis(own, -1, 0)
+        by_year = projected_assets(
+            start.today.assets, profit - losses, dividends, shocks, settings.tax_rate
+        )
         change = sharpe.to_numpy() - settings.sharpe_ratio
-        central = replace(start.today, assets=np.array(by_year)).shocked(
+        central = replace(start.today, assets=by_year).shocked(
             Shock(sharpe=change[:, None]), settings.appetite
         )
 
@@ -78,13 +77,6 @@ def _yearly_returns(start: Start, years: int, settings: BankSettings) -> Floats:
     """A year's worth of whole dates of asset returns, as years by draws by firms."""
     days = day_numbers(start.history.firms.dates)
     recent = days > days[-1] - 365 * _RETURN_YEARS
-    returns = pd.DataFrame(start.history.asset_returns()[recent][:, start.alive]).dropna(how="all")
-    if returns.empty:
-        return np.full((years, 1, len(start.names)), np.nan)
-    returns = returns.where(returns.notna(), returns.mean(axis=1), axis=0)
-    per_year = round(frequency_of(days[recent]))
-    rng, centred = np.random.default_rng(settings.seed), (returns - returns.mean()).to_numpy()
-    total = np.zeros((years, settings.stress_draws, len(start.names)))
-    for _ in range(per_year):
-        total += centred[rng.integers(len(centred), size=total.shape[:2])]
-    return total
+    returns = start.history.asset_returns()[recent][:, start.alive]
+    per_year = round(frequency_of(days[recent])) if recent.sum() > 1 else 0
+    return summed_returns(returns, per_year, years, settings.stress_draws, settings.seed)

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.engine.arrays import BASIS_POINTS
-from xl_cca.engine.merton import balance_sheet
 from xl_cca.engine.stress.feedback import Support, guaranteed_total
 from xl_cca.engine.stress.shocks import Position, Shock
 from xl_cca.models.banks.schema import BankSettings
@@ -25,11 +24,9 @@ def policy_table(
     injected = replace(banks, assets=banks.assets + target.shortfall(banks))
     injection = float((injected.assets - banks.assets).sum())
     to_creditors = float((before.expected_loss - injected.sheet.expected_loss).sum())
-    # A guarantee of the assets' present value is a put that is at the money.
-    floor = balance_sheet(banks.assets, banks.asset_vol, banks.assets, 0.0, banks.horizon)
-    insured = banks.assets + share * floor.expected_loss
-    exposure = banks.assets * (1 + share * floor.delta) / insured
-    asset_fee, debt_fee = (share * float(sheet.expected_loss.sum()) for sheet in (floor, before))
+    insured = banks.insured(share)
+    asset_fee = float((insured.assets - banks.assets).sum())
+    debt_fee = share * float(before.expected_loss.sum())
     # Name: the banks, their support, cash paid, fair fee, and the fall in the sovereign's assets.
     policies = {
         "No policy": (banks, support, 0.0, 0.0, 0.0),
@@ -49,7 +46,7 @@ def policy_table(
             0.0,
         ),
         f"Guarantee {share:.0%} of assets": (
-            replace(banks, assets=insured, asset_vol=banks.asset_vol * exposure),
+            insured,
             support,
             0.0,
             asset_fee,
@@ -65,7 +62,7 @@ def policy_table(
         covered = float(guaranteed_total(backing.alpha(put), put))
         figures = {"expected_loss": put.sum(), "contingent_liability": covered}
         if linked and sovereign:
-            later = np.exp(-sovereign.rate * settings.maturity_years * (name == longer))
+            later = np.exp(-sovereign.rate * settings.maturity_years) if name == longer else 1.0
             paying = replace(
                 sovereign, assets=sovereign.assets - cost, barrier=sovereign.barrier * later
             )

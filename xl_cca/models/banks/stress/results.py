@@ -1,6 +1,6 @@
 """Runs the stress tests, and gathers their tables."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,11 +8,11 @@ import pandas as pd
 from xl_cca.engine.arrays import floats
 from xl_cca.engine.stress.feedback import Support
 from xl_cca.errors import Log, refuse
+from xl_cca.models.analysis.firms.history import History
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress import sovereign as loop
 from xl_cca.models.banks.stress.data import StressData
 from xl_cca.models.banks.stress.methods import all_paths, instant_path
-from xl_cca.models.banks.stress.pages import Worst, stress_pages
 from xl_cca.models.banks.stress.paths import Start
 from xl_cca.models.banks.stress.policies import policy_table
 from xl_cca.models.banks.stress.tables import (
@@ -21,13 +21,32 @@ from xl_cca.models.banks.stress.tables import (
     instant_tables,
     system_table,
 )
-from xl_cca.models.base import Results
-from xl_cca.models.firms.history import History
+from xl_cca.models.framework.model import Results
+
+
+@dataclass(frozen=True)
+class Worst:
+    """The scenario and period with the highest losses, and today's figures to set beside them."""
+
+    method: str
+    scenario: str
+    period: int
+    losses_today: float
+    sovereign_bp_today: float | None
+
+    def row(self, frame: pd.DataFrame) -> pd.Series:
+        at_peak = (frame["scenario"] == self.scenario) & (frame["period"] == self.period)
+        return frame[at_peak].iloc[0]
+
+
+@dataclass(frozen=True)
+class StressResults(Results):
+    worst: Worst
 
 
 def stress_test(
     history: History, latest: pd.DataFrame, data: StressData, settings: BankSettings, log: Log
-) -> Results:
+) -> StressResults:
     alive = latest["assets"].notna().to_numpy()
     if not alive.any():
         raise refuse(
@@ -55,8 +74,8 @@ def stress_test(
     )
     peaks = [
         (method, name, path.peak)
-        for method, found in methods.paths.items()
-        for name, path in found.items()
+        for method, method_paths in methods.paths.items()
+        for name, path in method_paths.items()
     ]
     tables["stress_methods"] = pd.DataFrame(peaks, columns=["method", "scenario", "peak"])
 
@@ -83,4 +102,4 @@ def stress_test(
     spread = float(linked.loop.start.spread_bp) if linked else None
     losses = float(start.today.sheet.expected_loss.sum())
     worst = Worst(data.method or "instant shock", name, period, losses, spread)
-    return Results(tables, stress_pages(tables, worst, settings))
+    return StressResults(tables, worst)

@@ -15,7 +15,7 @@ from xl_cca.sheets.reading.alignment import as_of
 
 
 @dataclass(frozen=True)
-class Sample:
+class MacroSample:
     """The firms on the dates of the macro history, up to the last market date."""
 
     start: Start
@@ -25,7 +25,7 @@ class Sample:
     debt: Floats
 
     @classmethod
-    def of(cls, start: Start, macro: Macro, log: Log) -> "Sample":
+    def of(cls, start: Start, macro: Macro, log: Log) -> "MacroSample":
         history, dates = start.history, start.history.firms.dates
         known = macro.history.loc[: dates[-1]]
 

@@ -7,27 +7,29 @@ from xl_cca.engine.stress.scenarios import var_scenarios
 from xl_cca.errors import Log
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.macro import Macro
-from xl_cca.models.banks.stress.sample import Sample
+from xl_cca.models.banks.stress.sample import MacroSample
 from xl_cca.models.banks.stress.satellite import Regression
 from xl_cca.sheets.cells import listed
 
 
 def scenarios_for(
-    sample: Sample, macro: Macro, settings: BankSettings, log: Log
+    sample: MacroSample, macro: Macro, settings: BankSettings, log: Log
 ) -> dict[str, pd.DataFrame]:
     """The user's scenarios, or else a baseline and an adverse one from a VAR."""
     last = sample.start.history.firms.dates[-1]
     step = sample.macro.index[-1] - sample.macro.index[-2]
     if not macro.scenarios:
         history = macro.history.loc[:last].dropna()
-        harm = floats([variable.harm for variable in macro.variables])
-        if not harm.any():
-            harm = (
-                Regression.fit(sample, "satellite", settings.loss_floor).link.slopes[0]
+        damage_weights = floats([variable.adverse_sign for variable in macro.variables])
+        if not damage_weights.any():
+            damage_weights = (
+                Regression.fit(sample, "satellite", settings.loss_floor).fitted.link.slopes[0]
                 * history.std().to_numpy()
             )
         tail = 1 - settings.confidence
-        made = var_scenarios(history.to_numpy(), harm, settings.stress_periods, tail, settings.seed)
+        made = var_scenarios(
+            history.to_numpy(), damage_weights, settings.stress_periods, tail, settings.seed
+        )
         months = round(step.days / 30.4)
         dates = pd.date_range(
             history.index[-1],

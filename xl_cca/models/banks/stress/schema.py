@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
-from xl_cca.engine.stress.capital import MEASURES, Target
+from xl_cca import ranges
+from xl_cca.engine.stress.capital import MEASURES, CapitalTarget
 from xl_cca.engine.stress.feedback import CHANNELS
 from xl_cca.engine.stress.shocks import DEFAULT_APPETITE, DEFAULT_SHOCK, RiskAppetite, Shock
-from xl_cca.models import options
-from xl_cca.sheets.reading.parsers import choice, choices, flag, names, number, text
+from xl_cca.models.inputs import shared_settings as shared
+from xl_cca.sheets.reading.parsers import choice, choices, flag, names, number, text, within
 from xl_cca.sheets.reading.settings import CommonSettings, setting
 from xl_cca.sheets.reading.sheet import Sheet
 
@@ -34,13 +35,13 @@ METHODS = ("satellite", "dynamic_factor", "factor", "structural")
 
 @dataclass(frozen=True)
 class SovereignInputs:
-    assets: float | None = setting(None, options.positive, "Net of today's contingent liabilities")
+    assets: float | None = setting(None, shared.positive, "Net of today's contingent liabilities")
     asset_vol: float | None = setting(
         None, number(0.001, 3, hint="Type 18% as 0.18."), "Their volatility"
     )
-    barrier: float | None = setting(None, options.positive, "The sovereign's distress barrier")
+    barrier: float | None = setting(None, shared.positive, "The sovereign's distress barrier")
     cds_bp: float | None = setting(
-        None, options.positive, "Its spread at `sovereign_horizon`, in place of assets"
+        None, shared.positive, "Its spread at `sovereign_horizon`, in place of assets"
     )
 
 
@@ -67,13 +68,13 @@ class StressSettings(CommonSettings):
     stress_draws: int = setting(4000, number(100, 100_000, whole=True), "Paths in each scenario")
     stress_alpha: float | None = setting(
         None,
-        options.share,
+        shared.share,
         "Guaranteed share under stress. Default: all losses above today's CDS put",
     )
-    tax_rate: float = setting(0.25, options.share, "Tax on profit after credit losses")
+    tax_rate: float = setting(0.25, shared.share, "Tax on profit after credit losses")
     sharpe_ratio: float = setting(0.6, number(0, 5), "The market's Sharpe ratio today")
     market_correlation: float = setting(
-        DEFAULT_APPETITE.correlation, options.correlation, "Correlation of assets with the market"
+        DEFAULT_APPETITE.correlation, shared.correlation, "Correlation of assets with the market"
     )
     vol_sensitivity: float = setting(
         DEFAULT_APPETITE.vol_sensitivity,
@@ -81,23 +82,27 @@ class StressSettings(CommonSettings):
         "Relative rise in volatility per unit of Sharpe ratio",
     )
     shock_assets: float = setting(
-        DEFAULT_SHOCK.assets, number(-1, 1, strict=True), "Instant shock: relative change in assets"
+        DEFAULT_SHOCK.assets,
+        within(ranges.FALL_OR_RISE),
+        "Instant shock: relative change in assets",
     )
     shock_vol: float = setting(
         DEFAULT_SHOCK.vol,
-        options.relative_change,
+        shared.relative_change,
         "Instant shock: relative change in asset volatility",
     )
     shock_barrier: float = setting(
         DEFAULT_SHOCK.barrier,
-        number(-1, 10, strict=True),
+        within(ranges.FALL_OR_RISE),
         "Instant shock: relative change in the barrier",
     )
     shock_rate: float = setting(
-        DEFAULT_SHOCK.rate, number(-0.5, 0.5), "Instant shock: added to the rate"
+        DEFAULT_SHOCK.rate, within(ranges.RATE_CHANGE), "Instant shock: added to the rate"
     )
     shock_sharpe: float = setting(
-        DEFAULT_SHOCK.sharpe, number(-1.5, 5), "Instant shock: added to the Sharpe ratio"
+        DEFAULT_SHOCK.sharpe,
+        within(ranges.SHARPE_CHANGE),
+        "Instant shock: added to the Sharpe ratio",
     )
     target_measure: str = setting(
         "capital_ratio",
@@ -105,13 +110,11 @@ class StressSettings(CommonSettings):
         "What the capital target limits: capital_ratio, pd, or spread in bp",
     )
     target: float | None = setting(
-        None, options.positive, "The target's level. Default: 0.03, 0.015 or 400, by its measure"
+        None, shared.positive, "The target's level. Default: 0.03, 0.015 or 400, by its measure"
     )
-    sovereign_horizon: float = setting(
-        5.0, number(0, 100, strict=True), "Years of the sovereign's debt"
-    )
+    sovereign_horizon: float = setting(5.0, within(ranges.HORIZON), "Years of the sovereign's debt")
     sovereign_holdings: float = setting(
-        0.05, options.share, "Share of assets in sovereign bonds, for a firm with none in Firms"
+        0.05, shared.share, "Share of assets in sovereign bonds, for a firm with none in Firms"
     )
     pass_through: float = setting(
         0.5,
@@ -119,7 +122,7 @@ class StressSettings(CommonSettings):
         "Share of a rise in the sovereign's spread that reaches the banks' funding",
     )
     rollover_share: float = setting(
-        0.2, options.share, "Share of bank debt that is refinanced at that cost"
+        0.2, shared.share, "Share of bank debt that is refinanced at that cost"
     )
     channels: tuple[str, ...] = setting(
         CHANNELS,
@@ -130,7 +133,7 @@ class StressSettings(CommonSettings):
         0.05, number(0, 0.99), "Policy: share of the barrier turned into equity"
     )
     guarantee_share: float = setting(
-        0.25, options.share, "Policy: share of debt, or of assets, guaranteed"
+        0.25, shared.share, "Policy: share of debt, or of assets, guaranteed"
     )
     maturity_years: float = setting(
         2.0, number(0, 30), "Policy: years added to the sovereign's debt"
@@ -151,6 +154,6 @@ class StressSettings(CommonSettings):
         )
 
     @property
-    def capital_target(self) -> Target:
+    def capital_target(self) -> CapitalTarget:
         usual = {"capital_ratio": 0.03, "pd": 0.015, "spread": 400.0}
-        return Target(self.target_measure, self.target or usual[self.target_measure])
+        return CapitalTarget(self.target_measure, self.target or usual[self.target_measure])

@@ -10,10 +10,10 @@ from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.inversion import cover_for_loss_ratio
 from xl_cca.engine.merton import default_free_debt
 from xl_cca.engine.spreads import loss_ratio_from_spread
-from xl_cca.engine.stress.feedback import Loop, Outcome, State, Support, guaranteed_total
+from xl_cca.engine.stress.feedback import Loop, LoopOutcome, State, Support, guaranteed_total
 from xl_cca.engine.stress.shocks import Position, Shock
 from xl_cca.errors import Log
-from xl_cca.models.balances import net_of
+from xl_cca.models.analysis.columns import net_of
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.paths import Path, Start
 from xl_cca.models.banks.stress.schema import SovereignInputs
@@ -69,7 +69,7 @@ class Linked:
     def under(self, sharpe_change: Floats | float) -> Position:
         return self.today.shocked(Shock(sharpe=sharpe_change), self.settings.appetite)
 
-    def solve(self, banks: Position, sovereign: Position, support: Support) -> Outcome:
+    def solve(self, banks: Position, sovereign: Position, support: Support) -> LoopOutcome:
         return self.loop.solve(banks, sovereign, support, self.settings.channels)
 
 
@@ -107,7 +107,7 @@ def loop_figures(state: State) -> dict[str, Floats]:
 
 
 def channel_table(
-    linked: Linked, outcome: Outcome, banks: Position, sovereign: Position, support: Support
+    linked: Linked, outcome: LoopOutcome, banks: Position, sovereign: Position, support: Support
 ) -> pd.DataFrame:
     first, end = loop_figures(outcome.first), loop_figures(outcome.end)
     names = ["expected_loss", "sovereign_spread_bp"]

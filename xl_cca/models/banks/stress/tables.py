@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from xl_cca.engine.arrays import Floats
 from xl_cca.engine.stress.feedback import Support, funding_spread_bp, guaranteed_total
+from xl_cca.engine.stress.paths import tail_by_period
 from xl_cca.engine.stress.shocks import Position, Shock
-from xl_cca.models.balances import balance_sheet_columns
+from xl_cca.models.analysis.columns import balance_sheet_columns
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.paths import Path, Start
 
@@ -79,9 +79,9 @@ def system_table(
     losses, liabilities = [], []
     for path in paths.values():
         draws = path.simulate()
-        losses.append(_tail(draws.sum(axis=-1), settings.confidence))
+        losses.append(tail_by_period(draws.sum(axis=-1), settings.confidence))
         liabilities.append(
-            _tail(np.nansum(support.alpha(draws) * draws, axis=-1), settings.confidence)
+            tail_by_period(np.nansum(support.alpha(draws) * draws, axis=-1), settings.confidence)
         )
     figures = ["median", "var", "es"]
     system[figures] = np.concatenate(losses)
@@ -100,14 +100,6 @@ def system_table(
         "shortfall",
     ]
     return system.rename(columns={"expected_loss": "sum"})[order]
-
-
-def _tail(totals: Floats, confidence: float) -> Floats:
-    """Periods by median, VaR and ES."""
-    median, var = np.quantile(totals, [0.5, confidence], axis=1)
-    return np.column_stack(
-        [median, var, var + np.maximum(totals - var[:, None], 0).mean(axis=1) / (1 - confidence)]
-    )
 
 
 def capital_table(start: Start, worst: Position, settings: BankSettings) -> pd.DataFrame:

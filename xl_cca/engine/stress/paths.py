@@ -1,0 +1,41 @@
+"""Banks' assets through the periods of a scenario, and the tail of their simulated losses."""
+
+import numpy as np
+
+from xl_cca.engine.arrays import Floats, floats
+
+_SLIVER = 1e-9
+
+
+def projected_assets(
+    assets: Floats, earnings: Floats, dividends: Floats, shocks: Floats, tax_rate: float
+) -> Floats:
+    """Years by firms. `earnings` are profits less credit losses, and only a gain is taxed."""
+    retained = earnings - tax_rate * np.maximum(earnings, 0) - dividends
+    years = [assets]
+    for kept, shock in zip(retained, shocks, strict=True):
+        years.append(np.maximum((years[-1] + kept) * (1 + shock), _SLIVER * assets))
+    return np.array(years[1:])
+
+
+def summed_returns(returns: Floats, dates: int, periods: int, draws: int, seed: int) -> Floats:
+    """Periods by draws by firms. Each period adds up so many whole dates of centred returns.
+
+    A firm with no return on a date takes the mean of the others.
+    """
+    returns = returns[~np.isnan(returns).all(axis=1)]
+    if not returns.size:
+        return np.full((periods, 1, returns.shape[1]), np.nan)
+    returns = np.where(np.isnan(returns), np.nanmean(returns, axis=1, keepdims=True), returns)
+    rng, centred = np.random.default_rng(seed), returns - returns.mean(axis=0)
+    total = np.zeros((periods, draws, returns.shape[1]))
+    for _ in range(dates):
+        total += centred[rng.integers(len(centred), size=(periods, draws))]
+    return total
+
+
+def tail_by_period(totals: Floats, confidence: float) -> Floats:
+    """From periods by draws: a row of median, VaR and ES for each period."""
+    median, var = np.quantile(totals, [0.5, confidence], axis=1)
+    es = var + np.maximum(totals - var[:, None], 0).mean(axis=1) / (1 - confidence)
+    return floats(np.column_stack([median, var, es]))

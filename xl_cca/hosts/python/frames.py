@@ -1,0 +1,118 @@
+"""DataFrames as sheets, and sheets as DataFrames."""
+
+from collections.abc import Mapping
+from datetime import date
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from xl_cca.errors import refuse
+from xl_cca.models.framework.notes import setting_text
+from xl_cca.models.presentation.labels import DATE
+from xl_cca.sheets.cells import name_key
+from xl_cca.sheets.layout.tables import plain
+from xl_cca.sheets.reading.grid import Book, Grid
+from xl_cca.sheets.reading.sheet import SETTINGS
+from xl_cca.sheets.report import Column, Page, Table
+
+_NOT_IN_A_SHEET_NAME = set("[]:*?/\\")
+_LONGEST_SHEET_NAME = 31
+
+
+def grids_of(frames: Mapping[str, Any]) -> list[Grid]:
+    """A copy of each, so that later changes to the frames do not reach a saved workbook."""
+    return [_grid(name, _as_frame(name, value)) for name, value in frames.items()]
+
+
+def book_of(grids: list[Grid]) -> Book:
+    book = Book("The DataFrames")
+    for grid in grids:
+        book.add(grid.name, partial(_loaded, grid))
+    return book
+
+
+def _loaded(grid: Grid, encoding: str | None) -> list[Grid]:
+    return [grid]
+
+
+def _as_frame(name: object, value: Any) -> pd.DataFrame:
+    if not isinstance(name, str) or not 0 < len(name) <= _LONGEST_SHEET_NAME:
+        raise refuse(repr(name), "each key must be the name of a sheet, such as 'Market cap'.")
+    if _NOT_IN_A_SHEET_NAME & set(name):
+        raise refuse(name, "the name of a sheet cannot hold any of [ ] : * ? / and \\.")
+    if isinstance(value, Mapping):
+        return pd.DataFrame(
+            {"Name": list(value), "Value": pd.Series([*value.values()], dtype=object)}
+        )
+    if isinstance(value, pd.Series):
+        return value.to_frame(name if value.name is None else value.name)
+    if not isinstance(value, pd.DataFrame):
+        raise refuse(name, f"give a DataFrame, a Series or a dict, not a {type(value).__name__}.")
+    if value.columns.nlevels > 1:
+        raise refuse(name, "its columns have several levels. Pick one quantity, as frame['Close'].")
+    return value
+
+
+def _grid(name: str, frame: pd.DataFrame) -> Grid:
+    index = frame.index
+    # Whole numbers with no name only number the rows, unless they can be years.
+    numbered = index.inferred_type in ("integer", "empty") and index.name is None
+    if numbered and not (len(index) and 1900 <= index.min() <= index.max() <= 2200):
+        levels = []
+    else:
+        levels = [index.get_level_values(level) for level in range(index.nlevels)]
+    columns = [[_index_heading(level), *level.tolist()] for level in levels]
+    columns += [[label, *values.tolist()] for label, values in frame.items()]
+    rows = list(zip(*([*map(_cell, column)] for column in columns), strict=True))
+    return Grid(name, rows, decimal_point=True, labels=(1, len(levels)))
+
+
+def _index_heading(level: pd.Index) -> object:
+    dated = level.inferred_type in ("datetime64", "datetime", "date", "period", "integer")
+    return level.name or ("Date" if dated else "Name")
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, pd.Period):
+        return value.end_time.date()
+    if isinstance(value, tuple | list):
+        return setting_text(tuple(value))
+    if isinstance(value, float) and abs(value) == float("inf"):
+        return str(value)
+    return plain(value)
+
+
+def input_pages(grids: list[Grid], settings: Mapping[str, object]) -> list[Page]:
+    """Sheets that give the same run again. `settings` win over those in the frames."""
+    tables = {grid.name: [list(row) for row in grid.rows] for grid in grids if grid.rows}
+    name = next((name for name in tables if name_key(name) == "settings"), SETTINGS.name)
+    header, *rows = tables.pop(name, [["Name", "Value"]])
+    overridden = set(map(name_key, settings))
+    rows = [row for row in rows if name_key(row[0]) not in overridden]
+    blank = [None] * (len(header) - 2)
+    rows += [[key, _cell(value), *blank] for key, value in settings.items()]
+    return [_page(*pair) for pair in {name: [header, *rows], **tables}.items()]
+
+
+def _page(name: str, rows: list[list[object]]) -> Page:
+    frame = pd.DataFrame(rows[1:], columns=range(len(rows[0])), dtype=object)
+    columns = [
+        Column(setting_text(label), DATE if _are_dates(frame[place]) else "General", editable=True)
+        for place, label in enumerate(rows[0])
+    ]
+    return Page(name, name, "As given in Python.", [Table(name, frame, columns)], "input")
+
+
+def _are_dates(values: pd.Series) -> bool:
+    return all(isinstance(value, date) for value in values)
+
+
+def frame_of(page: Page) -> pd.DataFrame:
+    """An input sheet. Dates in its first column, and the names of settings, become the index."""
+    table = next(block for block in page.blocks if isinstance(block, Table))
+    frame = table.frame.set_axis([column.label for column in table.columns], axis="columns")
+    first = frame.columns[0]
+    if len(frame) and _are_dates(frame[first]):
+        return frame.iloc[:, 1:].set_axis(pd.DatetimeIndex(frame[first])).infer_objects()
+    return frame.set_index(first) if first == "Name" else frame.infer_objects()

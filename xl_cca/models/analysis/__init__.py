@@ -1,0 +1,1 @@
+"""Calculations that several models share. They give tables, and no pages."""

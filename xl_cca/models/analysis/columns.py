@@ -1,0 +1,35 @@
+"""Balance sheets and dates as the columns of a result table."""
+
+from collections.abc import Callable
+from operator import attrgetter
+
+import pandas as pd
+
+from xl_cca.engine.arrays import Floats
+from xl_cca.engine.merton import BalanceSheet
+
+_FIGURES: dict[str, Callable[[BalanceSheet], Floats]] = {
+    "distance_to_distress": lambda sheet: sheet.distance_to_distress(),
+    "pd": lambda sheet: sheet.default_probability(),
+    "lgd": lambda sheet: sheet.loss_given_default,
+}
+_USUAL = (
+    *("assets", "asset_vol", "default_free_debt", "risky_debt", "expected_loss"),
+    *("expected_loss_ratio", "capital_ratio", "distance_to_distress", "pd", "lgd", "spread_bp"),
+)
+
+
+def balance_sheet_columns(sheet: BalanceSheet, *names: str) -> dict[str, Floats]:
+    """The named figures, under the shared names, or else all the usual ones."""
+    return {name: _FIGURES.get(name, attrgetter(name))(sheet) for name in names or _USUAL}
+
+
+def net_of(items: pd.DataFrame) -> pd.Series:
+    """Each row's assets less its liabilities. Rounding is dropped, as it would show as -0."""
+    total = items.sum(axis=1)
+    return total.mask(total.abs() < 1e-10 * items.abs().sum(axis=1), 0.0)
+
+
+def dated(frame: pd.DataFrame) -> pd.DataFrame:
+    """The index of dates as a first column."""
+    return frame.rename_axis("date").reset_index(allow_duplicates=True)

@@ -1,0 +1,108 @@
+"""The same firms under other calibrations, and the faults that the two equations can show."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.arrays import Floats
+from xl_cca.engine.merton import BalanceSheet
+from xl_cca.engine.track_record import CRASH, crash_days, previous
+from xl_cca.errors import Log
+from xl_cca.models.analysis.firms.calibration import calibrate_panel, two_equations
+from xl_cca.models.analysis.firms.history import History
+from xl_cca.models.analysis.phrases import amount_text, day_text
+from xl_cca.models.inputs.firms.schema import FirmSettings
+
+_CLIFF = 0.2
+"""Of the peak."""
+_TRIFLE = 1e-4
+"""Of the debt. Smaller losses jump about, and mislead nobody."""
+_REMEDY = "To avoid this, set `calibration` to filtered."
+
+
+@dataclass(frozen=True)
+class Losses:
+    """Dates by firms."""
+
+    amounts: Floats
+    ratios: Floats
+    total: pd.Series
+    """On the dates of the results."""
+
+
+def losses_under(history: History, settings: FirmSettings, **changes: object) -> Losses:
+    """Expected losses on every date, with some settings changed."""
+    changed = replace(settings, **changes)  # type: ignore[arg-type]
+    if changed == settings:
+        return _losses(history, history.sheet)
+    changed = replace(changed, skew=0.0, kurtosis=0.0)
+    fit = history.filtered.calibration
+    if changed.calibration != "filtered" or changed.vol_half_life != settings.vol_half_life:
+        fit = calibrate_panel(history.firms, history.rate, changed)[0]
+    barrier = history.firms.barrier.to_numpy()
+    return _losses(
+        history, changed.price(fit.assets, fit.asset_vol, barrier, history.rate, changed.horizon)
+    )
+
+
+def _losses(history: History, sheet: BalanceSheet) -> Losses:
+    amounts = sheet.expected_loss
+    total = history.panel(history.carried(amounts)).sum(axis=1, min_count=1)
+    return Losses(amounts, amounts / sheet.default_free_debt, total)
+
+
+def both_methods(history: History, settings: FirmSettings) -> dict[str, Losses]:
+    return {
+        name: losses_under(history, settings, calibration=name)
+        for name in ("filtered", "two_equation")
+    }
+
+
+def wrong_way(history: History, losses: Losses) -> tuple[int, pd.DataFrame]:
+    """The number of falls of over 10% in a firm's shares, and those that lowered its loss ratio."""
+    shown = slice(history.first_row, None)
+    crashes, wrong = crash_days(history.firms.share_returns, losses.ratios)
+    return int(crashes[shown].sum()), history.panel(wrong)
+
+
+def warn_of_two_equations(
+    history: History, losses: Losses, settings: FirmSettings, log: Log
+) -> None:
+    if settings.calibration != "two_equation":
+        return
+    crashes, wrong = wrong_way(history, losses)
+    material = wrong & history.panel(previous(losses.ratios) > _TRIFLE)
+    if material.any(axis=None):
+        day = material.any(axis=1).idxmax()
+        firm = material.loc[day].idxmax()
+        log.warn(
+            history.firms.roster.caps.where(day, firm),
+            f"on {wrong.sum().sum():,} of the {crashes:,} occasions when a firm's shares fell by "
+            f"over {CRASH:.0%}, its expected loss ratio fell too, as {firm}'s did on "
+            f"{day_text(day)}. The two equations read a crash as calmer assets. {_REMEDY}",
+        )
+    _warn_of_cliff(history, losses, settings, log)
+
+
+def _warn_of_cliff(history: History, losses: Losses, settings: FirmSettings, log: Log) -> None:
+    """A cliff is a fall in the total that would not have come at the last date's volatilities."""
+    firms, total = history.firms, losses.total
+    least = max(_CLIFF * total.max(), _TRIFLE * firms.barrier.sum(axis=1).max())
+    falls = -total.diff()
+    for day in falls[falls > least].sort_values(ascending=False).index:
+        row = firms.dates.get_loc(day)
+        held = firms.equity_vol.iloc[:row].ffill().iloc[-1]
+        market = firms.barrier.iloc[row].to_numpy(), history.rate[row], settings.horizon
+        equity = firms.equity.iloc[row].where(~np.isnan(losses.amounts[row]))
+        fit = two_equations(settings.price)(equity, held, *market)
+        at_held = settings.price(fit.assets, fit.asset_vol, *market).expected_loss
+        if np.nansum(at_held - losses.amounts[row]) > least:
+            log.warn(
+                "",
+                f"Total expected losses fall from {amount_text(total[day] + falls[day], settings)} "
+                f"to {amount_text(total[day], settings)} on {day_text(day)} because equity "
+                "volatility drops, as it does when one wild day leaves its window. That is no "
+                f"fall in risk. {_REMEDY}",
+            )
+            return

@@ -1,0 +1,109 @@
+"""Each firm's balance sheet and zone on the last date."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine import zones
+from xl_cca.engine.arrays import Floats
+from xl_cca.engine.inversion import assets_from_equity
+from xl_cca.engine.merton import BalanceSheet
+from xl_cca.engine.structural import edf
+from xl_cca.engine.structural.first_passage import spread_from_pd
+from xl_cca.engine.structural.series import METHODS, fit_series
+from xl_cca.engine.volatility import frequency_of
+from xl_cca.models.analysis.columns import balance_sheet_columns
+from xl_cca.models.analysis.firms.calibration import filter_panel, two_equations
+from xl_cca.models.analysis.firms.history import REASONS, History
+from xl_cca.models.inputs.firms.schema import FirmSettings
+from xl_cca.sheets.reading.alignment import day_numbers
+
+
+def recalibrated(history: History, settings: FirmSettings) -> BalanceSheet:
+    """The last date again, under settings that may differ from the run's."""
+    firms, horizon, price = history.firms, settings.horizon, settings.price
+    equity, vol, barrier, rate = map(
+        history.latest, (firms.equity, firms.equity_vol, firms.barrier, history.rate)
+    )
+    if settings.calibration == "filtered":
+        filtered = filter_panel(firms, history.rate, settings)
+        assets, vol = map(history.latest, (filtered.assets, filtered.asset_vol))
+        return price(assets, vol, barrier, rate, horizon)
+    if settings.calibration not in METHODS:
+        fit = two_equations(price)(equity, vol, barrier, rate, horizon)
+        return price(fit.assets, fit.asset_vol, barrier, rate, horizon)
+    recent = slice(-settings.vol_window - 1, None)
+    values, debt, rates, issues = (
+        np.asarray(x)[recent].T
+        for x in (firms.equity, firms.barrier, history.rate, firms.share_issues)
+    )
+    per_year = frequency_of(day_numbers(firms.dates[recent]))
+    vol = fit_series(values, debt, rates, horizon, per_year, settings.calibration, issues).asset_vol
+    assets = assets_from_equity(equity, vol, barrier, rate, horizon)
+    return price(assets, vol, barrier, rate, horizon)
+
+
+def latest_balance_sheets(history: History, settings: FirmSettings) -> pd.DataFrame:
+    """A row for each firm on the last date."""
+    firms, latest = history.firms, history.latest
+    equity, vol, barrier, rate = map(
+        latest, (firms.equity, firms.equity_vol, firms.barrier, history.rate)
+    )
+    now = history.position(settings).sheet
+    one, five = (
+        now
+        if years == settings.horizon
+        else recalibrated(history, replace(settings, horizon=years))
+        for years in (1.0, 5.0)
+    )
+    indicators = zones.zone_indicators(one, five, settings.price_of_risk)
+    zone = zones.zone_names(indicators)
+    missed = {zones.SAFE.name: zones.SAFEST, zones.AT_RISK: zones.SAFE}
+    breaches = {name: limits.breaches(indicators) for name, limits in missed.items()}
+    rows = history.standing[-1]
+    table = pd.DataFrame(
+        {
+            "firm": firms.names,
+            "group": [firms.roster.groups.get(firm) for firm in firms.names],
+            "date": firms.dates[rows],
+            "equity": equity,
+            "equity_vol": vol,
+            "barrier": barrier,
+            "rate": rate,
+            **balance_sheet_columns(now),
+            "real_world_pd": now.default_probability(settings.price_of_risk),
+            **_optional_columns(history, now, settings),
+            "delta": now.delta,
+            "gamma": now.gamma,
+            "vega": now.vega,
+            "spread_5y_bp": indicators.spread_5y_bp,
+            "expected_loss_ratio_5y": indicators.expected_loss_ratio_5y,
+            "zone": zone,
+            "zone_limits": [
+                ", ".join(k for k, out in breaches.get(name or "", {}).items() if out[i]) or None
+                for i, name in enumerate(zone)
+            ],
+            "status": [
+                REASONS[code].capitalize() if row < 0 else None
+                for row, code in zip(rows, history.reason[-1], strict=True)
+            ],
+        }
+    )
+    if settings.calibration == "filtered":
+        # With the volatility that the result implies, the two equations give back its assets.
+        return table.assign(equity_vol=now.equity_vol, realised_vol=vol)
+    return table
+
+
+def _optional_columns(
+    history: History, now: BalanceSheet, settings: FirmSettings
+) -> dict[str, Floats]:
+    columns = {}
+    if settings.calibration in ("kmv", "duan"):
+        columns["asset_vol_se"] = history.latest(history.vol_error)
+    if len(table := history.firms.frequencies):
+        columns["edf"] = edf.edf_from_distance(now.d2, *table.to_numpy().T)
+        neutral = edf.risk_neutral_pd(columns["edf"], settings.price_of_risk, 5)
+        columns["fair_value_bp"] = spread_from_pd(neutral, settings.recovery, 5)
+    return columns

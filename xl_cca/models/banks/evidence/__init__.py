@@ -1,1 +1,0 @@
-"""How far to trust a run, judged on the user's own data."""

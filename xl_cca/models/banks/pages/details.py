@@ -1,0 +1,69 @@
+"""The sheets of the `banks` model that follow its Summary."""
+
+import pandas as pd
+
+from xl_cca.models.analysis.phrases import amounts_note, level_text
+from xl_cca.models.banks.forward import last_date
+from xl_cca.models.banks.pages.joint_default import joint_default_page
+from xl_cca.models.banks.schema import BankSettings
+from xl_cca.models.banks.systemic import FIGURES
+from xl_cca.models.presentation.blocks import table, table_page
+from xl_cca.models.presentation.firms.comparison import comparison_page
+from xl_cca.models.presentation.firms.what_if import what_if_page
+from xl_cca.models.presentation.labels import column
+from xl_cca.sheets.report import Page
+
+
+def detail_pages(tables: dict[str, pd.DataFrame], settings: BankSettings) -> list[Page]:
+    unit = amounts_note(settings)
+    level = (
+        f"VaR and ES at {level_text(settings.confidence)}. They describe the past "
+        f"{settings.window} dates."
+    )
+    latest = tables["balance_sheets"]
+    parts = {name: f"Part of {column(name).label.replace('M', 'm')}" for name in FIGURES}
+    pages = [
+        table_page("Balance sheets", table("Risk-adjusted balance sheets", latest), unit),
+        what_if_page(latest, settings),
+        table_page("System", table("The system, day by day", tables["system_indicators"]), unit),
+    ]
+    pages += _forward_pages(tables, settings)
+    if len(tables["models"]):
+        pages.append(comparison_page(tables["models"], settings))
+    if len(tables["joint_default"]):
+        pages.append(joint_default_page(tables["joint_default"], tables["conditional_pd"]))
+    described = {
+        "systemic_expected_loss": ("Systemic losses", "Systemic expected losses"),
+        "systemic_contingent_liability": (
+            "Systemic liabilities",
+            "Systemic contingent liabilities",
+        ),
+        "systemic_groups": ("Systemic groups", "Each group on its own, and its part of the system"),
+        "contributions": ("Contributions", "Each firm's part of systemic expected losses"),
+        "contingent_contributions": (
+            "Liability contributions",
+            "Each firm's part of systemic contingent liabilities",
+        ),
+    }
+    for name, (sheet, title) in described.items():
+        if name in tables and len(frame := tables[name]):
+            if "loss" in frame:
+                frame = frame.assign(loss=[column(x).label for x in frame["loss"]])
+            own = parts if "firm" in frame else {}
+            pages.append(table_page(sheet, table(title, frame, "", own), unit, level))
+    return pages
+
+
+def _forward_pages(tables: dict[str, pd.DataFrame], settings: BankSettings) -> list[Page]:
+    forward, parts = tables["forward"], tables["forward_contributions"]
+    if forward.empty:
+        return []
+    unit, level = amounts_note(settings), level_text(settings.confidence)
+    labels = {"low": f"{level_text(1 - settings.confidence)} quantile", "sum": "Sum on the day"}
+    ahead = table("Total expected losses in the days ahead", forward, "", labels)
+    parts = last_date(parts, forward["date"].iloc[-1])
+    by_firm = table("Each firm's part of the ES ahead", parts, "", {"es": "Part of ES"})
+    return [
+        table_page("Forward", ahead, unit, f"VaR and ES at {level}, by the filtered calibration."),
+        table_page("Forward contributions", by_firm, unit, "The option --csv gives every date."),
+    ]

@@ -1,0 +1,214 @@
+"""The Evidence sheet."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from xl_cca.models.analysis.phrases import amount_text, amounts_note, level_text, unit_of
+from xl_cca.models.banks.evidence import RANKED, rank_correlations, variant_label
+from xl_cca.models.banks.exceedances import AHEAD, MAIN_DAYS
+from xl_cca.models.banks.schema import BankSettings
+from xl_cca.models.presentation.blocks import table
+from xl_cca.models.presentation.labels import COUNT, DATE, RATIO, SHARE
+from xl_cca.sheets.cells import counted
+from xl_cca.sheets.report import AMOUNT, Block, Chart, Charts, Column, Line, Page, Text
+
+Tables = Mapping[str, pd.DataFrame]
+_MOST_FIRMS, _MOST_CHARTED = 25, 4
+_LABELS: dict[str, Column | str] = {
+    "measure": Column("VaR"),
+    "days": "Trading days later",
+    "tests": Column("Dates tested", COUNT),
+    "exceeded": Column("Times exceeded", COUNT),
+    "exceeded_share": Column("Share exceeded", SHARE),
+    "expected_share": Column("Share if the VaR were right", SHARE),
+    "worst_year_share": Column("Share in the worst year", SHARE),
+    "used": Column("This run"),
+    "expected_loss": "Expected losses on the last date",
+    "contingent_liability": "Contingent liabilities on the last date",
+    "peak": Column("Peak losses", AMOUNT),
+    "peak_date": Column("Date of the peak", DATE),
+    "steepest_fall": Column("Steepest fall, as a share of the peak", "0%"),
+    "crashes": Column("Falls in shares of over 10%", COUNT),
+    "wrong_way_share": Column("Share that lowered the loss ratio", SHARE),
+    "dates": Column("Dates", COUNT),
+    "spread_bp": "Median model spread (bp)",
+    "cds_bp": "Median CDS spread (bp)",
+    "above_share": Column("Dates with the model above CDS", "0%"),
+    "level_correlation": Column("Rank correlation of levels", RATIO),
+    "change_correlation": Column("Rank correlation of monthly changes", RATIO),
+    "market_leverage": Column("Market leverage", "#,##0.0"),
+    "mes": Column("MES", SHARE),
+    "srisk": Column("SRISK", AMOUNT),
+    "delta_covar": Column("Delta-CoVaR", SHARE),
+}
+_MEASURES = dict(
+    zip(RANKED, ("distance", "market leverage", "MES", "SRISK", "Delta-CoVaR"), strict=True)
+)
+_LABELS |= {f"{name}_rank": Column(f"Rank by {label}", "0") for name, label in _MEASURES.items()}
+
+
+def evidence_page(tables: Tables, cds_bp: pd.DataFrame | None, settings: BankSettings) -> Page:
+    blocks = [
+        *_exceedances(tables, settings),
+        *_calibrations(tables, settings),
+        *_spreads(tables, cds_bp, settings),
+        *_ranks(tables),
+    ]
+    subtitle = f"Every figure here comes from this run's own data. {amounts_note(settings)}"
+    return Page("Evidence", "How far to trust this run", subtitle, blocks, "summary")
+
+
+def track_record(tables: Tables) -> pd.Series | None:
+    """The row of exceedances that belongs beside the Summary's headline."""
+    rows = tables["evidence_exceedances"]
+    rows = rows[(rows["measure"] == AHEAD) & (rows["days"] == MAIN_DAYS)]
+    return rows.iloc[0] if len(rows) else None
+
+
+def _exceedances(tables: Tables, settings: BankSettings) -> list[Block]:
+    heading = Text("1. Has the VaR held?", "heading")
+    rows = tables["evidence_exceedances"]
+    if rows.empty:
+        return [heading, Text("The history is too short, or too sparse, to test any VaR.")]
+    level, expected = level_text(settings.confidence), level_text(1 - settings.confidence)
+    sentences = [f"A {level} VaR that is right is exceeded on {expected} of dates."]
+    if (record := track_record(tables)) is not None:
+        sentences.append(
+            f"The VaR that looks {MAIN_DAYS} trading days ahead was exceeded on "
+            f"{record['exceeded_share']:.1%} of {record['tests']:,} dates."
+        )
+        if pd.notna(record["worst_year_share"]):
+            sentences.append(f"In its worst year the share was {record['worst_year_share']:.0%}.")
+    sentences.append(
+        "The past-window figures describe the dates behind them, and are no forecast. Their rows "
+        "show what happens when they are read as one."
+    )
+    caption = (
+        "Each VaR used only what was known on its date. A firm that later left keeps its last "
+        "loss. Tests overlap, so one bad spell counts several times."
+    )
+    return [
+        heading,
+        Text(" ".join(sentences)),
+        table("Exceedances of each VaR", rows.dropna(axis=1, how="all"), caption, _LABELS),
+    ]
+
+
+def _calibrations(tables: Tables, settings: BankSettings) -> list[Block]:
+    rows, series = tables["evidence_calibrations"], tables["calibrations"].set_index("date")
+
+    def span(name: str) -> str:
+        low, high = (amount_text(x, settings) for x in (rows[name].min(), rows[name].max()))
+        return f"from {low} to {high}"
+
+    text = f"Across the methods, the peak of expected losses runs {span('peak')}."
+    if rows["expected_loss"].notna().any():
+        text += f" On the last date they run {span('expected_loss')}."
+    text += (
+        " A method that is fit to follow a crisis has few crashes that lower the loss ratio, and "
+        "no steep fall other than a firm's exit."
+    )
+    caption = (
+        f"The filter's own half-life is {settings.vol_half_life:g} trading days. A method with no "
+        "peak was solved for the last date alone: set `calibration` to it for its history."
+    )
+    totals = [
+        Line(
+            variant_label(name), series[name], "plain" if name == settings.calibration else "dashed"
+        )
+        for name in series
+    ]
+    capital = tables["capital_ratio"].set_index("date")
+    ratios = [
+        Line("Upper quartile", capital.quantile(0.75, axis=1), "faint"),
+        Line("Median firm", capital.median(axis=1)),
+        Line("Lowest firm", capital.min(axis=1)),
+    ]
+    charts = [
+        Chart("Expected losses under each method", "line", series.index, totals, unit_of(settings)),
+        Chart("Capital ratios", "line", capital.index, ratios, "Equity over implied assets", "0%"),
+    ]
+    return [
+        Text("2. How much does the answer depend on the method?", "heading"),
+        Text(text),
+        table("The headline under each calibration", rows, caption, _LABELS),
+        Charts(charts),
+    ]
+
+
+def _spreads(tables: Tables, cds_bp: pd.DataFrame | None, settings: BankSettings) -> list[Block]:
+    heading = Text("3. Does the model agree with the CDS market?", "heading")
+    if cds_bp is None or tables["evidence_spreads"].empty:
+        return [heading, Text("There are no CDS spreads to compare with. Add a CDS sheet.")]
+    firms, dates = tables["evidence_spreads"], tables["evidence_spreads_by_date"]
+    correlations = {
+        "through time, for the median firm": firms["level_correlation"].median(),
+        "for that firm's monthly changes": firms["change_correlation"].median(),
+        "across firms, on the median date": dates["firm_correlation"].median(),
+    }
+    told = [f"{value:.2f} {what}" for what, value in correlations.items() if pd.notna(value)]
+    above = (firms["above_share"] * firms["dates"]).sum() / firms["dates"].sum()
+    text = (
+        f"The model's spread is above the CDS spread on {above:.0%} of the firms' dates. Only "
+        "there can it measure a guarantee. On the others it cannot tell."
+    )
+    if told:
+        text += f" The rank correlation of its risk with the CDS spread is {'; '.join(told)}."
+
+    def chart(title: str, days: pd.Series, market: pd.Series, model: pd.Series) -> Chart:
+        lines = [Line("CDS", market), Line("Model", model)]
+        return Chart(title, "line", days, lines, "Basis points", "#,##0")
+
+    model = tables["spread_bp"]
+    days, model = model.iloc[:, 0], model.iloc[:, 1:]
+    sizes = tables["implied_assets"].iloc[:, 1:][list(firms["firm"])].mean()
+    across = [Line("Rank correlation", dates["firm_correlation"])]
+    charts = [
+        chart("Spreads of the median firm", days, dates["cds_bp"], dates["spread_bp"]),
+        Chart("Do they rank the firms alike?", "line", days, across, "Rank correlation", "0.0"),
+        *(
+            chart(f"Spreads of {firm}", days, cds_bp.loc[days, firm], model[firm])
+            for firm in sizes.nlargest(_MOST_CHARTED).index
+        ),
+    ]
+    caption = (
+        f"The model's horizon is {counted(settings.horizon, 'year')}, and most CDS run for five, "
+        "so levels differ in calm times. A correlation of 1 means that both rank the dates alike."
+    )
+    largest = firms[firms["firm"].isin(sizes.nlargest(_MOST_FIRMS).index)]
+    if len(largest) < len(firms):
+        caption += f" The {_MOST_FIRMS} largest firms are shown."
+    return [heading, Text(text), Charts(charts), table("Firm by firm", largest, caption, _LABELS)]
+
+
+def _ranks(tables: Tables) -> list[Block]:
+    rows = tables["evidence_ranks"]
+    if rows.empty:
+        return []
+    ranks = rows[[f"{name}_rank" for name in RANKED]].set_axis(_MEASURES.values(), axis=1)
+    by_distance = ranks.apply(lambda _: ranks["distance"])
+    agreement = rank_correlations(ranks, by_distance).drop("distance").dropna()
+    text = (
+        "The distance and leverage ask how near a firm is to failing. The other three ask how "
+        "much it matters to the system, so they can differ without either being wrong."
+    )
+    if len(agreement):
+        told = ", ".join(f"{value:.2f} with {name}" for name, value in agreement.items())
+        text = f"The ranking by distance has a correlation of {told}. {text}"
+    caption = (
+        "Market leverage is barrier plus equity, over equity. MES is the firm's average fall on "
+        "the system's worst 5% of dates in the last year. SRISK is the capital that it would lack, "
+        "against 8% of assets, if the system's shares fell by 40%. Delta-CoVaR is the rise in the "
+        "system's 95% VaR when the firm has a bad day. The system is these firms, weighted by "
+        "market cap, so the figures differ from published ones."
+    )
+    order = ["firm", *(f"{name}_rank" for name in RANKED), *RANKED]
+    shown = rows.head(_MOST_FIRMS)[order].dropna(axis=1, how="all")
+    if len(rows) > _MOST_FIRMS:
+        caption += f" The {_MOST_FIRMS} firms with the least distance are shown."
+    return [
+        Text("4. Do other measures point at the same firms?", "heading"),
+        Text(text),
+        table("Ranks on the last date, with 1 for the riskiest", shown, caption, _LABELS),
+    ]

@@ -1,0 +1,22 @@
+"""The sheets of the `banks` model, in the order in which they are read."""
+
+from xl_cca.errors import Log
+from xl_cca.models.banks.pages.details import detail_pages
+from xl_cca.models.banks.pages.evidence import evidence_page
+from xl_cca.models.banks.pages.stress import stress_pages
+from xl_cca.models.banks.pages.summary import summary_page
+from xl_cca.models.banks.results import BankResults
+from xl_cca.models.banks.schema import BankSettings
+from xl_cca.models.presentation.firms.panels import panel_pages
+from xl_cca.sheets.report import Page
+
+
+def pages(results: BankResults, settings: BankSettings, log: Log) -> list[Page]:
+    tables = results.tables
+    return [
+        summary_page(tables, settings),
+        evidence_page(tables, results.cds_bp, settings),
+        *(stress_pages(tables, results.worst, settings) if results.worst else []),
+        *detail_pages(tables, settings),
+        *panel_pages(tables, settings, log),
+    ]

@@ -1,0 +1,233 @@
+"""The Summary of the `banks` model."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine import zones
+from xl_cca.models.analysis.phrases import (
+    amount_text,
+    amounts_note,
+    day_text,
+    level_text,
+    scope_text,
+)
+from xl_cca.models.banks.exceedances import MAIN_DAYS
+from xl_cca.models.banks.forward import last_date
+from xl_cca.models.banks.pages.charts import summary_charts
+from xl_cca.models.banks.pages.evidence import track_record
+from xl_cca.models.banks.schema import BankSettings
+from xl_cca.models.inputs.firms.method import METHOD_NAMES
+from xl_cca.models.presentation.blocks import amount_figure, table
+from xl_cca.models.presentation.labels import SHARE
+from xl_cca.sheets.cells import counted, listed
+from xl_cca.sheets.report import Block, Charts, Figure, Figures, Page, Table, Text
+
+_MOST_RANKED = 25
+_RANKED = (
+    *("firm", "group", "assets", "capital_ratio", "distance_to_distress", "pd", "expected_loss"),
+    *("contingent_liability", "es_contribution", "es_share", "zone", "zone_limits"),
+)
+_KINDS = {"expected_loss": "Expected losses", "contingent_liability": "Contingent liabilities"}
+
+
+def summary_page(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> Page:
+    system = tables["system_indicators"]
+    today = system["date"].iloc[-1]
+    ranked = _ranked(tables, today)
+    blocks: list[Block] = [
+        Figures(_headlines(tables, settings)),
+        *_outlook(tables, today, settings),
+        Text(_verdict(tables, ranked, settings)),
+        Charts(summary_charts(tables, settings)),
+        _ranking_table(ranked, today),
+        *_measures(tables, settings),
+    ]
+    count = system["firms"].iloc[-1]
+    subtitle = (
+        f"{scope_text(today, settings.horizon, counted(count, 'firm'))} {amounts_note(settings)} "
+        f"By {METHOD_NAMES[str(settings.calibration)]}."
+    )
+    return Page("Summary", "Risk in the financial system", subtitle, blocks, "summary")
+
+
+def _headlines(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> list[Figure]:
+    def figure(label: str, frame: pd.DataFrame | None, name: str, absent: str) -> Figure:
+        if frame is None or name not in frame or frame[name].isna().all():
+            return Figure(label, None, detail=absent)
+        series = frame.set_index("date")[name].astype(float)
+        share = frame.get(f"{name}_to_gdp", pd.Series([np.nan])).iloc[-1]
+        detail = "" if np.isnan(share) else f"{share:.2%} of GDP. "
+        value = series.iloc[-1]
+        if name == "contingent_liability" and value == 0:
+            value, detail = "Cannot tell", ""
+        if series.max() > 0:
+            detail += f"Peak {amount_text(series.max(), settings)} in {series.idxmax():%b %Y}"
+        return amount_figure(label, value, settings.unit, detail)
+
+    level, short, no_cds = f"{level_text(settings.confidence)} ES", "Too little history", "No CDS"
+    system, joint = tables["system_indicators"], tables.get("systemic_contingent_liability")
+    return [
+        figure("Expected losses", system, "expected_loss", ""),
+        figure("Contingent liabilities", system, "contingent_liability", no_cds),
+        figure(f"Past tail loss, {level}", tables["systemic_expected_loss"], "es", short),
+        figure(f"Past tail liability, {level}", joint, "es", no_cds if joint is None else short),
+    ]
+
+
+def _outlook(
+    tables: Mapping[str, pd.DataFrame], today: pd.Timestamp, settings: BankSettings
+) -> list[Figures]:
+    level = level_text(settings.confidence)
+    figures = [
+        amount_figure(
+            f"In {ahead.days} trading days, {level} ES",
+            ahead.es,
+            settings.unit,
+            f"VaR {amount_text(ahead.var, settings)}",
+        )
+        for ahead in last_date(tables["forward"], today).itertuples()
+    ]
+    label = f"The {MAIN_DAYS}-day VaR was exceeded on"
+    if (record := track_record(tables)) is None:
+        tested = Figure(label, None, detail="Too little history to test it")
+    else:
+        detail = f"of {record['tests']:,} dates, against {level_text(1 - settings.confidence)}"
+        tested = Figure(label, record["exceeded_share"], SHARE, detail)
+    return [Figures([*figures, tested])] if figures else []
+
+
+def _ranked(tables: Mapping[str, pd.DataFrame], today: pd.Timestamp) -> pd.DataFrame:
+    parts = tables["contributions"]
+    parts = parts[parts["date"] == today].rename(columns={"es": "es_contribution"})
+    firms = tables["balance_sheets"].dropna(subset="assets")
+    firms = firms.merge(parts[["firm", "es_contribution", "es_share"]], on="firm", how="left")
+    firms = firms.sort_values(["es_contribution", "expected_loss"], ascending=False)
+    return firms[[name for name in _RANKED if name in firms]]
+
+
+def _verdict(
+    tables: Mapping[str, pd.DataFrame], ranked: pd.DataFrame, settings: BankSettings
+) -> str:
+    now = tables["system_indicators"].iloc[-1]
+    if ranked.empty:
+        return "No firm has a result on the last date. Notes says why."
+    loss = now["expected_loss"]
+    sentences = [
+        f"Share prices imply expected losses to creditors of {amount_text(loss, settings)}.",
+        *_guarantee_verdict(ranked, settings),
+        *_outlook_verdict(tables, now["date"], settings),
+    ]
+    top = ranked.iloc[0]
+    if pd.notna(top["es_share"]):
+        es = tables["systemic_expected_loss"]["es"].iloc[-1]
+        sentences.append(
+            f"Looking back, the tail of the past {settings.window} dates averages "
+            f"{amount_text(es, settings)}, and {top['firm']} accounts for {top['es_share']:.0%} "
+            "of it."
+        )
+        if loss > es:
+            sentences.append("Today's losses are higher still, so those dates understate the tail.")
+    exposed = ranked["firm"][ranked["zone"] == zones.AT_RISK]
+    if len(exposed):
+        sentences.append(f"Outside the safe zone: {listed(exposed, most=6)}.")
+    elif ranked["zone"].notna().all():
+        sentences.append("Every firm is inside the safe zone.")
+    return " ".join(sentences)
+
+
+def _outlook_verdict(
+    tables: Mapping[str, pd.DataFrame], today: pd.Timestamp, settings: BankSettings
+) -> list[str]:
+    ahead, parts = (
+        last_date(tables[name], today).query(f"days == {MAIN_DAYS}")
+        for name in ("forward", "forward_contributions")
+    )
+    if ahead.empty:
+        return []
+    total, top = ahead.iloc[0], parts.loc[parts["es"].idxmax()]
+    sentence = (
+        f"Looking {MAIN_DAYS} trading days ahead, losses average "
+        f"{amount_text(total['es'], settings)} in the worst {level_text(1 - settings.confidence)} "
+        "of outcomes"
+    )
+    if pd.notna(top["es_share"]):
+        sentence += f", and {top['firm']} accounts for {top['es_share']:.0%} of that"
+    if settings.calibration == "filtered":
+        return [f"{sentence}."]
+    start = amount_text(total["sum"], settings)
+    return [f"{sentence}. It starts from the filtered calibration, by which today's are {start}."]
+
+
+def _guarantee_verdict(ranked: pd.DataFrame, settings: BankSettings) -> list[str]:
+    """A firm with no CDS quote has an unknown guarantee, and so counts on neither side."""
+    quoted = ranked.set_index("firm").reindex(columns=list(_KINDS)).dropna()
+    if quoted.empty:
+        return []
+    loss, covered = quoted.sum()
+    sentences = []
+    if len(quoted) < len(ranked):
+        sentences.append(
+            f"CDS are quoted for {len(quoted)} of the {len(ranked)} firms, with losses of "
+            f"{amount_text(loss, settings)}."
+        )
+    silent = quoted.index[quoted["contingent_liability"] == 0]
+    if not covered:
+        return [
+            *sentences,
+            "The model's spreads are below the CDS spreads, so this method cannot tell whether "
+            "the government guarantees any of these losses.",
+        ]
+    share = f"{covered / loss:.0%}" if covered > 0.005 * loss else "under 1%"
+    sentences.append(f"CDS spreads suggest that the government carries {share} of them.")
+    if len(silent):
+        sentences.append(
+            f"That may be too low: for {listed(silent, most=3)}, the model's spread is below the "
+            "CDS spread, and this method cannot tell."
+        )
+    return sentences
+
+
+def _ranking_table(ranked: pd.DataFrame, today: pd.Timestamp) -> Table:
+    def limits(zone: zones.Zone) -> str:
+        return (
+            f"{zone.capital_ratio:.1%}, {zone.real_world_pd_1y:.1%}, {zone.spread_5y_bp:g} bp "
+            f"and {zone.expected_loss_ratio_5y:.0%}"
+        )
+
+    caption = (
+        "Zones follow Gray, Gross, Paredes and Sydow (2013), and limit the capital ratio, the "
+        "one-year real-world PD, and the five-year spread and loss ratio. "
+        f"Safest: {limits(zones.SAFEST)}. Safe: {limits(zones.SAFE)}. "
+        "Limits missed are those of the next better zone."
+    )
+    if len(ranked) > _MOST_RANKED:
+        caption += f" The first {_MOST_RANKED} of {len(ranked)} are shown: see Balance sheets."
+    by = "part of the past tail loss" if ranked["es_share"].notna().any() else "expected loss"
+    shown = ranked.head(_MOST_RANKED).dropna(axis=1, how="all") if len(ranked) else ranked
+    return table(f"Firms ranked by {by}, {day_text(today)}", shown, caption)
+
+
+def _measures(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> list[Table]:
+    """The last date's joint figures, for the system and for each group."""
+    sentences = []
+    for kind, label in _KINDS.items():
+        system = tables.get(f"systemic_{kind}")
+        if system is None or system.empty or not system["es"].iloc[-1] > 0:
+            continue
+        whole = system.tail(1).assign(group="System", es_contribution=system["es"].iloc[-1])
+        groups = tables.get("systemic_groups", whole.assign(loss="").iloc[:0])
+        groups = groups[(groups["loss"] == kind) & (groups["date"] == whole["date"].iloc[0])]
+        names = ["group", "firms", "sum", "median", "var", "es", "es_se", "es_contribution"]
+        names += ["largest_median", "largest_var", "largest_es", "sum_tail_var", "sum_tail_es"]
+        frame = pd.concat([groups, whole] if len(groups) else [whole])[names]
+        caption = (
+            f"Median, VaR and ES ({level_text(settings.confidence)}) describe the total loss. The "
+            "largest loss is that of any one firm. The tail of the sum is a cross-check, fitted to "
+            "each date's plain total."
+        )
+        title = f"{label}: joint distribution over the past {settings.window} dates"
+        frame = frame.dropna(axis=1, how="all")
+        sentences.append(table(title, frame, caption, total=True))
+    return sentences

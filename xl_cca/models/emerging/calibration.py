@@ -1,0 +1,84 @@
+"""Calibrates the sovereign on each date, and checks the user's cases against the last."""
+
+import math
+from dataclasses import dataclass
+
+import pandas as pd
+
+from xl_cca import ranges
+from xl_cca.engine.calibration import calibrate as two_equations
+from xl_cca.errors import Log, refuse
+from xl_cca.models.emerging import schema
+from xl_cca.models.emerging.cases import warn_of_odd_cases
+from xl_cca.models.emerging.data import EmergingData
+from xl_cca.models.emerging.schema import EmergingSettings
+from xl_cca.models.inputs.cases import Bounds, case_table
+from xl_cca.models.inputs.rates import RATE
+from xl_cca.ranges import Range
+from xl_cca.sheets.cells import listed
+
+
+@dataclass(frozen=True)
+class Emerging:
+    accounts: pd.DataFrame
+    """With `assets` and `asset_vol`, which the last date is sure to have."""
+    scenarios: pd.DataFrame
+    policies: pd.DataFrame
+    debt_path: pd.DataFrame
+    layers: pd.DataFrame
+    comparison: dict[str, pd.DataFrame]
+
+
+def calibrate(data: EmergingData, settings: EmergingSettings, log: Log) -> Emerging:
+    accounts = _calibrated(data.accounts, settings, log)
+    now = accounts.iloc[-1]
+    leaves_assets = Bounds(Range(-0.999 * now["assets"]), 0)
+    policy_limits = {
+        "debt_swap": Bounds(Range(high=0.999 * now["barrier"]), 0),
+        "reserves_bought": leaves_assets,
+        "fiscal_gain": Bounds(Range(-0.5 * now["assets"]), 0),
+    }
+    path_limits = {
+        "years_ahead": Bounds(Range(0, 50)),
+        "barrier": Bounds(ranges.POSITIVE),
+        "asset_change": leaves_assets,
+    }
+    policies = case_table(data.policies, "policy", policy_limits)
+    path = case_table(data.debt_path, None, path_limits)
+    warn_of_odd_cases(data.scenarios, policies, data.layers, now, log)
+    return Emerging(accounts, data.scenarios, policies, path, data.layers, data.comparison)
+
+
+def _calibrated(accounts: pd.DataFrame, settings: EmergingSettings, log: Log) -> pd.DataFrame:
+    needs = {
+        "junior_claim": "local-currency liabilities",
+        "barrier": "barrier",
+        "junior_vol": "volatility",
+    }
+    usable = accounts[list(needs)].where(accounts[list(needs)] > 0)
+    fit = two_equations(
+        usable["junior_claim"],
+        usable["junior_vol"],
+        usable["barrier"],
+        accounts["rate"],
+        settings.horizon,
+    )
+    lacking = [label for name, label in needs.items() if math.isnan(usable[name].iloc[-1])]
+    if math.isnan(accounts["rate"].iloc[-1]):
+        raise refuse(
+            RATE.name, f"it has no rate by {accounts.index[-1]:%Y-%m-%d}. Add one, or set `rate`."
+        )
+    if not fit.converged[-1]:
+        raise refuse(
+            schema.PUBLIC_DEBT.name,
+            f"its last date, {accounts.index[-1]:%Y-%m-%d}, has no "
+            f"{' and no '.join(lacking or ['fit'])}. "
+            "Complete it, or set `end`. Volatility needs `junior_vol`, or an 'Exchange rate' in "
+            "Markets.",
+        )
+    if not fit.converged.all():
+        days = listed((f"{day:%Y-%m-%d}" for day in accounts.index[~fit.converged]), most=4)
+        log.note(
+            "", f"There is no result on {days}: an amount, the volatility or the rate is missing."
+        )
+    return accounts.assign(assets=fit.assets, asset_vol=fit.asset_vol)

@@ -1,0 +1,162 @@
+"""Picks the model for a workbook, and checks or runs it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from xl_cca.errors import InputError, Log, Problem, refuse
+from xl_cca.models import MODELS, find_model
+from xl_cca.models.framework.importing.hints import suggestions, unread_text
+from xl_cca.models.framework.leftovers import warn_of_leftovers
+from xl_cca.models.framework.model import AnyModel, Progress, silent
+from xl_cca.models.framework.notes import notes_page, notes_table, with_left_out, with_warning_count
+from xl_cca.sheets.cells import counted, listed, suggestion
+from xl_cca.sheets.reading.grid import Book
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.sheet import SETTINGS, UNREAD
+from xl_cca.sheets.report import Run
+
+_MISSPELT = 0.8
+
+
+@dataclass(frozen=True)
+class Checked:
+    """How an input was understood, and what is wrong with it."""
+
+    model: str | None
+    understood: dict[str, str]
+    """What each sheet was taken for."""
+    problems: list[Problem]
+
+    @property
+    def ok(self) -> bool:
+        return all(problem.level != "error" for problem in self.problems)
+
+    def __str__(self) -> str:
+        lines = [f"Model: {self.model}"] if self.model else []
+        lines += [f"  '{sheet}' is {reading}" for sheet, reading in self.understood.items()]
+        lines += [f"{problem.level.capitalize()}: {problem}" for problem in self.problems]
+        return "\n".join([*lines, self.verdict])
+
+    @property
+    def verdict(self) -> str:
+        errors = sum(problem.level == "error" for problem in self.problems)
+        warnings = sum(problem.level == "warning" for problem in self.problems)
+        counts = f"{counted(errors, 'error')}, {counted(warnings, 'warning')}."
+        return f"{counts} {'It cannot run yet.' if errors else 'It is ready to run.'}"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """An input that has been read, and is ready to run."""
+
+    model: AnyModel
+    inputs: Inputs
+    settings: Any
+    data: Any
+    """Calibrated."""
+
+
+def read_book(book: Book, given: Mapping[str, object], log: Log) -> Reading:
+    inputs = Inputs(book, given, log)
+    return _read(_choose(inputs), inputs)
+
+
+def run_book(book: Book, given: Mapping[str, object], log: Log, progress: Progress = silent) -> Run:
+    progress("Reading", 0, 1)
+    return run_reading(read_book(book, given, log), progress)
+
+
+def run_reading(reading: Reading, progress: Progress = silent) -> Run:
+    model, settings, log = reading.model, reading.settings, reading.inputs.log
+    progress("Reading", 1, 1)
+    # The matrices are small: more threads would only wait on each other, and change last digits.
+    with threadpool_limits(1):
+        results = model.compute(reading.data, settings, log, progress)
+    log.stop_on_errors()
+    summary, *others = model.pages(results, settings, log)
+    subtitle = summary.subtitle + (f" Source: {settings.source}." if settings.source else "")
+    blocks = with_warning_count(with_left_out(summary.blocks, log), log)
+    pages = [
+        replace(summary, subtitle=subtitle, blocks=blocks),
+        *others,
+        notes_page(model.name, settings, reading.inputs),
+    ]
+    return Run(results.tables | {"notes": notes_table(log)}, pages, tuple(log.problems))
+
+
+def check_book(book: Book, given: Mapping[str, object], log: Log) -> Checked:
+    name, understood = None, {}
+    try:
+        inputs = Inputs(book, given, log)
+        understood = inputs.understood
+        model = _choose(inputs)
+        name = model.name
+        _read(model, inputs)
+    except InputError as error:
+        log.add(*error.problems)
+    return Checked(name, understood, log.problems)
+
+
+def _read(model: AnyModel, inputs: Inputs) -> Reading:
+    log, book = inputs.log, inputs.book
+    settings = inputs.settings(model.settings, model.sheets)
+    try:
+        model.locate(inputs)
+        data = model.read(inputs, settings)
+        inputs.refuse_idle_scales(model.sheets)
+        log.stop_on_errors()
+        settings = replace(settings, **inputs.chosen)
+        data = model.calibrate(data, settings, log)
+    except InputError as error:
+        log.add(*error.problems)
+    known = [name for sheet in (*model.sheets, SETTINGS) for name in sheet.names]
+    used = book.find([*known, *inputs.understood, *book.spent, *UNREAD])
+    unread = [source for source in book.sources if source not in used]
+    for source in unread:
+        if source.named_in:
+            message = f"`{model.name}` has no such sheet.{suggestion(source.name, known)}"
+            log.error(source.named_in, message)
+    if inputs.lacks_a_sheet and (text := unread_text(inputs, [source.name for source in used])):
+        log.error("", f"{text}\n{suggestions(inputs, [model], chosen=True)}".strip())
+    log.stop_on_errors()
+    _tell_of_unread(model, inputs, [source.name for source in unread])
+    warn_of_leftovers(model, inputs)
+    return Reading(model, inputs, settings, data)
+
+
+def _tell_of_unread(model: AnyModel, inputs: Inputs, unread: list[str]) -> None:
+    absent = [name for sheet in model.sheets if not inputs.exists(sheet) for name in sheet.names]
+    for name in unread:
+        if nearest := suggestion(name, absent, _MISSPELT):
+            inputs.log.warn(name, f"this sheet was not read.{nearest}")
+    idle = [
+        source.name
+        for sheet in model.sheets
+        for source in inputs.book.find(sheet.names)[:1]
+        if source.name not in (*inputs.understood, *inputs.book.spent) and inputs.has(sheet)
+    ]
+    if unread or idle:
+        inputs.log.note("", f"These sheets were not read: {listed([*unread, *idle], most=30)}.")
+
+
+def _choose(inputs: Inputs) -> AnyModel:
+    if inputs.common.model:
+        return find_model(inputs.common.model, inputs.where("model"))
+    models = [find_model(name) for name in MODELS]
+    fitting = [model for model in models if any(map(inputs.exists, model.signature))]
+    fitting = fitting or list(islice((model for model in models if model.locate(inputs)), 1))
+    if len(fitting) == 1:
+        return fitting[0]
+    inputs.log.stop_on_errors()
+    if fitting:
+        names = " and ".join(model.name for model in fitting)
+        raise refuse(inputs.book.name, f"its sheets fit {names}. Set `model` to one of them.")
+    needs = "; ".join(f"'{m.signature[0].name}' for {m.name}" for m in models if m.signature)
+    remedy = suggestions(inputs, models, chosen=False)
+    remedy = remedy or f"Name a sheet {needs}; or start from `xl-cca new`."
+    message = f"its sheets fit no model. {unread_text(inputs, [SETTINGS.name])}".strip()
+    raise refuse(inputs.book.name, f"{message}\n{remedy}")

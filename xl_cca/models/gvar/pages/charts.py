@@ -1,0 +1,93 @@
+"""The charts of one scenario."""
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.zones import SAFE
+from xl_cca.models.gvar import schema
+from xl_cca.models.gvar.data import GvarData
+from xl_cca.models.gvar.pages.labels import measure_column, measure_of, peaks_of, ranked_peaks
+from xl_cca.models.gvar.scenarios import Scenario
+from xl_cca.models.gvar.schema import GvarSettings
+from xl_cca.models.presentation.labels import COUNT
+from xl_cca.sheets.report import AMOUNT, Chart, Line
+
+_MOST_NAMED = 3
+
+
+def scenario_charts(
+    tables: dict[str, pd.DataFrame], data: GvarData, scenario: Scenario, settings: GvarSettings
+) -> list[Chart]:
+    def own(frame: pd.DataFrame) -> pd.DataFrame:
+        return frame[frame["scenario"] == scenario.name]
+
+    origin, variable = data.levels.columns[scenario.shock.origins[0]]
+    measure, ranked = measure_of(variable), ranked_peaks(tables, data, scenario)
+    spillover = ranked["country"][~ranked["origin"]]
+    charts, own_units = [], data.in_own_units(variable)
+    for country in (origin, *spillover[:1]):
+        path = own(tables["responses"]).query("country == @country and variable == @variable")
+        band = [
+            Line("Below the band", path["low"], "base"),
+            Line(f"{settings.confidence:.0%} band", path["high"] - path["low"], "outer band"),
+        ]
+        lines = (band if path["low"].notna().any() else []) + [Line("Response", path["change"])]
+        percent = "0%" if path["change"].abs().max() > 0.05 else "0.00%"
+        charts.append(
+            Chart(
+                f"{country}: {variable}",
+                "line",
+                path["month"],
+                lines,
+                "Change in level",
+                AMOUNT if own_units else percent,
+                "Month",
+            )
+        )
+    label = measure_column(data, variable)
+    formats = {"change": AMOUNT if own_units else "0.0%"}
+    charts.append(
+        Chart(
+            f"Countries ranked: {variable} at the peak",
+            "column",
+            ranked["country"],
+            [Line(label.label, ranked[measure])],
+            label.label,
+            formats.get(measure, COUNT),
+        )
+    )
+    sovereigns, banks = (own(peaks_of(tables, name)) for name in schema.LOSS_VARIABLES[:2])
+    both = sovereigns.merge(banks, on="country", suffixes=("_sovereign", "_bank"))
+    return [*charts, _zone_chart(both)] if len(both) else charts
+
+
+def _zone_chart(both: pd.DataFrame) -> Chart:
+    edge, size = SAFE.spread_5y_bp, len(both)
+    x = [*both["spread_before_bp_sovereign"], *both["spread_after_bp_sovereign"], 0, edge, edge]
+
+    def placed(values: list[float], at: int) -> list[float]:
+        return [np.nan] * at + values + [np.nan] * (len(x) - at - len(values))
+
+    after = both.set_index("country")[["spread_after_bp_sovereign", "spread_after_bp_bank"]]
+    named = after.max(axis=1).nlargest(_MOST_NAMED).index
+    banks = after["spread_after_bp_bank"]
+    lines = [
+        Line("Now", placed(list(both["spread_before_bp_bank"]), 0), "faint"),
+        Line("Others at the peak", placed(list(banks.mask(banks.index.isin(named))), size)),
+        *(
+            Line(f"{name} at the peak", placed(list(banks.where(banks.index == name)), size))
+            for name in named
+        ),
+        Line(f"Safe zone, {edge:.0f} bp", placed([edge, edge, 0], 2 * size), "dashed", colour=5),
+    ]
+    lines = [line for line in lines if np.isfinite(line.values).any()]
+    return Chart(
+        "Sovereign against bank spreads",
+        "scatter",
+        x,
+        lines,
+        "Banks (bp)",
+        COUNT,
+        "Sovereign (bp)",
+        COUNT,
+    )

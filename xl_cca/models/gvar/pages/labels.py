@@ -1,0 +1,75 @@
+"""The labels of the `gvar` tables, and the measure that is shown for each variable."""
+
+import pandas as pd
+
+from xl_cca.models.gvar import schema
+from xl_cca.models.gvar.data import GvarData
+from xl_cca.models.gvar.scenarios import Scenario
+from xl_cca.models.presentation.labels import BP, COUNT, PERCENT, RATIO, SHARE
+from xl_cca.sheets.cells import listed
+from xl_cca.sheets.report import Column
+
+_CHANGE, THOUSANDTHS = "+0.00%;-0.00%;0.00%", "0.000"
+_OWN_UNITS = "+0.00000;-0.00000;0"
+LABELS = {
+    "variable": Column("Variable"),
+    "direction": Column("Direction"),
+    "joint_probability": Column("Joint probability", SHARE),
+    "months": Column("Months behind it", COUNT),
+    "point": Column("Point"),
+    "month": Column("Month", "0"),
+    "change": Column("Change in level", _CHANGE),
+    "low": Column("Band: low", _CHANGE),
+    "high": Column("Band: high", _CHANGE),
+    "p_value": Column("p-value", THOUSANDTHS),
+    "spread_change_bp": Column("Change in spread (bp)", BP),
+    "durbin_watson": Column("Durbin-Watson", RATIO),
+    "serial_p_value": Column("No serial correlation: p-value", THOUSANDTHS),
+    "normal_p_value": Column("Normal: p-value", THOUSANDTHS),
+    **{
+        name.format(when): Column(label.format(when), number_format)
+        for when in ("before", "after")
+        for name, label, number_format in (
+            ("loss_{}", "Expected loss ratio {}", PERCENT),
+            ("spread_{}_bp", "Spread {} (bp)", BP),
+            ("pd_{}", "5-year risk-neutral PD {}", PERCENT),
+            ("capital_ratio_{}", "Capital ratio {}", SHARE),
+        )
+    },
+}
+
+
+def peaks_of(tables: dict[str, pd.DataFrame], variable: str) -> pd.DataFrame:
+    effects = tables["effects"]
+    return effects[(effects["point"] == "peak") & (effects["variable"] == variable)]
+
+
+def measure_of(variable: str) -> str:
+    return "spread_change_bp" if variable in schema.LOSS_VARIABLES else "change"
+
+
+def measure_column(data: GvarData, variable: str) -> Column:
+    if data.in_own_units(variable):
+        return Column("Change, in its own units", _OWN_UNITS)
+    return LABELS[measure_of(variable)]
+
+
+def labels_for(data: GvarData) -> dict[str, Column]:
+    """A column that mixes relative changes with differences cannot be in percent."""
+    own = [variable for variable in data.variables if data.in_own_units(variable)]
+    if not own:
+        return LABELS
+    mixed = {name: Column(LABELS[name].label, _OWN_UNITS) for name in ("low", "high")}
+    label = f"Relative change (in its own units for {listed(own)})"
+    return LABELS | mixed | {"change": Column(label, _OWN_UNITS)}
+
+
+def ranked_peaks(
+    tables: dict[str, pd.DataFrame], data: GvarData, scenario: Scenario
+) -> pd.DataFrame:
+    """The scenario's first variable, largest move first. `origin` marks the shocked countries."""
+    origins = data.levels.columns[scenario.shock.origins]
+    peaks = peaks_of(tables, variable := origins[0][1])
+    peaks = peaks[peaks["scenario"] == scenario.name]
+    peaks = peaks.assign(origin=peaks["country"].isin(origins.get_level_values(0)))
+    return peaks.sort_values(measure_of(variable), key=abs, ascending=False)

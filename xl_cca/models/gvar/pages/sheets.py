@@ -1,0 +1,171 @@
+"""The sheets of the `gvar` model."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from xl_cca.errors import Log
+from xl_cca.models.analysis.phrases import level_text
+from xl_cca.models.gvar.data import GvarData
+from xl_cca.models.gvar.pages.charts import scenario_charts
+from xl_cca.models.gvar.pages.labels import (
+    LABELS,
+    THOUSANDTHS,
+    labels_for,
+    measure_column,
+    measure_of,
+    peaks_of,
+    ranked_peaks,
+)
+from xl_cca.models.gvar.results import GvarResults
+from xl_cca.models.gvar.scenarios import Scenario
+from xl_cca.models.gvar.schema import GvarSettings
+from xl_cca.models.presentation.blocks import filled_columns, table, table_pages, wide_table
+from xl_cca.models.presentation.labels import COUNT
+from xl_cca.sheets.cells import listed
+from xl_cca.sheets.report import Block, Charts, Column, Figure, Figures, Page, Text
+
+_PEAK = "The peak is the worst month of an adverse scenario, and the best of a positive one."
+_P_VALUE = "A small p-value means that the series clearly moves in the scenario's direction."
+_MOST_CHARTED = 6
+
+
+def pages(results: GvarResults, settings: GvarSettings, log: Log) -> list[Page]:
+    tables, data = results.tables, results.data
+    months = data.levels.index
+    subtitle = (
+        f"{listed(data.variables, most=12)}, from {months[0].strftime('%B %Y')} to "
+        f"{months[-1].strftime('%B %Y')}."
+    )
+    bands = f"Bands are at {level_text(settings.confidence)}."
+    titles = {
+        "effects": (
+            "Effects",
+            "Effects on impact, at the end and at the peak",
+            f"{_PEAK} {_P_VALUE} {bands}",
+        ),
+        "banks": ("Banks", "Each bank at the peak", "Its loss ratio moves with its country's."),
+        "responses": (
+            "Responses",
+            "Cumulative responses by month",
+            bands,
+        ),
+        "coefficients": (
+            "Equations",
+            "The countries' equations",
+            "In monthly log changes, unless `transform` says otherwise. The errors take the "
+            "weights as known.",
+        ),
+        "residual_checks": (
+            "Residuals",
+            "Checks on the residuals",
+            "Ljung-Box and Jarque-Bera tests.",
+        ),
+    }
+    maps = [
+        wide_table(
+            str(variable),
+            cells.pivot(index="country", columns="partner", values="weight")
+            .reindex(index=data.countries, columns=data.countries)
+            .rename_axis("country")
+            .reset_index(),
+            Column("", "0.0%", heat=True),
+        )
+        for variable, cells in tables["weights"].groupby("variable", sort=False)
+    ]
+    charted = [s for s in data.scenarios if s.where][:_MOST_CHARTED] or [_widest(tables, data)]
+    blocks: list[Block] = []
+    for scenario in charted:
+        blocks += [
+            Text(scenario.name, "heading"),
+            Charts(scenario_charts(tables, data, scenario, settings)),
+        ]
+    return [
+        Page(
+            "Summary",
+            "Spillovers across countries",
+            subtitle,
+            _summary(tables, data, charted[0], blocks[:2]),
+            "summary",
+        ),
+        *(
+            [Page("Scenario charts", "The other scenarios", _PEAK, blocks[2:])]
+            if blocks[2:]
+            else []
+        ),
+        Page(
+            "Weight maps",
+            "Who matters to whom",
+            "Each row is a country's weights on its partners.",
+            maps,
+        ),
+        *table_pages(filled_columns(tables, titles), titles, labels_for(data)),
+    ]
+
+
+def _widest(tables: dict[str, pd.DataFrame], data: GvarData) -> Scenario:
+    sizes = peaks_of(tables, data.variables[0]).groupby("scenario")["change"].mean().abs()
+    return max(data.scenarios, key=lambda scenario: sizes[scenario.name])
+
+
+def _verdict(ranked: pd.DataFrame, scenario: Scenario, data: GvarData) -> str:
+    variable = ranked["variable"].iloc[0]
+    measure, sentences = measure_of(variable), []
+    subject = variable if measure == "change" else f"the {variable[:-3].lower()} spread"
+    openings = {
+        True: f"At the peak of '{scenario.name}', {subject} moves by",
+        False: "The largest spillover is",
+    }
+    for origin, opening in openings.items():
+        for row in ranked[ranked["origin"] == origin].dropna(subset=measure)[:1].to_dict("records"):
+            size = f"{row[measure]:+.2%}" if measure == "change" else f"{row[measure]:+,.0f} bp"
+            size = f"{row[measure]:+.3g}" if data.in_own_units(variable) else size
+            sentences.append(f"{opening} {size} in {row['country']}.")
+    return " ".join(sentences)
+
+
+def _summary(
+    tables: dict[str, pd.DataFrame], data: GvarData, scenario: Scenario, charts: list[Block]
+) -> list[Block]:
+    facts = tables["diagnostics"].set_index("name")["value"]
+    root, blocks = facts["largest_root"], list[Block]()
+    if root >= 1:
+        alert = (
+            f"This model is unstable: its largest root is {root:.3f}. Its responses grow without "
+            "limit, so do not use them. Try other weights, fewer variables or a longer sample."
+        )
+        blocks.append(Text(alert, "alert"))
+    size = f"{facts['countries']:.0f} countries, {facts['months']:.0f} months"
+    figures = [
+        Figure("Largest root", root, THOUSANDTHS, "Stable" if root < 1 else "Unstable"),
+        Figure("Equations", facts["equations"], COUNT, size),
+        Figure("Weights shrunk by", facts["shrinkage"], "0%", "Toward given or equal ones"),
+        Figure(
+            "Replications",
+            facts["replications"],
+            COUNT,
+            f"{facts['unstable_replications']:.0f} unstable",
+        ),
+    ]
+    verdict = _verdict(ranked_peaks(tables, data, scenario), scenario, data) if root < 1 else ""
+    blocks += [Figures(figures, verdict), *charts]
+    named = tables["scenarios"].dropna()
+    if len(named):
+        blocks.append(
+            table(
+                "Scenarios",
+                named,
+                "The chance, in any one month, that all origins pass their thresholds.",
+                LABELS,
+            )
+        )
+    for variable in data.variables:
+        peaks, measure = peaks_of(tables, variable), measure_of(variable)
+        wide = peaks.pivot(index="country", columns="scenario", values=measure)
+        wide = wide.reindex(index=peaks["country"].unique(), columns=peaks["scenario"].unique())
+        like = measure_column(data, variable)
+        title = f"{variable.removesuffix(' EL')} at the peak: {like.label.lower()}"
+        blocks.append(
+            wide_table(title, wide.reset_index(allow_duplicates=True), replace(like, label=""))
+        )
+    return blocks

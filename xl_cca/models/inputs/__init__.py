@@ -1,0 +1,1 @@
+"""Readers and settings that several models share. Nothing here calibrates."""

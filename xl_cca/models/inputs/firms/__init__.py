@@ -1,0 +1,1 @@
+"""The sheets and settings of a set of listed firms."""

@@ -1,0 +1,172 @@
+"""Each firm's distress barrier on each market date, from whichever accounts were given."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.merton import distress_barrier
+from xl_cca.models.inputs.firms import schema
+from xl_cca.models.inputs.firms.roster import Roster, firm_panel
+from xl_cca.models.inputs.firms.schema import FirmSettings
+from xl_cca.sheets.cells import listed
+from xl_cca.sheets.reading.alignment import as_of
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.panel import Panel
+from xl_cca.sheets.reading.screening import note_gaps, refuse_negative
+from xl_cca.sheets.reading.sheet import Sheet
+
+# Even the most levered firms come below this multiple of their market cap at some time.
+_HIGHEST_LEVERAGE = 200
+_OLD_ACCOUNTS_DAYS = 550
+_NO_RESULTS = "It has no results until you add it there."
+
+
+@dataclass(frozen=True)
+class BookValues:
+    """Reads balance-sheet panels, and checks their unit against the market caps."""
+
+    inputs: Inputs
+    settings: FirmSettings
+    roster: Roster
+
+    def read(self, sheet: Sheet, consequence: str = _NO_RESULTS) -> Panel | None:
+        panel = firm_panel(self.inputs, sheet, self.roster, consequence, needed=self.is_sole(sheet))
+        if panel is None:
+            return None
+        log, days = self.inputs.log, panel.values.index
+        if sheet is not schema.BOOK_EQUITY:
+            refuse_negative(panel, f"'{sheet.name}'", log)
+            self._refuse_copy(sheet, panel)
+        note_gaps(panel, "The figure before it was used.", log)
+        if len(days) > 2 and (days.day == 1).all() and self.settings.reporting_lag < 28:
+            log.warn(
+                panel.sheet,
+                "its dates are first days of months. If they stand for the whole period, the "
+                "figures are used before they were known: date them at its end, as 2024 Q1.",
+            )
+        self._check_unit(sheet, panel, self._leverage(panel).min() > _HIGHEST_LEVERAGE, "0.001")
+        return panel
+
+    def is_sole(self, sheet: Sheet) -> bool:
+        """Without this sheet's firms there would be no barrier at all."""
+        split = (schema.SHORT_DEBT, schema.LONG_DEBT)
+        return sheet not in split or not any(
+            map(self.inputs.has, (schema.LIABILITIES, schema.ASSETS))
+        )
+
+    def daily(self, panel: Panel) -> pd.DataFrame:
+        caps = self.roster.caps.values
+        known = as_of(panel.values, caps.index, lag_days=self.settings.reporting_lag)
+        return known.reindex(columns=caps.columns)
+
+    def check_not_tiny(self, sheet: Sheet, panel: Panel, lowest: float) -> None:
+        self._check_unit(sheet, panel, self._leverage(panel).max() < lowest, "1000")
+
+    def warn_if_old(self, panel: Panel) -> None:
+        caps = self.roster.caps.values
+        for firm in panel.names:
+            latest, quoted = panel.values[firm].last_valid_index(), caps.index[caps[firm] > 0]
+            if latest and len(quoted) and (quoted[-1] - latest).days > _OLD_ACCOUNTS_DAYS:
+                self.inputs.log.warn(
+                    panel.where(latest, firm),
+                    f"{firm}'s accounts end on {latest:%Y-%m-%d}, and were carried forward to "
+                    f"{quoted[-1]:%Y-%m-%d}. Add later ones, or set `end`.",
+                )
+
+    def _refuse_copy(self, sheet: Sheet, panel: Panel) -> None:
+        caps = self.roster.caps.values
+        same = panel.values.reindex_like(caps).eq(caps) | caps.isna()
+        copies = caps.columns[same.all() & (caps.nunique() > 2)]
+        if len(copies):
+            self.inputs.log.error(
+                panel.headings[copies[0]].where,
+                f"'{sheet.name}' equals the market cap on every date, so both were read from one "
+                "column. Name the column of each: "
+                f"{panel.sources[0].grid.option(sheet.name, 'COLUMN')}",
+            )
+
+    def _leverage(self, panel: Panel) -> pd.DataFrame:
+        caps = self.roster.caps.values
+        return (self.daily(panel).abs() / caps.where(caps > 0)).replace(0, np.nan)
+
+    def _check_unit(self, sheet: Sheet, panel: Panel, odd: pd.Series, factor: str) -> None:
+        """A scale setting, even of 1, says that the user has checked the unit."""
+        if not odd.any() or any(self.inputs.scale(s) for s in (sheet, schema.MARKET_CAP)):
+            return
+        firms = list(odd.index[odd])
+        where = panel.where(panel.values[firms[0]].first_valid_index(), firms[0])
+        ratio = self._leverage(panel)[firms].median().median()
+        comparison = f"'{panel.sheet}' is {ratio:,.4g} times the market cap of {listed(firms, 3)}"
+        if 2 * len(firms) > len(panel.names):
+            self.inputs.log.error(
+                where,
+                f"{comparison}, as if one were in thousands and the other in millions. Set "
+                f"`{sheet.scale_settings[0]}` to {factor} or whatever converts it, or to 1 if "
+                "it is right.",
+            )
+        else:
+            self.inputs.log.warn(where, f"{comparison}. Check that both are in the same unit.")
+
+
+def read_barriers(accounts: BookValues, lowest_leverage: float) -> pd.DataFrame | None:
+    """`lowest_leverage` is the debt, over market cap, below which the unit is in doubt."""
+    inputs, settings = accounts.inputs, accounts.settings
+    errors = len(inputs.log.of_level("error"))
+    short, long = accounts.read(schema.SHORT_DEBT), accounts.read(schema.LONG_DEBT)
+    if short and long:
+        _note_unused(inputs, "debt is split by maturity", schema.LIABILITIES, schema.ASSETS)
+        return _split_barrier(accounts, short, long, lowest_leverage)
+    liabilities = accounts.read(schema.LIABILITIES)
+    if liabilities:
+        _note_unused(inputs, "Liabilities is given", schema.ASSETS, schema.BOOK_EQUITY)
+        accounts.check_not_tiny(schema.LIABILITIES, liabilities, lowest_leverage)
+    elif (assets := accounts.read(schema.ASSETS)) and (book := accounts.read(schema.BOOK_EQUITY)):
+        accounts.check_not_tiny(schema.ASSETS, assets, lowest_leverage)
+        accounts.check_not_tiny(schema.BOOK_EQUITY, book, 0.005)
+        liabilities = replace(
+            assets, values=assets.values - book.values.reindex_like(assets.values)
+        )
+        if culprit := assets.first(liabilities.values < 0):
+            message = "book equity is larger than these assets. Check both figures and their unit."
+            inputs.log.error(culprit[0], message)
+    if liabilities is None:
+        if errors == len(inputs.log.of_level("error")):
+            inputs.lacks_a_sheet = True
+            inputs.log.error(
+                inputs.book.name,
+                "the firms' debt is missing. Add sheets 'Short-term debt' and 'Long-term debt', "
+                "or 'Liabilities', or 'Assets' and 'Book equity'.",
+            )
+        return None
+    if lone := short or long:
+        inputs.log.warn(lone.sheet, "it was not used: it needs both short-term and long-term debt.")
+    if inputs.has(schema.INTEREST):
+        inputs.log.warn(
+            schema.INTEREST.name, "it was not used: it goes with debt split by maturity."
+        )
+    accounts.warn_if_old(liabilities)
+    share = settings.liabilities_share
+    inputs.log.note(liabilities.sheet, f"the barrier is {share:.0%} of total liabilities.")
+    return share * accounts.daily(liabilities)
+
+
+def _note_unused(inputs: Inputs, because: str, *sheets: Sheet) -> None:
+    for sheet in filter(inputs.has, sheets):
+        inputs.log.note(sheet.name, f"it was not used, as {because}.")
+
+
+def _split_barrier(accounts: BookValues, short: Panel, long: Panel, lowest: float) -> pd.DataFrame:
+    short_term, long_term = accounts.daily(short), accounts.daily(long)
+    caps, share = accounts.roster.caps.values, accounts.settings.long_share
+    # Either part may rightly be small, so neither is in doubt unless their total is.
+    all_tiny = ((short_term + long_term) / caps.where(caps > 0)).max().median() < lowest
+    for sheet, panel in ((schema.SHORT_DEBT, short), (schema.LONG_DEBT, long)):
+        accounts.check_not_tiny(sheet, panel, lowest if all_tiny else lowest / 10)
+        accounts.warn_if_old(panel)
+    interest = accounts.read(schema.INTEREST, _NO_RESULTS + " Type 0 if it has none.")
+    due = accounts.daily(interest) if interest else 0.0
+    parts = f"short-term debt{', interest' if interest else ''} and {share:.0%} of long-term debt"
+    accounts.inputs.log.note(short.sheet, f"the barrier is {parts}.")
+    barrier = distress_barrier(short_term, long_term, due, share)
+    return pd.DataFrame(barrier, caps.index, caps.columns)

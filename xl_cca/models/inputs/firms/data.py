@@ -1,0 +1,161 @@
+"""Reads the firms' sheets onto one calendar, that of the market caps."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from xl_cca import ranges
+from xl_cca.engine.arrays import Floats, floats
+from xl_cca.engine.structural.edf import table_fault
+from xl_cca.engine.structural.gram_charlier import is_density
+from xl_cca.engine.volatility import trading_clock
+from xl_cca.models.inputs.cases import Bounds, read_cases
+from xl_cca.models.inputs.firms.barriers import BookValues, read_barriers
+from xl_cca.models.inputs.firms.market_caps import read_caps
+from xl_cca.models.inputs.firms.method import choose_calibration
+from xl_cca.models.inputs.firms.roster import Roster, firm_panel
+from xl_cca.models.inputs.firms.schema import FREQUENCIES, GDP, IMPLIED_VOLS, FirmSettings
+from xl_cca.models.inputs.firms.volatility import check_volatilities, read_shares
+from xl_cca.models.inputs.periods import chosen_dates
+from xl_cca.sheets.reading.alignment import as_of, day_numbers
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.screening import refuse_negative, warn_frozen
+
+
+@dataclass(frozen=True)
+class Firms:
+    """Frames of dates by firms."""
+
+    roster: Roster
+    equity: pd.DataFrame
+    """0 once a firm is gone, and NaN where it has no quote."""
+    equity_vol: pd.DataFrame
+    """As given, or else realised."""
+    prices: pd.DataFrame
+    share_issues: pd.DataFrame
+    barrier: pd.DataFrame
+    gdp: pd.Series | None
+    implied_vols: list[pd.DataFrame]
+    """Of 50-delta and 25-delta puts, or neither."""
+    frequencies: pd.DataFrame
+    """The user's table from distance to default frequency, which may be empty."""
+    calibration: str
+
+    @property
+    def dates(self) -> pd.DatetimeIndex:
+        return self.equity.index
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.equity.columns)
+
+    @cached_property
+    def clock(self) -> Floats:
+        return trading_clock(day_numbers(self.dates))
+
+    @cached_property
+    def share_returns(self) -> Floats:
+        """Since each firm's last quote: from its prices, or else from its market caps."""
+        equity = self.equity.where(self.equity > 0)
+        prices = self.prices.where((self.prices > 0) & equity.notna())
+        of_prices, of_caps = (x / x.ffill().shift() - 1 for x in (prices, equity))
+        return floats(of_prices.fillna(of_caps))
+
+
+def read_firms(inputs: Inputs, settings: FirmSettings, lowest_leverage: float) -> Firms:
+    """Raises `InputError` only where nothing more could be checked."""
+    _check_model(inputs, settings)
+    roster = read_caps(inputs, settings)
+    last = chosen_dates(roster.caps.values.index, settings.start, settings.end, inputs)[-1]
+    roster = replace(roster, caps=replace(roster.caps, values=roster.caps.values.loc[:last]))
+    # Undated accounts must be known on the first date, whatever the lag.
+    dates = roster.caps.values.index
+    inputs.calendar = dates.union(dates[:1] - pd.Timedelta(days=settings.reporting_lag))
+    if not roster.caps.names:
+        inputs.log.stop_on_errors()
+    refuse_negative(roster.caps, "a market cap", inputs.log)
+    warn_frozen(roster.caps, inputs.log)
+    equity = roster.caps.values.copy()
+    for firm, exit_date in roster.exits.items():
+        if firm in equity:
+            equity.loc[equity.index > pd.Timestamp(exit_date), firm] = 0.0
+    barrier = read_barriers(BookValues(inputs, settings, roster), lowest_leverage)
+    shares = read_shares(inputs, settings, roster)
+    implied_vols = _read_implied_vols(inputs, settings, roster)
+    inputs.chosen["calibration"] = calibration = choose_calibration(
+        inputs, settings, dates=len(equity), given_vol=shares.vol_given, options=bool(implied_vols)
+    )
+    return Firms(
+        roster,
+        equity,
+        shares.vol,
+        shares.prices,
+        shares.issues,
+        equity * np.nan if barrier is None else barrier,
+        _read_gdp(inputs, settings, equity),
+        implied_vols,
+        _read_frequencies(inputs),
+        calibration,
+    )
+
+
+def _check_model(inputs: Inputs, settings: FirmSettings) -> None:
+    if not is_density(settings.skew, settings.kurtosis):
+        message = "this skew and kurtosis make some probabilities negative. Try -0.5 with 1."
+        inputs.log.error(inputs.where("skew"), message)
+    elif settings.kurtosis and settings.calibration not in (None, "two_equation"):
+        message = "skew and kurtosis work only with `calibration` = two_equation. Set them to 0."
+        inputs.log.error(inputs.where("kurtosis"), message)
+
+
+def _read_implied_vols(
+    inputs: Inputs, settings: FirmSettings, roster: Roster
+) -> list[pd.DataFrame]:
+    frames, caps = [], roster.caps.values
+    for sheet in IMPLIED_VOLS:
+        if settings.calibration == "options":
+            inputs.require(sheet)
+        if panel := firm_panel(inputs, sheet, roster, "It cannot be calibrated from options."):
+            check_volatilities(panel, sheet, inputs)
+            quotes = as_of(panel.values, caps.index, stale_days=settings.stale_days)
+            frames.append(quotes.reindex(columns=caps.columns))
+    return frames if len(frames) == len(IMPLIED_VOLS) else []
+
+
+def _read_frequencies(inputs: Inputs) -> pd.DataFrame:
+    table = read_cases(
+        inputs,
+        FREQUENCIES,
+        None,
+        {"distance": Bounds(ranges.ANY), "frequency": Bounds(ranges.PROBABILITY)},
+    )
+    if len(table) and (fault := table_fault(*table.to_numpy().T)):
+        inputs.log.error(FREQUENCIES.name, f"{fault}.")
+    return table
+
+
+def _read_gdp(inputs: Inputs, settings: FirmSettings, equity: pd.DataFrame) -> pd.Series | None:
+    if settings.gdp:
+        gdp, where = pd.Series(settings.gdp, equity.index), inputs.where("gdp")
+        inputs.overridden(GDP, "gdp")
+    elif panel := inputs.panel(GDP):
+        if len(panel.names) > 1:
+            inputs.log.warn(panel.sheet, "it has several columns, and was not used. Keep one.")
+            return None
+        if culprit := panel.first(panel.values <= 0):
+            inputs.log.error(culprit[0], "GDP must be above 0. Correct it, or clear the cell.")
+        gdp, where = as_of(panel.values, equity.index).iloc[:, 0], panel.sheet
+        if ("freq", "Q") in panel.headings[panel.names[0]].codes and inputs.scale(GDP) is None:
+            inputs.log.note(where, "it is quarterly, and was multiplied by 4 for an annual rate.")
+            gdp = 4 * gdp
+    else:
+        return None
+    ratio = (equity.sum(axis=1) / gdp).median()
+    if ratio > 20 or ratio < 2e-4:
+        message = (
+            f"the firms' market cap is {ratio:,.3g} times GDP. Check that the unit is the same."
+        )
+        inputs.log.warn(where, message)
+    return gdp

@@ -1,0 +1,113 @@
+"""Each firm's market cap on each date: as given, from prices and shares, or carried by prices."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.models.inputs.firms.roster import Roster, match_firms, read_roster
+from xl_cca.models.inputs.firms.schema import MARKET_CAP, PRICES, SHARES, FirmSettings
+from xl_cca.sheets.cells import listed
+from xl_cca.sheets.reading.alignment import as_of, day_numbers
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.panel import Panel
+from xl_cca.sheets.reading.screening import refuse_negative
+
+_SLOW_DAYS = 45
+_FASTER = 4
+"""Prices carry a market cap only if they change this many times as often."""
+_ANCHOR_DAYS = 7
+# An adjusted close times the shares is no market cap, so the close comes first.
+_AS_TRADED = replace(PRICES, quantities=("Quote", "Prices"))
+
+
+def read_caps(inputs: Inputs, settings: FirmSettings) -> Roster:
+    if not inputs.has(MARKET_CAP) and inputs.has(SHARES):
+        return _from_shares(inputs, settings)
+    inputs.calendar = pd.DatetimeIndex([settings.end or date.today()])
+    caps = inputs.required_panel(MARKET_CAP)
+    if inputs.has(SHARES):
+        inputs.log.note(SHARES.name, f"it was not used, as '{caps.sheet}' is given.")
+    roster = read_roster(inputs, settings, caps)
+    return replace(roster, caps=_carried(roster, inputs, settings))
+
+
+def _from_shares(inputs: Inputs, settings: FirmSettings) -> Roster:
+    roster = read_roster(inputs, settings, inputs.required_panel(_AS_TRADED))
+    inputs.calendar = dates = roster.caps.values.index
+    shares = inputs.required_panel(SHARES)
+    refuse_negative(shares, "a number of shares", inputs.log)
+    shares = match_firms(shares, inputs, roster, "It has no market cap.", needed=True)
+    inputs.log.note(
+        shares.sheet,
+        "each market cap is the price times the latest number of shares. Either both must be "
+        "adjusted for splits, or neither.",
+    )
+    counts = as_of(shares.values, dates).reindex(columns=roster.caps.names)
+    return replace(roster, caps=replace(roster.caps, values=roster.caps.values * counts))
+
+
+def _changes(values: pd.Series) -> pd.Series:
+    given = values.dropna()
+    return given[given.diff() != 0]
+
+
+def _carried(roster: Roster, inputs: Inputs, settings: FirmSettings) -> Panel:
+    """Between two changes of a slow market cap, it moves as the price does."""
+    caps = roster.caps
+    slow = [firm for firm, values in caps.values.items() if _is_slow(values, settings)]
+    if not slow or not inputs.has(PRICES) or settings.carry_market_cap is False:
+        return caps
+    if (prices := inputs.spare_panel(PRICES)) is None:
+        return caps
+    quotes = match_firms(prices, inputs, roster, "").values
+    moved = {
+        firm: _carry(caps.values[firm], quotes[firm].dropna(), caps.values.index[-1])
+        for firm in slow
+        if firm in quotes and _is_faster(quotes[firm], caps.values[firm])
+    }
+    if not moved:
+        return caps
+    if settings.format_version == 1 and not settings.carry_market_cap:
+        message = "the prices change more often. To let them carry it, set `carry_market_cap`."
+        inputs.log.warn(caps.sheet, message)
+        return caps
+    inputs.log.note(
+        caps.sheet,
+        f"for {listed(moved, 12)} it changes less often than the price, so between its changes it "
+        "moves with the price. To keep it as given, set `carry_market_cap` to no.",
+    )
+    columns = {firm: moved.get(firm, caps.values[firm].dropna()) for firm in caps.names}
+    values = pd.DataFrame(columns).sort_index().dropna(how="all")
+    origins = caps.origins.reindex(values.index, method="ffill").fillna(-1).astype(np.int64)
+    return replace(caps, values=values, origins=origins)
+
+
+def _is_slow(values: pd.Series, settings: FirmSettings) -> bool:
+    """It is repeated from row to row, or its rows are a quarter apart."""
+    changes, given = _changes(values[values > 0]), values[values > 0]
+    if len(changes) < 2:
+        return False
+    gap = np.median(np.diff(day_numbers(changes.index)))
+    repeated = gap > 20 and len(given) >= _FASTER * len(changes)
+    return bool(settings.carry_market_cap or repeated or gap > _SLOW_DAYS)
+
+
+def _is_faster(prices: pd.Series, caps: pd.Series) -> bool:
+    changes = _changes(caps)
+    within = _changes(prices).loc[changes.index[0] : changes.index[-1]]
+    return len(within) >= _FASTER * (len(changes) - 1)
+
+
+def _carry(caps: pd.Series, prices: pd.Series, last_date: pd.Timestamp) -> pd.Series:
+    """For at most two of its usual periods after its last figure, and one after the sheet's."""
+    anchors, given = _changes(caps), caps.dropna()
+    at_anchor = as_of(prices.where(prices > 0).to_frame(), anchors.index, stale_days=_ANCHOR_DAYS)
+    shares = (anchors / at_anchor.iloc[:, 0]).mask(anchors == 0, 0.0).dropna()
+    period, row_gap = (
+        pd.Timedelta(days=np.median(np.diff(day_numbers(x.index)))) for x in (anchors, given)
+    )
+    beyond = row_gap if row_gap > pd.Timedelta(days=_ANCHOR_DAYS) else pd.Timedelta(0)
+    prices = prices.loc[: min(given.index[-1] + 2 * period, last_date + beyond)]
+    return (prices * shares.reindex(prices.index, method="ffill")).dropna()

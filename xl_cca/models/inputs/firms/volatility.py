@@ -1,0 +1,151 @@
+"""Each firm's equity volatility: as given, else from prices, else from market caps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.structural.series import METHODS
+from xl_cca.engine.volatility import rolling_volatility
+from xl_cca.errors import Log
+from xl_cca.models.inputs.firms.roster import Roster, firm_panel, match_firms
+from xl_cca.models.inputs.firms.schema import EQUITY_VOL, PRICES, FirmSettings
+from xl_cca.sheets.cells import listed
+from xl_cca.sheets.reading.alignment import as_of, day_numbers
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.panel import Panel
+from xl_cca.sheets.reading.screening import note_gaps, refuse_negative, warn_frozen
+from xl_cca.sheets.reading.sheet import Sheet
+
+_JUMP, _CALM = 0.38, 0.15  # Log changes. A three-for-two split is 0.405.
+_ISSUE = 0.02
+
+
+@dataclass(frozen=True)
+class Shares:
+    """Frames on the dates of the market caps."""
+
+    vol: pd.DataFrame
+    vol_given: bool
+    prices: pd.DataFrame
+    issues: pd.DataFrame
+    """The days on which prices show that a firm's number of shares changed."""
+
+
+def read_shares(inputs: Inputs, settings: FirmSettings, roster: Roster) -> Shares:
+    caps, log, prices = roster.caps, inputs.log, None
+    from_caps = settings.calibration in METHODS
+    parts, waiting = [], caps.names
+    instead = "Its volatility comes from its {} instead."
+    if given := firm_panel(inputs, EQUITY_VOL, roster, instead.format("prices or market caps")):
+        check_volatilities(given, EQUITY_VOL, inputs)
+        parts.append(as_of(given.values, caps.values.index, stale_days=settings.stale_days))
+        waiting = [firm for firm in waiting if firm not in given.names]
+    if waiting:
+        prices = firm_panel(inputs, PRICES, roster, instead.format("market caps"))
+    elif spare := inputs.spare_panel(PRICES):
+        prices = match_firms(spare, inputs, roster, "")
+    issues = _share_issues(prices, caps.values)
+    quoted = _prices_on_dates(prices, caps, settings, log)
+    if from_caps:
+        _note_issues(issues, caps.sheet, log)
+    if waiting and prices:
+        prices = prices.select({firm: firm for firm in waiting if firm in prices.names})
+        _check_prices(prices, caps, log)
+        parts.append(_from_history(prices, caps.values.index, settings, log))
+        waiting = [firm for firm in waiting if firm not in prices.names]
+    if waiting or (from_caps and not prices):
+        log.note(caps.sheet, "a share issue looks like a return here. A Prices sheet avoids that.")
+    if waiting:
+        own = caps.select({firm: firm for firm in waiting})
+        parts.append(_from_history(own, caps.values.index, settings, log))
+    vol = pd.concat(parts, axis=1)[caps.names]
+    return Shares(vol, bool(given and given.names), quoted, issues)
+
+
+def _note_issues(issues: pd.DataFrame, sheet: str, log: Log) -> None:
+    if counts := [f"{firm} {count}" for firm, count in issues.sum().items() if count]:
+        log.note(
+            sheet, f"the numbers of returns left out as share issues are: {listed(counts, 30)}."
+        )
+
+
+def _check_prices(prices: Panel, caps: Panel, log: Log) -> None:
+    refuse_negative(prices, "a price", log)
+    warn_frozen(prices, log)
+    note_gaps(prices, "The next return spans the gap.", log)
+    _warn_of_splits(prices, caps, log)
+
+
+def _prices_on_dates(
+    prices: Panel | None, caps: Panel, settings: FirmSettings, log: Log
+) -> pd.DataFrame:
+    if prices is None:
+        return caps.values * np.nan
+    quoted = as_of(prices.values, caps.values.index, stale_days=settings.stale_days)
+    quoted = quoted.where(quoted >= 0).reindex(columns=caps.names)
+    lapsed = quoted.ffill().notna() & quoted.isna() & (caps.values > 0)
+    if lapsed.any(axis=None):
+        log.note(
+            prices.sheet,
+            f"it has no price for {listed(lapsed.columns[lapsed.any()])} on some dates with a "
+            "market cap. The filter takes those returns from the market cap.",
+        )
+    return quoted
+
+
+def _share_issues(prices: Panel | None, caps: pd.DataFrame) -> pd.DataFrame:
+    """A step in market cap over price that is no mere noise, nor an end of a stale quote."""
+    if prices is None:
+        return pd.DataFrame(False, caps.index, caps.columns)
+    quoted = prices.values.reindex_like(caps)
+    shares = np.log(caps.where(caps > 0) / quoted.where(quoted > 0)).ffill()
+    step = shares.diff().abs()
+    least = (10 * step.shift().rolling(20, min_periods=5).quantile(0.75)).clip(lower=_ISSUE)
+    fresh = (shares - shares.shift().rolling(5).median()).abs() > least
+    return (step > least) & fresh & (caps.diff() != 0)
+
+
+def _from_history(prices: Panel, dates: pd.Index, settings: FirmSettings, log: Log) -> pd.DataFrame:
+    values, window = prices.values, settings.vol_window
+    days = day_numbers(values.index)
+    columns = {name: rolling_volatility(values[name].to_numpy(), days, window) for name in values}
+    log.note(
+        prices.sheet,
+        f"the equity volatility comes from its last {window} log returns, so each firm's "
+        f"first {window} dates have no result.",
+    )
+    rolling = pd.DataFrame(columns, values.index, dtype=float)
+    # A zero price says that the firm is gone, so no earlier volatility may stand in for it.
+    known = as_of(rolling.mask(values == 0, 0.0), dates, stale_days=settings.stale_days)
+    return known.where(known > 0)
+
+
+def check_volatilities(panel: Panel, sheet: Sheet, inputs: Inputs) -> None:
+    refuse_negative(panel, "a volatility", inputs.log)
+    note_gaps(panel, "A recent one stands in, if there is one.", inputs.log)
+    values, setting = panel.values, sheet.scale_settings[0]
+    if culprit := panel.first((values > 10) | ((values > 3) & (values.median() > 3))):
+        inputs.log.error(
+            culprit[0],
+            f"a volatility of {culprit[1]:g} looks like a percentage. Type 30% as 0.3, or set "
+            f"`{setting}` to 0.01.",
+        )
+    elif values.median().median() < 0.05 and inputs.scale(sheet) is None:
+        message = f"these look like daily volatilities. If so, set `{setting}` to 15.87."
+        inputs.log.warn(panel.sheet, message)
+
+
+def _warn_of_splits(prices: Panel, caps: Panel, log: Log) -> None:
+    def returns(values: pd.DataFrame) -> pd.DataFrame:
+        return np.log(values.where(values > 0)).diff().abs()
+
+    steady = returns(caps.values.reindex_like(prices.values)) < _CALM
+    jumps = (returns(prices.values) > _JUMP) & steady
+    for firm in jumps.columns[jumps.any()]:
+        day = jumps[firm].idxmax()
+        log.warn(
+            prices.where(day, firm),
+            f"{firm}'s price jumps on {day:%Y-%m-%d} while its market cap does not. If that is "
+            "a split or an error, it inflates volatility: use adjusted prices.",
+        )

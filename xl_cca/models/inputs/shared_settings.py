@@ -1,0 +1,63 @@
+"""Settings that mean the same in every model that has them."""
+
+from typing import Any
+
+from xl_cca import ranges
+from xl_cca.engine.systemic.joint import DEFAULT_SEED
+from xl_cca.sheets.reading.context import Conventions
+from xl_cca.sheets.reading.parsers import Entry, day, first_day, number, within
+from xl_cca.sheets.reading.settings import setting
+
+volatility = within(ranges.VOLATILITY)
+share = within(ranges.SHARE)
+correlation = within(ranges.CORRELATION)
+positive = within(ranges.POSITIVE)
+relative_change = within(ranges.RELATIVE_CHANGE)
+
+
+def _rate(entry: Entry, conventions: Conventions) -> object:
+    value = within(ranges.RATE)(entry, conventions)
+    if value in (1, -1):
+        raise ValueError(f"a rate of {value:g} looks like a percentage. {ranges.RATE.hint}")
+    return value
+
+
+def rate(default: float | None = None) -> Any:
+    wins = "" if default else ". It wins over any sheet"
+    return setting(default, _rate, f"Risk-free rate{wins}")
+
+
+def horizon(default: float = 1.0) -> Any:
+    return setting(default, within(ranges.HORIZON), "Years until the debt falls due")
+
+
+def long_share() -> Any:
+    return setting(0.5, share, "Share of long-term debt in the barrier")
+
+
+def confidence(meaning: str = "Level of VaR and ES") -> Any:
+    return setting(0.95, within(ranges.CONFIDENCE), meaning)
+
+
+def seed() -> Any:
+    return setting(DEFAULT_SEED, number(0, 2**32, whole=True), "Seed of all random draws")
+
+
+def draws(default: int) -> Any:
+    return setting(default, number(100, 2_000_000, whole=True), "Random draws in each simulation")
+
+
+def start() -> Any:
+    return setting(None, first_day, "First date of results. Earlier rows still feed any window")
+
+
+def end() -> Any:
+    return setting(None, day, "Last date of results")
+
+
+def sample_start() -> Any:
+    return setting(None, first_day, "First date of the sample")
+
+
+def sample_end() -> Any:
+    return setting(None, day, "Last date of the sample")

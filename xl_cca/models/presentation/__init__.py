@@ -1,0 +1,1 @@
+"""Column labels, tables and charts that several models share."""

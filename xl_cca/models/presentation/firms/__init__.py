@@ -1,0 +1,1 @@
+"""The pages and charts of a set of listed firms."""

@@ -1,0 +1,40 @@
+"""The dates-by-firms result tables, and their sheets."""
+
+import pandas as pd
+
+from xl_cca.errors import Log
+from xl_cca.models.analysis.phrases import amounts_note
+from xl_cca.models.inputs.firms.schema import FirmSettings
+from xl_cca.models.presentation.blocks import table_page, wide_table
+from xl_cca.models.presentation.labels import column
+from xl_cca.sheets.report import AMOUNT, Page
+
+# Table name: sheet name, and the shared name for what its cells hold.
+_PANELS = {
+    "implied_assets": ("Implied assets", "assets"),
+    "asset_vol": ("Asset volatility", "asset_vol"),
+    "distance_to_distress": ("Distance to distress", "distance_to_distress"),
+    "expected_loss": ("Expected loss", "expected_loss"),
+    "alpha": ("Alpha", "alpha"),
+    "contingent_liability": ("Contingent liability", "contingent_liability"),
+    "spillover": ("Spillover", "spillover"),
+    "spread_bp": ("Model spread", "spread_bp"),
+    "capital_ratio": ("Capital ratio", "capital_ratio"),
+}
+_MOST_CELLS = 250_000
+
+
+def panel_pages(tables: dict[str, pd.DataFrame], settings: FirmSettings, log: Log) -> list[Page]:
+    if (cells := tables["expected_loss"].size) > _MOST_CELLS:
+        log.note(
+            "", f"Panels of {cells:,} cells are too large to read, and have no sheets. Use --csv."
+        )
+        return []
+    pages = []
+    for name, (sheet, kind) in _PANELS.items():
+        if name in tables:
+            like = column(kind)
+            captions = [amounts_note(settings)] if like.format == AMOUNT else []
+            content = wide_table(like.label, tables[name], like, "Notes explains any empty cell.")
+            pages.append(table_page(sheet, content, *captions))
+    return pages

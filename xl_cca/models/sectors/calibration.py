@@ -1,0 +1,26 @@
+"""Values the sectors on each date, and links them."""
+
+from dataclasses import dataclass
+
+from xl_cca.engine.arrays import Floats
+from xl_cca.errors import Log
+from xl_cca.models.sectors.covariances import covariances
+from xl_cca.models.sectors.data import SectorData
+from xl_cca.models.sectors.network import Sectors, build_sectors
+from xl_cca.models.sectors.schema import SectorSettings
+from xl_cca.models.sectors.shocks import Hit
+
+
+@dataclass(frozen=True)
+class Networks:
+    dates: list[Sectors]
+    dimensions: dict[str, list[Hit]]
+    covariances: list[Floats]
+    shocks: dict[str, list[Hit]]
+
+
+def calibrate(data: SectorData, settings: SectorSettings, log: Log) -> Networks:
+    dates = [build_sectors(described, settings, log) for described in data.dates]
+    log.stop_on_errors()
+    sizes = covariances(dates, data.dimensions, data.sizes, settings, log)
+    return Networks(dates, data.dimensions, sizes, data.shocks)
