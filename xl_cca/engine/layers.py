@@ -1,6 +1,6 @@
 """Debt in layers of seniority, each a difference of two options."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +23,10 @@ class Layers:
     @property
     def value(self) -> Floats:
         return self.default_free_debt - self.expected_loss
+
+    def guaranteed(self, covered: Floats) -> "Layers":
+        """As creditors hold them, when others bear this share of each issuer's put."""
+        return replace(self, expected_loss=self.expected_loss * (1 - covered)[..., None])
 
     @property
     def spread_bp(self) -> Floats:

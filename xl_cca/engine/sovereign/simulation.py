@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.merton import BalanceSheet, balance_sheet
@@ -101,3 +102,8 @@ def largest_barrier(
     """The most debt that would keep the distance above a target in these outcomes."""
     room = (outcomes.d2 - distance) * outcomes.asset_vol * np.sqrt(outcomes.horizon)
     return barrier * float(np.exp(np.quantile(room, 1 - confidence)))
+
+
+def reserves_for_debt_service(service: float, vol: float, rate: float, confidence: float) -> float:
+    """The reserves that, with this confidence, still cover a year's debt service in a year."""
+    return float(service * np.exp(ndtri(confidence) * vol + vol**2 / 2 - rate))

@@ -15,12 +15,20 @@ MEASURES = ("capital_ratio", "pd", "spread")
 class CapitalTarget:
     measure: str
     level: float
+    vol: Floats | None = None
+    """The firms' volatility today, at which a capital ratio is judged. More volatility raises the
+    value of equity only by as much as creditors lose, and that is no capital."""
+
+    @property
+    def is_ratio(self) -> bool:
+        return self.measure == "capital_ratio"
 
     def margin(self, position: Position) -> Floats:
         """Positive where the target is met. It rises with the assets."""
+        if self.is_ratio:
+            vol = position.asset_vol if self.vol is None else self.vol
+            return replace(position, asset_vol=vol).sheet.capital_ratio - self.level
         sheet = position.sheet
-        if self.measure == "capital_ratio":
-            return sheet.capital_ratio - self.level
         return self.level - (
             sheet.default_probability() if self.measure == "pd" else sheet.spread_bp
         )

@@ -112,6 +112,11 @@ class Loop:
             state = self._round(spread, banks, sovereign, support, channels)
         return LoopOutcome(first, state, state.exhausted | open_cases)
 
+    def written_down(self, banks: Position, kept: float) -> Position:
+        """The banks, once the sovereign's debt keeps only this share of its present value."""
+        assets = banks.assets - self.holdings * (1 - kept)
+        return replace(banks, assets=np.maximum(assets, _SLIVER * banks.assets))
+
     def _round(
         self,
         spread_bp: Floats,

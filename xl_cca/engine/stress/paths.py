@@ -1,8 +1,11 @@
 """Banks' assets through the periods of a scenario, and the tail of their simulated losses."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from xl_cca.engine.arrays import Floats, floats
+from xl_cca.engine.stress.shocks import Position
 
 _SLIVER = 1e-9
 
@@ -39,3 +42,21 @@ def tail_by_period(totals: Floats, confidence: float) -> Floats:
     median, var = np.quantile(totals, [0.5, confidence], axis=1)
     es = var + np.maximum(totals - var[:, None], 0).mean(axis=1) / (1 - confidence)
     return floats(np.column_stack([median, var, es]))
+
+
+def scaled_effect(today: Position, stressed: Position, multiple: Floats) -> Position:
+    """With the log changes in assets and in their volatility multiplied."""
+    return replace(
+        stressed,
+        assets=today.assets * (stressed.assets / today.assets) ** multiple,
+        asset_vol=today.asset_vol * (stressed.asset_vol / today.asset_vol) ** multiple,
+        barrier=today.barrier * (stressed.barrier / today.barrier) ** multiple,
+        rate=today.rate + (stressed.rate - today.rate) * multiple,
+    )
+
+
+def losses_around(central: Position, returns: Floats) -> Floats:
+    """Expected losses as periods by draws by firms, from each period's log returns on assets."""
+    assets = central.assets[:, None] * np.exp(returns.cumsum(axis=0))
+    vol = np.broadcast_to(central.asset_vol, central.assets.shape)[:, None]
+    return replace(central, assets=assets, asset_vol=vol).sheet.expected_loss

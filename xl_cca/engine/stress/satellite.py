@@ -12,6 +12,7 @@ from scipy.special import expit, logit
 from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.inversion import cover_for_loss_ratio
 from xl_cca.engine.stress import regressions
+from xl_cca.engine.stress.paths import losses_around
 from xl_cca.engine.stress.regressions import MacroLink, resampled_dates
 from xl_cca.engine.stress.shocks import Position
 
@@ -20,6 +21,9 @@ _FITS = {
     "dynamic_factor": regressions.fit_dynamic_factor,
     "factor": regressions.fit_factors,
 }
+THIN_EQUITY = 0.01
+"""A capital ratio below which implied assets swing with noise in the share price. The factor
+method fits no such period, and scales down the moves of a firm that is so thin today."""
 _MOST_LOSS = 1 - 1e-6
 _HOLD_OUT = 0.25
 _REPLAY_PERIODS = 8
@@ -54,10 +58,13 @@ class Satellite:
         if self.method == "factor":
             # With no intercept, which would be balance-sheet growth.
             moves = (scenario - usual) @ self.link.slopes.T
-            return floats(today.assets * np.exp(np.cumsum(moves, axis=0)))
+            return floats(today.assets * np.exp(np.cumsum(moves, axis=0) * _damping(today)))
         ratio = np.clip(expit(self.link.path(self._now(today), scenario)), 1e-300, _MOST_LOSS)
         cover = cover_for_loss_ratio(ratio, today.asset_vol, today.horizon, today.price)
         return today.sheet.default_free_debt * cover
+
+    def position(self, today: Position, scenario: Floats, usual: Floats) -> Position:
+        return replace(today, assets=self.assets(today, scenario, usual))
 
     def losses(
         self, today: Position, scenario: Floats, usual: Floats, draws: int, seed: int
@@ -66,8 +73,7 @@ class Satellite:
         residuals = self.link.residuals(self.outcomes, self.macro)
         shocks = resampled_dates(residuals, len(scenario), draws, seed)
         if self.method == "factor":
-            assets = self.assets(today, scenario, usual)[:, None] * np.exp(shocks.cumsum(axis=0))
-            return replace(today, assets=assets).sheet.expected_loss
+            return losses_around(self.position(today, scenario, usual), shocks * _damping(today))
         ratios = expit(self.link.path(self._now(today), scenario, shocks))
         return floats(today.sheet.default_free_debt * ratios)
 
@@ -92,12 +98,25 @@ class Satellite:
         return floored_logit(today.sheet.expected_loss_ratio, self.floor)
 
 
+def _damping(today: Position) -> Floats:
+    return floats(np.minimum(today.sheet.capital_ratio / THIN_EQUITY, 1.0))
+
+
 def floored_logit(ratio: Floats, floor: float) -> Floats:
     return floats(logit(np.clip(ratio, floor, _MOST_LOSS)))
 
 
+def outcomes_of(
+    method: str, floor: float, loss_ratio: Floats, log_cover: Floats, capital_ratio: Floats
+) -> Floats:
+    """What the method explains."""
+    if method != "factor":
+        return floored_logit(loss_ratio, floor)
+    return np.where(capital_ratio < THIN_EQUITY, np.nan, log_cover)
+
+
 def fit_satellite(method: str, floor: float, outcomes: Floats, macro: Floats) -> Satellite | None:
-    """None if no outcome ever moves."""
-    if not (np.abs(np.diff(outcomes, axis=0)) > 0).any():
+    """None if no outcome moves before the last date, so that its own lag is a constant."""
+    if not (np.abs(np.diff(outcomes[:-1], axis=0)) > 0).any():
         return None
     return Satellite(method, floor, outcomes, macro, _FITS[method](outcomes, macro))

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_cca.engine.arrays import Floats, floats
+from xl_cca.engine.inversion import assets_from_equity
 from xl_cca.engine.merton import BalanceSheet, Pricer, balance_sheet
 from xl_cca.engine.roots import bisect
 
@@ -72,6 +73,10 @@ class Position:
 
     def with_equity(self, equity: Floats) -> "Position":
         """The assets that give this equity, at an unchanged volatility."""
+
+        if self.price is balance_sheet:
+            terms = self.asset_vol, self.barrier, self.rate, self.horizon
+            return replace(self, assets=assets_from_equity(equity, *terms))
 
         def surplus(assets: Floats) -> Floats:
             return replace(self, assets=assets).sheet.equity - equity

@@ -60,6 +60,7 @@ def template() -> list[Page]:
     firms["Include"] = "yes"
     firms["Sovereign holdings"] = 80 * _BANKS["barrier_bn"].to_numpy()
     months = pd.date_range(caps.index[0], caps.index[-1], freq="ME")
+    shares = caps.dropna(axis=1).sum(axis=1).reindex(months, method="ffill")
     amounts = "Simulated data, in USD m."
     return [
         guide_page(
@@ -93,7 +94,9 @@ def template() -> list[Page]:
             "General",
             "#,##0",
         ),
-        *stress_sheets(_BANKS.drop(_FAILURE[0]), pd.Series(_crisis(months), months)),
+        *stress_sheets(
+            _BANKS.drop(_FAILURE[0]), pd.Series(_crisis(months), months), shares / shares.iloc[0]
+        ),
     ]
 
 

@@ -36,6 +36,7 @@ _LABELS = {
     "guarantee": Column("Guarantee, net of recovery", AMOUNT),
     "guarantee_to_gdp": Column("Guarantee, share of GDP", PERCENT),
 }
+_TODAYS_BANKS = "The banks are today's, with the firms' expected losses of each date."
 _MOST_LINES, _MOST_RANKED = 8, 15
 
 
@@ -45,6 +46,7 @@ _SHEETS = {
     "industries": ("Industries", "Each industry, day by day"),
     "shock_industries": ("Industry shocks", "Each industry under each scenario"),
     "shock_firms": ("Firm shocks", "Each firm under each scenario"),
+    "guarantee_history": ("Guarantee history", "The guarantee to banks, day by day", _TODAYS_BANKS),
 }
 
 
@@ -53,10 +55,32 @@ def pages(results: CorporateResults, settings: CorporateSettings, log: Log) -> l
     return [
         _summary(tables, industries, settings),
         *table_pages(tables, _SHEETS, _LABELS, amounts_note(settings)),
+        _through_time(tables["guarantee_history"], industries, settings),
         what_if_page(tables["balance_sheets"], settings),
         *([comparison_page(tables["models"], settings)] if len(tables["models"]) else []),
         *panel_pages(tables, settings, log),
     ]
+
+
+def _through_time(
+    guarantee: pd.DataFrame, industries: dict[str, pd.DataFrame], settings: CorporateSettings
+) -> Page:
+    unit, charts = unit_of(settings), []
+    if "guarantee_to_gdp" in guarantee:
+        share = [Line("Guarantee", guarantee["guarantee_to_gdp"])]
+        charts.append(
+            Chart("Guarantee to banks", "line", guarantee["date"], share, "Share of GDP", "0.0%")
+        )
+    elif len(guarantee):
+        amount = [Line("Guarantee", guarantee["guarantee"])]
+        charts.append(Chart("Guarantee to banks", "line", guarantee["date"], amount, unit))
+    for group, own in list(industries.items())[:_MOST_RANKED]:
+        lines = [Line("Implied assets", own["assets"]), Line("Distress barrier", own["barrier"])]
+        charts.append(Chart(f"{group}: assets and the barrier", "line", own.index, lines, unit))
+    subtitle = _TODAYS_BANKS if len(guarantee) else amounts_note(settings)
+    return Page(
+        "Through time", "Industries and the guarantee through time", subtitle, [Charts(charts)]
+    )
 
 
 def _summary(

@@ -30,6 +30,11 @@ def compute(
     group_of = np.array([firms.roster.groups.get(firm, "All firms") for firm in firms.names])
     members = {str(group): np.flatnonzero(group_of == group) for group in dict.fromkeys(group_of)}
     industries = indicators_by_group(history, members)
+    for name, values in (("assets", history.sheet.assets), ("barrier", firms.barrier)):
+        panel = history.panel(history.carried(values))
+        for group, own in members.items():
+            industries[group][name] = panel.iloc[:, own].sum(axis=1, min_count=1)
+    system, rate = indicators(history), history.panel(history.rate).iloc[:, 0]
     by_date = (
         pd.concat(industries, names=["group", "date"])
         .swaplevel()
@@ -39,11 +44,14 @@ def compute(
     gdp = None if firms.gdp is None else firms.gdp.iloc[-1]
     tables = {
         "balance_sheets": latest_balance_sheets(history, settings),
-        "system_indicators": dated(indicators(history)),
+        "system_indicators": dated(system),
         "industries": by_date.reset_index(),
         "shock_firms": stressed,
         "shock_industries": shocks.aggregated(stressed, ["scenario", "group"]),
         "transmission": shocks.transmission(stressed, history.rate[-1, 0], gdp, settings),
+        "guarantee_history": dated(
+            shocks.guarantee_history(system["expected_loss"], rate, firms.gdp, settings)
+        ),
         "models": compare_models(history, settings),
     }
     methods = both_methods(history, settings)

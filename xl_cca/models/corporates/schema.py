@@ -23,7 +23,14 @@ SCENARIOS = Sheet(
 SHEETS = (*FIRM_SHEETS[:3], FOREIGN_SHORT, FOREIGN_LONG, EXCHANGE_RATE, SCENARIOS, *FIRM_SHEETS[3:])
 TABLES = (
     *("balance_sheets", "system_indicators", "industries", "shock_firms"),
-    *("shock_industries", "transmission", "models", "implied_assets", "asset_vol"),
+    *(
+        "shock_industries",
+        "transmission",
+        "guarantee_history",
+        "models",
+        "implied_assets",
+        "asset_vol",
+    ),
     *("distance_to_distress", "expected_loss", "calibrations"),
 )
 

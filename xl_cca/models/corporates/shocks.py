@@ -7,6 +7,7 @@ import pandas as pd
 
 from xl_cca.engine.economy.claims import Claims, net_cover
 from xl_cca.engine.economy.linked import Economy, solve
+from xl_cca.engine.merton import balance_sheet
 from xl_cca.models.analysis.columns import balance_sheet_columns
 from xl_cca.models.corporates.calibration import Corporates
 from xl_cca.models.corporates.schema import CorporateSettings
@@ -21,17 +22,18 @@ def shocked_firms(data: Corporates, settings: CorporateSettings) -> pd.DataFrame
     equity, frames = history.latest(firms.equity), []
     for name, depreciation, fall, nerves in [(TODAY, 0, 0, 0), *data.scenarios.itertuples()]:
         # Recalibrating instead would read a crash as calmer assets.
-        assets = today.with_equity(equity * (1 + fall)).assets if fall else today.assets
+        repriced = replace(today, asset_vol=today.asset_vol * (1 + nerves))
+        if fall or nerves:
+            repriced = repriced.with_equity(equity * (1 + fall))
         barrier = today.barrier + foreign * depreciation
-        vol = today.asset_vol * (1 + nerves)
-        after = replace(today, assets=assets, asset_vol=vol, barrier=barrier).sheet
+        after = replace(repriced, barrier=barrier).sheet
         columns = {
             "scenario": name,
             "firm": firms.names,
             "group": [firms.roster.groups.get(firm, "All firms") for firm in firms.names],
             "assets": after.assets,
             "barrier": barrier,
-            **balance_sheet_columns(after, "distance_to_distress", "pd", "expected_loss"),
+            **balance_sheet_columns(after, "distance_to_distress", "pd", "expected_loss", "equity"),
         }
         frames.append(pd.DataFrame(columns)[~np.isnan(equity)])
     return pd.concat(frames, ignore_index=True)
@@ -78,3 +80,24 @@ def transmission(
         if gdp and name in frame:
             frame[f"{name}_to_gdp"] = frame[name] / gdp
     return frame
+
+
+def guarantee_history(
+    losses: pd.Series, rate: pd.Series, gdp: pd.Series | None, settings: CorporateSettings
+) -> pd.DataFrame:
+    """Today's banks, had they held the firms' losses of each earlier date. Empty with no banks."""
+    if not (settings.bank_assets and settings.bank_asset_vol and settings.bank_barrier):
+        return pd.DataFrame(index=losses.index[:0])
+    assets = settings.bank_assets - settings.bank_share * (losses - losses.iloc[-1])
+    banks = balance_sheet(
+        assets.clip(lower=1e-300),
+        settings.bank_asset_vol,
+        settings.bank_barrier,
+        rate,
+        settings.horizon,
+    )
+    cover = net_cover(settings.guarantee_share, settings.guarantee_recovery)
+    frame = losses.to_frame().assign(
+        bank_loss=banks.expected_loss, guarantee=cover * banks.expected_loss
+    )
+    return frame if gdp is None else frame.assign(guarantee_to_gdp=frame["guarantee"] / gdp)

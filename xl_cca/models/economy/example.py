@@ -8,7 +8,9 @@ _TERMS = {
     "Own assets": "What a sector has apart from its claims on the other sectors.",
     "First round": "The direct hits, then one pass down the list of sectors.",
     "Holding, Guarantee": "Set a share. Other is the issuer of the Claim, or the guarantor.",
-    "Assets, Barrier": "Add an amount. Assets share is a relative change instead.",
+    "Assets": "Adds an amount. Assets share is a relative change instead.",
+    "Barrier": "Adds an amount. A rise, as in a deposit run, brings debt due sooner and gives its "
+    "holders no more. A fall is a write-down, which they bear.",
     "Volatility": "Sets the sector's asset volatility.",
     "Devaluation": "Raises every foreign debt and foreign asset by this share.",
     "Diversify, Equity swap": (

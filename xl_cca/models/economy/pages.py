@@ -17,6 +17,7 @@ from xl_cca.models.presentation.blocks import (
     table_pages,
     wide_table,
 )
+from xl_cca.models.presentation.labels import BP
 from xl_cca.sheets.report import (
     AMOUNT,
     Block,
@@ -49,11 +50,13 @@ _LABELS = {
     "assets_change": Column("Change in net assets", AMOUNT),
     "equity_change": Column("Change in equity", AMOUNT),
     "expected_loss_change": Column("Change in expected loss", AMOUNT),
+    "unguaranteed_value": Column("Value with no guarantee", AMOUNT),
+    "unguaranteed_spread_bp": Column("Spread with no guarantee (bp)", BP),
     "guarantor": Column("Guarantor"),
     "guarantee": Column("Guarantee", AMOUNT),
     "first_guarantee": Column("Guarantee: first round", AMOUNT),
 }
-_INDICATORS = ["distance_to_distress", "pd", "spread_bp"]
+_INDICATORS = ["distance_to_distress", "pd", "spread_bp", "unguaranteed_spread_bp"]
 
 
 def pages(results: Results, settings: EconomySettings, log: Log) -> list[Page]:
@@ -63,7 +66,11 @@ def pages(results: Results, settings: EconomySettings, log: Log) -> list[Page]:
     matrices = [_matrix(tables, name) for name in tables["matrix"]["scenario"].unique()]
     titles = {
         "balance_sheets": ("Balance sheets", "Each sector in each scenario"),
-        "layers": ("Debt layers", "Each layer of debt, before guarantees"),
+        "layers": (
+            "Debt layers",
+            "Each layer of debt",
+            "Values and spreads are after guarantees, and the expected loss is before them.",
+        ),
         "guarantees": ("Guarantee values", "Each guarantee and its Greeks"),
     }
     return [

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.engine.economy.linked import Solution, first_round, solve
+from xl_cca.engine.stress.feedback import funding_spread_bp
 from xl_cca.errors import Log
 from xl_cca.models.economy.calibration import Cases
 from xl_cca.models.economy.scenarios import BASE
@@ -48,10 +49,11 @@ def compute(data: Cases, settings: EconomySettings, log: Log, progress: Progress
 
 
 def _tables(structure: Structure, solution: Solution, base: Solution) -> dict[str, pd.DataFrame]:
-    names, sheet, layers = list(structure.sectors), solution.sheet, solution.layers
+    names, sheet = list(structure.sectors), solution.sheet
     claims = solution.economy.claims
     first = solution.economy.sheet(first_round(solution.economy, base.net_assets))
     indebted = np.where(sheet.default_free_debt > 0, 1.0, np.nan)
+    backed_spread = funding_spread_bp(sheet, claims.covered)
     sheets = {
         "sector": names,
         "assets": solution.net_assets,
@@ -62,31 +64,14 @@ def _tables(structure: Structure, solution: Solution, base: Solution) -> dict[st
         "expected_loss": sheet.expected_loss,
         "distance_to_distress": np.where(np.isfinite(sheet.d2), sheet.d2, np.nan),
         "pd": sheet.default_probability() * indebted,
-        "spread_bp": sheet.spread_bp * indebted,
+        "spread_bp": np.where(claims.covered > 0, backed_spread, sheet.spread_bp) * indebted,
         "delta": sheet.delta,
         "first_expected_loss": first.expected_loss,
         "assets_change": solution.net_assets - base.net_assets,
         "equity_change": sheet.equity - base.sheet.equity,
         "expected_loss_change": sheet.expected_loss - base.sheet.expected_loss,
+        "unguaranteed_spread_bp": sheet.spread_bp * indebted,
     }
-    by_layer = [
-        (
-            name,
-            claim,
-            layer.face,
-            *(
-                x[i, j]
-                for x in (
-                    layers.value,
-                    layers.expected_loss,
-                    layers.default_probability,
-                    layers.spread_bp,
-                )
-            ),
-        )
-        for i, (name, sector) in enumerate(structure.sectors.items())
-        for j, (claim, layer) in enumerate(sector.layers.items())
-    ]
     given = [
         (
             names[g],
@@ -107,18 +92,7 @@ def _tables(structure: Structure, solution: Solution, base: Solution) -> dict[st
     return {
         "balance_sheets": pd.DataFrame(sheets),
         "matrix": pd.DataFrame({"sector": names, **solution.matrix()}),
-        "layers": pd.DataFrame(
-            by_layer,
-            columns=[
-                "sector",
-                "layer",
-                "face_value",
-                "risky_debt",
-                "expected_loss",
-                "pd",
-                "spread_bp",
-            ],
-        ),
+        "layers": _layer_table(structure, solution),
         "guarantees": pd.DataFrame(
             given,
             columns=[
@@ -132,6 +106,28 @@ def _tables(structure: Structure, solution: Solution, base: Solution) -> dict[st
             ],
         ),
     }
+
+
+def _layer_table(structure: Structure, solution: Solution) -> pd.DataFrame:
+    """Values and spreads are the creditors' own, after guarantees, as in the matrix."""
+    bare = solution.layers
+    backed = bare.guaranteed(solution.economy.claims.covered)
+    figures = {
+        "face_value": solution.economy.faces,
+        "risky_debt": backed.value,
+        "expected_loss": bare.expected_loss,
+        "pd": bare.default_probability,
+        "spread_bp": backed.spread_bp,
+        "retained_loss": backed.expected_loss,
+        "unguaranteed_value": bare.value,
+        "unguaranteed_spread_bp": bare.spread_bp,
+    }
+    rows = [
+        (name, claim, *(values[i, j] for values in figures.values()))
+        for i, (name, sector) in enumerate(structure.sectors.items())
+        for j, claim in enumerate(sector.layers)
+    ]
+    return pd.DataFrame(rows, columns=["sector", "layer", *figures])
 
 
 def _compound_put(structure: Structure, base: Solution) -> pd.DataFrame:

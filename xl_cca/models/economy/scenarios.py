@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from xl_cca import ranges
 from xl_cca.engine.correlation import mixed_vol
 from xl_cca.engine.economy.linked import Solution
-from xl_cca.models.economy.structure import EQUITY, Sector, Structure
+from xl_cca.models.economy.structure import EQUITY, Structure
 from xl_cca.sheets.cells import Spellings, name_key
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.matrices import known_name
@@ -126,18 +126,26 @@ def _apply(
         case "Diversify" | "Equity swap":
             transfers.send_abroad(structure, name, value, equity_only=change.kind == "Equity swap")
         case "Barrier":
-            _raise_barrier(sector, value, record)
+            _change_barrier(structure, name, value, record)
         case _:
             _link(structure, name, change, value)
 
 
-def _raise_barrier(sector: Sector, amount: float, record: Record) -> None:
-    layers = list(sector.layers)
-    senior = layers[0] if layers and not record.text("claim") else None
-    if claim := senior or known_name(record, "claim", layers, "layer"):
-        sector.layers[claim].face += amount
-        if sector.layers[claim].face < 0:
-            record.error("value", f"this takes '{claim}' below 0.")
+def _change_barrier(structure: Structure, name: str, amount: float, record: Record) -> None:
+    """A rise, as in a run, brings debt due sooner and gives its holders no more. A fall is a
+    write-down, which they bear."""
+    layers = structure.sectors[name].layers
+    senior = next(iter(layers)) if layers and not record.text("claim") else None
+    claim = senior or known_name(record, "claim", list(layers), "layer")
+    if not claim:
+        return
+    before = layers[claim].face
+    layers[claim].face += amount
+    if layers[claim].face < 0:
+        record.error("value", f"this takes '{claim}' below 0.")
+    if amount > 0:
+        for key in (key for key in structure.holdings if key[1:] == (name, claim)):
+            structure.holdings[key] *= before / layers[claim].face
 
 
 def _link(structure: Structure, name: str, change: Change, share: float) -> None:

@@ -6,7 +6,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from xl_cca import ranges
+from xl_cca.engine.arrays import floats
+from xl_cca.engine.calibration import Calibration
 from xl_cca.engine.calibration import calibrate as two_equations
+from xl_cca.engine.filtering import Quotes, filter_assets
+from xl_cca.engine.merton import default_free_debt
+from xl_cca.engine.volatility import trading_clock
 from xl_cca.errors import Log, refuse
 from xl_cca.models.emerging import schema
 from xl_cca.models.emerging.cases import warn_of_odd_cases
@@ -16,6 +21,7 @@ from xl_cca.models.inputs.cases import Bounds, case_table
 from xl_cca.models.inputs.rates import RATE
 from xl_cca.ranges import Range
 from xl_cca.sheets.cells import listed
+from xl_cca.sheets.reading.alignment import day_numbers
 
 
 @dataclass(frozen=True)
@@ -63,6 +69,8 @@ def _calibrated(accounts: pd.DataFrame, settings: EmergingSettings, log: Log) ->
         accounts["rate"],
         settings.horizon,
     )
+    if settings.calibration == "filtered":
+        fit = _filtered(usable, accounts, settings)
     lacking = [label for name, label in needs.items() if math.isnan(usable[name].iloc[-1])]
     if math.isnan(accounts["rate"].iloc[-1]):
         raise refuse(
@@ -82,3 +90,15 @@ def _calibrated(accounts: pd.DataFrame, settings: EmergingSettings, log: Log) ->
             "", f"There is no result on {days}: an amount, the volatility or the rate is missing."
         )
     return accounts.assign(assets=fit.assets, asset_vol=fit.asset_vol)
+
+
+def _filtered(
+    usable: pd.DataFrame, accounts: pd.DataFrame, settings: EmergingSettings
+) -> Calibration:
+    """The junior claim has no quoted price, so each change in its value counts as a return."""
+    debt = default_free_debt(usable["barrier"], accounts["rate"], settings.horizon)
+    series = usable["junior_claim"], usable["junior_claim"], debt, usable["junior_vol"]
+    equity, prices, debt, vol = (floats(one)[:, None] for one in series)
+    quotes = Quotes(equity, prices, debt, vol, trading_clock(day_numbers(accounts.index)))
+    fit = filter_assets(quotes, settings.horizon, settings.vol_half_life).calibration
+    return Calibration(fit.assets[:, 0], fit.asset_vol[:, 0], fit.converged[:, 0])

@@ -1,5 +1,7 @@
 """How the model's indicators compare with market spreads."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -8,11 +10,30 @@ from xl_cca.errors import Log
 
 _FEWEST = 8
 _FAR_BELOW = 0.05
-_LEAST_SPREAD_BP = 0.01
+_TELLING_PD = 0.01
+
+
+@dataclass(frozen=True)
+class Pair:
+    """The model's and the market's column for one measure."""
+
+    model: str
+    market: str
+    words: str
+    least: float
+    unit: str
+
+
+SPREADS = Pair("spread_bp", "market_bp", "spreads", 0.01, " bp")
+PDS = Pair("pd", "market_pd", "PDs", 1e-6, "")
 
 
 def far_below_market(now: pd.Series) -> bool:
     return bool(now["spread_bp"] < _FAR_BELOW * now["market_bp"])
+
+
+def far_below_simulation(chance: float, simulated: float) -> bool:
+    return simulated > _TELLING_PD and chance < _FAR_BELOW * simulated
 
 
 def rank_correlations(countries: dict[str, pd.DataFrame]) -> pd.DataFrame:
@@ -30,23 +51,25 @@ def rank_correlations(countries: dict[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["country", "indicator", "rank_correlation", "observations"])
 
 
-def regressions(countries: dict[str, pd.DataFrame], log: Log) -> pd.DataFrame:
-    """ln(market spread) on ln(model spread): pooled, and with an intercept for each country."""
+def regressions(countries: dict[str, pd.DataFrame], pair: Pair, log: Log) -> pd.DataFrame:
+    """ln(market) on ln(model): pooled, and with an intercept for each country."""
     usable, dropped = {}, 0
     for country, frame in countries.items():
-        pairs = frame[["spread_bp", "market_bp"]].dropna()
-        kept = pairs[(pairs >= _LEAST_SPREAD_BP).all(axis=1)]
+        pairs = frame[[pair.model, pair.market]].dropna()
+        kept = pairs[(pairs >= pair.least).all(axis=1)]
         dropped += len(pairs) - len(kept)
-        if len(kept) >= _FEWEST and kept["spread_bp"].nunique() > 1:
+        if len(kept) >= _FEWEST and kept[pair.model].nunique() > 1:
             usable[country] = kept
         elif len(pairs) > 1:
             log.note(
-                "", f"{country} has under {_FEWEST} usable pairs of spreads, and no regression."
+                "",
+                f"{country} has under {_FEWEST} usable pairs of {pair.words}, and no regression.",
             )
     if dropped:
         log.note(
             "",
-            f"The regressions leave out {dropped} spreads under {_LEAST_SPREAD_BP} bp, whose logs "
+            f"The regressions leave out {dropped} {pair.words} under {pair.least:g}{pair.unit}, "
+            "whose logs "
             "would swamp them.",
         )
     rows = []

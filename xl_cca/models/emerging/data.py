@@ -58,7 +58,13 @@ def _comparison(inputs: Inputs) -> dict[str, pd.DataFrame]:
     for country, panel in inputs.panels_by_label(schema.COMPARISON).items():
         model, market = panel.find("Model spread"), panel.find("Market spread")
         if model and market:
-            spreads = panel.select({"spread_bp": model, "market_bp": market}).values
+            columns = {"spread_bp": model, "market_bp": market}
+            if chance := panel.find("Model PD"):
+                columns["pd"] = chance
+                if (wrong := panel.values[chance] > 1).any():
+                    where = panel.where(wrong.idxmax(), chance)
+                    inputs.log.error(where, "a PD cannot pass 1. Type 8% as 0.08.")
+            spreads = panel.select(columns).values
             countries[country] = spreads.assign(
                 market_bp=spreads["market_bp"].where(lambda bp: bp > 0)
             )

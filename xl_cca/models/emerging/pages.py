@@ -14,7 +14,7 @@ from xl_cca.models.analysis.phrases import (
     unit_of,
 )
 from xl_cca.models.emerging.analysis import INDICATORS
-from xl_cca.models.emerging.comparison import far_below_market
+from xl_cca.models.emerging.comparison import far_below_market, far_below_simulation
 from xl_cca.models.emerging.results import EmergingResults
 from xl_cca.models.emerging.schema import EmergingSettings
 from xl_cca.models.presentation.blocks import amount_figure, side_by_side, table, table_page
@@ -103,7 +103,7 @@ def pages(results: EmergingResults, settings: EmergingSettings, log: Log) -> lis
         ),
         table("The debt path", tables["debt_path"], target, own),
     ]
-    sentences = [
+    sheets = [
         Page("Summary", "Sovereign risk", subtitle, _summary(tables, own, settings), "summary"),
         table_page(
             "Scenario results",
@@ -120,7 +120,7 @@ def pages(results: EmergingResults, settings: EmergingSettings, log: Log) -> lis
         ),
     ]
     if len(tables["rank_correlations"]):
-        sentences.append(
+        sheets.append(
             Page(
                 "Model and market",
                 "From model to market",
@@ -128,7 +128,7 @@ def pages(results: EmergingResults, settings: EmergingSettings, log: Log) -> lis
                 _market(tables, countries, own),
             )
         )
-    return sentences
+    return sheets
 
 
 def _summary(
@@ -144,6 +144,8 @@ def _summary(
     trough = f"Lowest {lowest['distance_to_distress']:.2f} in {lowest['date']:%b %Y}"
     held = "" if np.isnan(risk["reserves"]) else f"Held: {amount_text(risk['reserves'], settings)}"
     chance = f"Risk-neutral PD {now['pd']:.2%}"
+    if risk["reserves_for_debt_service"] > risk["reserves_for_distance"]:
+        held += ". Set by debt service"
     if far_below_market(now):
         chance, held = (
             f"Far below the market's {now['market_bp']:,.0f}",
@@ -180,7 +182,22 @@ def _summary(
             " The risk that reserves fall short of a year's debt service is "
             f"{now['convertibility_risk']:.1%}."
         )
+    elif np.isnan(risk["reserves_for_debt_service"]):
+        verdict += (
+            " Adequate reserves leave out debt service, which needs maturities and a volatility of "
+            "reserves."
+        )
+    doubts = []
+    if far_below_simulation(now["pd"], risk["simulated_pd"]):
+        doubts.append(
+            Text(
+                f"The model's PD of {now['pd']:.2g} is not credible: over a year's simulated "
+                f"exchange and interest rates it averages {risk['simulated_pd']:.1%}.",
+                "alert",
+            )
+        )
     return [
+        *doubts,
         Figures(figures),
         Text(verdict),
         Charts(_charts(tables, settings)),
@@ -254,4 +271,7 @@ def _market(
             "ln(market spread) = intercept + slope x ln(model spread). MARKET_SPREAD applies it."
         )
         blocks.append(table("Log-log regressions", tables["regressions"], caption, own))
+    if len(tables["pd_regressions"]):
+        caption = "ln(market-implied PD) = intercept + slope x ln(risk-neutral PD)."
+        blocks.append(table("The same, for PDs", tables["pd_regressions"], caption, own))
     return blocks

@@ -7,7 +7,12 @@ import pandas as pd
 
 from xl_cca.engine.merton import BalanceSheet, balance_sheet
 from xl_cca.engine.sovereign.market import implied_price_of_risk, market_default_probability
-from xl_cca.engine.sovereign.simulation import Markets, Simulation, Sovereign
+from xl_cca.engine.sovereign.simulation import (
+    Markets,
+    Simulation,
+    Sovereign,
+    reserves_for_debt_service,
+)
 from xl_cca.errors import Log
 from xl_cca.models.analysis.columns import dated
 from xl_cca.models.emerging import analysis, comparison
@@ -31,13 +36,6 @@ def compute(
     history, now = _history(data.accounts, settings), data.accounts.iloc[-1]
     if np.isnan(now["reserves"]):
         log.warn("", "The last date has no reserves, so all assets count as local-currency ones.")
-    if comparison.far_below_market(history.iloc[-1]):
-        log.warn(
-            "",
-            f"The model's spread is far below the market's {now['market_bp']:,.0f} bp, so it "
-            "misses risks that the market sees. Use the distance to rank dates and policies, and "
-            "do not rely on the PD or on adequate reserves. A higher `junior_vol` narrows the gap.",
-        )
     reserves = float(np.nan_to_num(now["reserves"]))
     today = Sovereign(
         now["assets"],
@@ -53,13 +51,36 @@ def compute(
     adequate = simulation.adequate_reserves(today, settings.target_distance, settings.confidence)
     if np.isnan(adequate):
         log.warn("", "No amount of reserves bought with local debt reaches `target_distance`.")
+    liquid = reserves_for_debt_service(
+        now["debt_service"], now["reserves_vol"], now["rate"], settings.confidence
+    )
+    simulated_pd = float(outcomes.default_probability().mean())
+    _warn_of_low_risk(history.iloc[-1], simulated_pd, settings, log)
+    if now["guarantees"] > 0:
+        log.note(
+            "",
+            "Guarantees change no risk figure: the implied assets are already net of them. To see "
+            "a guarantee called, lower Assets in a scenario.",
+        )
     risk = {
         "asset_var": today.assets - np.quantile(outcomes.assets, 1 - settings.confidence),
         "reserves": now["reserves"],
-        "adequate_reserves": adequate,
+        "adequate_reserves": liquid if liquid > adequate else adequate,
+        "reserves_for_distance": adequate,
+        "reserves_for_debt_service": liquid,
+        "simulated_pd": simulated_pd,
     }
     own = {"This sovereign": history}
     countries = data.comparison or own
+    with_pd = {
+        name: frame.assign(
+            market_pd=market_default_probability(
+                frame["market_bp"], settings.recovery, settings.horizon
+            )
+        )
+        for name, frame in countries.items()
+        if "pd" in frame
+    }
     tables = {
         "sovereign": dated(history),
         "consolidated": _consolidated(now, history.iloc[-1]),
@@ -70,9 +91,33 @@ def compute(
         "debt_path": analysis.path_table(today, simulation, data.debt_path, settings),
         "layers": analysis.layer_table(today, now["senior_debt"], data.layers),
         "rank_correlations": comparison.rank_correlations(countries | own),
-        "regressions": comparison.regressions(countries, log),
+        "regressions": comparison.regressions(countries, comparison.SPREADS, log),
+        "pd_regressions": comparison.regressions(with_pd, comparison.PDS, log),
     }
     return EmergingResults(tables, outcomes, countries)
+
+
+def _warn_of_low_risk(
+    now: pd.Series, simulated_pd: float, settings: EmergingSettings, log: Log
+) -> None:
+    if comparison.far_below_market(now):
+        message = (
+            f"The model's spread is far below the market's {now['market_bp']:,.0f} bp, so it "
+            "misses risks that the market sees. Do not rely on the PD or on adequate reserves."
+        )
+        if settings.calibration == "two_equation":
+            message += (
+                " The two equations forget a crisis once the exchange rate is calm, so they can "
+                "misorder dates too. To compare dates, set `calibration` to filtered."
+            )
+        log.warn("", message)
+    if comparison.far_below_simulation(now["pd"], simulated_pd):
+        log.warn(
+            "",
+            f"The PD is {now['pd']:.2g}, but it averages {simulated_pd:.1%} over a year's "
+            "simulated exchange and interest rates. The calibration takes the assets to be far "
+            "steadier than the currency that they are held in. Do not quote the PD or the spread.",
+        )
 
 
 def _history(accounts: pd.DataFrame, settings: EmergingSettings) -> pd.DataFrame:

@@ -13,7 +13,8 @@ from xl_cca.sheets.reading.sheet import Sheet
 PUBLIC_DEBT = Sheet(
     "Public debt",
     "Required, by date: Foreign-currency debt and Local-currency debt. Optional: Short-term "
-    "foreign-currency debt (or Due within one year), Interest, Guarantees, External debt service",
+    "foreign-currency debt (or Due within one year), Interest, External debt service, and "
+    "Guarantees, which show in the balance sheet and change no risk figure",
 )
 CENTRAL_BANK = Sheet(
     "Central bank",
@@ -38,7 +39,8 @@ LAYERS = Sheet(
     "Layers", "Optional: Layer and Face value, senior first. The faces should add up to the barrier"
 )
 COMPARISON = Sheet(
-    "Comparison", "Optional, for several countries: Date, Country, Model spread, Market spread"
+    "Comparison",
+    "Optional, for several countries: Date, Country, Model spread, Market spread, Model PD",
 )
 SHEETS = (
     PUBLIC_DEBT,
@@ -71,7 +73,7 @@ SERIES = {
 }
 TABLES = (
     *("sovereign", "consolidated", "scenarios", "distributions", "value_at_risk", "policies"),
-    *("debt_path", "layers", "rank_correlations", "regressions"),
+    *("debt_path", "layers", "rank_correlations", "regressions", "pd_regressions"),
 )
 
 
@@ -97,6 +99,14 @@ class EmergingSettings(CommonSettings):
         "components",
         choice("components", "history"),
         "Estimate junior_vol from its components, or from its history",
+    )
+    calibration: str = setting(
+        "two_equation",
+        choice("two_equation", "filtered"),
+        "two_equation (the paper's own), or filtered, whose volatility remembers a crisis",
+    )
+    vol_half_life: float = setting(
+        250.0, number(5, 5000), "Filtered: trading days in which a return loses half its weight"
     )
     money_vol: float = setting(
         0.0, shared.volatility, "Volatility of base money, in local currency"

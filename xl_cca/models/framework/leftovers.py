@@ -26,14 +26,15 @@ def warn_of_leftovers(model: AnyModel, inputs: Inputs) -> None:
     if not inputs.common.model and not inputs.book.find(["Guide"]):
         return
     guide, settings, *pages = model.template()
-    # What a sheet of named values says of each name is no figure of the example's.
-    words = {page.name: _meanings(page) for page in pages}
-    example = {page.name: _facts(_rows_of(page)) - words[page.name] for page in pages}
-    present = {name: _facts(_user_rows(inputs, name)) - words[name] for name in example}
-    main = next(iter(example))
-    own = present[main] - example[main]
-    if present[main] and (len(own) < 2 or len(own) < _OWN_SHARE * len(present[main])):
-        return
+    example, present = {}, {}
+    for page in pages:
+        # What a sheet of named values says of each name is no figure of the example's.
+        words = _meanings(page)
+        example[page.name] = _facts(_rows_of(page)) - words
+        present[page.name] = facts = _facts(_user_rows(inputs, page.name)) - words
+        own = len(facts - example[page.name])
+        if page is pages[0] and facts and (own < 2 or own < _OWN_SHARE * len(facts)):
+            return
 
     whole, parts = [], []
     for name, facts in present.items():

@@ -20,6 +20,7 @@ from xl_cca.models.gvar.schema import GvarSettings
 from xl_cca.models.gvar.transforms import LEVEL, LOG, LOGGED
 from xl_cca.sheets.cells import counted, listed
 
+CLEAR, NOISE, UNTESTED = "clear", "noise", "untested"
 _HIGHEST_LOSS = 1 - 1e-9
 _FEW_MONTHS = 3
 _MOST_INFLATION = 1.25
@@ -84,11 +85,24 @@ def compute(data: GvarData, settings: GvarSettings, log: Log, progress: Progress
             columns=["scenario", "direction", "joint_probability", "months"],
         ),
         "banks": _banks(data, tables["effects"]),
+        "series": _series(data),
         "weights": fit.weights_table(data, fitted),
         "diagnostics": fit.diagnostics(fitted, count, unstable),
         **fit.equation_tables(data, fitted, log),
     }
     return GvarResults(tables, data)
+
+
+def _series(data: GvarData) -> pd.DataFrame:
+    """The levels that the model is fitted to, after firms are gathered into countries."""
+    dates = pd.PeriodIndex(data.levels.index, freq="M").to_timestamp(how="end").normalize()
+    frames = [
+        pd.DataFrame(
+            {"date": dates, "country": country, "variable": variable, "value": floats(own)}
+        )
+        for (country, variable), own in data.levels.items()
+    ]
+    return pd.concat(frames, ignore_index=True)
 
 
 def _impacts(data: GvarData, fitted: FittedGvar, log: Log) -> list[Impact]:
@@ -155,6 +169,9 @@ def _response_tables(
     for when in ("before", "after"):
         effects[f"spread_{when}_bp"] = _spread_bp(effects[f"loss_{when}"])
     effects["spread_change_bp"] = effects["spread_after_bp"] - effects["spread_before_bp"]
+    # A band that holds 0 cannot tell the effect from none.
+    verdicts = np.where((effects["low"] > 0) | (effects["high"] < 0), CLEAR, NOISE)
+    effects["evidence"] = np.where(effects["low"].isna(), UNTESTED, verdicts)
     return {"effects": effects, "responses": responses}
 
 

@@ -55,7 +55,16 @@ SHEETS = [
     *(GDP, CREDIT, FIRM_LOSSES, FIRM_ASSETS, FIRMS, GLOBAL, WEIGHTS, SHOCKS),
 ]
 TABLES = (
-    *("effects", "responses", "scenarios", "banks", "weights", "diagnostics", "coefficients"),
+    *(
+        "series",
+        "effects",
+        "responses",
+        "scenarios",
+        "banks",
+        "weights",
+        "diagnostics",
+        "coefficients",
+    ),
     *("residual_checks", "roots"),
 )
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from xl_cca.engine.arrays import Floats
 from xl_cca.errors import Log
-from xl_cca.models.sectors.covariances import covariances
+from xl_cca.models.sectors.covariances import assumed_sizes, covariances
 from xl_cca.models.sectors.data import SectorData
 from xl_cca.models.sectors.network import Sectors, build_sectors
 from xl_cca.models.sectors.schema import SectorSettings
@@ -17,10 +17,14 @@ class Networks:
     dimensions: dict[str, list[Hit]]
     covariances: list[Floats]
     shocks: dict[str, list[Hit]]
+    assumed: list[str]
+    """Of the random shocks, in words."""
 
 
 def calibrate(data: SectorData, settings: SectorSettings, log: Log) -> Networks:
     dates = [build_sectors(described, settings, log) for described in data.dates]
     log.stop_on_errors()
     sizes = covariances(dates, data.dimensions, data.sizes, settings, log)
-    return Networks(dates, data.dimensions, sizes, data.shocks)
+    return Networks(
+        dates, data.dimensions, sizes, data.shocks, assumed_sizes(data.dimensions, data.sizes)
+    )

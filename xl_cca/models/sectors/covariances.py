@@ -50,6 +50,17 @@ def read_shock_sizes(inputs: Inputs, names: list[str], vols: dict[str, float]) -
     return ShockSizes(None, None, vols)
 
 
+def assumed_sizes(dimensions: dict[str, list[Hit]], sizes: ShockSizes) -> list[str]:
+    if sizes.covariance is not None or sizes.history is not None:
+        return []
+    return [
+        f"losses on {name} have a volatility of {_ASSUMED_LOSS_VOL:.0%}"
+        for name, hits in dimensions.items()
+        if np.isnan(sizes.vols.get(name_key(name), np.nan))
+        and all(hit.on != EQUITY for hit in hits)
+    ]
+
+
 def covariances(
     dates: list[Sectors],
     dimensions: dict[str, list[Hit]],

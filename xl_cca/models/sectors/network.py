@@ -27,6 +27,8 @@ class Sectors:
     """For each instrument, holders by issuers by layers: what a unit adds to the barrier."""
     mortgages: Floats
     network: Network
+    assumed: list[str]
+    """The market inputs that were not given, each in words."""
 
     @property
     def names(self) -> list[str]:
@@ -68,7 +70,15 @@ def build_sectors(described: Described, settings: SectorSettings, log: Log) -> S
     network = Network(
         equity, vol, faces, claims, settings.rate, settings.horizon, settings.debt_channel
     )
-    return Sectors(accounts, roles, matrices, weights, given["mortgages"].to_numpy(), network)
+    return Sectors(
+        accounts,
+        roles,
+        matrices,
+        weights,
+        given["mortgages"].to_numpy(),
+        network,
+        valuation.assumed,
+    )
 
 
 def _usual_cells(accounts: Accounts, is_role: dict[str, np.ndarray]) -> dict[str, Floats]:

@@ -5,10 +5,11 @@ import pandas as pd
 
 from xl_cca.errors import Log
 from xl_cca.models.analysis.phrases import amounts_note, scope_text, unit_of
-from xl_cca.models.framework.model import Results
 from xl_cca.models.presentation.blocks import filled_columns, table, table_pages, wide_table
 from xl_cca.models.presentation.labels import PERCENT, SHARE
+from xl_cca.models.sectors.results import SectorResults
 from xl_cca.models.sectors.schema import SectorSettings
+from xl_cca.sheets.cells import listed
 from xl_cca.sheets.formats import amount_format
 from xl_cca.sheets.report import (
     AMOUNT,
@@ -34,6 +35,8 @@ _LABELS = {
     "equity_channel": Column("Equity channel", AMOUNT),
     "debt_channel": Column("Debt channel", AMOUNT),
     "loss": Column("Total loss", AMOUNT),
+    "loss_until_failure": Column("Loss until the first failure", AMOUNT),
+    "assumed_inputs": Column("Inputs that were assumed", "0"),
     "loss_share": Column("Share of equity", SHARE),
     "round": Column("Round", "0"),
     "rounds": Column("Rounds", "#,##0"),
@@ -42,10 +45,11 @@ _LABELS = {
     ),
 }
 _NO_FRONTIER = "An empty frontier: even a total loss is absorbed."
+_NO_TOTAL = "A collapse ends the rounds, so it has no total loss."
 _MOST_ROUNDS_CHARTED = 25
 
 
-def pages(results: Results, settings: SectorSettings, log: Log) -> list[Page]:
+def pages(results: SectorResults, settings: SectorSettings, log: Log) -> list[Page]:
     tables = results.tables
     unit, day = amounts_note(settings), tables["indicator"]["date"].iloc[-1]
     subtitle = f"{scope_text(day, settings.horizon)} {unit}"
@@ -62,13 +66,18 @@ def pages(results: Results, settings: SectorSettings, log: Log) -> list[Page]:
         )
     titles = {
         "balance_sheets": ("Balance sheets", "Each sector's risk-adjusted balance sheet"),
-        "shock_losses": ("Losses", "Losses by sector and channel"),
+        "shock_losses": ("Losses", "Losses by sector and channel", _NO_TOTAL),
         "shock_rounds": ("Rounds", "Losses round by round"),
     }
+    losses = {"shock_losses": tables["shock_losses"]}
     frontiers = {"frontiers": ("Frontiers", "Stability frontiers", _NO_FRONTIER)}
     return [
         Page(
-            "Summary", "Stability of the sectors", subtitle, _summary(tables, settings), "summary"
+            "Summary",
+            "Stability of the sectors",
+            subtitle,
+            _summary(tables, results.assumed, settings),
+            "summary",
         ),
         Page(
             "Who to whom",
@@ -76,7 +85,7 @@ def pages(results: Results, settings: SectorSettings, log: Log) -> list[Page]:
             f"Holders are in rows, and issuers in columns. {subtitle}",
             matrices,
         ),
-        *table_pages(filled_columns(tables, titles), titles, _LABELS, unit),
+        *table_pages(filled_columns(tables, titles) | losses, titles, _LABELS, unit),
         *table_pages(filled_columns(tables, frontiers), frontiers, _LABELS),
     ]
 
@@ -86,7 +95,9 @@ def _latest(frame: pd.DataFrame) -> pd.DataFrame:
     return (frame if pd.isna(last) else frame[frame["date"] == last]).drop(columns="date")
 
 
-def _summary(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[Block]:
+def _summary(
+    tables: dict[str, pd.DataFrame], assumed: list[str], settings: SectorSettings
+) -> list[Block]:
     indicator, frontiers, shocks = (
         tables["indicator"],
         _latest(tables["frontiers"]),
@@ -103,14 +114,15 @@ def _summary(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[
         if now["indicator"]
         else f"None in {settings.draws:,} draws"
     )
+    basis = ", on assumed inputs" if assumed else ""
     figures = [
-        Figure("Probability of collapse in a year", now["indicator"], PERCENT, error),
+        Figure(f"Probability of collapse in a year{basis}", now["indicator"], PERCENT, error),
         Figure(
-            "Most often first to fail",
+            f"Most often first to fail{basis}",
             now["first_to_fail"] if now["indicator"] else None,
             "General",
         ),
-        Figure("Nearest loss that brings collapse", nearest, SHARE, away),
+        Figure(f"Nearest loss that brings collapse{basis}", nearest, SHARE, away),
     ]
     collapses = int((shocks["outcome"] != "absorbed").sum())
     verdict = (
@@ -124,7 +136,7 @@ def _summary(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[
         table(
             "Shocks",
             shocks.dropna(axis=1, how="all"),
-            "Losses add up over sectors, so one that is passed on counts again.",
+            "Losses add up over sectors, so one that is passed on counts again. " + _NO_TOTAL,
             _LABELS,
         ),
         table(
@@ -135,6 +147,14 @@ def _summary(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[
         ),
         table("Balance sheets", _latest(tables["balance_sheets"])),
     ]
+    if assumed:
+        alert = (
+            "These figures rest on assumed market inputs, so they show how the model works on "
+            "these "
+            "accounts, and cannot rate or rank countries. It is assumed that: "
+            f"{listed(assumed, 4)}. Notes says where to give your own."
+        )
+        blocks.insert(0, Text(alert, "alert"))
     if len(indicator) > 1:
         blocks.append(table("The indicator", indicator, "", _LABELS))
     return blocks
@@ -189,7 +209,8 @@ def _charts(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[C
                 "0.0%",
             )
         )
-    worst, rounds = shocks["scenario"][shocks["loss"].idxmax()], tables["shock_rounds"]
+    largest = shocks["loss"].fillna(shocks["loss_until_failure"]).idxmax()
+    worst, rounds = shocks["scenario"][largest], tables["shock_rounds"]
     path = (
         rounds[rounds["scenario"] == worst]
         .groupby("round")[["equity_channel", "debt_channel"]]

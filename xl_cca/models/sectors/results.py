@@ -1,5 +1,7 @@
 """Shocks, stability frontiers and the systemic risk indicator."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -19,7 +21,15 @@ from xl_cca.sheets.cells import name_key
 _RAYS = 13
 
 
-def compute(data: Networks, settings: SectorSettings, log: Log, progress: Progress) -> Results:
+@dataclass(frozen=True)
+class SectorResults(Results):
+    assumed: list[str]
+    """What the last date's figures take for granted."""
+
+
+def compute(
+    data: Networks, settings: SectorSettings, log: Log, progress: Progress
+) -> SectorResults:
     names = list(data.dimensions)
     normal = np.random.default_rng(settings.seed).standard_normal((settings.draws, len(names)))
     indicator, failures = [], []
@@ -62,7 +72,10 @@ def compute(data: Networks, settings: SectorSettings, log: Log, progress: Progre
         "who_to_whom": _who_to_whom(last),
         **_shock_tables(data),
     }
-    return Results(tables)
+    tables["indicator"]["assumed_inputs"] = [
+        len(one.assumed) + len(data.assumed) for one in data.dates
+    ]
+    return SectorResults(tables, [*last.assumed, *data.assumed])
 
 
 def _plane(data: Networks, edges: Floats, settings: SectorSettings) -> pd.DataFrame:
@@ -124,7 +137,12 @@ def _shock_tables(data: Networks) -> dict[str, pd.DataFrame]:
             equity.append(network.claims.borne_by_owners(equity[-1]))
         split = {"equity_channel": np.array(equity), "debt_channel": total - equity, "loss": total}
         verdict = {SURVIVES: "absorbed", UNDECIDED: "undecided"}.get(failed, "collapse")
-        sums = {key: values.sum() for key, values in split.items()}
+        # The rounds stop at a failure, which a larger shock brings sooner. So no total is known.
+        own = {key: values.sum(axis=0) for key, values in split.items()}
+        until_failure = np.full(count, np.nan)
+        if failed != SURVIVES:
+            own, until_failure = dict.fromkeys(own, until_failure), own["loss"]
+        sums = {key: values.sum() for key, values in own.items()}
         first = sectors.names[failed] if failed >= 0 else None
         shocks.append(
             {
@@ -134,9 +152,9 @@ def _shock_tables(data: Networks) -> dict[str, pd.DataFrame]:
                 "rounds": len(total),
                 "outcome": verdict,
                 "first_to_fail": first,
+                "loss_until_failure": until_failure.sum(),
             }
         )
-        own = {key: values.sum(axis=0) for key, values in split.items()}
         by_sector.append(
             pd.DataFrame(
                 {
@@ -144,6 +162,7 @@ def _shock_tables(data: Networks) -> dict[str, pd.DataFrame]:
                     "sector": sectors.names,
                     **own,
                     "loss_share": own["loss"] / network.equity,
+                    "loss_until_failure": until_failure,
                 }
             )
         )

@@ -13,6 +13,7 @@ from xl_cca.models.sovereign.schema import SovereignSettings
 from xl_cca.sheets.report import Block, Chart, Charts, Column, Figure, Figures, Line, Page, Text
 
 _COLUMNS = {
+    "missed_quotes": Column("Quotes missed twofold", "0"),
     "asset_ratio": Column("Assets over barrier", RATIO),
     "rms_error_bp": Column("RMS error (bp)", BP),
     "quotes": Column("Quotes", "0"),
@@ -92,12 +93,23 @@ def _summary(
                     total=True,
                 )
             )
+    if now["missed_quotes"] > 0:
+        blocks.insert(0, Text(_miss_text(market.iloc[-1], model.iloc[-1]), "alert"))
     return Page(
         "Summary",
         "Sovereign risk",
         f"{scope_text(now['date'], settings.horizon)} {unit}",
         blocks,
         "summary",
+    )
+
+
+def _miss_text(market: pd.Series, model: pd.Series) -> str:
+    tenor = (np.minimum(market, model) / np.maximum(market, model)).idxmin()
+    return (
+        f"The model misses part of the curve: its {tenor:g}-year spread is {model[tenor]:,.2f} bp "
+        f"against a quote of {market[tenor]:,.0f}. Do not rely on its PD or spread near that "
+        "horizon."
     )
 
 

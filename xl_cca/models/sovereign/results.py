@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from xl_cca.engine.arrays import Bools, Floats
 from xl_cca.engine.merton import balance_sheet
 from xl_cca.engine.sovereign.curve import fit_curves
 from xl_cca.engine.stress.shocks import Position
@@ -17,6 +18,7 @@ from xl_cca.models.sovereign.stress import components, stress_table
 from xl_cca.sheets.cells import counted
 
 _MOST_COVER = 20
+_BID_ASK_BP = 2.0
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ def compute(
     barrier = 1.0 if data.barrier is None else data.barrier.to_numpy()
     sheet = balance_sheet(ratio, vol, 1.0, data.rate, settings.horizon)
     close = fit.rms_error_bp <= settings.fit_tolerance * curves.mean(axis=1)
+    missed = _missed_quotes(curves.to_numpy(), fit.model_bp)
+    close &= ~missed.any(axis=1)
     history = pd.DataFrame(
         {
             "assets": ratio * barrier,
@@ -49,6 +53,7 @@ def compute(
             "rms_error_bp": np.where(fit.converged, fit.rms_error_bp, np.nan),
             "quotes": curves.count(axis=1),
             "fit": np.select([~fit.converged, close], ["none", "good"], "poor"),
+            "missed_quotes": np.where(fit.converged, missed.sum(axis=1), np.nan),
         },
         curves.index,
     )
@@ -77,11 +82,18 @@ def compute(
     return SovereignResults(tables, data, model)
 
 
+def _missed_quotes(market_bp: Floats, model_bp: Floats) -> Bools:
+    """An error in bp hides a short tenor at which the model sees almost no risk."""
+    apart = np.maximum(market_bp, model_bp) > 2 * np.minimum(market_bp, model_bp)
+    return apart & (np.abs(market_bp - model_bp) > _BID_ASK_BP)
+
+
 def _explain(
     history: pd.DataFrame, data: SovereignData, settings: SovereignSettings, log: Log
 ) -> None:
     reasons = {
-        "poor": f"the error passes {settings.fit_tolerance:.0%} of the mean spread",
+        "poor": f"the error passes {settings.fit_tolerance:.0%} of the mean spread, or the model "
+        "gives under half or over twice one of the quotes",
         "none": "there are too few quotes, there is no rate, or no volatility in range fits",
     }
     for flag, reason in reasons.items():

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.models.analysis.phrases import amount_text, amounts_note, level_text, unit_of
+from xl_cca.models.banks.pages import stress_checks as checks
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.results import Worst
 from xl_cca.models.banks.stress.satellite import FLOORED, HOLD_OUT_ERROR, NO_CHANGE_ERROR, PERIODS
@@ -14,6 +15,7 @@ from xl_cca.models.presentation.labels import BP, COUNT, SHARE, column
 from xl_cca.sheets.report import AMOUNT, Block, Chart, Charts, Column, Figures, Line, Page, Text
 
 _LABELS = {
+    **checks.LABELS,
     "label": Column("Date"),
     "sum": Column("Expected losses", AMOUNT),
     "peak": Column("Peak expected losses", AMOUNT),
@@ -41,6 +43,9 @@ _LABELS = {
 }
 _CHECK_FORMATS = {PERIODS: COUNT, HOLD_OUT_ERROR: "0.000", NO_CHANGE_ERROR: "0.000", FLOORED: SHARE}
 _MOST_FIRMS = 25
+_AT_TODAYS_VOLATILITY = (
+    " Shortfalls are at today's volatility: equity that creditors' losses pay for is no capital."
+)
 
 
 def stress_pages(
@@ -62,20 +67,32 @@ def stress_pages(
         Page("Stress", "Stress test", subtitle, _overview(tables, worst, settings), "summary"),
         *table_pages(tables, sheets, _LABELS, unit),
     ]
-    if "stress_coefficients" in tables:
-        scenarios, checks = tables["stress_scenarios"], tables["stress_diagnostics"]
-        variables = {name: Column(name, "0.00") for name in scenarios.columns[2:]}
-        formats = [_CHECK_FORMATS.get(name, AMOUNT) for name in checks["name"]]
-        blocks = [
-            table("Coefficients", tables["stress_coefficients"]),
-            replace(
-                table("Checks, with errors in the unit of the equation", checks),
-                row_formats=formats,
-            ),
-            table("The scenarios, as the regression sees them", scenarios, "", variables),
-        ]
-        pages.append(Page("Stress fit", "The regression behind the stress test", subtitle, blocks))
+    if blocks := _fit(tables):
+        pages.append(Page("Stress fit", "The fit behind the stress test", subtitle, blocks))
     return pages
+
+
+def _fit(tables: dict[str, pd.DataFrame]) -> list[Block]:
+    blocks: list[Block] = []
+    if "stress_betas" in tables:
+        caption = "The firms' mean beta, scaled by the root of each one's leverage."
+        blocks.append(table("Betas", tables["stress_betas"], caption, _LABELS))
+    if "stress_coefficients" in tables:
+        diagnostics = tables["stress_diagnostics"]
+        formats = [_CHECK_FORMATS.get(name, AMOUNT) for name in diagnostics["name"]]
+        title = "Checks, with errors in the unit of the equation"
+        blocks += [
+            table("Coefficients", tables["stress_coefficients"]),
+            replace(table(title, diagnostics), row_formats=formats),
+        ]
+    if (scenarios := tables.get("stress_scenarios")) is not None:
+        shares = scenarios.columns[-2:] if "stress_betas" in tables else ()
+        variables = {n: Column(n, SHARE if n in shares else "0.00") for n in scenarios.columns[2:]}
+        blocks.append(table("The scenarios, as the method sees them", scenarios, "", variables))
+    if "stress_trials" in tables:
+        trials = checks.with_method_names(tables["stress_trials"])
+        blocks.append(table("The backtest, from each start", trials, "", _LABELS))
+    return blocks
 
 
 def _overview(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSettings) -> list[Block]:
@@ -104,8 +121,9 @@ def _overview(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSetti
         amount_figure("Capital shortfall", peak["shortfall"], unit, f"Against {goal}"),
     ]
     blocks: list[Block] = [
-        Figures(figures),
+        Figures([figures[0], *checks.replay_figures(tables, worst), *figures[1:]]),
         Text(_verdict(tables, worst, settings)),
+        *checks.trust(tables, worst, settings),
         Charts(_charts(tables, worst, settings)),
     ]
     if (
@@ -125,11 +143,17 @@ def _overview(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSetti
     policies = f"Each on its own, at the peak ({when})."
     if "stress_joint" in tables:
         policies += " Losses and spreads include feedback."
+    judged = _AT_TODAYS_VOLATILITY if target.is_ratio else ""
     blocks += [
         table(f"Average over the scenario, with VaR and ES at {level}", averages, "", _LABELS),
+        *checks.backtest_tables(tables, worst),
+        checks.reverse_table(tables, worst, goal),
         table("Policies", tables["stress_policies"], policies, _LABELS),
         table(
-            "Capital, weakest first", capital.head(_MOST_FIRMS), f"The target is {goal}.", _LABELS
+            "Capital, weakest first",
+            capital.head(_MOST_FIRMS),
+            f"The target is {goal}.{judged}",
+            _LABELS,
         ),
     ]
     if "stress_linked" in tables:
@@ -144,15 +168,14 @@ def _overview(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSetti
             ),
         ]
     blocks += [
-        table("Instant shocks", tables["stress_shocks"].dropna(axis=1, how="all")),
+        table("Instant shocks", tables["stress_shocks"].dropna(axis=1, how="all"), judged.strip()),
         wide_table(
             "Expected losses under two shocks", tables["stress_grid"], Column("", AMOUNT, heat=True)
         ),
     ]
     if len(methods := tables["stress_methods"]):
         caption = "The methods rest on different assumptions, and the range is part of the answer."
-        named = methods.assign(method=methods["method"].str.replace("_", " ").str.capitalize())
-        blocks.append(table("Other methods", named, caption, _LABELS))
+        blocks.append(table("Other methods", checks.with_method_names(methods), caption, _LABELS))
     return blocks
 
 

@@ -6,8 +6,18 @@ import numpy as np
 import pandas as pd
 
 from xl_cca import ranges
+from xl_cca.errors import refuse
 from xl_cca.models.banks.stress import schema
-from xl_cca.models.banks.stress.macro import Macro, read_macro
+from xl_cca.models.banks.stress.comparing import optional
+from xl_cca.models.banks.stress.macro import Macro, Panels, read_macro, read_panels
+from xl_cca.models.banks.stress.market_data import (
+    INDEX,
+    VOLATILITY,
+    Market,
+    in_scenarios,
+    market_columns,
+    read_market,
+)
 from xl_cca.models.banks.stress.schema import SovereignInputs, StressSettings
 from xl_cca.models.inputs.firms.data import Firms
 from xl_cca.ranges import Range
@@ -29,6 +39,7 @@ class Projections:
 @dataclass(frozen=True)
 class StressData:
     macro: Macro | None
+    market: Market | None
     projections: Projections | None
     sovereign: SovereignInputs | None
     method: str | None
@@ -40,26 +51,81 @@ def read_stress(inputs: Inputs, settings: StressSettings, firms: Firms) -> Stres
         settings.stress_method or any(map(inputs.has, schema.STRESS_SHEETS))
     ):
         return None
-    macro, projections = read_macro(inputs, settings), _read_projections(inputs, settings, firms)
-    method = settings.stress_method
-    if not method and (macro or projections):
-        method = "satellite" if macro else "structural"
+    panels, projections = read_panels(inputs), _read_projections(inputs, settings, firms)
+    columns = market_columns(panels, inputs, settings) if panels else {}
+    method = settings.stress_method or _default_method(panels, columns, projections, settings)
     needed, given = (
-        (schema.PROJECTIONS, projections) if method == "structural" else (schema.MACRO, macro)
+        (schema.PROJECTIONS, projections) if method == "structural" else (schema.MACRO, panels)
     )
     if method and not given:
         inputs.log.error(
             inputs.where("stress_method"),
             f"the {method} test needs a '{needed.name}' sheet with data.",
         )
-    names = [*(macro.scenarios if macro else ()), *(projections.flows if projections else ())]
+    macro, market = (
+        _read_variables(panels, columns, method, inputs, settings) if panels else (None, None)
+    )
+    names = [*(panels.scenarios if panels else ()), *(projections.flows if projections else ())]
     if settings.baseline and name_key(settings.baseline) not in map(name_key, names):
         message = f"'{settings.baseline}' is not a scenario.{suggestion(settings.baseline, names)}"
         inputs.log.error(inputs.where("baseline"), message)
     if settings.target_measure != "spread" and settings.capital_target.level >= 1:
         inputs.log.error(inputs.where("target"), "it must be below 1. Type 3% as 0.03.")
     sovereign = _read_sovereign(inputs)
-    return StressData(macro, projections, sovereign, method) if method or sovereign else None
+    return (
+        StressData(macro, market, projections, sovereign, method) if method or sovereign else None
+    )
+
+
+def _default_method(
+    panels: Panels | None,
+    columns: dict[str, list[str]],
+    projections: Projections | None,
+    settings: StressSettings,
+) -> str | None:
+    if not panels:
+        return "structural" if projections else None
+    if settings.share_index or settings.volatility_index:
+        return "market"
+    if (
+        settings.format_version == 1
+        or settings.macro_variables
+        or not (columns and panels.scenarios)
+    ):
+        return "satellite"
+    return "market" if in_scenarios(panels, columns[INDEX] + columns[VOLATILITY]) else "satellite"
+
+
+def _read_variables(
+    panels: Panels,
+    columns: dict[str, list[str]],
+    method: str | None,
+    inputs: Inputs,
+    settings: StressSettings,
+) -> tuple[Macro | None, Market | None]:
+    log, macro, market = inputs.log, None, None
+    if method == "market" and not (columns and panels.scenarios):
+        raise refuse(
+            inputs.where("stress_method"),
+            f"the market test needs a share index and a volatility index in '{schema.MACRO.name}' "
+            f"and in '{schema.SCENARIOS.name}'. Add them, or name their columns in `share_index` "
+            "and `volatility_index`.",
+        )
+    if columns:
+        with optional("market", method != "market", log) as own_log:
+            market = read_market(panels, columns, own_log)
+    with optional("macro", method == "market" and not settings.macro_variables, log) as own_log:
+        read = read_macro(panels, inputs, settings, own_log)
+        if own_log is not log:
+            own_log.stop_on_errors()
+        macro = read
+    used = [
+        *(market.columns if market else ()),
+        *(v.column for v in (macro.variables if macro else ())),
+    ]
+    if spare := [name for name in panels.history.names if name not in used]:
+        log.note(panels.history.sheet, f"these columns were not used: {listed(spare, 30)}.")
+    return macro, market
 
 
 def _read_sovereign(inputs: Inputs) -> SovereignInputs | None:

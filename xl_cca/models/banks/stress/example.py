@@ -10,10 +10,11 @@ from xl_cca.sheets.reading.settings import meanings
 from xl_cca.sheets.report import Page
 
 _GROWTH, _JOBLESS = "Real GDP growth", "Unemployment rate"
+_SHARES, _NERVES = "Share index", "Volatility index"
 
 
-def stress_sheets(banks: pd.DataFrame, crisis: pd.Series) -> list[Page]:
-    """`crisis` runs from 0 in calm to 1 at the worst, by month."""
+def stress_sheets(banks: pd.DataFrame, crisis: pd.Series, shares: pd.Series) -> list[Page]:
+    """`crisis` runs from 0 in calm to 1 at the worst, and `shares` from 1, by month."""
     rng = np.random.RandomState(2012)
     history = pd.DataFrame(
         {
@@ -21,8 +22,11 @@ def stress_sheets(banks: pd.DataFrame, crisis: pd.Series) -> list[Page]:
             _JOBLESS: 5 + np.cumsum(0.45 * crisis - 0.04 + 0.06 * rng.randn(len(crisis))),
         }
     ).round(2)
+    history[_SHARES] = (1000 * shares**0.55).round(1)
+    history[_NERVES] = (15 + 30 * crisis + rng.randn(len(crisis))).round(1)
     months = pd.date_range(history.index[-1], periods=13, freq="ME")[1:]
     relapse = np.exp(-0.5 * ((np.arange(12) - 3.5) / 3) ** 2)
+    ahead = np.arange(1, 13)
     scenarios = [
         pd.DataFrame(
             {
@@ -30,6 +34,8 @@ def stress_sheets(banks: pd.DataFrame, crisis: pd.Series) -> list[Page]:
                 "Date": months,
                 _GROWTH: (2 - 5.8 * depth).round(2),
                 _JOBLESS: (history[_JOBLESS].iloc[-1] + np.cumsum(0.42 * depth - 0.03)).round(2),
+                _SHARES: (history[_SHARES].iloc[-1] * np.exp(0.004 * ahead - 0.2 * depth)).round(1),
+                _NERVES: (history[_NERVES].iloc[-1] - 0.5 * ahead + 16 * depth).round(1),
             }
         )
         for name, depth in (("Baseline", 0 * relapse), ("Adverse", relapse))
@@ -58,9 +64,14 @@ def stress_sheets(banks: pd.DataFrame, crisis: pd.Series) -> list[Page]:
         "Invented for this example, in USD m.",
     )
     return [
-        panel_page(schema.MACRO, "Simulated data, in percent.", history, "0.00"),
+        panel_page(schema.MACRO, "Simulated data. Rates are in percent.", history, "0.00"),
         input_page(
-            schema.SCENARIOS, "Invented, in percent.", pd.concat(scenarios), "General", DATE, "0.00"
+            schema.SCENARIOS,
+            "Invented. Rates are in percent.",
+            pd.concat(scenarios),
+            "General",
+            DATE,
+            "0.00",
         ),
         rows_page(
             schema.PROJECTIONS,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from xl_cca.errors import refuse
+from xl_cca.errors import Log, refuse
 from xl_cca.models.banks.stress.schema import MACRO, SCENARIOS, StressSettings
 from xl_cca.sheets.cells import listed, suggestion
 from xl_cca.sheets.reading.inputs import Inputs
@@ -49,23 +49,54 @@ class Macro:
     scenarios: dict[str, pd.DataFrame]
 
 
-def read_macro(inputs: Inputs, settings: StressSettings) -> Macro | None:
+@dataclass(frozen=True)
+class Panels:
+    """The history and each scenario, dated by the ends of their periods."""
+
+    history: Panel
+    scenarios: dict[str, Panel]
+    spacing: float
+    """In days."""
+
+    def filled(self, name: str, variable: str, setting: str, log: Log) -> pd.Series | None:
+        """One scenario's values of a column of the history."""
+        own = self.scenarios[name]
+        column = own.find(variable)
+        if column is None or own.values[column].isna().all():
+            log.error(own.sheet, f"'{name}' has no '{variable}'. Add it, or set `{setting}`.")
+            return None
+        if own.values[column].isna().any():
+            where = own.where(own.values[column].isna().idxmax(), column)
+            log.error(where, f"'{name}' has no '{column}' here. Fill it in.")
+        return own.values[column]
+
+    def level_before(self, name: str, variable: str, log: Log) -> pd.Series:
+        """The history's last value before a scenario starts."""
+        own = self.scenarios[name]
+        start, known = own.values.index[0], self.history.values[variable].dropna()
+        before = known[known.index < start].tail(1)
+        if before.empty or (start - before.index[0]).days > 1.5 * self.spacing + 3:
+            log.error(
+                own.where(start, own.find(variable) or own.names[0]),
+                f"the first change in '{variable}' needs its level in the period before "
+                f"{start:%Y-%m-%d}. Add that row to '{self.history.sheet}'.",
+            )
+        return before
+
+
+def read_panels(inputs: Inputs) -> Panels | None:
     panel = inputs.panel(MACRO)
     if panel is None:
         if inputs.has(SCENARIOS):
             inputs.log.warn(SCENARIOS.name, f"it was not used, as there is no '{MACRO.name}'.")
         return None
-    panel, variables = _at_period_ends(panel, inputs), _variables(panel, inputs, settings)
-    if spare := [name for name in panel.names if all(name != v.column for v in variables)]:
-        inputs.log.note(panel.sheet, f"these columns were not used: {listed(spare, 30)}.")
-    history = pd.DataFrame({v.label: v.of(panel.values[v.column]) for v in variables})
-    spacing = _spacing(history.index)
-    _check_even(panel, spacing, inputs)
-    scenarios = {
-        name: _scenario(name, _at_period_ends(own, inputs), panel, variables, spacing, inputs)
-        for name, own in inputs.panels_by_label(SCENARIOS).items()
-    }
-    periods = {name: list(frame.index) for name, frame in scenarios.items()}
+    panel = _at_period_ends(panel, inputs)
+    labelled = inputs.panels_by_label(SCENARIOS)
+    scenarios = {name: _at_period_ends(own, inputs) for name, own in labelled.items()}
+    spacing = _spacing(panel.values.index)
+    for own in (panel, *scenarios.values()):
+        _check_even(own, spacing, inputs)
+    periods = {name: list(own.values.index) for name, own in scenarios.items()}
     longest = max(periods, key=lambda name: len(periods[name]), default="")
     for name in periods:
         if absent := [day for day in periods[longest] if day not in periods[name]]:
@@ -73,6 +104,14 @@ def read_macro(inputs: Inputs, settings: StressSettings) -> Macro | None:
                 f"'{name}' lacks {absent[0]:%Y-%m-%d}, which '{longest}' has. Add that period."
             )
             inputs.log.error(SCENARIOS.name, message)
+    return Panels(panel, scenarios, spacing)
+
+
+def read_macro(panels: Panels, inputs: Inputs, settings: StressSettings, log: Log) -> Macro:
+    panel = panels.history
+    variables = _variables(panel, inputs, settings, log)
+    history = pd.DataFrame({v.label: v.of(panel.values[v.column]) for v in variables})
+    scenarios = {name: _scenario(name, panels, variables, log) for name in panels.scenarios}
     return Macro(variables, history, scenarios)
 
 
@@ -87,7 +126,7 @@ def _at_period_ends(panel: Panel, inputs: Inputs) -> Panel:
     return replace(panel, values=panel.values.set_axis(ends), origins=panel.origins.set_axis(ends))
 
 
-def _variables(panel: Panel, inputs: Inputs, settings: StressSettings) -> list[Variable]:
+def _variables(panel: Panel, inputs: Inputs, settings: StressSettings, log: Log) -> list[Variable]:
     choices = f"The variables in '{panel.sheet}' are: {listed(panel.names, 30)}."
     if not settings.macro_variables:
         usual = [Variable(c, how) for how, names in _DEFAULTS.items() if (c := panel.find(*names))]
@@ -96,7 +135,7 @@ def _variables(panel: Panel, inputs: Inputs, settings: StressSettings) -> list[V
                 panel.sheet,
                 f"it has neither GDP growth nor unemployment. Set `macro_variables`. {choices}",
             )
-        inputs.log.note(panel.sheet, f"the stress tests use: {listed(v.label for v in usual)}.")
+        log.note(panel.sheet, f"the regressions use: {listed(v.label for v in usual)}.")
         return usual
     variables = []
     for text in settings.macro_variables:
@@ -131,30 +170,13 @@ def _check_even(panel: Panel, spacing: float, inputs: Inputs) -> None:
         )
 
 
-def _scenario(
-    name: str, own: Panel, history: Panel, variables: list[Variable], spacing: float, inputs: Inputs
-) -> pd.DataFrame:
-    _check_even(own, spacing, inputs)
-    start, frame = own.values.index[0], pd.DataFrame(index=own.values.index)
+def _scenario(name: str, panels: Panels, variables: list[Variable], log: Log) -> pd.DataFrame:
+    frame = pd.DataFrame(index=panels.scenarios[name].values.index)
     for variable in variables:
-        column = own.find(variable.column)
-        if column is None or own.values[column].isna().all():
-            inputs.log.error(
-                own.sheet, f"'{name}' has no '{variable.column}'. Add it, or set `macro_variables`."
-            )
+        levels = panels.filled(name, variable.column, "macro_variables", log)
+        if levels is None:
             continue
-        if own.values[column].isna().any():
-            where = own.where(own.values[column].isna().idxmax(), column)
-            inputs.log.error(where, f"'{name}' has no '{column}' here. Fill it in.")
-        before = history.values[variable.column].dropna()
-        before = before[before.index < start].tail(1)
-        if variable.transform and (
-            before.empty or (start - before.index[0]).days > 1.5 * spacing + 3
-        ):
-            inputs.log.error(
-                own.where(start, column),
-                f"the first change in '{column}' needs its level in the period before "
-                f"{start:%Y-%m-%d}. Add that row to '{history.sheet}'.",
-            )
-        frame[variable.label] = variable.of(pd.concat([before, own.values[column]]))
+        if variable.transform:
+            levels = pd.concat([panels.level_before(name, variable.column, log), levels])
+        frame[variable.label] = variable.of(levels)
     return frame

@@ -1,23 +1,23 @@
 """The paths of every stress method that the sheets allow."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from xl_cca.engine.stress.shocks import Position
-from xl_cca.errors import InputError, Log
+from xl_cca.errors import Log
 from xl_cca.models.banks.schema import BankSettings
+from xl_cca.models.banks.stress.comparing import optional
 from xl_cca.models.banks.stress.data import StressData
 from xl_cca.models.banks.stress.macro import Macro
+from xl_cca.models.banks.stress.market import market_paths
 from xl_cca.models.banks.stress.paths import Path, Start, structural_paths
 from xl_cca.models.banks.stress.sample import MacroSample
 from xl_cca.models.banks.stress.satellite import Regression
 from xl_cca.models.banks.stress.scenarios import scenarios_for
-from xl_cca.models.banks.stress.schema import METHODS
+from xl_cca.models.banks.stress.schema import REGRESSIONS
 from xl_cca.sheets.cells import listed, name_key
 
 _BASELINE = re.compile(r"(?<![a-z])base(line|case)?(?![a-z])", re.IGNORECASE)
@@ -40,12 +40,16 @@ def _baseline(names: list[str], settings: BankSettings) -> str | None:
 def all_paths(start: Start, data: StressData, settings: BankSettings, log: Log) -> Methods:
     """Only the chosen method's failure stops the run, and only its doubts are logged."""
     methods = Methods({}, {})
+    if data.market and data.market.scenarios:
+        with optional("market", data.method != "market", log) as own_log:
+            methods.paths["market"], tables = market_paths(start, data.market, settings, own_log)
+            methods.tables.update(tables if data.method == "market" else {})
     if data.macro:
-        with _optional("macro", data.method == "structural", log) as sample_log:
+        with optional("macro", data.method not in REGRESSIONS, log) as sample_log:
             sample = MacroSample.of(start, data.macro, sample_log)
             scenarios = scenarios_for(sample, data.macro, settings, sample_log)
-            for method in METHODS[:-1]:
-                with _optional(method, method != data.method, log) as own_log:
+            for method in REGRESSIONS:
+                with optional(method, method != data.method, log) as own_log:
                     methods.paths[method], tables = _macro_paths(
                         sample, data.macro, scenarios, method, settings, own_log
                     )
@@ -53,16 +57,6 @@ def all_paths(start: Start, data: StressData, settings: BankSettings, log: Log) 
     if data.projections:
         methods.paths["structural"] = structural_paths(start, data.projections, settings)
     return methods
-
-
-@contextmanager
-def _optional(test: str, for_comparison: bool, log: Log) -> Iterator[Log]:
-    try:
-        yield Log() if for_comparison else log
-    except InputError as error:
-        if not for_comparison:
-            raise
-        log.note("", f"The {test} test could not be run for comparison. {error}")
 
 
 def _macro_paths(
@@ -77,6 +71,7 @@ def _macro_paths(
     baseline = _baseline(list(scenarios), settings)
     regression = Regression.fit(sample, method, settings.loss_floor)
     regression.warn_of_signs(macro, log)
+    regression.warn_of_slivers(log)
     paths, checks = regression.paths(scenarios, baseline, settings), regression.diagnostics(log)
     worst = max(paths, key=lambda name: paths[name].peak)
     if method == "factor":

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.engine.arrays import Bools, Floats
-from xl_cca.engine.stress.paths import projected_assets, summed_returns
+from xl_cca.engine.stress.capital import CapitalTarget
+from xl_cca.engine.stress.paths import losses_around, projected_assets, summed_returns
 from xl_cca.engine.stress.shocks import Position, Shock
 from xl_cca.engine.volatility import frequency_of
 from xl_cca.models.analysis.firms.history import History
@@ -25,6 +26,7 @@ class Start:
     history: History
     alive: Bools
     today: Position
+    target: CapitalTarget
 
     @property
     def names(self) -> list[str]:
@@ -40,6 +42,8 @@ class Path:
     simulate: Callable[[], Floats]
     """Expected losses as periods by draws by firms. Only the chosen method pays for it."""
     sharpe_change: Floats | float = 0.0
+    scaled: Callable[[Floats], Position] | None = None
+    """A multiple of the scenario itself, where the method can give one."""
 
     @property
     def peak(self) -> float:
@@ -62,9 +66,7 @@ def structural_paths(
         )
 
         def simulate() -> Floats:
-            drift = _yearly_returns(start, len(by_year), settings).cumsum(axis=0)
-            assets, vol = central.assets[:, None] * np.exp(drift), central.asset_vol[:, None]
-            return replace(central, assets=assets, asset_vol=vol).sheet.expected_loss
+            return losses_around(central, _yearly_returns(start, len(by_year), settings))
 
         return Path(list(map(str, projections.years)), central, simulate, change)
 

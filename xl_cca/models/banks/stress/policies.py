@@ -1,15 +1,28 @@
 """The policies that might answer a stress, compared."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from xl_cca.engine.arrays import BASIS_POINTS
+from xl_cca.engine.stress.capital import CapitalTarget
 from xl_cca.engine.stress.feedback import Support, guaranteed_total
 from xl_cca.engine.stress.shocks import Position, Shock
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.sovereign import Linked, loop_figures
+
+
+@dataclass(frozen=True)
+class _Policy:
+    banks: Position
+    support: Support
+    cash: float = 0.0
+    fee: float = 0.0
+    cost: float = 0.0
+    """The fall in the sovereign's assets."""
+    debt_kept: float = 1.0
+    """The share of its present value that the sovereign's debt keeps."""
 
 
 def policy_table(
@@ -17,73 +30,65 @@ def policy_table(
     sovereign: Position | None,
     support: Support,
     linked: Linked | None,
+    target: CapitalTarget,
     settings: BankSettings,
 ) -> pd.DataFrame:
     """Each policy alone, in the worst period. The sovereign bears what it gives away."""
-    before, share, target = banks.sheet, settings.guarantee_share, settings.capital_target
+    before, share = banks.sheet, settings.guarantee_share
     injected = replace(banks, assets=banks.assets + target.shortfall(banks))
     injection = float((injected.assets - banks.assets).sum())
     to_creditors = float((before.expected_loss - injected.sheet.expected_loss).sum())
     insured = banks.insured(share)
     asset_fee = float((insured.assets - banks.assets).sum())
     debt_fee = share * float(before.expected_loss.sum())
-    # Name: the banks, their support, cash paid, fair fee, and the fall in the sovereign's assets.
     policies = {
-        "No policy": (banks, support, 0.0, 0.0, 0.0),
-        "Capital injection": (injected, support, injection, 0.0, to_creditors),
-        f"Bail-in of {settings.bail_in_share:.0%}": (
-            banks.shocked(Shock(barrier=-settings.bail_in_share)),
-            support,
-            0.0,
-            0.0,
-            0.0,
+        "No policy": _Policy(banks, support),
+        "Capital injection": _Policy(injected, support, cash=injection, cost=to_creditors),
+        f"Bail-in of {settings.bail_in_share:.0%}": _Policy(
+            banks.shocked(Shock(barrier=-settings.bail_in_share)), support
         ),
-        f"Guarantee {share:.0%} of debt": (
-            banks,
-            replace(support, explicit=share),
-            0.0,
-            debt_fee,
-            0.0,
+        f"Guarantee {share:.0%} of debt": _Policy(
+            banks, replace(support, explicit=share), fee=debt_fee
         ),
-        f"Guarantee {share:.0%} of assets": (
-            insured,
-            support,
-            0.0,
-            asset_fee,
-            asset_fee,
+        f"Guarantee {share:.0%} of assets": _Policy(
+            insured, support, fee=asset_fee, cost=asset_fee
         ),
     }
-    longer = f"Sovereign debt {settings.maturity_years:g} years longer"
-    if sovereign:
-        policies[longer] = policies["No policy"]
-    rows = []
-    for name, (position, backing, cash, fee, cost) in policies.items():
-        put = position.sheet.expected_loss
-        covered = float(guaranteed_total(backing.alpha(put), put))
-        figures = {"expected_loss": put.sum(), "contingent_liability": covered}
-        if linked and sovereign:
-            later = np.exp(-sovereign.rate * settings.maturity_years) if name == longer else 1.0
-            paying = replace(
-                sovereign, assets=sovereign.assets - cost, barrier=sovereign.barrier * later
-            )
-            outcome = linked.solve(position, paying, backing)
-            figures = {
-                key: np.nan if outcome.runs_away else float(value)
-                for key, value in loop_figures(outcome.end).items()
-            }
-            figures["loop"] = "runs away" if outcome.runs_away else "settles"
-        covers = share * (before.default_free_debt if backing.explicit else banks.assets).sum()
-        fees = {
-            "fair_fee": fee,
-            "fair_fee_bp": fee / covers / float(banks.horizon) * BASIS_POINTS if fee else 0.0,
-        }
-        rows.append(
-            {
-                "policy": name,
-                "cash": cash,
-                **fees,
-                "shortfall": target.shortfall(position).sum(),
-                **figures,
-            }
+    if linked and sovereign:
+        kept = float(np.exp(-sovereign.rate * settings.maturity_years))
+        policies[f"Sovereign debt {settings.maturity_years:g} years longer"] = _Policy(
+            linked.loop.written_down(banks, kept), support, debt_kept=kept
         )
+    rows = []
+    for name, policy in policies.items():
+        covered = before.default_free_debt if policy.support.explicit else banks.assets
+        yearly_fee = policy.fee / float(banks.horizon)
+        costs = {
+            "policy": name,
+            "cash": policy.cash,
+            "fair_fee": policy.fee,
+            "fair_fee_bp": yearly_fee / (share * covered.sum()) * BASIS_POINTS if share else 0.0,
+            "shortfall": target.shortfall(policy.banks).sum(),
+        }
+        rows.append(costs | _outcome(policy, sovereign, linked))
     return pd.DataFrame(rows)
+
+
+def _outcome(
+    policy: _Policy, sovereign: Position | None, linked: Linked | None
+) -> dict[str, object]:
+    if not (linked and sovereign):
+        put = policy.banks.sheet.expected_loss
+        covered = float(guaranteed_total(policy.support.alpha(put), put))
+        return {"expected_loss": put.sum(), "contingent_liability": covered}
+    kept = policy.debt_kept
+    paying = replace(
+        sovereign, assets=sovereign.assets - policy.cost, barrier=sovereign.barrier * kept
+    )
+    loop = replace(linked.loop, holdings=linked.loop.holdings * kept)
+    outcome = replace(linked, loop=loop).solve(policy.banks, paying, policy.support)
+    figures = {
+        name: np.nan if outcome.runs_away else float(value)
+        for name, value in loop_figures(outcome.end).items()
+    }
+    return {**figures, "loop": "runs away" if outcome.runs_away else "settles"}

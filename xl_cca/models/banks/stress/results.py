@@ -11,10 +11,12 @@ from xl_cca.errors import Log, refuse
 from xl_cca.models.analysis.firms.history import History
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress import sovereign as loop
+from xl_cca.models.banks.stress.backtest import backtest
 from xl_cca.models.banks.stress.data import StressData
 from xl_cca.models.banks.stress.methods import all_paths, instant_path
 from xl_cca.models.banks.stress.paths import Start
 from xl_cca.models.banks.stress.policies import policy_table
+from xl_cca.models.banks.stress.reverse import reverse_table
 from xl_cca.models.banks.stress.tables import (
     capital_table,
     firm_table,
@@ -33,6 +35,7 @@ class Worst:
     period: int
     losses_today: float
     sovereign_bp_today: float | None
+    backtest_periods: int
 
     def row(self, frame: pd.DataFrame) -> pd.Series:
         at_peak = (frame["scenario"] == self.scenario) & (frame["period"] == self.period)
@@ -53,7 +56,8 @@ def stress_test(
             "", "No firm has a result on the last date, so none can be stressed. Set `end`."
         )
     now = latest[alive]
-    start = Start(history, alive, history.position(settings, alive))
+    today = history.position(settings, alive)
+    start = Start(history, alive, today, replace(settings.capital_target, vol=today.asset_vol))
     support = Support(floats(now.get("cds_put", now["assets"] * np.nan)), settings.stress_alpha)
     if settings.stress_alpha is None and "cds_put" in now:
         log.note(
@@ -62,7 +66,7 @@ def stress_test(
             "upper bound.",
         )
 
-    tables = instant_tables(start.today, support, settings)
+    tables = instant_tables(start, support, settings)
     methods = all_paths(start, data, settings, log)
     tables |= methods.tables
     paths = methods.paths.get(data.method or "") or {
@@ -86,7 +90,11 @@ def stress_test(
         assets=path.central.assets[period - 1],
         asset_vol=np.broadcast_to(path.central.asset_vol, path.central.assets.shape)[period - 1],
     )
-    tables["stress_capital"] = capital_table(start, banks, settings)
+    tables["stress_capital"] = capital_table(start, banks)
+    betas = floats(tables["stress_betas"]["beta"]) if "stress_betas" in tables else None
+    tables["stress_reverse"] = reverse_table(start, path, betas)
+    tried = backtest(history, data, settings, log)
+    tables |= tried.tables if tried else {}
     linked = sovereign = None
     if data.sovereign:
         linked = loop.Linked.of(data.sovereign, start, support, settings, log)
@@ -98,8 +106,12 @@ def stress_test(
             tables["stress_linked"] = loop.linked_table(outcome.end)
         if (tables["stress_joint"]["loop"] == "runs away").any():
             log.warn("", "The loop between the banks and the sovereign runs away. See Stress.")
-    tables["stress_policies"] = policy_table(banks, sovereign, support, linked, settings)
+    tables["stress_policies"] = policy_table(
+        banks, sovereign, support, linked, start.target, settings
+    )
     spread = float(linked.loop.start.spread_bp) if linked else None
     losses = float(start.today.sheet.expected_loss.sum())
-    worst = Worst(data.method or "instant shock", name, period, losses, spread)
+    worst = Worst(
+        data.method or "instant shock", name, period, losses, spread, tried.periods if tried else 0
+    )
     return StressResults(tables, worst)

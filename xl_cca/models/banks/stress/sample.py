@@ -7,11 +7,11 @@ import pandas as pd
 
 from xl_cca.engine.arrays import Floats
 from xl_cca.errors import Log, refuse
+from xl_cca.models.banks.stress import past
 from xl_cca.models.banks.stress.macro import Macro
 from xl_cca.models.banks.stress.paths import Start
 from xl_cca.models.banks.stress.schema import MACRO
 from xl_cca.sheets.cells import listed
-from xl_cca.sheets.reading.alignment import as_of
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ class MacroSample:
     loss_ratio: Floats
     log_cover: Floats
     debt: Floats
+    capital_ratio: Floats
 
     @classmethod
     def of(cls, start: Start, macro: Macro, log: Log) -> "MacroSample":
@@ -30,7 +31,7 @@ class MacroSample:
         known = macro.history.loc[: dates[-1]]
 
         def sampled(values: Floats) -> pd.DataFrame:
-            return as_of(pd.DataFrame(values[:, start.alive], dates), known.index, stale_days=7)
+            return past.sampled(history, values[:, start.alive], known.index)
 
         sheet = history.sheet
         ratio = sampled(sheet.expected_loss_ratio)
@@ -60,5 +61,5 @@ class MacroSample:
             )
             raise refuse(MACRO.name, message)
         cover = sampled(np.log(sheet.assets / history.firms.barrier.to_numpy()))
-        frames = ratio, cover, sampled(sheet.default_free_debt)
+        frames = ratio, cover, sampled(sheet.default_free_debt), sampled(sheet.capital_ratio)
         return cls(start, known[rows], *(frame[rows].to_numpy() for frame in frames))

@@ -1,19 +1,20 @@
 """The stress methods that regress the firms on macro variables, and their diagnostics."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from xl_cca.engine.arrays import Floats
-from xl_cca.engine.stress.satellite import Satellite, fit_satellite, floored_logit
+from xl_cca.engine.stress.satellite import THIN_EQUITY, Satellite, fit_satellite, outcomes_of
 from xl_cca.errors import Log, refuse
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.macro import Macro
 from xl_cca.models.banks.stress.paths import Path
 from xl_cca.models.banks.stress.sample import MacroSample
 from xl_cca.models.banks.stress.schema import MACRO
+from xl_cca.sheets.cells import listed
 
 PERIODS = "Periods in the regression"
 HOLD_OUT_ERROR = "Hold-out error (RMS, last quarter of the periods)"
@@ -28,14 +29,17 @@ class Regression:
 
     @classmethod
     def fit(cls, sample: MacroSample, method: str, floor: float) -> "Regression":
-        by_cover = method == "factor"
-        outcomes = sample.log_cover if by_cover else floored_logit(sample.loss_ratio, floor)
+        measures = sample.loss_ratio, sample.log_cover, sample.capital_ratio
+        outcomes = outcomes_of(method, floor, *measures)
         fitted = fit_satellite(method, floor, outcomes, sample.macro.to_numpy())
         if fitted is None:
             message = (
                 f"every past loss ratio is under the floor of {floor:g}. Lower it, or use the "
                 "factor test."
             )
+            if method == "factor":
+                message = f"no firm has equity above {THIN_EQUITY:.0%} of assets. Use another test."
+                raise refuse("Setting stress_method", message)
             raise refuse("Setting loss_floor", message)
         return cls(sample, fitted)
 
@@ -52,11 +56,10 @@ class Regression:
 
     def _path(self, scenario: pd.DataFrame, usual: Floats, settings: BankSettings) -> Path:
         today, macro = self.sample.start.today, scenario.to_numpy()
-        assets = self.fitted.assets(today, macro, usual)
         draws = settings.stress_draws, settings.seed
         simulate = partial(self.fitted.losses, today, macro, usual, *draws)
         labels = [f"{day:%Y-%m}" for day in scenario.index]
-        return Path(labels, replace(today, assets=assets), simulate)
+        return Path(labels, self.fitted.position(today, macro, usual), simulate)
 
     def coefficients(self) -> pd.DataFrame:
         terms, names = ["Own lag", *self.sample.macro.columns], ["Logit of the loss ratio"]
@@ -91,6 +94,18 @@ class Regression:
             checks[FLOORED] = (ratio <= self.fitted.floor).sum() / (~np.isnan(ratio)).sum()
             checks |= {"Worst past loss": replay.actual, "The model's replay of it": replay.model}
         return checks
+
+    def warn_of_slivers(self, log: Log) -> None:
+        start = self.sample.start
+        thin = np.vstack([self.sample.capital_ratio, start.today.sheet.capital_ratio]) < THIN_EQUITY
+        if self.by_firm and thin.any():
+            log.warn(
+                "",
+                f"Equity is or was under {THIN_EQUITY:.0%} of assets at "
+                f"{listed(np.array(start.names)[thin.any(axis=0)])}, where the factor method would "
+                "explode. Those periods were not fitted, and the moves of a firm that is so thin "
+                "today were scaled down. The market test suits such firms better.",
+            )
 
     def warn_of_signs(self, macro: Macro, log: Log) -> None:
         toward_loss = self.fitted.link.slopes.mean(axis=0) * (-1 if self.by_firm else 1)

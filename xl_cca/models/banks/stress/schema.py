@@ -13,7 +13,7 @@ from xl_cca.sheets.reading.sheet import Sheet
 
 MACRO = Sheet(
     "Macro history",
-    "For stress tests: macro variables by date",
+    "For stress tests: a share index, a volatility index and macro variables, by date",
     variables=("Real GDP growth", "Unemployment rate"),
 )
 SCENARIOS = Sheet(
@@ -30,7 +30,8 @@ SOVEREIGN = Sheet(
 )
 STRESS_SHEETS = (MACRO, SCENARIOS, PROJECTIONS, SHARPE, SOVEREIGN)
 
-METHODS = ("satellite", "dynamic_factor", "factor", "structural")
+REGRESSIONS = ("satellite", "dynamic_factor", "factor")
+METHODS = ("market", *REGRESSIONS, "structural")
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,16 @@ class StressSettings(CommonSettings):
     stress_method: str | None = setting(
         None,
         choice(*METHODS),
-        "satellite, dynamic_factor, factor or structural. Default: the first possible",
+        "market, satellite, dynamic_factor, factor or structural. Default: the first possible",
+    )
+    share_index: str | None = setting(
+        None, text, "Market test: the column of the share index, if its name does not say so"
+    )
+    volatility_index: str | None = setting(
+        None, text, "Market test: the column of the volatility index, such as VIX"
+    )
+    credit_spread: str | None = setting(
+        None, text, "Market test: the column of a credit spread. Default: BBB less 10-year yield"
     )
     macro_variables: tuple[str, ...] = setting(
         (),

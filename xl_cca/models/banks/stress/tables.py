@@ -17,14 +17,14 @@ _GRID_ASSETS, _GRID_VOL = (
 
 
 def instant_tables(
-    today: Position, support: Support, settings: BankSettings
+    start: Start, support: Support, settings: BankSettings
 ) -> dict[str, pd.DataFrame]:
-    rows = []
+    today, rows = start.today, []
     for label, shock in settings.shock.one_by_one().items():
         position = today.shocked(shock, settings.appetite)
         sheet = position.sheet
         covered = float(guaranteed_total(support.alpha(sheet.expected_loss), sheet.expected_loss))
-        shortfall = settings.capital_target.shortfall(position).sum()
+        shortfall = start.target.shortfall(position).sum()
         rows.append(
             (
                 label,
@@ -56,7 +56,7 @@ def firm_table(
             "funding_spread_bp": funding_spread_bp(sheet, alpha),
             "capital_ratio": sheet.capital_ratio,
             "contingent_liability": alpha * sheet.expected_loss,
-            "shortfall": settings.capital_target.shortfall(path.central),
+            "shortfall": start.target.shortfall(path.central),
         }
         periods = np.repeat(np.arange(len(path.labels)), firms)
         keys = {
@@ -102,8 +102,8 @@ def system_table(
     return system.rename(columns={"expected_loss": "sum"})[order]
 
 
-def capital_table(start: Start, worst: Position, settings: BankSettings) -> pd.DataFrame:
-    target = settings.capital_target
+def capital_table(start: Start, worst: Position) -> pd.DataFrame:
+    target = start.target
     frame = pd.DataFrame(
         {
             "firm": start.names,

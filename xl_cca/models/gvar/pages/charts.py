@@ -7,6 +7,7 @@ from xl_cca.engine.zones import SAFE
 from xl_cca.models.gvar import schema
 from xl_cca.models.gvar.data import GvarData
 from xl_cca.models.gvar.pages.labels import measure_column, measure_of, peaks_of, ranked_peaks
+from xl_cca.models.gvar.results import NOISE
 from xl_cca.models.gvar.scenarios import Scenario
 from xl_cca.models.gvar.schema import GvarSettings
 from xl_cca.models.presentation.labels import COUNT
@@ -45,13 +46,18 @@ def scenario_charts(
             )
         )
     label = measure_column(data, variable)
+    noise = ranked["evidence"] == NOISE
+    bars = [
+        Line(label.label, ranked[measure].mask(noise)),
+        Line("Cannot be told from noise", ranked[measure].where(noise), "faint"),
+    ]
     formats = {"change": AMOUNT if own_units else "0.0%"}
     charts.append(
         Chart(
             f"Countries ranked: {variable} at the peak",
-            "column",
+            "stacked column",
             ranked["country"],
-            [Line(label.label, ranked[measure])],
+            [line for line in bars if np.isfinite(np.asarray(line.values)).any()],
             label.label,
             formats.get(measure, COUNT),
         )

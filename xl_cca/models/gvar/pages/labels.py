@@ -12,6 +12,7 @@ from xl_cca.sheets.report import Column
 _CHANGE, THOUSANDTHS = "+0.00%;-0.00%;0.00%", "0.000"
 _OWN_UNITS = "+0.00000;-0.00000;0"
 LABELS = {
+    "evidence": Column("Against its band", tones={"noise": "caution"}),
     "variable": Column("Variable"),
     "direction": Column("Direction"),
     "joint_probability": Column("Joint probability", SHARE),

@@ -17,13 +17,19 @@ from xl_cca.models.gvar.pages.labels import (
     peaks_of,
     ranked_peaks,
 )
-from xl_cca.models.gvar.results import GvarResults
+from xl_cca.models.gvar.results import CLEAR, NOISE, UNTESTED, GvarResults
 from xl_cca.models.gvar.scenarios import Scenario
 from xl_cca.models.gvar.schema import GvarSettings
-from xl_cca.models.presentation.blocks import filled_columns, table, table_pages, wide_table
+from xl_cca.models.presentation.blocks import (
+    filled_columns,
+    table,
+    table_page,
+    table_pages,
+    wide_table,
+)
 from xl_cca.models.presentation.labels import COUNT
 from xl_cca.sheets.cells import listed
-from xl_cca.sheets.report import Block, Charts, Column, Figure, Figures, Page, Text
+from xl_cca.sheets.report import Block, Charts, Column, Figure, Figures, Page, Table, Text
 
 _PEAK = "The peak is the worst month of an adverse scenario, and the best of a positive one."
 _P_VALUE = "A small p-value means that the series clearly moves in the scenario's direction."
@@ -100,7 +106,15 @@ def pages(results: GvarResults, settings: GvarSettings, log: Log) -> list[Page]:
             maps,
         ),
         *table_pages(filled_columns(tables, titles), titles, labels_for(data)),
+        table_page("Series", _series_table(tables["series"]), "By month, before any transform."),
     ]
+
+
+def _series_table(series: pd.DataFrame) -> Table:
+    names = series["country"] + ": " + series["variable"]
+    wide = series.assign(name=names).pivot(index="date", columns="name", values="value")
+    frame = wide[names.unique()].reset_index()
+    return wide_table("The series that the model fits", frame, Column("", "General"))
 
 
 def _widest(tables: dict[str, pd.DataFrame], data: GvarData) -> Scenario:
@@ -116,12 +130,27 @@ def _verdict(ranked: pd.DataFrame, scenario: Scenario, data: GvarData) -> str:
         True: f"At the peak of '{scenario.name}', {subject} moves by",
         False: "The largest spillover is",
     }
+    ranked = ranked[ranked["evidence"] != NOISE]
     for origin, opening in openings.items():
         for row in ranked[ranked["origin"] == origin].dropna(subset=measure)[:1].to_dict("records"):
             size = f"{row[measure]:+.2%}" if measure == "change" else f"{row[measure]:+,.0f} bp"
             size = f"{row[measure]:+.3g}" if data.in_own_units(variable) else size
             sentences.append(f"{opening} {size} in {row['country']}.")
+    if ranked["origin"].all():
+        sentences.append("No spillover stands clear of noise.")
+    elif (ranked["evidence"] == UNTESTED).all():
+        sentences.append("With no bands, that may be noise.")
     return " ".join(sentences)
+
+
+def _evidence_note(peaks: pd.DataFrame) -> str:
+    if (peaks["evidence"] == UNTESTED).all():
+        return "There are no bands, so any of these may be noise."
+    return (
+        f"{(peaks['evidence'] == CLEAR).sum()} of {len(peaks)} stand clear of noise. Where the "
+        "band "
+        "holds 0, the figure is left to the Effects sheet."
+    )
 
 
 def _summary(
@@ -161,11 +190,17 @@ def _summary(
         )
     for variable in data.variables:
         peaks, measure = peaks_of(tables, variable), measure_of(variable)
-        wide = peaks.pivot(index="country", columns="scenario", values=measure)
+        shown = peaks[measure].astype(object).mask(peaks["evidence"] == NOISE, NOISE)
+        wide = peaks.assign(shown=shown).pivot(index="country", columns="scenario", values="shown")
         wide = wide.reindex(index=peaks["country"].unique(), columns=peaks["scenario"].unique())
         like = measure_column(data, variable)
         title = f"{variable.removesuffix(' EL')} at the peak: {like.label.lower()}"
         blocks.append(
-            wide_table(title, wide.reset_index(allow_duplicates=True), replace(like, label=""))
+            wide_table(
+                title,
+                wide.reset_index(allow_duplicates=True),
+                replace(like, label=""),
+                _evidence_note(peaks),
+            )
         )
     return blocks

@@ -1,0 +1,194 @@
+"""The tables of `economy` and `sectors`, against numbers that are worked out here."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.special import ndtr
+
+from tests.support import plain
+from tests.support.files import run_sheets, summary_text
+from tests.support.worked import assert_holds, spread_bp
+
+LOANS = 90 - plain.put(120, 0.3, 90)
+
+
+def economy(*changes, share=1.0):
+    sheets = {
+        "Sectors": [
+            ["Sector", "Assets", "Foreign assets", "Asset vol"],
+            *(["Firms", 120, None, 0.3], ["Banks", 0, None, 0.3]),
+            *(["State", 100, 40, 0.2], ["Households", 20, None, 0.1]),
+        ],
+        "Debts": [
+            ["Sector", "Layer", "Face value", "Foreign"],
+            *(
+                ["Firms", "Loans", 90, "no"],
+                ["Banks", "Deposits", 81.3, "no"],
+                ["State", "Bonds", 80, "yes"],
+            ),
+        ],
+        "Holdings": [
+            ["Holder", "Issuer", "Claim", "Share"],
+            *(["Banks", "Firms", "Loans", 1], ["Households", "Banks", "Deposits", 1]),
+        ],
+        "Guarantees": [["Guarantor", "Sector", "Share", "Recovery"], ["State", "Banks", share, 0]],
+        "Scenarios": [
+            ["Scenario", "Change", "Sector", "Value"],
+            *(["Shock", *row] for row in changes),
+        ],
+    }
+    tables = run_sheets(sheets, rate=0).tables
+    keyed = {
+        name: table.set_index(["scenario", "sector"]).sort_index()
+        for name, table in tables.items()
+        if "sector" in table
+    }
+    return tables | keyed
+
+
+@pytest.mark.parametrize("share", [1.0, 0.4])
+def test_a_run_makes_no_depositor_richer(share):
+    sheets = economy(["Barrier", "Banks", 36], share=share)["balance_sheets"]
+    put = plain.put(LOANS, 0.3, 117.3)
+    assert_holds(
+        sheets.loc["Shock", "Households"], assets=20 + 81.3 * (1 - (1 - share) * put / 117.3)
+    )
+    assert_holds(sheets.loc["Shock", "State"], assets=140 - share * put)
+
+
+@pytest.mark.parametrize("share", [1.0, 0.4])
+def test_guaranteed_deposits_have_one_value_and_one_spread(share):
+    tables, put = economy(share=share), plain.put(LOANS, 0.3, 81.3)
+    borne, banks = (1 - share) * put, ("Base", "Banks")
+    assert_holds(
+        tables["layers"].loc[banks],
+        risky_debt=81.3 - borne,
+        spread_bp=spread_bp(borne, 81.3),
+        expected_loss=put,
+        unguaranteed_spread_bp=spread_bp(put, 81.3),
+        pd=ndtr(-plain.distance(LOANS, 0.3, 81.3)),
+    )
+    assert_holds(tables["balance_sheets"].loc[banks], spread_bp=spread_bp(borne, 81.3))
+    assert_holds(tables["matrix"].loc[banks], retained_loss=borne, guarantees_received=share * put)
+    assert_holds(tables["matrix"].loc["Base", "Households"], holdings=81.3 - borne)
+    delta = -ndtr(-plain.distance(LOANS, 0.3, 81.3) - 0.3)
+    assert_holds(tables["guarantees"], guarantee=share * put, delta=share * delta)
+
+
+def test_a_devaluation_reserves_on_call_and_the_put_on_a_put():
+    tables = economy(["Devaluation", None, 0.5], ["Contingent reserves", "State", 15])
+    unaided = 160 - plain.put(LOANS, 0.3, 81.3)
+    assets = unaided + plain.put(unaided, 0.2, 120) - plain.put(unaided, 0.2, 105)
+    change = plain.put(assets, 0.2, 120) - plain.put(unaided - 20, 0.2, 80)
+    assert_holds(
+        tables["balance_sheets"].loc["Shock", "State"],
+        assets=assets,
+        barrier=120,
+        expected_loss_change=change,
+    )
+    inner = plain.put(120 * np.linspace(0.3, 1.5, 25), 0.3, 90)
+    assert_holds(
+        tables["compound_put"], borrower_put=inner, lender_put=plain.put(90 - inner, 0.3, 81.3)
+    )
+
+
+def sectors(more=(), **settings):
+    """Banks lend the firms 200, and own a quarter of all shares. Households hold the rest."""
+    header = ["Sector", "Shares", "Loans (long)", "Deposits"]
+    sheets = {
+        "Financial assets": [
+            header,
+            ["Corporates", 0, 0, 0],
+            ["Banks", 35, 200, 0],
+            ["Households", 105, 0, 195],
+        ],
+        "Financial liabilities": [
+            header,
+            ["Corporates", 100, 200, 0],
+            ["Banks", 40, 0, 195],
+            ["Households", 0, 0, 0],
+        ],
+        "Sector inputs": [
+            ["Sector", "Equity vol", "Real estate"],
+            ["Corporates", 0.8],
+            ["Banks", 0.5],
+            ["Households", 0.1, 50],
+        ],
+        "Dimensions": [
+            ["Dimension", "Sector", "On", "Volatility"],
+            ["Firms", "Corporates", "Equity", 0.4],
+            ["Lenders", "Banks", "Equity", 0.3],
+        ],
+        "Shocks": [
+            ["Scenario", "Sector", "On", "Size"],
+            *([f"{s:g}", "Corporates", "Equity", s] for s in (0.2, 0.6, 0.99, 1.0)),
+        ],
+    }
+    return run_sheets(sheets | dict(more), **{"draws": 100, "rate": 0.02} | settings)
+
+
+def test_the_accounts_and_the_second_round():
+    tables = sectors().tables
+    cells = tables["who_to_whom"].set_index(["instrument", "holder", "issuer"])["amount"]
+    assert cells["Shares", "Banks", "Corporates"] == pytest.approx(25)
+    debt = np.array([100, 195]) * np.exp(-0.02)
+    assets, vol = np.vectorize(plain.two_equations)([100, 40], [0.8, 0.5], debt)
+    distance, put = plain.distance(assets, vol, debt), plain.put(assets, vol, debt)
+    assert_holds(
+        tables["balance_sheets"].iloc[:2], assets=assets, pd=ndtr(-distance), expected_loss=put
+    )
+    assert tables["balance_sheets"]["equity"][2] == 350
+    nervous = vol[0] * (1 + debt[0] * ndtr(distance[0]) / 80)
+    rise = plain.put(*plain.two_equations(80, nervous, debt[0]), debt[0]) - put[0]
+    second = tables["shock_rounds"].query("scenario == '0.2' and round == 2 and sector == 'Banks'")
+    assert_holds(second, equity_channel=5, debt_channel=rise)
+
+
+def test_through_ownership_alone_all_has_a_closed_form():
+    """A loss x on the firms' shares costs the banks x/4 + x/16 + ... = x/3, so they fail when
+    100/3 of the one shock and 160/3 of the other make 40."""
+    tables = sectors(debt_channel=False, draws=20_000, shock_correlation=0.5).tables
+    assert_holds(
+        tables["shock_losses"].iloc[:3], loss=[20, 20 / 3, 20], loss_share=[0.2, 1 / 6, 20 / 350]
+    )
+    assert_holds(tables["shocks"].iloc[0], first_loss=20, loss=140 / 3)
+    assert_holds(tables["frontiers"], rel=1e-4, frontier=[1, 0.75], shock_vol=[0.4, 0.3])
+    firms, lenders = (tables["frontier_2d"][name] for name in ("Firms", "Lenders"))
+    assert np.maximum(firms, (100 * firms + 160 * lenders) / 120).to_numpy() == pytest.approx(
+        1, rel=1e-4
+    )
+    x, y = (
+        np.random.default_rng(1)
+        .multivariate_normal([0, 0], [[0.16, 0.06], [0.06, 0.09]], 400_000)
+        .T
+    )
+    collapse = np.mean((x >= 1) | (100 * x + 160 * y >= 120) | (y >= 1))
+    error = np.sqrt(collapse * (1 - collapse) / 20_000)
+    assert_holds(tables["indicator"], rel=0.1, indicator=collapse, standard_error=error)
+    assert tables["failures"]["fails_first"].sum() == pytest.approx(
+        tables["indicator"]["indicator"][0]
+    )
+
+
+def test_a_quarterly_history_gives_yearly_volatilities():
+    quarters = pd.date_range("2020-03-31", periods=12, freq="QE")
+    history = pd.DataFrame(
+        np.random.default_rng(2).normal(0, 0.1, (12, 2)), quarters, ["Firms", "Lenders"]
+    )
+    tables = sectors({"Shock history": history}, history_window=12).tables
+    assert_holds(tables["frontiers"], shock_vol=2 * history.std())
+
+
+def test_a_collapse_has_no_total_loss_to_set_beside_a_smaller_shocks():
+    shocks = sectors().tables["shocks"].set_index("scenario")
+    assert shocks["outcome"].tolist()[::3] == ["absorbed", "collapse"]
+    assert (shocks["loss"].isna() == (shocks["outcome"] == "collapse")).all()
+    assert shocks["loss_until_failure"]["1"] == 100
+
+
+def test_a_headline_on_assumed_inputs_says_so():
+    assert "assumed" not in summary_text(sectors())
+    report = sectors({"Sector inputs": [["Sector", "Equity vol"], ["Corporates", 0.8]]})
+    alert, *_ = report.pages[0].blocks
+    assert "Banks's equity volatility" in alert.text
+    assert "Probability of collapse in a year, on assumed inputs" in str(report.pages[0].blocks[:3])

@@ -1,0 +1,145 @@
+"""Tries each stress method on the user's own history, out of sample.
+
+From each start, a method is fitted on what was known then, and is given the scenario that came
+true. Its distances to distress are set against those that followed.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.arrays import Floats, floats
+from xl_cca.engine.stress.satellite import fit_satellite, outcomes_of
+from xl_cca.engine.stress.shocks import Position
+from xl_cca.errors import Log
+from xl_cca.models.analysis.firms.history import History
+from xl_cca.models.banks.schema import BankSettings
+from xl_cca.models.banks.stress.data import StressData
+from xl_cca.models.banks.stress.market import MarketPast
+from xl_cca.models.banks.stress.past import Past
+from xl_cca.models.banks.stress.schema import REGRESSIONS
+
+NO_CHANGE = "no_change"
+_LEAST_FITTED = 12
+_WINDOW_DAYS = 730
+_MOST_STARTS = 60
+_LEAD = 0.75
+"""How far before the worst period its replay starts, as a share of the window."""
+
+Forecast: TypeAlias = Callable[[int, int], Position | None]
+"""From a row, for so many periods. None where the method cannot be fitted yet."""
+
+
+@dataclass(frozen=True)
+class Backtest:
+    tables: dict[str, pd.DataFrame]
+    periods: int
+    """How far ahead each start looks."""
+
+
+def backtest(
+    history: History, data: StressData, settings: BankSettings, log: Log
+) -> Backtest | None:
+    source = data.market or data.macro
+    if source is None:
+        return None
+    past = Past.of(history, source.history.index, settings)
+    solved = np.flatnonzero(~np.isnan(past.sheet.assets).all(axis=1))
+    spare = len(solved) - _LEAST_FITTED - 1
+    if spare < 2:
+        log.note("", f"The stress test has no backtest, which needs {_LEAST_FITTED + 3} periods.")
+        return None
+    periods = max(min(round(_WINDOW_DAYS / (past.dates[1] - past.dates[0]).days), spare // 2), 1)
+    starts = solved[_LEAST_FITTED:][solved[_LEAST_FITTED:] + periods <= solved[-1]]
+    losses = np.nansum(past.sheet.expected_loss, axis=1)
+    worst = starts[0] + 1 + losses[starts[0] + 1 :].argmax()
+    replayed = starts[np.abs(starts - (worst - np.ceil(_LEAD * periods))).argmin()]
+    starts = np.union1d(starts[:: -(-len(starts) // _MOST_STARTS)], [replayed])
+    rows = [
+        {"method": method, "start": past.dates[row], **_score(past, row, periods, position)}
+        for method, forecast in _forecasts(past, data, settings).items()
+        for row in starts
+        if (position := forecast(row, periods)) is not None
+    ]
+    trials = pd.DataFrame(rows).dropna(subset="error")
+    if trials.empty:
+        return None
+    tables = {"stress_backtest": _overall(trials, past.dates[replayed]), "stress_trials": trials}
+    return Backtest({name: table.reset_index(drop=True) for name, table in tables.items()}, periods)
+
+
+def _forecasts(past: Past, data: StressData, settings: BankSettings) -> dict[str, Forecast]:
+    forecasts: dict[str, Forecast] = {NO_CHANGE: lambda row, _: past.position(row)}
+    if data.market:
+        forecasts["market"] = partial(_by_market, MarketPast.of(past, data.market))
+    if data.macro:
+        macro = floats(data.macro.history.reindex(past.dates))
+        for method in REGRESSIONS:
+            forecasts[method] = partial(_by_regression, past, macro, method, settings.loss_floor)
+    return forecasts
+
+
+def _by_market(known: MarketPast, row: int, periods: int) -> Position | None:
+    beta = known.beta(row)
+    return known.forecast(row, periods, beta) if beta > 0 else None
+
+
+def _by_regression(
+    past: Past, macro: Floats, method: str, floor: float, row: int, periods: int
+) -> Position | None:
+    sheet, alive = past.sheet, past.alive(row)
+    gaps = np.asarray(np.isnan(macro).any(axis=1) | np.isnan(sheet.assets[:, alive]).all(axis=1))
+    # Only the last unbroken run, since a lag must not span a gap.
+    fitted = slice(max(np.flatnonzero(gaps[: row + 1]), default=-1) + 1, row + 1)
+    known, ahead = macro[fitted], macro[row + 1 : row + 1 + periods]
+    if len(known) < 3 * (macro.shape[1] + 2) or np.isnan(ahead).any():
+        return None
+    if np.linalg.matrix_rank(known[1:] - known[1:].mean(axis=0)) < macro.shape[1]:
+        return None
+    measures = sheet.expected_loss_ratio, np.log(sheet.assets / past.barrier), sheet.capital_ratio
+    outcomes = outcomes_of(method, floor, *(values[fitted, alive] for values in measures))
+    today = past.position(row)
+    # Where no loss has ever moved, the method can only say that none will.
+    if (model := fit_satellite(method, floor, outcomes, known)) is None:
+        return today
+    return model.position(today, ahead, known.mean(axis=0))
+
+
+def _score(past: Past, row: int, periods: int, forecast: Position) -> dict[str, float]:
+    ahead, sheet = (slice(row + 1, row + 1 + periods), past.alive(row)), forecast.sheet
+    errors = sheet.distance_to_distress() - past.sheet.distance_to_distress()[ahead]
+    known = np.isfinite(errors)
+    # A firm counts in neither total once it has gone.
+    forecast_losses = np.where(np.isnan(past.sheet.assets[ahead]), 0.0, sheet.expected_loss)
+    return {
+        "error": float(np.sqrt(np.mean(errors[known] ** 2))) if known.any() else np.nan,
+        "forecast_peak": forecast_losses.sum(axis=1).max(),
+        "actual_peak": np.nansum(past.sheet.expected_loss[ahead], axis=1).max(),
+    }
+
+
+def _overall(trials: pd.DataFrame, replayed: pd.Timestamp) -> pd.DataFrame:
+    unchanged = trials[trials["method"] == NO_CHANGE].set_index("start")["error"]
+    rows = []
+    for method, own in trials.set_index("start").groupby("method", sort=False):
+        errors, rival = own["error"], unchanged.reindex(own.index)
+        replay = own.reindex([replayed]).iloc[0]
+        forecast, actual = replay["forecast_peak"], replay["actual_peak"]
+        rows.append(
+            {
+                "method": method,
+                "starts": len(own),
+                "error": np.sqrt((errors**2).mean()),
+                "no_change_error": np.sqrt((rival**2).mean()),
+                "wins": np.nan if method == NO_CHANGE else (errors < rival).mean(),
+                "replay_start": replayed,
+                "forecast_peak": forecast,
+                "actual_peak": actual,
+                "replay_ratio": forecast / actual if actual > 0 else np.nan,
+            }
+        )
+    return pd.DataFrame(rows)

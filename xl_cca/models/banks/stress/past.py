@@ -1,0 +1,57 @@
+"""The firms on the dates of the macro history."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.arrays import Bools, Floats, floats
+from xl_cca.engine.merton import BalanceSheet, Pricer
+from xl_cca.engine.stress.shocks import Position
+from xl_cca.models.analysis.firms.history import History
+from xl_cca.models.banks.schema import BankSettings
+from xl_cca.sheets.reading.alignment import as_of
+
+
+def sampled(history: History, values: Floats, dates: pd.Index) -> pd.DataFrame:
+    return as_of(pd.DataFrame(values, history.firms.dates), dates, stale_days=7)
+
+
+@dataclass(frozen=True)
+class Past:
+    """Periods by firms. Firms that have since failed are here too, since they made the crises."""
+
+    dates: pd.DatetimeIndex
+    sheet: BalanceSheet
+    barrier: Floats
+    rate: Floats
+    returns: Floats
+    """Of the shares, in logs, to each date from the one before."""
+    horizon: float
+    price: Pricer
+
+    @classmethod
+    def of(cls, history: History, dates: pd.DatetimeIndex, settings: BankSettings) -> "Past":
+        firms, solved = history.firms, history.reason == 0
+        dates = dates[(dates >= firms.dates[0]) & (dates <= firms.dates[-1] + pd.Timedelta(days=7))]
+
+        def at_dates(values: Floats, known: Bools = solved) -> Floats:
+            return floats(sampled(history, np.where(known, values, np.nan), dates))
+
+        terms = history.sheet.assets, history.sheet.asset_vol, firms.barrier, history.rate
+        assets, vol, barrier, rate = (at_dates(floats(values)) for values in terms)
+        by_price, by_cap = (
+            np.diff(np.log(at_dates(levels, levels > 0)), axis=0, prepend=np.nan)
+            for levels in (floats(firms.prices), floats(firms.equity))
+        )
+        returns = np.where(np.isnan(by_price), by_cap, by_price)
+        sheet = settings.price(assets, vol, barrier, rate, settings.horizon)
+        return cls(dates, sheet, barrier, rate, returns, settings.horizon, settings.price)
+
+    def alive(self, row: int) -> Bools:
+        return np.asarray(~np.isnan(self.sheet.assets[row]))
+
+    def position(self, row: int) -> Position:
+        terms = self.sheet.assets, self.sheet.asset_vol, self.barrier, self.rate
+        alive = self.alive(row)
+        return Position.of(*(x[row, alive] for x in terms), self.horizon, price=self.price)
