@@ -84,6 +84,7 @@ def _check_workbook(workbook):
     assert unique(names)
     assert all(scope is None or int(scope) < len(sheets) for _, scope in names)
     assert "alpha" not in dict(names)
+    assert not [name for name, _ in names if re.match(r"_xl(?![a-z]+\.)", name)]
 
 
 def _check_styles(roots):

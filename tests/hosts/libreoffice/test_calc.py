@@ -1,6 +1,7 @@
 """The functions and the macro in a real spreadsheet program."""
 
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -80,6 +81,15 @@ def test_the_macro_agrees_with_the_command(calc, tmp_path, sheets):
     assert plotted(tmp_path / "live.xlsx") == plotted(headless) != []
     assert pointing == [["mine", pytest.approx(expected["Expected loss"][4][1])]]
     assert list(values_of(fill(Job(tmp_path / "live.xlsx")).path)) == list(expected)
+
+
+def test_the_macro_renews_the_marker_of_a_released_workbook(calc, tmp_path):
+    released = Path(__file__).parents[2] / "released/format-1/sovereign.xlsx"
+    live = tmp_path / "live.xlsx"
+    calc.do(("open", shutil.copy(released, tmp_path)), ("macro", "XlCca.CCA_Run"), ("save", live))
+    before, after = (Package(path.read_bytes()) for path in (released, live))
+    assert [(s.name, s.ours) for s in after.sheets()] == [(s.name, s.ours) for s in before.sheets()]
+    assert b"_xl_cca" not in after.parts[after.workbook_part]
 
 
 def test_what_if_agrees_with_the_engine(calc, tmp_path, sheets):

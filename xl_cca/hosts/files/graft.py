@@ -13,7 +13,7 @@ from lxml import etree
 from xl_cca.hosts.files.package import MAIN, RELATIONSHIP, Element, Package, SheetPart
 from xl_cca.hosts.files.styles import merge_styles
 from xl_cca.hosts.files.writer import write_workbook
-from xl_cca.sheets.layout.naming import MARKER, marker_value
+from xl_cca.sheets.layout.naming import MARKER, MARKERS, marker_value
 from xl_cca.sheets.layout.pages import lay_out, plan_results
 from xl_cca.sheets.layout.plan import SheetPlan
 from xl_cca.sheets.report import Page
@@ -23,7 +23,7 @@ _WORKBOOK_ORDER = (
     *("workbookProtection", "bookViews", "sheets", "functionGroups", "externalReferences"),
     *("definedNames", "calcPr"),
 )
-_OUR_NAMES = (MARKER, "_xlnm.Print_Titles")
+_OUR_NAMES = (*MARKERS, "_xlnm.Print_Titles")
 _STYLE = re.compile(rb'(<c r="\w+" s=")(\d+)')
 _SELECTED = re.compile(rb'(<(?:\w+:)?sheetView\b[^>]*?) tabSelected="(?:1|true)"')
 

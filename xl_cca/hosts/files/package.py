@@ -12,7 +12,7 @@ from urllib.parse import unquote
 from lxml import etree
 
 from xl_cca.errors import refuse
-from xl_cca.sheets.layout.naming import MARKER, is_ours
+from xl_cca.sheets.layout.naming import MARKERS, is_ours
 
 Element: TypeAlias = Any
 
@@ -171,7 +171,7 @@ class Package:
         markers = {
             name.get("localSheetId"): name.text
             for name in workbook.iter("{*}definedName")
-            if name.get("name") == MARKER
+            if name.get("name") in MARKERS
         }
         return [
             SheetPart(

@@ -16,7 +16,6 @@ import uno
 
 PYTHON = "python"  # The installer writes the interpreter here, so that no workbook can choose it.
 
-_MARKER = "_xl_cca_result"
 _PAGE_STYLE = "CCA results"
 _EVERYTHING = 1023  # All of com.sun.star.sheet.CellFlags.
 _DATES = 2
@@ -123,7 +122,7 @@ def perform(action: str, document: Any) -> str:
             if locked := [s for s in reply["sheets"] if _is_locked(document, s)]:
                 return f"The result sheet {locked[0]} is protected. Unprotect it."
             if reply["sheets"]:
-                _take_sheets(document, results, reply["sheets"])
+                _take_sheets(document, results, reply["sheets"], reply["markers"])
         return str(reply["message"])
     except OSError as error:
         return _unreachable(error)
@@ -135,7 +134,7 @@ def _is_locked(document: Any, name: str) -> bool:
     return bool(document.Sheets.hasByName(name) and document.Sheets.getByName(name).isProtected())
 
 
-def _take_sheets(document: Any, results: Path, names: list[str]) -> None:
+def _take_sheets(document: Any, results: Path, names: list[str], markers: list[str]) -> None:
     """Our sheets are emptied and not deleted, so that formulas that point at them hold."""
     context = uno.getComponentContext()
     desktop = context.ServiceManager.createInstanceWithContext(
@@ -148,9 +147,7 @@ def _take_sheets(document: Any, results: Path, names: list[str]) -> None:
         for position, name in enumerate(names):
             if not sheets.hasByName(name):
                 sheets.insertNewByName(name, sheets.Count if position else 0)
-                sheet = sheets.getByName(name)
-                corner = sheet.getCellByPosition(0, 0).CellAddress
-                sheet.NamedRanges.addNewByName(_MARKER, f'"{name}"', corner, 0)
+            _mark(sheets.getByName(name), markers)
         # Charts come last, so that the sheet with their numbers is ready for them.
         for name in reversed(names):
             _copy_sheet(source, document, name)
@@ -158,6 +155,14 @@ def _take_sheets(document: Any, results: Path, names: list[str]) -> None:
     finally:
         document.unlockControllers()
         source.close(True)
+
+
+def _mark(sheet: Any, markers: list[str]) -> None:
+    """Leaves the sheet with the first of the markers alone."""
+    for marker in filter(sheet.NamedRanges.hasByName, markers):
+        sheet.NamedRanges.removeByName(marker)
+    corner = sheet.getCellByPosition(0, 0).CellAddress
+    sheet.NamedRanges.addNewByName(markers[0], f'"{sheet.Name}"', corner, 0)
 
 
 def _copy_sheet(source: Any, document: Any, name: str) -> None:

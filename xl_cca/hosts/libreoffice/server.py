@@ -11,6 +11,7 @@ from xl_cca.functions import REGISTRY
 from xl_cca.functions.declaration import Arg
 from xl_cca.functions.session import Session
 from xl_cca.sheets.cells import CellError
+from xl_cca.sheets.layout.naming import MARKERS
 
 _ANY_DATE = date(2000, 1, 1)  # Functions pass over dates, or refuse them.
 
@@ -73,7 +74,8 @@ def _perform(request: dict[str, Any]) -> dict[str, Any]:
         Path(request["output"]).write_bytes(results.to_bytes())
     except Exception as error:
         return {"sheets": [], "message": failure_text(error)}
-    return {"sheets": [p.name for p in plans], "message": problems_text(log.of_level("warning"))}
+    message = problems_text(log.of_level("warning"))
+    return {"sheets": [plan.name for plan in plans], "markers": MARKERS, "message": message}
 
 
 def serve() -> None:

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Collection
 from itertools import count
 
-MARKER = "_xl_cca_result"
+MARKER = "cca_result_sheet"
 """A hidden name on each result sheet, whose value is the sheet's name when it was written.
 
 A sheet that the user has renamed or copied no longer matches, and is theirs from then on.
 """
+MARKERS = (MARKER, "_xl_cca_result")
+"""Saved workbooks may have the second. It is never written: Excel keeps `_xl` for its own names."""
 
 
 def marker_value(sheet: str) -> str:

@@ -3,7 +3,8 @@ Attribute VB_Name = "CcaSheets"
 Option Explicit
 Option Private Module
 
-Private Const MARKER As String = "_xl_cca_result"
+Private Const MARKER As String = "cca_result_sheet"
+Private Const OLD_MARKER As String = "_xl_cca_result"
 
 ' A line for the workbook, and then a line for each sheet.
 Public Function CcaSurvey(ByVal bookName As String) As String
@@ -26,6 +27,7 @@ Private Function MarkerOf(ByVal sheet As Object) As String
     Dim item As Object
     For Each item In sheet.Names
         If Right$(item.Name, Len(MARKER) + 1) = "!" & MARKER Then MarkerOf = item.RefersTo
+        If Right$(item.Name, Len(OLD_MARKER) + 1) = "!" & OLD_MARKER Then MarkerOf = item.RefersTo
     Next item
 End Function
 
