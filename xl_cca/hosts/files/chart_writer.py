@@ -24,7 +24,6 @@ from openpyxl.drawing.text import (
     RichTextProperties,
 )
 
-from xl_cca.sheets.cells import column_letters, quoted_sheet
 from xl_cca.sheets.layout import theme
 from xl_cca.sheets.layout.plan import ChartPlan, Plot
 
@@ -90,18 +89,13 @@ def _layer(plan: ChartPlan, kind: str, plots: list[Plot]) -> Any:
 
 
 def _series(plan: ChartPlan, plot: Plot) -> Any:
-    top, bottom = plan.data.top + 1, plan.data.top + plan.data.height
-    sheet, own, shared = (
-        quoted_sheet(plan.data_sheet),
-        *map(column_letters, (plot.column, plan.data.left)),
-    )
-    x_range = f"{sheet}!${shared}${top}:${shared}${bottom}"
+    x_range = plan.values_reference(plan.data.left)
     numeric = plan.scatter or plan.date_step
     x = AxDataSource(numRef=NumRef(x_range)) if numeric else AxDataSource(strRef=StrRef(x_range))
-    y = NumDataSource(NumRef(f"{sheet}!${own}${top}:${own}${bottom}"))
+    y = NumDataSource(NumRef(plan.values_reference(plot.column)))
     series = XYSeries(xVal=x, yVal=y) if plan.scatter else Series(cat=x, val=y)
     series.idx = series.order = plan.plots.index(plot)
-    series.tx = SeriesLabel(StrRef(f"{sheet}!${own}${top - 1}"))
+    series.tx = SeriesLabel(StrRef(plan.name_reference(plot.column)))
     filled = GraphicalProperties(noFill=not plot.colour, solidFill=plot.colour, ln=_line(None, 0))
     if plot.kind in ("area", "column"):
         series.spPr, series.invertIfNegative = filled, False

@@ -56,15 +56,15 @@ class SheetData:
             saved = value.value
             kind = "str" if saved is None or isinstance(saved, str) else "n"
             kind = "e" if isinstance(saved, CellError) else kind
-            shown = _text("" if saved is None else str(saved))
-            return f' t="{kind}"><f>{_text(value.text[1:])}</f><v>{shown}</v>'
+            shown = xml_text("" if saved is None else str(saved))
+            return f' t="{kind}"><f>{xml_text(value.text[1:])}</f><v>{shown}</v>'
         if isinstance(value, str):
-            return f' t="inlineStr"><is><t xml:space="preserve">{_text(value)}</t></is>'
+            return f' t="inlineStr"><is><t xml:space="preserve">{xml_text(value)}</t></is>'
         if isinstance(value, bool):
             return f' t="b"><v>{value:d}</v>'
         return f"><v>{to_excel(value, self._epoch) if isinstance(value, date) else value}</v>"
 
 
-def _text(value: str) -> str:
+def xml_text(value: str) -> str:
     allowed = ILLEGAL_CHARACTERS_RE.sub("", value[:_LONGEST_TEXT])
     return escape(re.sub("[\ud800-\udfff\ufffe\uffff]", "", allowed), {"\r": "&#13;"})

@@ -8,10 +8,22 @@ from xl_cca.hosts.files.package import MAIN, Element
 
 _ORDER = ("numFmts", "fonts", "fills", "borders", "cellStyleXfs", "cellXfs")
 _FIRST_CUSTOM_FORMAT = 164
+_FONT_ORDER = (
+    *("b", "i", "strike", "condense", "extend", "outline", "shadow", "u", "vertAlign"),
+    *("sz", "color", "name", "family", "charset", "scheme"),
+)
+
+
+def order_fonts(styles: Element) -> None:
+    """Excel writes a font's properties in this order, and Microsoft's validator insists on it."""
+    places = {MAIN + tag: place for place, tag in enumerate(_FONT_ORDER)}
+    for font in styles.iter(MAIN + "font"):
+        font[:] = sorted(font, key=lambda child: places.get(child.tag, len(places)))
 
 
 def merge_styles(target: Element, source: Element) -> list[int]:
     """The place in `target` of each of the source's cell styles. Equal ones are reused."""
+    order_fonts(target)
     for position, tag in enumerate(_ORDER):
         if target.find(MAIN + tag) is None:
             target.insert(position, etree.Element(MAIN + tag))

@@ -11,12 +11,16 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from openpyxl.worksheet.pagebreak import Break
 
+from xl_cca.hosts.files.chart_cache import add_caches
 from xl_cca.hosts.files.chart_writer import build_chart
 from xl_cca.hosts.files.package import Package
 from xl_cca.hosts.files.sheet_data import SheetData
+from xl_cca.hosts.files.styles import order_fonts
 from xl_cca.sheets.cells import a1, column_letters
 from xl_cca.sheets.layout import theme
 from xl_cca.sheets.layout.plan import ROW_POINTS, SheetPlan, Style
+
+_STYLES = "xl/styles.xml"
 
 
 def write_workbook(
@@ -34,6 +38,10 @@ def write_workbook(
     package = Package(buffer.getvalue())
     for sheet in package.sheets():
         package.parts[sheet.part] = cells[sheet.name].put_in(package.parts[sheet.part])
+    add_caches(package, [chart for plan in sheets for chart in plan.charts], workbook.epoch)
+    styles = package.xml(_STYLES)
+    order_fonts(styles)
+    package.put_xml(_STYLES, styles)
     return package
 
 

@@ -72,7 +72,8 @@ def plan_chart(chart: Chart, area: Area, data_sheet: SheetPlan) -> ChartPlan:
         area=area,
         data_sheet=data_sheet.name,
         data=Area(_HEADER_ROW + 1, left, len(x), 1),
-        plots=_plots(chart, left + 1),
+        x=layout.values[0],
+        plots=_plots(chart, left + 1, layout.values[1:]),
         stacked=chart.kind != "column",
         x_title=chart.x_title,
         x_format=date_formats[step[1]] if step else chart.x_format,
@@ -82,9 +83,9 @@ def plan_chart(chart: Chart, area: Area, data_sheet: SheetPlan) -> ChartPlan:
     )
 
 
-def _plots(chart: Chart, first_column: int) -> list[Plot]:
+def _plots(chart: Chart, first_column: int, values: list[list[object]]) -> list[Plot]:
     plots, coloured, named = [], 0, set()
-    for column, line in enumerate(chart.lines, first_column):
+    for column, (line, cells) in enumerate(zip(chart.lines, values, strict=True), first_column):
         kind = _KINDS[chart.kind]
         if line.role in theme.BANDS:
             colour = theme.BANDS[line.role]
@@ -96,7 +97,7 @@ def _plots(chart: Chart, first_column: int) -> list[Plot]:
         kind = "curve" if dashed and kind == "points" else kind
         weight = 1.75 if line.role == "plain" else 1.0
         in_legend = colour is not None and line.label not in named and len(chart.lines) > 1
-        plots.append(Plot(column, kind, colour, weight, dashed, in_legend))
+        plots.append(Plot(column, line.label, cells, kind, colour, weight, dashed, in_legend))
         named.add(line.label)
     return plots
 

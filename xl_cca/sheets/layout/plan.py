@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from xl_cca.sheets.cells import a1
+from xl_cca.sheets.cells import a1, column_letters, quoted_sheet
 
 ROW_POINTS = 15.0
 
@@ -50,6 +50,8 @@ class Plot:
     """One series, whose name and values stand in a column of the chart's data sheet."""
 
     column: int
+    name: str
+    values: Sequence[object]
     kind: Literal["line", "area", "column", "points", "curve"]
     colour: str | None
     """None draws nothing."""
@@ -65,6 +67,7 @@ class ChartPlan:
     data_sheet: str
     data: Area
     """The x values. The names of the series are on the row above."""
+    x: Sequence[object]
     plots: Sequence[Plot]
     stacked: bool
     x_title: str
@@ -77,6 +80,14 @@ class ChartPlan:
     @property
     def scatter(self) -> bool:
         return self.plots[0].kind in ("points", "curve")
+
+    def name_reference(self, column: int) -> str:
+        return f"{quoted_sheet(self.data_sheet)}!${column_letters(column)}${self.data.top}"
+
+    def values_reference(self, column: int) -> str:
+        letters, top = column_letters(column), self.data.top
+        cells = f"${letters}${top + 1}:${letters}${top + self.data.height}"
+        return f"{quoted_sheet(self.data_sheet)}!{cells}"
 
 
 @dataclass
