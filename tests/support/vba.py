@@ -1,15 +1,16 @@
 """Runs the built add-in's VBA in pyOpenVBA's interpreter, against its model of Excel.
 
-That model has no charts or DLLs, so the bridge's XLPy is an object that calls xlwings' real
-Python entry point, and the chart procedures are recorded and not run.
+The interpreter has no DLLs or files, so those calls go to a `Computer`. Nothing else is changed.
 """
 
 import re
 from datetime import datetime, timedelta
 from functools import cache
+from importlib.metadata import version
 
-from pyopenvba.apps.excel import ExcelApplication
+import pytest
 from pyopenvba.interpreter._objects import VBAObject, method
+from pyopenvba.interpreter._preprocess import strip_directives
 from pyopenvba.interpreter._values import (
     EMPTY,
     MISSING,
@@ -17,31 +18,53 @@ from pyopenvba.interpreter._values import (
     VBADate,
     VBAErrorValue,
     VBAInt,
-    error,
 )
 
+from tests.support.excel_model import Excel
 from tests.support.windows import MISSING_ARGUMENT, com_error
 from xl_cca.hosts.excel.addin import addin_files
 from xl_cca.sheets.cells import CellError
 
-UNMODELLED = {
-    "Application.Caller": "CallingCell",
-    "book.Date1904": "False",
-    "sheet.Tab.Color = tabColour": "",
-}
-STAND_INS = """
-Private XLPy As Object
-Public CallingCell As Variant
-Public Sub CallFrom(ByVal address As String)
-    Set CallingCell = Range(address)
+HOME = r"C:\Users\José & Co"
+CONFIGURATION, FAILURE_NOTE = rf"{HOME}\.xl_cca\xl_cca.conf", rf"{HOME}\.xl_cca\failure.txt"
+PYTHON = rf"{HOME}\xl cca\Scripts\python.exe"
+LIBRARY = rf"{HOME}\xl cca\xlwings64-{version('xlwings')}.dll"
+_OUTSIDE = re.compile(
+    r"^ *Private Declare (?:[^\n]* _\r\n)*[^\n]*"
+    r"|^Private (Function|Sub) (?:FirstLine|Discard)\(.*?^End \1",
+    re.MULTILINE | re.DOTALL,
+)
+_STAND_INS = """
+Private outside As Object
+Public Sub UseComputer(ByVal computer As Object)
+    Set outside = computer
 End Sub
-Public Sub UseServer(ByVal server As Object)
-    Set XLPy = server
-End Sub
-Private Function GetCurrentProcessId() As Long
-    GetCurrentProcessId = 4242
+Public Function XLPyDLLActivateAuto(ByRef result, ByVal startLine, ByVal mode) As Long
+    Dim reply
+    reply = outside.Activate(startLine)
+    If IsObject(reply(0)) Then Set result = reply(0) Else result = reply(0)
+    If Not IsObject(reply(0)) Then XLPyDLLActivateAuto = 1
 End Function
-Public Sub CcaFitToPage(sheet, landscape)
+Public Function LoadLibraryA(ByVal filePath)
+    LoadLibraryA = outside.LoadLibrary(filePath)
+End Function
+Public Function Environ(ByVal variable)
+    Environ = outside.Environ(variable)
+End Function
+Public Function FirstLine(ByVal filePath)
+    FirstLine = outside.FirstLine(filePath)
+End Function
+Public Sub Discard(ByVal filePath)
+    outside.Discard filePath
+End Sub
+Public Sub AppleScriptTask(ByVal script, ByVal handler, ByVal request)
+    outside.AppleScriptTask script, handler, request
+End Sub
+Public Function StrPtr(ByVal content)
+    StrPtr = content
+End Function
+Public Sub MessageBoxW(ByVal owner, ByVal message, ByVal caption, ByVal style)
+    MsgBox message, style, caption
 End Sub
 """
 
@@ -69,9 +92,10 @@ def to_python(value):
 
 
 def to_vba(value):
-    if not isinstance(value, list):
+    """As pywin32 makes a VARIANT: rows of equal length are one array in two dimensions."""
+    if not isinstance(value, list | tuple):
         return EMPTY if value is None else VBAInt(value, "Long") if type(value) is int else value
-    nested = isinstance(value[0], list)
+    nested = isinstance(value[0], list | tuple)
     array = VBAArray([(0, len(value) - 1), *([(0, len(value[0]) - 1)] if nested else [])])
     flat = [cell for column in zip(*value, strict=True) for cell in column] if nested else value
     array.items[:] = map(to_vba, flat)
@@ -84,23 +108,83 @@ class Server(VBAObject):
 
     @method
     def CallUDF(self, script, name, args):
-        try:
-            return to_vba(self.call_udf(script, name, to_python(args)))
-        except ConnectionError as failure:
-            raise error(1000, str(failure)) from None
+        return to_vba(self.call_udf(script, name, to_python(args)))
 
 
-def excel_with_addin(call_udf, path=None):
-    excel = ExcelApplication.open(path) if path else ExcelApplication()
+class Computer(VBAObject):
+    """A desk at which xl_cca is installed. `start` stands for the DLL: it gives the server's
+    CallUDF, or a complaint."""
+
+    def __init__(self, start):
+        self.start, self.start_lines, self.scripts = start, [], []
+        self.files = {CONFIGURATION: f'"INTERPRETER_WIN","{PYTHON}"', LIBRARY: ""}
+
+    @method
+    def Activate(self, line):
+        self.start_lines.append(line)
+        started = self.start(line)
+        return to_vba([started if isinstance(started, str) else Server(started)])
+
+    @method
+    def LoadLibrary(self, path):
+        return to_vba(int(path in self.files))
+
+    @method
+    def Environ(self, name):
+        return {"USERPROFILE": HOME}[name]
+
+    @method
+    def FirstLine(self, path):
+        return self.files.get(path, "").partition("\n")[0]
+
+    @method
+    def Discard(self, path):
+        self.files.pop(path, None)
+        return EMPTY
+
+    @method
+    def AppleScriptTask(self, script, handler, request):
+        self.scripts.append((script, handler, request))
+        return EMPTY
+
+
+def excel_with_addin(call_udf=None, path=None, *, computer=None, mac=False):
+    excel = Excel.open(path) if path else Excel()
     if not path:
         excel.add_workbook()
+    excel.computer = computer or Computer(lambda _: call_udf)
     for name, source in sources().items():
-        if name == "CcaBridge":
-            ours = source[source.index("Public Function CcaCallPython") :]
-            source = STAND_INS + re.sub(r"(?s)#If Mac Then.*?#Else(.*?)#End If", r"\1", ours)
-        if name != "CcaCharts":
-            for member, stand_in in UNMODELLED.items():
-                source = source.replace(member, stand_in)
-            excel.add_module(source, name=name)
-    excel.run("UseServer", Server(call_udf))
+        source = strip_directives(source, constants={"Mac": mac})
+        excel.add_module(_OUTSIDE.sub("", source), name=name)
+    excel.add_module(_STAND_INS, name="StandIns")
+    excel.run("UseComputer", excel.computer)
     return excel
+
+
+def value(excel, expression):
+    excel.add_module(f"Function Probe()\nProbe = {expression}\nEnd Function", name="Probing")
+    return to_python(excel.interpreter.run("Probe", []))
+
+
+def messages(excel):
+    return [prompt for _, prompt, *_ in excel.dialogs]
+
+
+def enter_example(excel, function):
+    """Puts a function's example in cells. Returns the VBA that calls it on them."""
+    ranges = []
+    for position, argument in enumerate(function.example.arguments):
+        rows = argument if isinstance(argument, list) else [[argument]]
+        top = 100 * position + 1
+        for r, row in enumerate(rows):
+            for c, cell in enumerate(row):
+                excel.sheet(1).set_value(f"{chr(65 + c)}{top + r}", cell)
+        ranges.append(f'Range("A{top}").Resize({len(rows)}, {len(rows[0])})')
+    return f"{function.name}({', '.join(ranges)})"
+
+
+def assert_known_answer(function, result):
+    row, column = function.example.at
+    if isinstance(result, list | tuple):
+        result = result[row][column] if isinstance(result[0], list | tuple) else result[column]
+    assert result == pytest.approx(function.example.answer, abs=function.example.tolerance)

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from datetime import datetime
 from unittest import mock
 
-import xlwings
+from xl_cca.hosts.excel.library import xlwings
 
 MISSING_ARGUMENT = -2147352572
 PYWIN32 = (
@@ -23,28 +23,36 @@ def com_error(error):
     return (0x800A0000 | error.value) - 2**32
 
 
-@contextmanager
-def call_udf():
-    """Yields XLPython.CallUDF, bound to our module."""
-    stubs = {name: mock.MagicMock(name=name) for name in PYWIN32}
+def stubbed(names):
+    stubs = {name: mock.MagicMock(name=name) for name in names}
     for name, stub in stubs.items():
         parent, _, child = name.rpartition(".")
         if parent:
             setattr(stubs[parent], child, stub)
+    return stubs
+
+
+def windows_code():
+    """Imports xlwings' Windows engine, exit hook and all."""
+    stubs = stubbed(PYWIN32)
     stubs["pythoncom"].__file__ = "pythoncom.dll"
     stubs["pywintypes"].TimeType = datetime
     stubs["win32com.server.util"].unwrap.side_effect = ValueError("not a wrapped object")
-    before = set(sys.modules)
     sys.modules.update(stubs)
+    libraries = {name: mock.MagicMock() for name in ("windll", "oledll", "PyDLL")}
+    with mock.patch.multiple(ctypes, create=True, **libraries):
+        return importlib.import_module("xlwings._xlwindows")
+
+
+@contextmanager
+def call_udf():
+    """Yields XLPython.CallUDF, bound to our module. On Windows nothing is stubbed."""
+    if sys.platform == "win32":
+        yield xlwings.com_server.XLPython().CallUDF
+        return
+    before = set(sys.modules)
     try:
-        with mock.patch.multiple(
-            ctypes,
-            create=True,
-            windll=mock.MagicMock(),
-            oledll=mock.MagicMock(),
-            PyDLL=mock.MagicMock(),
-        ):
-            windows = importlib.import_module("xlwings._xlwindows")
+        windows = windows_code()
         atexit.unregister(windows.cleanup)
         server, udfs = map(importlib.import_module, ("xlwings.com_server", "xlwings.udfs"))
         engine = xlwings.Engine(impl=windows.engine)
@@ -57,5 +65,5 @@ def call_udf():
         server.loop.close()
     finally:
         for name in set(sys.modules) - before:
-            if name in stubs or name.startswith("xlwings") or name.endswith("excel.udfs"):
+            if name in PYWIN32 or name.startswith("xlwings") or name.endswith("excel.udfs"):
                 del sys.modules[name]

@@ -1,14 +1,31 @@
-"""Stands in for xlwings' objects, over pyOpenVBA's model of Excel.
+"""Stands in for xlwings' objects on macOS, over pyOpenVBA's model of Excel.
 
-`held_to` fails on import if a member does not exist in xlwings, or takes other arguments.
+`held_to` fails on import if a member does not exist in xlwings, or takes other arguments. Values
+pass through xlwings' own conversions, so errors are lost and currency is rounded as they would be.
 """
 
+import atexit
+import importlib
 import inspect
-import re
+import sys
+from datetime import datetime
+from decimal import Decimal
+from functools import cache
+from unittest import mock
 
-import xlwings
+from tests.support.vba import to_python, to_vba
+from tests.support.windows import stubbed
+from xl_cca.hosts.excel.library import xlwings
 
-from tests.support.vba import sources, to_python, to_vba
+APPSCRIPT = ("aem", "appscript", "appscript.reference", "osax", "psutil")
+
+
+@cache
+def mac_code():
+    with mock.patch.dict(sys.modules, stubbed(APPSCRIPT)):
+        module = importlib.import_module("xlwings._xlmac")
+    atexit.unregister(module.cleanup)
+    return module
 
 
 def held_to(real):
@@ -41,110 +58,76 @@ def get(target, *path):
     return target
 
 
-def state(name):
-    def change(self, value):
-        self._state[name] = value
-        self._history.append((name, value))
-
-    return property(lambda self: self._state[name], change)
-
-
 @held_to(xlwings.App)
 class App:
-    screen_updating, calculation, status_bar = map(
-        state, ("screen_updating", "calculation", "status_bar")
-    )
-
     def __init__(self, excel):
-        self._excel, self._history, self._alerts, self._chart_calls = excel, [], [], []
-        self._state = {"screen_updating": True, "calculation": "semiautomatic", "status_bar": False}
-        self._writes = 0
+        self._excel = excel
 
     @property
     def books(self):
-        return {book.name: Book(self, book) for book in self._excel.workbooks()}
+        return {book.name: Book(book) for book in self._excel.workbooks()}
 
     def alert(self, prompt, title=None, buttons="ok", mode=None):
-        self._alerts.append((mode, prompt))
-
-    def calculate(self):
-        self._history.append(("calculate", None))
+        self._excel.interpreter.show_message(prompt, {"info": 64, "critical": 48}[mode], title)
 
     def macro(self, name):
-        procedure = re.fullmatch(r"'[^']+'!(\w+)", name)[1]
-        charting = re.search(rf"(?s)Public Sub {procedure}\((.*?)\)", sources()["CcaCharts"])
+        addin, procedure = name.rsplit("!", 1)
+        assert addin == "'xl_cca.xlam'"
 
         def run(*args):
-            assert len(args) <= 30
-            assert all(type(arg) in (str, int, float, bool) for arg in args)
-            if not charting:
-                return self._excel.run(procedure, *map(to_vba, args))
-            declared = re.findall(r"(\w+) As (\w+)", charting[1])
-            kinds = {"String": str, "Long": int, "Double": float, "Boolean": bool}
-            assert [kinds[kind] for _, kind in declared] == list(map(type, args))
-            self._chart_calls.append((procedure, dict(zip(dict(declared), args, strict=True))))
-            return None
+            assert all(type(arg) is str for arg in args)
+            answer = self._excel.run(procedure, *args)
+            assert type(answer) is str
+            return answer
 
         return run
 
 
 @held_to(xlwings.Book)
 class Book:
-    def __init__(self, app, model):
-        self._app, self._model = app, model
-
-    app = property(lambda self: self._app)
-    name = property(lambda self: self._model.name)
+    def __init__(self, model):
+        self._model = model
 
     @property
     def sheets(self):
-        return {sheet.name: Sheet(self._app, sheet) for sheet in self._model.sheets_}
-
-    @property
-    def selection(self):
-        return Range(self._app, get(self._app._excel.application, "Selection"))
+        return {sheet.name: Sheet(sheet) for sheet in self._model.sheets_}
 
 
 @held_to(xlwings.Sheet)
 class Sheet:
-    def __init__(self, app, model):
-        self._app, self._model = app, model
-
-    name = property(lambda self: self._model.name)
+    def __init__(self, model):
+        self._model = model
 
     def range(self, cell1):
-        return Range(self._app, get(self._model, ("Range", cell1)))
+        return Range(get(self._model, ("Range", cell1)))
 
-    def activate(self):
-        get(self._model, "Activate")
+
+def _as_applescript(cell):
+    """It has no error values, which pywin32 gives as integers."""
+    if type(cell) is int:
+        return mac_code().kw.missing_value
+    return "" if cell is None else float(cell) if isinstance(cell, Decimal) else cell
 
 
 @held_to(xlwings.Range)
 class Range:
-    def __init__(self, app, model):
-        self._app, self._model = app, model
-
-    row = property(lambda self: int(get(self._model, "Row")))
-    column = property(lambda self: int(get(self._model, "Column")))
-    address = property(lambda self: get(self._model, "Address"))
-    sheet = property(lambda self: Sheet(self._app, get(self._model, "Worksheet")))
-
-    @property
-    def shape(self):
-        return tuple(int(get(self._model, axis, "Count")) for axis in ("Rows", "Columns"))
+    def __init__(self, model):
+        self._model = model
 
     def options(self, convert=None, **options):
         assert options == {"ndim": 2}
         return self
 
-    def _read(self):
-        found = to_python(get(self._model, "Value"))
-        return [list(row) for row in found] if isinstance(found, tuple) else [[found]]
+    @property
+    def value(self):
+        cells = to_python(get(self._model, "Value"))
+        rows = cells if isinstance(cells, tuple) else [[cells]]
+        raw = [list(map(_as_applescript, row)) for row in rows]
+        return mac_code().engine.clean_value_data(raw, datetime, None, None, False)
 
-    def _write(self, member, rows):
-        assert (len(rows), len(rows[0])) == self.shape
-        self._app._writes += 1
-        self._model.vba_set(member, to_vba(rows), [], {})
-
-    value = property(_read, lambda self, rows: self._write("Value", rows))
-    formula = property(None, lambda self, rows: self._write("Formula", rows))
+    @value.setter
+    def value(self, rows):
+        shape = tuple(int(get(self._model, axis, "Count")) for axis in ("Rows", "Columns"))
+        assert (len(rows), len(rows[0])) == shape
+        prepare = mac_code().engine.prepare_xl_data_element
+        self._model.vba_set("Value", to_vba([[prepare(c, {}) for c in row] for row in rows]))

@@ -12,6 +12,7 @@ from xl_cca.functions.session import WHY_HELP, Session
 from xl_cca.sheets.cells import CellError, column_letters
 from xl_cca.sheets.report import Block, Column, Formula, Page, Table, Text
 
+ALL_PASS = "All pass"
 _FIRST_ROW = 5
 _NUMBER = "0.000000"
 
@@ -134,7 +135,7 @@ def _front_page(checks: int) -> Page:
     passed = f'COUNTIF(Examples!B{_FIRST_ROW}:B{_FIRST_ROW + checks - 1},"pass")'
     # The saved value must not vouch for a computer on which nothing has been calculated.
     verdict = Formula(
-        f'=IF({passed}={checks},"All pass",({checks}-{passed})&" of {checks} FAIL")',
+        f'=IF({passed}={checks},"{ALL_PASS}",({checks}-{passed})&" of {checks} FAIL")',
         "Not calculated here yet",
     )
     listing: Sequence[tuple[str, str]] = [
@@ -147,6 +148,10 @@ def _front_page(checks: int) -> Page:
             pd.DataFrame([(verdict, "If it fails, or does not change, run: xl-cca doctor")]),
             [Column("Do all examples give their known answers?"), Column("Advice")],
             "Enable editing, and then recalculate: Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in Calc.",
+        ),
+        Text(
+            "In Excel, Self-test on the CCA ribbon (the macro CCA_SelfTest) also tries New, Run "
+            "and the charts. It writes a report of what passed and what failed, for you to send us."
         ),
         Text(
             "Rates, volatilities and probabilities are decimals, horizons are years, spreads are "

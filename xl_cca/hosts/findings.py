@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from xl_cca.hosts.isolation import FLAGS
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -17,12 +19,13 @@ def expect(holds: bool, good: str, bad: str, cure: str) -> Finding:
     return Finding("ok", good) if holds else Finding("problem", bad, cure)
 
 
-def engine_starts(python: Path, imports: str = "xl_cca") -> Finding:
-    """Start Python as a spreadsheet would, and price Box 1 of Gray, Merton and Bodie (2007)."""
-    code = f"import {imports}, xl_cca; print(round(xl_cca.merton_put(100, 0.4, 75, 0.05), 4))"
+def engine_starts(python: Path, first: str = "") -> Finding:
+    """Start Python as a spreadsheet would, run the code `first`, and price Box 1 of Gray, Merton
+    and Bodie (2007)."""
+    code = f"{first}\nimport xl_cca; print(round(xl_cca.merton_put(100, 0.4, 75, 0.05), 4))"
     try:
         done = subprocess.run(
-            [str(python), "-P", "-c", code],
+            [str(python), *FLAGS, "-c", code],
             capture_output=True,
             text=True,
             errors="replace",

@@ -6,11 +6,17 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from xl_cca.hosts.excel import doctor
-from xl_cca.hosts.excel import installer as excel
-from xl_cca.hosts.excel.installer import export as export
+from xl_cca.errors import InputError
 from xl_cca.hosts.findings import Finding
-from xl_cca.hosts.libreoffice import installer as calc
+
+# `doctor` is run when things are broken, and must then give the cure and not a traceback.
+try:
+    from xl_cca.hosts.excel import doctor
+    from xl_cca.hosts.excel import installer as excel
+    from xl_cca.hosts.excel.installer import export as export
+    from xl_cca.hosts.libreoffice import installer as calc
+except (ImportError, OSError) as error:
+    raise InputError(f"A package is damaged ({error}). Run the installer again.") from None
 
 
 @dataclass(frozen=True)

@@ -2,20 +2,25 @@
 
 import re
 import zipfile
+from datetime import datetime
+from importlib.metadata import distribution
 
+import olefile
 import pyopenvba
 import pytest
 import pyvbaanalysis
 from lxml import etree
 from oletools.olevba import VBA_Parser
 
-from tests.support.vba import excel_with_addin, sources, to_python
+from tests.support.vba import assert_known_answer, enter_example, excel_with_addin, sources, value
 from tests.support.windows import com_error
+from tests.support.xlwings_double import get
 from xl_cca import InputError
 from xl_cca.functions import REGISTRY
 from xl_cca.functions.reference import argument_help
 from xl_cca.hosts.excel import installer
-from xl_cca.hosts.excel.addin import ADDIN, xlwings_file
+from xl_cca.hosts.excel.addin import ADDIN, xlwings_text
+from xl_cca.hosts.excel.macros import ACTIONS
 from xl_cca.hosts.excel.sources import modules
 from xl_cca.models import MODELS
 from xl_cca.sheets.cells import CellError
@@ -33,17 +38,46 @@ def test_olevba_reads_back_what_was_written(built):
         name.rpartition(".")[0]: code
         for _, _, name, code in VBA_Parser(str(built)).extract_macros()
     }
-    assert found.keys() == {*sources(), "ThisWorkbook", "Sheet2"}
+    assert found.keys() == {*sources(), "ThisWorkbook", "Sheet1"}
     for name, source in sources().items():
         assert found[name].strip() == source.strip()
     assert "Workbook_Open" in found["ThisWorkbook"]
     assert pyopenvba.check_file(built).ok
 
 
-def test_the_linter_finds_nothing_in_our_code_and_no_error_in_xlwings(built):
-    for module, findings in pyvbaanalysis.analyze_workbook(built).items():
-        serious = [f for f in findings if module != "CcaBridge" or f.severity.value == "error"]
-        assert serious == [], module
+def test_the_linter_finds_nothing(built):
+    findings = pyvbaanalysis.analyze_workbook(built)
+    assert findings.keys() >= sources().keys()
+    assert {module: found for module, found in findings.items() if found} == {}
+
+
+def test_the_project_is_our_own_and_needs_only_libraries_that_every_excel_has(built):
+    with pyopenvba.ExcelFile(built) as addin:
+        assert addin.vba_project().name == "XlCca"
+        assert {reference.name for reference in addin.references()} == {"stdole", "Office"}
+        assert (
+            b'Name="XlCca"'
+            in olefile.OleFileIO(addin.vba_project_bytes()).openstream("PROJECT").read()
+        )
+    properties = etree.fromstring(zipfile.ZipFile(built).read("docProps/core.xml"))
+    assert properties.findtext("{*}creator") == "xl_cca"
+
+
+def test_each_exported_module_has_the_header_that_the_editor_imports(built):
+    for path in built.parent.glob("*.bas"):
+        assert path.read_bytes().startswith(f'Attribute VB_Name = "{path.stem}"\r\n'.encode())
+    lines = built.with_name("ThisWorkbook.cls").read_text().splitlines()
+    assert lines[:2] == ["VERSION 1.0 CLASS", "BEGIN"]
+    assert lines[3:5] == ["END", 'Attribute VB_Name = "ThisWorkbook"']
+
+
+def test_the_addin_carries_the_whole_of_xlwings_licence(built):
+    licence = distribution("xlwings").read_text("licenses/LICENSE.txt").strip()
+    assert "Copyright (C)" in licence
+    with pyopenvba.ExcelFile(built) as addin:
+        comments = re.findall(r"(?m)^'(.*?)\r$", addin.get_module("CcaBridge"))
+    assert licence in "\n".join(comments)
+    assert licence in built.with_name("NOTICE.txt").read_text()
 
 
 def test_the_source_keeps_within_the_limits_of_vba():
@@ -55,35 +89,29 @@ def test_the_source_keeps_within_the_limits_of_vba():
         assert f'Describe "{function.name}"' in sources()["CcaWizard"]
 
 
-def test_every_ribbon_callback_exists(built):
-    ribbon = etree.fromstring(zipfile.ZipFile(built).read("customUI/customUI.xml"))
+def test_the_ribbon_is_linked_as_its_schema_requires_and_every_callback_exists(built):
+    archive = zipfile.ZipFile(built)
+    links = etree.fromstring(archive.read("_rels/.rels"))
+    (link,) = (link for link in links if link.get("Type").endswith("/ui/extensibility"))
+    ribbon = etree.fromstring(archive.read(link.get("Target")))
+    # [MS-CUSTOMUI] has 2006 in both places, and [MS-CUSTOMUI2] has these.
+    assert "/2007/relationships/" in link.get("Type")
+    assert ribbon.nsmap[None] == "http://schemas.microsoft.com/office/2009/07/customui"
     buttons = list(ribbon.iter("{*}button"))
     for button in buttons:
         module, procedure = button.get("onAction").split(".")
         assert f"Public Sub {procedure}(control As IRibbonControl)" in sources()[module]
-    actions = {"run", "check", "balance_sheet", "stress_table", "repair", "new:functions"}
-    assert {button.get("tag") for button in buttons} == actions | {f"new:{m}" for m in MODELS}
+    tags = {button.get("tag") for button in buttons}
+    assert {tag.partition(":")[0] for tag in tags} == {*ACTIONS, "repair"}
+    assert tags >= {f"new:{name}" for name in (*MODELS, "functions")}
     ids = ribbon.xpath("//@id")
     assert len(ids) == len(set(ids))
 
 
-def test_a_workbook_has_no_say_in_what_runs():
-    bridge = sources()["CcaBridge"]
-    assert not re.search(
-        r"ActiveWorkbook|RunPython|\.Exec|GetConfigFromSheet|GetDirectory|xlwings\.pro", bridge
-    )
-    assert re.findall(r"(?m)^(?:Public )?(?:Function|Sub) (\w+)", bridge) == [
-        "CcaCallPython",
-        "CcaStartMacro",
-    ]
-    assert '" -P -B -c ' in bridge
-    assert "BSD 3-clause" in bridge
-
-
 def test_an_xlwings_that_has_changed_is_refused():
-    changed = xlwings_file("xlwings_custom_addin.bas").read_text().replace(" -B -c ", " -c ")
+    changed = xlwings_text("xlwings_custom_addin.bas").replace("mode As Long", "mode As String")
     with pytest.raises(InputError, match="xlwings has changed"):
-        modules(changed)
+        modules(changed, "")
 
 
 @pytest.fixture
@@ -91,26 +119,9 @@ def excel(call_udf):
     return excel_with_addin(call_udf)
 
 
-def value(excel, expression):
-    excel.add_module(f"Function Probe()\nProbe = {expression}\nEnd Function", name="Probing")
-    return to_python(excel.interpreter.run("Probe", []))
-
-
 @pytest.mark.parametrize("function", REGISTRY.values(), ids=REGISTRY)
 def test_each_wrapper_gives_its_known_answer_from_ranges(excel, function):
-    ranges = []
-    for position, argument in enumerate(function.example.arguments):
-        rows = argument if isinstance(argument, list) else [[argument]]
-        top = 100 * position + 1
-        for r, row in enumerate(rows):
-            for c, cell in enumerate(row):
-                excel.sheet(1).set_value(f"{chr(65 + c)}{top + r}", cell)
-        ranges.append(f'Range("A{top}").Resize({len(rows)}, {len(rows[0])})')
-    result = value(excel, f"{function.name}({', '.join(ranges)})")
-    row, column = function.example.at
-    if isinstance(result, tuple):
-        result = result[row][column] if isinstance(result[0], tuple) else result[column]
-    assert result == pytest.approx(function.example.answer, abs=function.example.tolerance)
+    assert_known_answer(function, value(excel, enter_example(excel, function)))
 
 
 def test_wrappers_give_true_errors_cell_by_cell(excel):
@@ -129,7 +140,7 @@ def test_wrappers_give_true_errors_cell_by_cell(excel):
 
 def test_why_knows_the_calling_cell(excel):
     for address, arguments in {"C1": "100, 40, 75, 0.05", "C2": "100, 0.4, 75, 5"}.items():
-        excel.run("CallFrom", address)
+        excel.extras.caller = get(excel.application, ("Range", address))
         assert value(excel, f"MERTON_PUT({arguments})") == com_error(CellError.NUM)
         excel.sheet(1).set_value(address, "=SQRT(-1)")
     assert "30% as 0.3" in value(excel, 'CCA_WHY(Range("C1"))')
@@ -137,52 +148,15 @@ def test_why_knows_the_calling_cell(excel):
     assert value(excel, 'CCA_WHY(Range("C3"))') == ""
 
 
-def test_without_python_a_formula_is_an_error_and_a_button_says_why():
-    def broken(*_):
-        raise ConnectionError("No DLL.")
-
-    excel = excel_with_addin(broken)
-    assert value(excel, "MERTON_PUT(100, 0.4, 75, 0.05)") == com_error(CellError.VALUE)
-    assert "No DLL. Run xl-cca doctor" in value(excel, "CCA_WHY()")
-    excel.run("CCA_Run")
-    assert "xl-cca doctor" in excel.dialogs[0][1]
-
-
-def test_each_macro_asks_python_for_its_action():
-    asked = []
-    excel = excel_with_addin(lambda _, name, args: asked.append((name, args[0], args[3])))
-    macros = {"Run": "run", "Check": "check", "InsertBalanceSheet": "balance_sheet"}
-    macros |= {
-        "InsertStressTable": "stress_table",
-        "Help": "new:functions",
-        "NewBanks": "new:banks",
-    }
-    for macro in macros:
-        excel.run(f"CCA_{macro}")
-    assert asked == [("CCA_MACRO", action, 4242) for action in macros.values()]
-
-
-def test_links_to_another_desks_addin_are_repaired(excel):
-    excel.add_module(
-        """Public Changed As String, Saved As Boolean, IsAddin As Boolean
-Public Function LinkSources(kind)
-    LinkSources = Array("C:\\Users\\b\\XLSTART\\XL_CCA.xlam", "C:\\data.xlsx", "/b/my_xl_cca.xlam", "/b/xl_cca.xlam")
-End Function
-Public Sub ChangeLink(old, replacement, kind)
-    Changed = Changed & old & ";"
-    Saved = False
-End Sub
-Public Function Worksheets()
-    Set Worksheets = New Collection
-End Function""",  # noqa: E501
-        name="Linked",
-        kind="class",
+def test_a_table_keeps_its_dates_and_every_decimal_of_its_currency(excel):
+    sheet = excel.sheet(1)
+    sheet.set_value("A1:A12", 43861)
+    sheet.set_value("B1:B12", 0.00012345)
+    sheet.set_value("C1:C12", 2e15)
+    get(sheet.sheet, ("Range", "A1:A12")).vba_set("NumberFormat", "yyyy-mm-dd")
+    get(sheet.sheet, ("Range", "B1:C12")).vba_set("NumberFormat", "$#,##0.00")
+    assert value(excel, 'SYSTEMIC_CONTRIB(Range("A1:B12"))') == pytest.approx(0.00012345)
+    # The larger amount is beyond what VBA's Currency can hold.
+    assert value(excel, 'CcaCells(True, Range("A1:C1"))') == (
+        (datetime(2020, 1, 31), 0.00012345, 2e15),
     )
-    probe = """Function Mend()
-    Dim book As New Linked
-    book.Saved = True
-    CcaRepair book
-    Mend = book.Changed & book.Saved
-End Function"""
-    excel.add_module(probe, name="Mending")
-    assert excel.run("Mend") == "C:\\Users\\b\\XLSTART\\XL_CCA.xlam;/b/xl_cca.xlam;True"

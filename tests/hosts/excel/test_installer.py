@@ -1,3 +1,5 @@
+import importlib.metadata
+import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -5,14 +7,17 @@ from pathlib import Path
 import pytest
 
 from xl_cca import InputError
-from xl_cca.hosts.excel import doctor
+from xl_cca.hosts.excel import addin, doctor
 from xl_cca.hosts.excel.installer import Desk, install, uninstall
+from xl_cca.hosts.excel.interpreters import Interpreter
 
 
 @pytest.fixture
 def desk(tmp_path):
     home = tmp_path / "José O'Neil"
-    return Desk("win32", home, home / "AppData", home / "xl cca/.venv/Scripts/python.exe", "cp1252")
+    python = home / "xl cca/.venv/Scripts/python.exe"
+    usual = Interpreter("win-amd64", r"C:\Program Files\Python311")
+    return Desk("win32", home, home / "AppData", python, "cp1252", usual)
 
 
 def files_in(folder):
@@ -79,3 +84,48 @@ def test_doctor_notices_what_is_missing_or_stale(desk):
     assert "another Python" in faults(desk)
     working.addin.write_bytes(b"old")
     assert "another version" in faults(working)
+
+
+def problems(desk):
+    return " ".join(f.text for f in doctor.examine(desk, lambda *_: None) if f.status == "problem")
+
+
+@pytest.mark.parametrize(
+    ("build", "origin", "told"),
+    [
+        ("win-arm64", r"C:\Python313-arm64", "ARM64, for which xlwings has no DLL"),
+        ("win32", r"C:\Python311-32", "32-bit"),
+        (
+            "win-amd64",
+            r"C:\Program Files\WindowsApps\PythonSoftwareFoundation.Python.3.12_x64__qbz5n2kfra8p0",
+            "Microsoft Store",
+        ),
+    ],
+)
+def test_a_python_that_excel_cannot_use_is_refused_with_the_cure(desk, build, origin, told):
+    desk = replace(desk, interpreter=Interpreter(build, origin))
+    with pytest.raises(InputError, match=f"{told}.*python.org"):
+        install(desk)
+    assert not desk.home.exists()
+    assert told in problems(desk)
+
+
+def test_doctor_survives_what_it_examines(desk, monkeypatch):
+    def absent(name):
+        raise importlib.metadata.PackageNotFoundError(name)
+
+    install(desk)
+    monkeypatch.setitem(sys.modules, "win32api", None)
+    monkeypatch.setattr(addin, "distribution", absent)
+    monkeypatch.setattr(doctor, "version", absent)
+    told = problems(replace(desk, python=Path("/日本/python.exe")))
+    assert all(part in told for part in ("xlwings is missing", "not installed", "code page"))
+    assert "cannot read its settings" in problems(replace(desk, home=desk.home / "日本"))
+
+
+def test_the_doctor_command_names_a_damaged_package_of_its_own():
+    code = "import sys; sys.modules['scipy'] = None; from xl_cca.cli import main; main()"
+    done = subprocess.run([sys.executable, "-c", code, "doctor"], capture_output=True, text=True)
+    assert done.returncode == 2
+    assert "scipy" in done.stderr and done.stderr.endswith("Run the installer again.\n")
+    assert "Traceback" not in done.stderr

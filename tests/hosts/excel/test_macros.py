@@ -1,120 +1,163 @@
-"""The Python side of each button, with the add-in's real VBA behind the double."""
+"""Each button, from the add-in's real VBA to Python and back."""
 
+import shutil
+from datetime import datetime
+from functools import partial
+from pathlib import Path
 from unittest import mock
 
 import openpyxl
 import pytest
-import xlwings
 
-from tests.support.files import assert_same_cells, values_of, write_xlsx
-from tests.support.vba import excel_with_addin
+from tests.support.buttons import assert_same_charts, open_in_excel, press, saved
+from tests.support.files import assert_same_cells, values_of, workbook_of, write_xlsx
+from tests.support.vba import excel_with_addin, value
 from tests.support.xlwings_double import App, get
-from xl_cca.hosts.excel import macros
+from xl_cca.hosts.excel import live, macros
+from xl_cca.hosts.excel.requests import Excel
 from xl_cca.hosts.files.fill import Job, fill
-from xl_cca.hosts.files.package import RELATIONSHIP, Package
 from xl_cca.models import MODELS
+from xl_cca.sheets.cells import CellError
 
-AS_FOUND = {"screen_updating": True, "calculation": "semiautomatic", "status_bar": False}
-
-
-def open_in_excel(path, call_udf=None):
-    return App(excel_with_addin(call_udf, path))
+ROOT = Path(__file__).parents[3]
 
 
-def press(app, action):
-    macros.perform(action, app, app._excel.workbook.name, "xl_cca.xlam")
-    assert app._state == AS_FOUND
+def select(excel, address):
+    get(excel.application, ("Range", address), "Select")
 
 
-def saved(app, path):
-    package = Package(app._excel.save(path).read_bytes())
-    # The interpreter assumes that the root declares this prefix, and openpyxl's does not.
-    xml, declaration = package.parts["xl/workbook.xml"], f'xmlns:r="{RELATIONSHIP}"'.encode()
-    xml = xml.replace(declaration, b"").replace(b"<workbook ", b"<workbook " + declaration + b" ")
-    package.parts["xl/workbook.xml"] = xml
-    path.write_bytes(package.to_bytes())
-    return values_of(path)
+@pytest.fixture
+def requests():
+    """What Python asks of VBA."""
+    with mock.patch.object(Excel, "_call", autospec=True, side_effect=Excel._call) as call:
+        yield lambda: [entry.args[1][0] for entry in call.call_args_list]
 
 
-def select(app, address):
-    get(app._excel.application, ("Range", address), "Select")
-
-
-def test_run_writes_what_the_command_writes_unsaved_edits_included(tmp_path, sheets, call_udf):
+def test_run_writes_what_the_command_writes_unsaved_edits_included(
+    start, tmp_path, sheets, requests, monkeypatch
+):
+    monkeypatch.setattr(live, "_MOST_CELLS_A_CALL", 300)
     sheets["Summary"] = [["mine"]]
-    app = open_in_excel(write_xlsx(tmp_path / "in.xlsx", sheets), call_udf)
+    excel = start(write_xlsx(tmp_path / "in.xlsx", sheets))
     for rate in (0.5, 0.04):
-        app._excel.sheet("Settings").set_value("B2", rate)
-        app._chart_calls.clear()
-        with mock.patch.object(xlwings, "apps", {4242: app}):
-            app._excel.run("CCA_Run")
-    assert (app._alerts, app._state) == ([], AS_FOUND)
-    assert ("status_bar", "CCA: systemic expected losses, 100%") in app._history
-    assert app._writes < 700
+        excel.sheet("Settings").set_value("B2", rate)
+        told = press(excel, "Run")
+    assert told == ""
+    assert ("progress", "CCA: systemic expected losses, 100%") in requests()
 
     sheets["Settings"][1][1] = 0.04
     headless = fill(Job(write_xlsx(tmp_path / "other.xlsx", sheets))).path
-    live, expected = saved(app, tmp_path / "live.xlsx"), values_of(headless)
-    assert list(live) == list(expected)
+    written, expected = saved(excel, tmp_path / "live.xlsx"), values_of(headless)
+    assert list(written) == list(expected)
     for name in expected:
-        assert_same_cells(live[name], expected[name], rel=1e-7)
+        assert_same_cells(written[name], expected[name], rel=1e-7)
+    assert len(excel.charts("Summary (CCA)")) == 5
+    assert [head[0] for head in requests()].count("dress") == 2 * (len(expected) - len(sheets))
 
-    charts = [chart for sheet in openpyxl.load_workbook(headless) for chart in sheet._charts]
-    series = [
-        f"'{a['dataSheet']}'!{a['yArea']}" for p, a in app._chart_calls if p == "CcaAddSeries"
-    ]
-    layers = [layer for chart in charts for layer in chart._charts]
-    assert sorted(series) == sorted(
-        s.val.numRef.f.replace("$", "") for c in layers for s in c.series
-    )
-    styled = openpyxl.load_workbook(tmp_path / "live.xlsx")["Alpha"]
-    assert (
-        styled.freeze_panes,
-        styled["B4"].font.b,
-        styled["A5"].number_format.replace("\\", ""),
-    ) == ("B5", True, "yyyy-mm-dd")
+    def look(cell):
+        fill_colour = cell.fill.fgColor.rgb if cell.fill.patternType else None
+        font, place = cell.font, cell.alignment
+        placing = place.horizontal, place.vertical, bool(place.wrap_text), place.indent
+        return cell.number_format.replace("\\", ""), font.sz, font.b, fill_colour, placing
 
-
-def test_the_command_and_the_button_know_each_others_sheets(tmp_path, sheets):
-    app = open_in_excel(fill(Job(write_xlsx(tmp_path / "in.xlsx", sheets))).path)
-    before = list(app.books["in.filled.xlsx"].sheets)
-    press(app, "run")
-    assert (app._alerts, list(saved(app, tmp_path / "live.xlsx"))) == ([], before)
-    assert list(values_of(fill(Job(tmp_path / "live.xlsx")).path)) == before
+    ours, theirs = map(openpyxl.load_workbook, (tmp_path / "live.xlsx", headless))
+    for name in ("Summary (CCA)", "Alpha", "What-if"):
+        assert ours[name].freeze_panes == theirs[name].freeze_panes
+        assert set(ours[name].merged_cells) == set(theirs[name].merged_cells)
+        for cell in (cell for row in theirs[name] for cell in row if cell.value is not None):
+            assert look(ours[name][cell.coordinate]) == look(cell), (name, cell.coordinate)
 
 
-def test_bad_input_is_told_in_words_and_changes_nothing(tmp_path, sheets):
-    app = open_in_excel(write_xlsx(tmp_path / "in.xlsx", sheets))
-    app._excel.sheet("CDS").set_value("C4", "oops")
-    app._excel.sheet("CDS").set_value("C5", "=1/0")
-    app._excel.sheet("Liabilities").set_value("XFD1048576", 1)
-    press(app, "run")
-    press(app, "check")
-    (mode, failure), (_, checked) = app._alerts
-    assert mode == "critical"
-    assert "CDS!C4: 'oops' is not a number" in failure
-    assert checked.startswith("1 error, 1 warning")
-    assert app._writes == 0
+def test_the_command_and_the_button_know_each_others_sheets_and_a_released_workbooks(
+    start, tmp_path
+):
+    path = Path(shutil.copy(ROOT / "tests/released/format-1/sovereign.xlsx", tmp_path))
+    names = list(values_of(path))
+    for _ in range(2):
+        excel = start(path)
+        assert press(excel, "Run") == ""
+        assert list(saved(excel, tmp_path / "live.xlsx")) == names
+        markers = openpyxl.load_workbook(tmp_path / "live.xlsx")["Summary"].defined_names
+        assert list(markers) == ["cca_result_sheet"]
+        path = fill(Job(tmp_path / "live.xlsx")).path
+        assert list(values_of(path)) == names
 
 
-def test_excel_is_restored_after_a_crash(tmp_path, sheets, monkeypatch):
-    app = open_in_excel(write_xlsx(tmp_path / "in.xlsx", sheets))
-    monkeypatch.setattr(macros, "run_book", mock.Mock(side_effect=MemoryError("no room")))
-    press(app, "run")
-    assert ("calculation", "manual") in app._history
-    assert "no room" in app._alerts[0][1]
+def test_bad_input_is_told_in_words_and_changes_nothing(start, tmp_path, sheets):
+    excel = start(write_xlsx(tmp_path / "in.xlsx", sheets))
+    excel.sheet("CDS").set_value("C4", "oops")
+    excel.sheet("CDS").set_value("C5", "=1/0")
+    excel.sheet("Liabilities").set_value("XFD1048576", 1)
+    assert "CDS!C4: 'oops' is not a number" in press(excel, "Run")
+    assert excel.dialogs[0][3] == 48  # vbExclamation
+    assert press(excel, "Check").startswith("1 error, 1 warning")
+    assert [sheet.name for sheet in excel.sheets()] == list(sheets)
+
+
+def test_an_error_in_settings_does_not_take_the_default(start, tmp_path, sheets):
+    excel = start(write_xlsx(tmp_path / "in.xlsx", sheets))
+    excel.sheet("Settings").set_value("B2", "=#REF!")
+    told = press(excel, "Run")
+    assert all(part in told for part in ("Settings!B2", "#REF!", "Nothing was changed"))
+
+
+def test_cells_are_read_as_they_are(start, tmp_path, monkeypatch):
+    day, amounts = datetime(2020, 1, 31), [0.00012345, -1 / 3, 123456789.12345678]
+    workbook = workbook_of({"Data": [[day, *amounts], ["text"]]})
+    for cell in workbook["Data"][1][1:]:
+        cell.number_format = "$#,##0.00"
+    workbook.save(tmp_path / "in.xlsx")
+    amounts = [cell.value for cell in openpyxl.load_workbook(tmp_path / "in.xlsx")["Data"][1][1:]]
+    read = []
+
+    def reading(excel, book, progress):
+        read.extend(live.LiveBook(excel, book).sheet("Data").rows)
+
+    monkeypatch.setitem(macros.ACTIONS, "check", reading)
+    excel = start(tmp_path / "in.xlsx")
+    excel.sheet(1).set_value("B2", "=1/0")
+    excel.sheet(1).set_value("C2", "=NA()")
+    assert press(excel, "Check") == ""
+    assert read == [[day, *amounts], ["text", CellError.DIV0, CellError.NA, None]]
+
+
+def test_the_double_loses_what_xlwings_loses():
+    excel = excel_with_addin(mac=True)
+    excel.sheet(1).set_value("A1", "=1/0")
+    excel.sheet(1).set_value("B1", 0.00012345)
+    get(excel.application, ("Range", "B1")).vba_set("NumberFormat", "$#,##0.00")
+    cells = App(excel).books["Book1"].sheets["Sheet1"].range("A1:B1")
+    assert cells.options(ndim=2).value == [[None, 0.0001]]
+
+
+def test_excel_is_restored_after_a_failure_in_writing(start, tmp_path, monkeypatch):
+    excel, modes = start(ROOT / "workbooks/sovereign.xlsx"), []
+
+    def fail(*_):
+        modes.append(excel.application.calculation)
+        raise MemoryError("no room")
+
+    monkeypatch.setattr(live.batches, "value_rows", fail)
+    assert "no room" in press(excel, "Run")
+    assert modes == [-4135]  # xlCalculationManual
+
+
+def test_what_excel_refuses_is_told_and_does_not_end_in_the_debug_box(start):
+    excel = start(ROOT / "workbooks/sovereign.xlsx")
+    with mock.patch.object(live.batches, "formulas", return_value=[("A1", "=(")]):
+        assert "The work stopped before it was finished (ExcelError" in press(excel, "Run")
 
 
 @pytest.mark.parametrize("address", ["A1:E2", "A2:E2"])
-def test_a_balance_sheet_and_a_stress_table_for_the_selection(tmp_path, address):
+def test_a_balance_sheet_and_a_stress_table_for_the_selection(start, tmp_path, address):
     rows = [["Firm", "Equity", "Equity vol", "Barrier", "Rate"], ["'=Hull", 3, 0.8, 10, 0.05]]
-    app = open_in_excel(write_xlsx(tmp_path / "in.xlsx", {"Mine": rows}))
-    app._excel.sheet("Mine").set_value("A2", "'=Hull")
-    for action in ("balance_sheet", "stress_table"):
-        app.books["in.xlsx"].sheets["Mine"].activate()
-        select(app, address)
-        press(app, action)
-    found = saved(app, tmp_path / "out.xlsx")
+    excel = start(write_xlsx(tmp_path / "in.xlsx", {"Mine": rows}))
+    excel.sheet("Mine").set_value("A2", "'=Hull")
+    for macro in ("InsertBalanceSheet", "InsertStressTable"):
+        get(excel.sheet("Mine").sheet, "Activate")
+        select(excel, address)
+        assert press(excel, macro) == ""
+    found = saved(excel, tmp_path / "out.xlsx")
     sheet = dict(zip(*found["Balance sheet"][3:5], strict=True))
     assert sheet["Firm"] == "=Hull"
     assert (sheet["Implied assets"], sheet["Risk-neutral PD"]) == pytest.approx(
@@ -123,31 +166,57 @@ def test_a_balance_sheet_and_a_stress_table_for_the_selection(tmp_path, address)
     assert found["Stress table"][5][1:3] == ["Assets -5%", pytest.approx(0.95 * 12.395387)]
 
 
-def test_a_selection_that_cannot_be_used_is_explained(tmp_path):
-    app = open_in_excel(write_xlsx(tmp_path / "in.xlsx", {"Mine": [[3, 80, 10, 0.05]]}))
-    for address in ("A1:B1", "A1:D1"):
-        select(app, address)
-        press(app, "balance_sheet")
-    assert "select a row for each firm" in app._alerts[0][1]
-    assert "Mine!B1: equity_vol is 80" in app._alerts[1][1]
+@pytest.mark.parametrize(
+    ("address", "told"),
+    [
+        ("A1:B1", "select a row for each firm"),
+        ("A1:D1", "Mine!B1: equity_vol is 80"),
+        ("A1,C1", "Select one block"),
+        ("A:D", "Select one block"),
+    ],
+)
+def test_a_selection_that_cannot_be_used_is_explained(start, tmp_path, address, told):
+    excel = start(write_xlsx(tmp_path / "in.xlsx", {"Mine": [[3, 80, 10, 0.05]]}))
+    select(excel, address)
+    assert told in press(excel, "InsertBalanceSheet")
+
+
+@pytest.mark.parametrize(("macro", "first_sheet"), [("NewSovereign", "Guide"), ("Help", "Start")])
+def test_new_and_help_work_with_no_workbook_open(call_udf, macro, first_sheet):
+    excel = open_in_excel("windows", call_udf)
+    get(excel.workbook, ("Close", False))
+    assert "Open a workbook" in press(excel, "Run")
+    assert press(excel, macro) == ""
+    assert excel.sheet(1).name == first_sheet
+
+
+def without_cell_styles(dressing, plan):
+    return [step for step in dressing(plan) if step[0] != "cell styles"]
 
 
 @pytest.mark.parametrize("model", MODELS)
-def test_new_opens_a_template_that_fills_from_the_button(tmp_path, model):
-    copy = tmp_path / "copy.xlsx"
-    app = App(excel_with_addin(None))
-    with mock.patch.object(App, "macro") as macro:
-        macro.return_value = lambda path: copy.write_bytes(macros.Path(path).read_bytes())
-        macros.perform(f"new:{model}", app, "", "xl_cca.xlam")
-    macro.assert_called_once_with("'xl_cca.xlam'!CcaOpenCopy")
-    workbook = openpyxl.load_workbook(copy)
+def test_each_template_fills_from_the_button(call_udf, tmp_path, model, monkeypatch):
+    workbook = openpyxl.load_workbook(ROOT / f"workbooks/{model}.xlsx")
     # Fewer windows and replications, because the interpreter is slow to write them.
-    for name, value in workbook["Settings"]["A5:B60"]:
+    for name, setting in workbook["Settings"]["A5:B60"]:
         quick = {"bootstrap": 20} | ({"start": "2024-09-01"} if model == "banks" else {})
-        value.value = quick.get(name.value, value.value)
-    workbook.save(copy)
-    app = open_in_excel(copy)
-    press(app, "run")
-    assert app._alerts == []
-    expected = values_of(fill(Job(copy)).path)["Summary"]
-    assert_same_cells(saved(app, tmp_path / "live.xlsx")["Summary"], expected)
+        setting.value = quick.get(name.value, setting.value)
+    workbook.save(tmp_path / "copy.xlsx")
+    excel = open_in_excel("windows", call_udf, tmp_path / "copy.xlsx")
+    # Styles are tested above, and are the slowest part.
+    monkeypatch.setattr(
+        live.batches, "dressing", partial(without_cell_styles, live.batches.dressing)
+    )
+    assert press(excel, "Run") == ""
+    headless = fill(Job(tmp_path / "copy.xlsx")).path
+    expected = values_of(headless)["Summary"]
+    assert_same_cells(saved(excel, tmp_path / "live.xlsx")["Summary"], expected)
+    assert_same_charts(excel, headless)
+
+
+def test_a_formula_cannot_press_a_button_or_make_a_request(start):
+    excel = start()
+    excel.extras.caller = get(excel.application, ("Range", "A1"))
+    assert press(excel, "Help") == ""
+    assert value(excel, 'CcaServe("about")') is None
+    assert (len(excel.workbooks()), excel.computer.start_lines) == (1, [])

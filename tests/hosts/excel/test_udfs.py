@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from tests.support.vba import assert_known_answer
 from tests.support.windows import MISSING_ARGUMENT, com_error
 from xl_cca.functions import REGISTRY
 from xl_cca.sheets.cells import CellError
@@ -27,13 +28,6 @@ def as_com(value):
 
 def example(function):
     return [as_com(value) for value in function.example.arguments]
-
-
-def assert_known_answer(function, result):
-    row, column = function.example.at
-    if isinstance(result, list):
-        result = result[row][column] if isinstance(result[0], list) else result[column]
-    assert result == pytest.approx(function.example.answer, abs=function.example.tolerance)
 
 
 @every_function

@@ -1,10 +1,19 @@
-"""The buttons on macOS, where the add-in starts a process for each press."""
+"""What the add-in starts on macOS, for each press of a button."""
 
 import sys
+import tempfile
+from pathlib import Path
 
-import xlwings as xw
+from xl_cca.hosts.isolation import isolate
 
-from xl_cca.hosts.excel.macros import perform
 
-action, addin, book = sys.argv[1].split("|", 2)
-perform(action, xw.apps.active, book, addin)
+def main(request: str) -> None:
+    isolate()
+    from xl_cca.hosts.excel.library import xlwings
+    from xl_cca.hosts.excel.macos import press
+
+    press(xlwings.apps.active, request, Path(tempfile.gettempdir(), "xl_cca.lock"))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,42 +1,96 @@
-"""Builds the .xlam without Excel, from the template inside the installed xlwings."""
+"""Builds the .xlam without Excel, for the DLL of the installed xlwings."""
 
+import struct
 import tempfile
-from importlib.metadata import distribution
+from importlib.metadata import PackageNotFoundError, distribution
 from pathlib import Path
 
 from pyopenvba import ExcelFile
+from pyopenvba.cfb import CFB
+from pyopenvba.vba import compress, decompress
 
-from xl_cca.hosts.excel.sources import modules, ribbon
+from xl_cca.errors import InputError
+from xl_cca.hosts.excel import ribbon
+from xl_cca.hosts.excel.sources import modules
 from xl_cca.hosts.files.package import Package
 
 ADDIN = "xl_cca.xlam"
-_TEMPLATE_MODULES = ("xlwings", "RibbonMyAddin", "Dictionary")
+NOTICE = "NOTICE.txt"
+_PROJECT, _BLANK_PROJECT = b"XlCca", b"VBAProject"
+_CLASS_HEADER = (
+    "VERSION 1.0 CLASS\r\nBEGIN\r\n  MultiUse = -1  'True\r\nEND\r\n"
+    'Attribute VB_Name = "ThisWorkbook"\r\n'
+    "Attribute VB_GlobalNameSpace = False\r\nAttribute VB_Creatable = False\r\n"
+    "Attribute VB_PredeclaredId = True\r\nAttribute VB_Exposed = True\r\n"
+)
+_CREDIT = "This add-in uses xlwings, under the licence that follows."
 
 
-def xlwings_file(name: str) -> Path:
-    return Path(str(distribution("xlwings").locate_file(f"xlwings/{name}")))
+def xlwings_text(name: str) -> str:
+    """A file of the installed xlwings, which is not imported for it."""
+    try:
+        files = distribution("xlwings").files or []
+        return next(file for file in files if file.name == name).read_text("latin-1")
+    except (PackageNotFoundError, StopIteration, OSError):
+        raise InputError(
+            f"xlwings is missing or damaged: it has no {name}. Run the installer again."
+        ) from None
 
 
 def addin_files() -> dict[str, bytes]:
-    """The add-in, and each of its modules as a file that can be imported by hand."""
+    """The add-in, xlwings' licence, and each module as a file that can be imported by hand."""
+    notice = f"{_CREDIT}\n\n{xlwings_text('LICENSE.txt')}"
+    sources = modules(xlwings_text("xlwings_custom_addin.bas"), notice)
+    sources = {name: source.replace("\n", "\r\n") for name, source in sources.items()}
+    package = _with_modules(sources)
+    _name_project(package)
+    _describe(package)
+    package.parts[ribbon.PART] = ribbon.ribbon().encode()
+    package.link("", ribbon.RELATIONSHIP, ribbon.PART)
+
+    exports = {"ThisWorkbook.cls": _CLASS_HEADER + sources.pop("ThisWorkbook")}
+    exports |= {f"{name}.bas": source for name, source in sources.items()}
+    exports[NOTICE] = notice.replace("\n", "\r\n")
+    return {ADDIN: package.to_bytes()} | {n: text.encode("cp1252") for n, text in exports.items()}
+
+
+def _with_modules(sources: dict[str, str]) -> Package:
+    """pyOpenVBA's blank add-in was saved by Excel, and needs no library that a desk might lack."""
     with tempfile.TemporaryDirectory() as folder:
         built = Path(folder, ADDIN)
-        with ExcelFile(xlwings_file("quickstart_addin_ribbon.xlam")) as template:
-            sources = modules(template.get_module("xlwings"))
-            sources = {name: source.replace("\n", "\r\n") for name, source in sources.items()}
-            project = template.vba_project()
-            for name in _TEMPLATE_MODULES:
-                project.delete_module(name)
+        with ExcelFile.create_new(Path(folder, "blank.xlam")) as blank:
+            project = blank.vba_project()
+            project.delete_module("Module1")
             for name, source in sources.items():
                 if name == "ThisWorkbook":
-                    template.set_module(name, source)
+                    blank.set_module(name, source)
                 else:
                     project.add_module(name, source)
-            template.save(built)
-        package = Package(built.read_bytes())
-    package.parts["customUI/customUI.xml"] = ribbon().encode()
-    exports = {
-        name + (".cls" if name == "ThisWorkbook" else ".bas"): source.encode("cp1252")
-        for name, source in sources.items()
-    }
-    return {ADDIN: package.to_bytes(), **exports}
+            blank.save(built)
+        return Package(built.read_bytes())
+
+
+def _name_project(package: Package) -> None:
+    """The name is in two streams: [MS-OVBA] 2.3.1 and 2.3.4.2.1."""
+
+    def record(name: bytes) -> bytes:
+        return struct.pack("<HI", 4, len(name)) + name
+
+    storage = CFB.from_bytes(package.parts["xl/vbaProject.bin"])
+    directory = decompress(storage.get_stream_in_storage("VBA", "dir"))
+    directory = directory.replace(record(_BLANK_PROJECT), record(_PROJECT), 1)
+    storage.write_stream_in_storage("VBA", "dir", compress(directory))
+    settings = storage.get_stream("PROJECT").replace(b'"%s"' % _BLANK_PROJECT, b'"%s"' % _PROJECT)
+    storage.write_stream("PROJECT", settings)
+    package.parts["xl/vbaProject.bin"] = storage.to_bytes()
+
+
+def _describe(package: Package) -> None:
+    """What Excel's list of add-ins and the file's properties show."""
+    package.parts["docProps/core.xml"] = (
+        b'<coreProperties xmlns="http://schemas.openxmlformats.org/package/2006/metadata/'
+        b'core-properties" xmlns:dc="http://purl.org/dc/elements/1.1/">'
+        b"<dc:title>xl_cca</dc:title><dc:creator>xl_cca</dc:creator>"
+        b"<dc:description>Contingent claims analysis. It uses xlwings, whose copyright notice and "
+        b"BSD licence head the module CcaBridge.</dc:description></coreProperties>"
+    )

@@ -3,12 +3,14 @@
 import os
 import sys
 from collections.abc import Callable, Iterator
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import TypeAlias
 
+from xl_cca.errors import InputError
 from xl_cca.hosts.excel.addin import ADDIN, addin_files
-from xl_cca.hosts.excel.installer import Desk
+from xl_cca.hosts.excel.installer import MAC_LOG, Desk
+from xl_cca.hosts.files.disk import read_file
 from xl_cca.hosts.findings import Finding, engine_starts, expect
 
 Registry: TypeAlias = Callable[[str, str, str], object]
@@ -34,23 +36,14 @@ def read_registry(hive: str, key: str, name: str) -> object:
 
 
 def examine(desk: Desk, registry: Registry = read_registry) -> Iterator[Finding]:
-    if not desk.addin.exists():
-        yield Finding("problem", f"The add-in is not in {desk.addin.parent}.", _INSTALL)
-    else:
-        yield expect(
-            desk.addin.read_bytes() == addin_files()[ADDIN],
-            "The add-in is installed, and matches this xl_cca and this xlwings.",
-            "The add-in was built from another version of xl_cca or of xlwings.",
-            _INSTALL,
-        )
-    configured = desk.configuration.exists() and desk.configuration.read_bytes()
-    yield expect(
-        configured == desk.configuration_bytes(),
-        f"Excel is set to start {desk.python}.",
-        f"{desk.configuration} is missing, or names another Python.",
-        _INSTALL,
-    )
-    yield engine_starts(desk.python, "xlwings")
+    if desk.interpreter.objection:
+        yield Finding("problem", desk.interpreter.objection)
+    for check in (_addin, _configuration):
+        try:
+            yield check(desk)
+        except InputError as error:
+            yield Finding("problem", str(error))
+    yield engine_starts(desk.python, "from xl_cca.hosts.excel.server import load; load()")
     if any(part.casefold().startswith("onedrive") for part in desk.python.parts):
         yield Finding(
             "warning",
@@ -64,8 +57,45 @@ def examine(desk: Desk, registry: Registry = read_registry) -> Iterator[Finding]
             "warning",
             "Excel for Mac runs the buttons, but not the worksheet functions.",
             "Use LibreOffice for the functions. If a button does nothing, allow Excel under "
-            "System Settings, Privacy, Automation, and read ~/Library/Logs/xl_cca.log.",
+            f"System Settings, Privacy, Automation, and read {MAC_LOG}.",
         )
+
+
+def _addin(desk: Desk) -> Finding:
+    if not desk.addin.exists():
+        return Finding("problem", f"The add-in is not in {desk.addin.parent}.", _INSTALL)
+    return expect(
+        read_file(desk.addin) == addin_files()[ADDIN],
+        "The add-in is installed, and matches this xl_cca and this xlwings.",
+        "The add-in was built from another version of xl_cca or of xlwings.",
+        _INSTALL,
+    )
+
+
+def _configuration(desk: Desk) -> Finding:
+    wanted = desk.configuration_bytes()
+    return expect(
+        desk.configuration.exists() and read_file(desk.configuration) == wanted,
+        f"Excel is set to start {desk.python}.",
+        f"{desk.configuration} is missing, or names another Python.",
+        _INSTALL,
+    )
+
+
+def _libraries(desk: Desk) -> Finding:
+    """There is one for 32-bit Excel and one for 64-bit."""
+    try:
+        libraries = [f"xlwings{bits}-{version('xlwings')}.dll" for bits in (32, 64)]
+    except PackageNotFoundError:
+        return Finding("problem", "xlwings is not installed.", "Run the installer again.")
+    folders = desk.python.parents[:2]
+    missing = [name for name in libraries if not any((f / name).exists() for f in folders)]
+    return expect(
+        not missing,
+        "xlwings' DLLs are beside Python.",
+        f"Not beside Python: {', '.join(missing)}. Antivirus software sometimes removes them.",
+        "Have them restored from quarantine and allowed, or run the installer again.",
+    )
 
 
 def _windows(desk: Desk, registry: Registry) -> Iterator[Finding]:
@@ -73,13 +103,13 @@ def _windows(desk: Desk, registry: Registry) -> Iterator[Finding]:
         roots = ("Software\\Policies\\", "Software\\")
         return {str(registry(hive, root + key, name)) for root in roots}
 
-    library = f"xlwings64-{version('xlwings')}.dll"
-    yield expect(
-        any((folder / library).exists() for folder in desk.python.parents[:2]),
-        "xlwings' DLL is beside Python.",
-        f"{library} is not beside Python. Antivirus software sometimes removes it.",
-        "Restore it from quarantine, or run: python -m pip install --force-reinstall xlwings",
-    )
+    yield _libraries(desk)
+    if str(desk.home).encode(desk.code_page, "replace").decode(desk.code_page) != str(desk.home):
+        yield Finding(
+            "problem",
+            f"The add-in cannot read its settings: {desk.home} has letters outside the code page.",
+            "Under Region, Administrative, set the language for non-Unicode programs to your own.",
+        )
     hives = ("HKEY_CURRENT_USER", "HKEY_LOCAL_MACHINE")
     excel = next((str(path) for hive in hives if (path := registry(hive, _EXCEL_PATH, ""))), "")
     packages = Path(os.environ.get("LOCALAPPDATA", desk.home / "AppData/Local"), "Packages")
@@ -96,7 +126,7 @@ def _windows(desk: Desk, registry: Registry) -> Iterator[Finding]:
         "1" not in values("HKEY_LOCAL_MACHINE", _DEFENDER, _CHILD_PROCESS_RULE),
         "No Defender rule that was found stops Excel from starting Python.",
         "Microsoft Defender blocks Office from starting other programs.",
-        f"Ask IT for an exception to rule {_CHILD_PROCESS_RULE} for {desk.python} and cmd.exe. "
+        f"Ask IT for an exception to rule {_CHILD_PROCESS_RULE} for {desk.python}. "
         "`xl-cca run` works without it.",
     )
     policies = {
@@ -110,9 +140,4 @@ def _windows(desk: Desk, registry: Registry) -> Iterator[Finding]:
         "Excel's Trust Center allows the add-in.",
         f"Excel's Trust Center may block an unsigned add-in ({', '.join(blocking)}).",
         "Change it under File, Options, Trust Center, or ask IT to sign xl_cca.xlam.",
-    )
-    yield Finding(
-        "ok",
-        "If Excel says that it cannot find a project or library: in the VBA editor, open Tools, "
-        "References, and untick what is marked MISSING. The add-in needs no reference to xlwings.",
     )

@@ -1,5 +1,6 @@
 """Puts the add-in where Excel loads it for this user. It needs no admin rights."""
 
+import ctypes
 import locale
 import os
 import sys
@@ -8,16 +9,22 @@ from pathlib import Path
 
 from xl_cca.errors import InputError, refuse
 from xl_cca.hosts.excel.addin import ADDIN, addin_files
+from xl_cca.hosts.excel.interpreters import Interpreter
+from xl_cca.hosts.excel.server import failure_note
 from xl_cca.hosts.files.disk import remove_files, write_files
+from xl_cca.hosts.isolation import FLAGS
 
-_LAUNCHER = """on Launch(request)
-    set python to quoted form of (string id {codes})
-    set quietly to " >/dev/null 2>~/Library/Logs/xl_cca.log &"
-    do shell script "test -x " & python
-    do shell script python & " -P -m xl_cca.hosts.excel " & quoted form of request & quietly
+# AppleScript has many words of its own, such as `launch`, so every name here starts with cca.
+_LAUNCHER = """on CcaStartPython(ccaRequest)
+    set ccaPython to quoted form of (string id {codes})
+    set ccaWork to ccaPython & " {flags} -m xl_cca.hosts.excel " & (quoted form of ccaRequest)
+    set ccaAlert to "osascript -e " & (quoted form of "display alert \\"{alert}\\"")
+    do shell script "(" & ccaWork & " || " & ccaAlert & ") >/dev/null 2>>{log} &"
     return ""
-end Launch
+end CcaStartPython
 """
+MAC_LOG = "~/Library/Logs/xl_cca.log"
+_ALERT = f"CCA: Python could not finish. The reason is in {MAC_LOG}. Run xl-cca doctor."
 
 
 @dataclass(frozen=True)
@@ -29,11 +36,13 @@ class Desk:
     app_data: Path
     python: Path
     code_page: str
+    interpreter: Interpreter
 
     @classmethod
     def this_one(cls) -> "Desk":
         app_data = Path(os.environ.get("APPDATA") or Path.home() / "AppData/Roaming")
-        return cls(sys.platform, Path.home(), app_data, Path(sys.executable), locale.getencoding())
+        python, code_page = Path(sys.executable), locale.getencoding()
+        return cls(sys.platform, Path.home(), app_data, python, code_page, Interpreter.this_one())
 
     @property
     def addin(self) -> Path:
@@ -58,7 +67,8 @@ class Desk:
         if self.platform != "win32":
             # By code point, the path needs no quoting and no encoding.
             codes = "{" + ", ".join(str(ord(letter)) for letter in str(self.python)) + "}"
-            return _LAUNCHER.format(codes=codes).encode("ascii")
+            script = _LAUNCHER.format(codes=codes, flags=" ".join(FLAGS), alert=_ALERT, log=MAC_LOG)
+            return script.encode("ascii")
         # VBA reads the file, and xlwings' DLL starts Python, in the system's code page.
         for path in (str(self.python), _short_path(self.python)):
             try:
@@ -76,12 +86,15 @@ class Desk:
 def _short_path(path: Path) -> str:
     if sys.platform != "win32":
         return str(path)
-    import win32api
-
-    return str(win32api.GetShortPathName(str(path)))
+    # Not through pywin32, so that `doctor` can run while that is broken.
+    short = ctypes.create_unicode_buffer(32_768)
+    ctypes.windll.kernel32.GetShortPathNameW(str(path), short, len(short))
+    return short.value or str(path)
 
 
 def install(desk: Desk) -> list[Path]:
+    if desk.interpreter.objection:
+        raise InputError(desk.interpreter.objection)
     files = {desk.addin: addin_files()[ADDIN], desk.configuration: desk.configuration_bytes()}
     # An unchanged file is left alone, so that installing again works while Excel has it open.
     write_files({p: data for p, data in files.items() if not p.exists() or p.read_bytes() != data})
@@ -89,7 +102,7 @@ def install(desk: Desk) -> list[Path]:
 
 
 def uninstall(desk: Desk) -> list[Path]:
-    removed = remove_files([desk.addin, desk.configuration])
+    removed = remove_files([desk.addin, desk.configuration, failure_note(desk.home)])
     folder = desk.configuration.parent
     if folder.name == ".xl_cca" and folder.is_dir() and not any(folder.iterdir()):
         folder.rmdir()

@@ -1,155 +1,135 @@
-"""Reads and writes an open workbook.
+"""Reads and writes an open workbook."""
 
-Values go through xlwings. What xlwings cannot do alike on Windows and macOS, such as styles and
-charts, goes through the add-in's own VBA in `vba/CcaSheets.bas`.
-"""
-
-from collections.abc import Sequence
-from datetime import date
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from xl_cca.errors import Problem, refuse
-from xl_cca.hosts.excel.values import rows_from_excel
+from xl_cca.hosts.excel import batches
+from xl_cca.hosts.excel.requests import Excel
 from xl_cca.models.base import Progress
-from xl_cca.sheets.layout import theme
 from xl_cca.sheets.layout.naming import is_ours
 from xl_cca.sheets.layout.pages import plan_results
-from xl_cca.sheets.layout.plan import Area, Cells, ChartPlan, SheetPlan
+from xl_cca.sheets.layout.plan import Area, ChartPlan, SheetPlan
 from xl_cca.sheets.reading.grid import EPOCH_1900, EPOCH_1904, Book, Grid, check_size
-from xl_cca.sheets.report import Formula, Page
+from xl_cca.sheets.report import Page
 
-# Excel's own constants.
-_ALIGN = {"left": -4131, "center": -4108, "right": -4152, "top": -4160}
-_CHART_TYPES = {"line": 4, "area": 76, "column": 51, "points": -4169, "curve": 75}
-_STACKED_COLUMNS = 52
-_TIME_UNITS = {"days": 0, "months": 1, "years": 2}
-_NONE = -1
+_MOST_CELLS_A_CALL = 50_000
+_MOST_SELECTED_ROWS = 10_000
 
 
-def _colour(rgb: str | None) -> int:
-    return _NONE if rgb is None else int.from_bytes(bytes.fromhex(rgb), "little")
+def _area(row: str, column: str, height: str, width: str) -> Area:
+    return Area(int(row) - 1, int(column) - 1, int(height), int(width))
+
+
+def _strips(area: Area) -> Iterator[Area]:
+    height, bottom = max(_MOST_CELLS_A_CALL // area.width, 1), area.top + area.height
+    for top in range(area.top, bottom, height):
+        yield replace(area, top=top, height=min(height, bottom - top))
 
 
 class LiveBook:
-    def __init__(self, book: Any, addin: str) -> None:
-        self.book, self._addin = book, addin
-        lines = self._vba("CcaSurvey").split("\n")
-        from_1904, locked = (flag == "1" for flag in lines[0].split("\t"))
-        self.epoch, self._locked = EPOCH_1904 if from_1904 else EPOCH_1900, locked
+    def __init__(self, excel: Excel, name: str) -> None:
+        if not name:
+            raise refuse("", "Open a workbook and enable editing, or start one with New.")
+        self.excel, self.name = excel, name
+        (from_1904, locked), *sheets = excel.ask("survey", name)
+        self.epoch = EPOCH_1904 if from_1904 == "1" else EPOCH_1900
+        self._locked = locked == "1"
         self.ours: list[str] = []
         self.theirs: dict[str, bool] = {}
         """Each of the user's sheets, and whether it has cells."""
+        self.blemishes: list[Problem] = []
+        """The styles and charts that Excel has refused."""
         self._protected = []
-        for name, has_cells, protected, marker in (line.split("\t") for line in lines[1:]):
-            if is_ours(name, marker):
-                self.ours.append(name)
-                self._protected += [name] * (protected == "1")
+        for sheet, has_cells, protected, marker in sheets:
+            if is_ours(sheet, marker):
+                self.ours.append(sheet)
+                self._protected += [sheet] * (protected == "1")
             else:
-                self.theirs[name] = has_cells == "1"
-
-    def _vba(self, procedure: str, *args: object) -> Any:
-        # Named with its add-in, so that no macro in a user's workbook can stand in for it.
-        return self.book.app.macro(f"'{self._addin}'!{procedure}")(self.book.name, *args)
+                self.theirs[sheet] = has_cells == "1"
 
     def as_book(self) -> Book:
-        book = Book(self.book.name)
-        for name, has_cells in self.theirs.items():
+        book = Book(self.name)
+        for sheet, has_cells in self.theirs.items():
             if has_cells:
-                book.add(name, partial(self._load, name))
+                book.add(sheet, partial(self._load, sheet))
         return book
 
-    def _load(self, name: str, _: str | None) -> list[Grid]:
-        address, beyond = self._vba("CcaExtent", name).split("\t")
-        message = f"{beyond} cells outside {address} are far from the data, and were not read."
-        problems = (Problem("warning", name, message),) if beyond != "0" else ()
-        return [self.grid(self.book.sheets[name].range(address), problems)]
+    def _load(self, sheet: str, _: str | None) -> list[Grid]:
+        return [self.sheet(sheet)]
 
-    def grid(self, cells: Any, problems: tuple[Problem, ...] = ()) -> Grid:
-        name, (height, width) = cells.sheet.name, cells.shape
-        check_size(name, height * width)
-        rows = rows_from_excel(cells.options(ndim=2).value)
-        return Grid(name, rows, cells.row - 1, cells.column - 1, self.epoch, problems=problems)
+    def sheet(self, sheet: str) -> Grid:
+        ((beyond, *place),) = self.excel.ask("extent", self.name, sheet)
+        area = _area(*place)
+        message = f"{beyond} cells outside {area.address} are far from the data, and were not read."
+        problems = (Problem("warning", sheet, message),) if beyond != "0" else ()
+        return replace(self.grid(sheet, area), problems=problems)
 
-    def replace_results(self, pages: Sequence[Page], progress: Progress) -> None:
+    def selection(self) -> Grid:
+        for sheet, *place in self.excel.ask("selection", self.name):
+            if (area := _area(*place)).height <= _MOST_SELECTED_ROWS:
+                return self.grid(sheet, area)
+        raise refuse("", "Select one block of cells, with a row for each firm.")
+
+    def grid(self, sheet: str, area: Area) -> Grid:
+        check_size(sheet, area.height * area.width)
+        rows = [row for strip in _strips(area) for row in self.excel.read(self.name, sheet, strip)]
+        return Grid(sheet, rows, area.top, area.left, self.epoch)
+
+    def replace_results(self, pages: Sequence[Page], progress: Progress) -> list[SheetPlan]:
         """Our sheets are emptied and not deleted, so that formulas that point at them hold."""
         if self._protected:
             raise refuse(self._protected[0], "this result sheet is protected. Unprotect it.")
-        self._write(plan_results(pages, self.theirs, self.ours), progress, mark=True)
+        plans = plan_results(pages, self.theirs, self.ours)
+        self._write(plans, progress, are_results=True)
+        return plans
 
     def add_sheet(self, page: Page, progress: Progress) -> None:
         """A new sheet that is the user's from then on."""
-        self._write(plan_results([page], [*self.theirs, *self.ours], ()), progress, mark=False)
+        plans = plan_results([page], [*self.theirs, *self.ours], ())
+        self._write(plans, progress, are_results=False)
 
-    def _write(self, plans: list[SheetPlan], progress: Progress, *, mark: bool) -> None:
+    def _write(self, plans: list[SheetPlan], progress: Progress, *, are_results: bool) -> None:
+        """Every number is in place before any style or chart is tried."""
         if self._locked and any(plan.name not in self.ours for plan in plans):
-            raise refuse(self.book.name, "its structure is protected. Unprotect the workbook.")
-        for position, plan in enumerate(plans):
-            first = mark and position == 0
-            self._vba(
-                "CcaPrepareSheet", plan.name, _colour(plan.tab_colour), first, mark, theme.FONT
-            )
-        for done, plan in enumerate(plans):
-            progress("Writing", done, len(plans))
-            for block in plan.cells:
-                self._write_cells(plan.name, block)
-            self._vba(
-                "CcaShapeSheet",
-                plan.name,
-                " ".join(map(str, plan.widths)),
-                " ".join(f"{row + 1} {height}" for row, height in plan.heights.items()),
-                *(plan.freeze or (0, 0)),
-                plan.landscape,
-            )
-        for plan in plans:
-            for chart in plan.charts:
-                self._draw(plan.name, chart)
-        self.book.sheets[plans[0].name].activate()
+            raise refuse(self.name, "its structure is protected. Unprotect the workbook.")
+        try:
+            self.excel.ask("pause")
+            self.excel.ask("prepare", self.name, are_results, steps=[[p.name] for p in plans])
+            for done, plan in enumerate(plans):
+                progress("Writing", done, 2 * len(plans))
+                self._write_cells(plan)
+            for done, plan in enumerate(plans, len(plans)):
+                progress("Writing", done, 2 * len(plans))
+                self._dress(plan)
+            for plan in plans:
+                for chart in plan.charts:
+                    self._draw(plan.name, chart)
+            self.excel.ask("show", self.name, plans[0].name)
+        finally:
+            self.excel.ask("resume")
 
-    def _write_cells(self, sheet: str, block: Cells) -> None:
-        style = block.style
-        self._vba(
-            "CcaStyle",
-            sheet,
-            block.area.address,
-            *(style.format, style.size, style.bold, _colour(style.colour), _colour(style.fill)),
-            *(_ALIGN[style.align], _ALIGN[style.vertical], style.wrap, style.indent, block.merged),
-        )
-        rows = [[self._entry(value) for value in row] for row in block.values]
-        area = Area(block.area.top, block.area.left, len(rows), len(rows[0]))
-        cells = self.book.sheets[sheet].range(area.address)
-        if any(isinstance(value, Formula) for row in block.values for value in row):
-            cells.formula = [["" if value is None else value for value in row] for row in rows]
-        else:
-            cells.value = rows
+    def _write_cells(self, plan: SheetPlan) -> None:
+        rows = batches.value_rows(plan, self.epoch)
+        for strip in _strips(plan.extent):
+            values = rows[strip.top : strip.top + strip.height]
+            self.excel.write(self.name, plan.name, strip, values)
+        if formulas := batches.formulas(plan):
+            self.excel.ask("formulas", self.name, plan.name, steps=formulas)
 
-    def _entry(self, value: object) -> object:
-        """Excel parses what it is given as if it were typed, so text gets an apostrophe."""
-        if isinstance(value, Formula):
-            return value.text
-        if isinstance(value, date):
-            return (value - self.epoch).days
-        return f"'{value}" if isinstance(value, str) and value else value
+    def _dress(self, plan: SheetPlan) -> None:
+        failures = self.excel.ask("dress", self.name, plan.name, steps=batches.dressing(plan))
+        for step, reason in dict(failures).items():
+            self._blemish(plan.name, f"its {step} could not be set", reason)
 
     def _draw(self, sheet: str, chart: ChartPlan) -> None:
-        self._vba("CcaNewChart", sheet, chart.area.address)
-        data = chart.data
-        for plot in chart.plots:
-            stacked = plot.kind == "column" and chart.stacked
-            self._vba(
-                "CcaAddSeries",
-                sheet,
-                chart.data_sheet,
-                data.address,
-                Area(data.top, plot.column, data.height, 1).address,
-                _STACKED_COLUMNS if stacked else _CHART_TYPES[plot.kind],
-                *(_colour(plot.colour), plot.weight, plot.dashed),
-            )
-        step, unit = chart.date_step or (0, "days")
-        self._vba(
-            "CcaFinishChart",
-            sheet,
-            *(chart.title, chart.x_title, chart.x_format, chart.y_title, chart.y_format),
-            *(step, _TIME_UNITS[unit], "".join(str(int(plot.in_legend)) for plot in chart.plots)),
-            *map(_colour, (theme.NAVY, theme.GREY, theme.RULE)),
-        )
+        place = self.name, sheet, chart.area.address
+        failures = self.excel.ask("chart", *place, steps=batches.drawing(chart))
+        for step, reason in dict(failures).items():
+            what = "could not be drawn" if step == "series" else f"lacks its {step}"
+            self._blemish(sheet, f"the chart '{chart.title}' {what}", reason)
+
+    def _blemish(self, sheet: str, what: str, reason: str) -> None:
+        message = f"{what} ({reason}). The numbers are all there."
+        self.blemishes.append(Problem("warning", sheet, message))

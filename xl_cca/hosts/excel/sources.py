@@ -1,84 +1,51 @@
-"""The add-in's VBA modules and its ribbon, made from the registries and the installed xlwings."""
+"""The add-in's VBA modules, made from the registries and the installed xlwings."""
 
 import re
 from importlib.resources import files
-from xml.sax.saxutils import quoteattr
 
 from xl_cca.errors import InputError
 from xl_cca.functions import REGISTRY
 from xl_cca.functions.declaration import Arg, Function
 from xl_cca.functions.reference import argument_help
 from xl_cca.functions.session import WHY_ARGUMENT, WHY_HELP
+from xl_cca.hosts.isolation import FLAGS
 from xl_cca.models import MODELS
+from xl_cca.sheets.layout.naming import MARKERS
 
-BRIDGE = "CcaBridge"
-_FIXED = ("CcaCore", "CcaMacros", "CcaLinks", "CcaSheets", "CcaCharts")
-# All that is kept of xlwings' module. The rest, RunPython above all, could be called from a cell.
-_KEPT = (
-    *("XLPyCommand", "XLPyLoadDLL", "XLPy", "GetConfigFromFile", "ParentFolder"),
-    *("FileExists", "FileExistsOnWindows", "FileOrFolderExistsOnMac"),
-)
 _RESERVED = frozenset({"put", "output", "step", "base", "option", "type"})
-_PATCHES = {
-    # A workbook's path would reach both the command line and sys.path.
-    "ActiveWorkbook.FullName": '""',
-    "ThisWorkbook.FullName": '""',
-    # Excel's current folder is often the workbook's, so neither program may come from there.
-    '" -B -c ': '" -P -B -c ',
-    '"cmd.exe "': 'Environ("ComSpec") & " "',
-}
-_DECLARATIONS = """#If Mac Then
-#Else
-    Private Declare PtrSafe Function GetCurrentProcessId Lib "kernel32" () As Long
-#End If
-"""
 
 
-def _own(name: str) -> str:
-    return (files(__package__) / "vba" / name).read_text("ascii")
-
-
-def modules(xlwings_source: str) -> dict[str, str]:
-    """Each module's source by name, `ThisWorkbook` last."""
-    return {
-        BRIDGE: _bridge(xlwings_source.replace("\r\n", "\n")),
-        **{name: _own(f"{name}.bas") for name in _FIXED},
+def modules(xlwings_source: str, notice: str) -> dict[str, str]:
+    """Each module's source by name: every file in `vba`, and those that are generated."""
+    own = sorted((files(__package__) / "vba").iterdir(), key=lambda file: file.name)
+    sources = {f.name[:-4]: f.read_text("ascii") for f in own if f.name.endswith((".bas", ".cls"))}
+    sources["CcaSheets"] = sources["CcaSheets"].format(markers=" ".join(MARKERS))
+    sources["CcaBridge"] = sources["CcaBridge"].format(
+        notice=notice.strip().replace("\n", "\n'"), flags=" ".join(FLAGS), **_dll(xlwings_source)
+    )
+    return sources | {
         "CcaFunctions": _functions(),
         "CcaWizard": _wizard(),
         "CcaTemplates": _templates(),
-        "ThisWorkbook": _own("ThisWorkbook.cls"),
     }
 
 
-def _bridge(source: str) -> str:
-    """xlwings' licence, its DLL declarations and its way of starting Python, all made private."""
-
-    def found(pattern: str) -> str:
-        match = re.search(pattern, source, re.MULTILINE | re.DOTALL)
-        if not match:
-            raise _unknown_xlwings(pattern)
-        return match[1]
-
-    head = found(r"\A[^\n]*\n(.*?)^Public Const XLWINGS_VERSION")
-    head = re.sub(r"(?m)^( *)Declare ", r"\1Private Declare ", head)
-    head = re.sub(r"(?m)^'Attribute.*\n", "", head)
-    kept = "\n\n".join(
-        "Private " + found(rf"^(?:Private )?((?:Function|Sub) {name}\(.*?^End (?:Function|Sub))")
-        for name in _KEPT
-    )
-    for old, new in _PATCHES.items():
-        if old not in kept:
-            raise _unknown_xlwings(old)
-        kept = kept.replace(old, new)
-    top = f'Attribute VB_Name = "{BRIDGE}"\nOption Private Module\n'
-    return "\n".join([top + head, _DECLARATIONS, kept, "", _own("bridge.bas")])
-
-
-def _unknown_xlwings(missing: str) -> InputError:
-    return InputError(
-        f"The installed xlwings has changed (its VBA lacks {missing}), so the add-in cannot be "
-        'built safely. Run: pip install "xlwings==0.37.8"'
-    )
+def _dll(xlwings_source: str) -> dict[str, str]:
+    """All that is taken of xlwings' VBA. The rest would let a workbook choose what runs."""
+    parts: dict[str, str] = {}
+    for bits in (32, 64):
+        declared = re.search(
+            rf'Declare PtrSafe Function XLPyDLLActivateAuto Lib "(xlwings{bits}-[^"]+)" '
+            r"\(ByRef \w+ As Variant, [^,]+ As String[^,]*, [^,]+ As Long[^,]*\) As Long",
+            xlwings_source,
+        )
+        if not declared:
+            raise InputError(
+                "The installed xlwings has changed the way into its DLL, so the add-in cannot be "
+                'built safely. Run: pip install "xlwings==0.37.8"'
+            )
+        parts |= {f"activate{bits}": f"Private {declared[0]}", f"library{bits}": declared[1]}
+    return parts
 
 
 def _parameter(arg: Arg) -> str:
@@ -141,47 +108,3 @@ def _wizard() -> str:
 def _templates() -> str:
     macros = (f'Public Sub CCA_New{m.capitalize()}()\n    CCA_New "{m}"\nEnd Sub\n' for m in MODELS)
     return _module("CcaTemplates", *macros)
-
-
-def ribbon() -> str:
-    def button(action: str, label: str, tip: str, image: str = "") -> str:
-        look = f' size="large" imageMso="{image}"' if image else ""
-        return (
-            f'<button id="cca_{action.replace(":", "_")}" tag="{action}" label={quoteattr(label)} '
-            f'supertip={quoteattr(tip)} onAction="CcaMacros.CcaRibbon"{look}/>'
-        )
-
-    templates = "".join(
-        button(f"new:{name}", title, f"A new workbook for the {name} model, with an example")
-        for name, title in MODELS.items()
-    )
-    groups = {
-        "Workbook": [
-            f'<menu id="cca_new" label="New" size="large" imageMso="FileNew">{templates}</menu>',
-            button("check", "Check inputs", "Say how the sheets are understood", "Spelling"),
-            button("run", "Run", "Fill this workbook with its results", "MacroPlay"),
-        ],
-        "Selection": [
-            button(
-                "balance_sheet",
-                "Balance sheet",
-                "For each selected row: equity, its volatility, barrier and rate",
-                "TableInsert",
-            ),
-            button(
-                "stress_table", "Stress table", "Shock each selected firm", "WhatIfAnalysisMenu"
-            ),
-        ],
-        "Help": [
-            button("new:functions", "Help", "Open the tutorial and self-test", "Help"),
-            button("repair", "Repair links", "Mend formulas that show #NAME?", "Refresh"),
-        ],
-    }
-    body = "".join(
-        f'<group id="cca_group_{label.lower()}" label="{label}">{"".join(items)}</group>'
-        for label, items in groups.items()
-    )
-    return (
-        '<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui"><ribbon><tabs>'
-        f'<tab id="cca_tab" label="CCA">{body}</tab></tabs></ribbon></customUI>'
-    )

@@ -6,13 +6,15 @@ Every argument is raw. xlwings' own conversion would turn error cells into blank
 from collections.abc import Callable
 from typing import Any
 
-import xlwings as xw
-
 from xl_cca.functions import REGISTRY
 from xl_cca.functions.session import Place, Session
+from xl_cca.hosts.excel.library import xlwings as xw
+from xl_cca.hosts.excel.requests import Excel
 from xl_cca.hosts.excel.values import rows_from_excel, to_excel
+from xl_cca.hosts.excel.windows import WindowsExcel
 
 _session = Session()
+_press: WindowsExcel | None = None
 
 
 def _raw(function: Callable[..., Any]) -> Any:
@@ -50,11 +52,35 @@ def CCA_WHY(address, *_):  # type: ignore[no-untyped-def]
 
 
 @_raw
-def CCA_MACRO(action, *request):  # type: ignore[no-untyped-def]
-    from xl_cca.hosts.excel.macros import perform
+def CCA_MACRO_START(action, *book):  # type: ignore[no-untyped-def]
+    global _press
 
-    addin, book, process = request
-    perform(action, xw.apps[int(process)], book, addin)
+    def work(excel: Excel) -> None:
+        # Formulas should not wait for pandas and openpyxl, nor Excel on one long call.
+        try:
+            from xl_cca.hosts.excel.macros import perform
+        except Exception as error:
+            excel.tell(f"xl_cca could not be loaded ({error}). Run xl-cca doctor.", failed=True)
+        else:
+            perform(excel, action, book[0] or "")
+
+    if _press:
+        _press.stop()
+    _press = WindowsExcel(work)
+    return [_press.next_request()]
+
+
+@_raw
+def CCA_MACRO_NEXT(answer, *_):  # type: ignore[no-untyped-def]
+    if not _press:
+        raise RuntimeError("Python ended during the work. Result sheets may be incomplete.")
+    return [_press.next_request(answer)]
+
+
+@_raw
+def CCA_MACRO_STOP(*_):  # type: ignore[no-untyped-def]
+    if _press:
+        _press.stop()
     return [[0]]
 
 

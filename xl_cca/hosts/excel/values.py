@@ -1,5 +1,6 @@
 """Cell values as xlwings delivers them, and as the add-in's VBA expects them."""
 
+from datetime import datetime
 from decimal import Decimal
 
 from xl_cca.sheets.cells import CellError
@@ -11,11 +12,18 @@ _COM_ERROR_BASE = -2146828288  # 0x800A0000, to which COM adds the code that CVE
 _CODES = {error.value: error for error in CellError}
 
 
+def cell_error(code: int) -> CellError:
+    return _CODES.get(code, CellError.UNKNOWN)
+
+
 def from_excel(value: object) -> object:
     """xlwings names only the classic errors, and would pass #SPILL! on as a large number."""
     if type(value) is int:
         code = value - _COM_ERROR_BASE
-        return _CODES.get(code, CellError.UNKNOWN) if 2000 <= code < 2100 else float(value)
+        return cell_error(code) if 2000 <= code < 2100 else float(value)
+    if isinstance(value, datetime):
+        # COM labels every date as UTC, though Excel knows no zones.
+        return datetime.combine(value.date(), value.time())
     return float(value) if isinstance(value, Decimal) else value
 
 

@@ -121,13 +121,15 @@ class Package:
         return next((link.part for link in self.links(part) if link.kind == kind), None)
 
     def link(self, part: str, kind: str, target: str, link_id: str | None = None) -> str:
+        """`kind` is the last word of a standard relationship's type, or the whole of another's."""
         name = _rels_part(part)
         empty = etree.Element(f"{{{_RELS}}}Relationships", nsmap={None: _RELS})
         root = self.xml(name) if name in self.parts else empty
         taken = {link.get("Id") for link in root}
         link_id = link_id or next(f"rId{n}" for n in count(1) if f"rId{n}" not in taken)
         relative = posixpath.relpath(f"/{target}", "/" + posixpath.dirname(part))
-        attributes = {"Id": link_id, "Type": f"{RELATIONSHIP}/{kind}", "Target": relative}
+        link_type = kind if "/" in kind else f"{RELATIONSHIP}/{kind}"
+        attributes = {"Id": link_id, "Type": link_type, "Target": relative}
         etree.SubElement(root, f"{{{_RELS}}}Relationship", attributes)
         self.put_xml(name, root)
         return link_id

@@ -1,6 +1,6 @@
 """The plan of one sheet. Rows and columns count from 0."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -103,3 +103,17 @@ class SheetPlan:
     """The numbers of rows and columns that stay in view."""
     page_breaks: list[int] = field(default_factory=list)
     landscape: bool = False
+
+    @property
+    def extent(self) -> Area:
+        """From A1 to the last row and column in use."""
+        height = max(block.area.top + block.area.height for block in self.cells)
+        width = max(block.area.left + block.area.width for block in self.cells)
+        return Area(0, 0, height, width)
+
+    def values(self) -> Iterator[tuple[int, int, object]]:
+        """The row, the column and the value of each cell."""
+        for block in self.cells:
+            for row, cells in enumerate(block.values, block.area.top):
+                for column, value in enumerate(cells, block.area.left):
+                    yield row, column, value

@@ -1,101 +1,142 @@
 Attribute VB_Name = "CcaCharts"
-' Called from Python to draw native charts and to set up printing.
+' Draws native charts. A failure is reported, and never stops the run.
 Option Explicit
 Option Private Module
 
-Public Sub CcaNewChart(ByVal bookName As String, ByVal sheetName As String, ByVal area As String)
-    Dim sheet As Worksheet, place As Range, frame As ChartObject
-    Set sheet = Workbooks(bookName).Worksheets(sheetName)
+' Each record from the second on is a series or a finishing step. Returns a record for each failure.
+Public Function CcaDrawChart(ByVal sheet As Worksheet, ByVal area As String, ByVal records As Variant) As String
+    Dim place As Range, frame As ChartObject, fields As Variant, i As Long
+    On Error GoTo failed
     Set place = sheet.Range(area)
     Set frame = sheet.ChartObjects.Add(place.Left, place.Top, place.Width - 3, place.Height)
     ' Excel may guess series from the cells around the selection.
-    Do While frame.Chart.SeriesCollection.Count > 0
-        frame.Chart.SeriesCollection(1).Delete
-    Loop
-End Sub
-
-Private Function LastChart(ByVal bookName As String, ByVal sheetName As String) As Chart
-    Dim sheet As Worksheet
-    Set sheet = Workbooks(bookName).Worksheets(sheetName)
-    Set LastChart = sheet.ChartObjects(sheet.ChartObjects.Count).Chart
+    For i = frame.Chart.SeriesCollection.Count To 1 Step -1
+        frame.Chart.SeriesCollection(i).Delete
+    Next i
+    For i = 1 To UBound(records)
+        fields = CcaFields(records(i))
+        If fields(0) = "series" Then
+            AddSeries frame.Chart, fields
+        Else
+            CcaDrawChart = CcaDrawChart & Tried(frame.Chart, place.Cells(1, 1), fields)
+        End If
+    Next i
+    Exit Function
+failed:
+    CcaDrawChart = CcaRecord(Array("series", Err.Description))
+    ' With a series missing or wrongly drawn, the chart would mislead.
+    Remove frame
 End Function
 
-Public Sub CcaAddSeries(ByVal bookName As String, ByVal sheetName As String, ByVal dataSheet As String, _
-        ByVal xArea As String, ByVal yArea As String, ByVal kind As Long, ByVal colour As Long, _
-        ByVal weight As Double, ByVal dashed As Boolean)
-    Dim source As Worksheet, item As Series
-    Set source = Workbooks(bookName).Worksheets(dataSheet)
-    Set item = LastChart(bookName, sheetName).SeriesCollection.NewSeries
-    item.Values = source.Range(yArea)
+Private Sub Remove(ByVal frame As ChartObject)
+    On Error Resume Next
+    frame.Delete
+End Sub
+
+Private Sub AddSeries(ByVal drawing As Chart, ByVal fields As Variant)
+    Dim item As Series, kind As Long, colour As Long
+    kind = CLng(fields(4))
+    colour = CLng(fields(5))
+    Set item = drawing.SeriesCollection.NewSeries
+    item.Values = "=" & fields(3)
     item.ChartType = kind
-    item.XValues = source.Range(xArea)
-    item.Name = "='" & dataSheet & "'!" & source.Range(yArea).Cells(1, 1).Offset(-1, 0).Address
+    item.XValues = "=" & fields(2)
+    item.Name = "=" & fields(1)
     If kind = xlLine Or kind = xlXYScatterLinesNoMarkers Then
         item.MarkerStyle = xlMarkerStyleNone
-        item.Format.Line.Visible = True
+        item.Format.Line.Visible = msoTrue
         item.Format.Line.ForeColor.RGB = colour
-        item.Format.Line.Weight = weight
-        If dashed Then item.Format.Line.DashStyle = 4
+        item.Format.Line.Weight = Val(fields(6))
+        If fields(7) = "1" Then item.Format.Line.DashStyle = msoLineDash
     ElseIf kind = xlXYScatter Then
         item.MarkerStyle = xlMarkerStyleCircle
         item.MarkerSize = 6
         item.MarkerBackgroundColor = colour
         item.MarkerForegroundColor = colour
     ElseIf colour < 0 Then
-        item.Format.Fill.Visible = False
+        item.Format.Fill.Visible = msoFalse
     Else
         item.Format.Fill.Solid
         item.Format.Fill.ForeColor.RGB = colour
+        If kind <> xlAreaStacked Then item.InvertIfNegative = False
     End If
 End Sub
 
-' legend holds a 1 or a 0 for each series.
-Public Sub CcaFinishChart(ByVal bookName As String, ByVal sheetName As String, ByVal title As String, _
-        ByVal xTitle As String, ByVal xFormat As String, ByVal yTitle As String, ByVal yFormat As String, _
-        ByVal dateStep As Long, ByVal dateUnit As Long, ByVal legend As String, _
-        ByVal titleColour As Long, ByVal textColour As Long, ByVal ruleColour As Long)
-    Dim drawing As Chart, across As Axis, up As Axis, i As Long
-    Set drawing = LastChart(bookName, sheetName)
+Private Function Tried(ByVal drawing As Chart, ByVal spare As Range, ByVal fields As Variant) As String
+    On Error GoTo failed
+    Select Case fields(0)
+        Case "title": SetTitle drawing, fields(1), CLng(fields(2))
+        Case "gaps": drawing.DisplayBlanksAs = xlNotPlotted
+        Case "columns": SetColumns drawing.ChartGroups(1), CLng(fields(1))
+        Case "date axis": SetDates drawing.Axes(xlCategory), CLng(fields(1)), CLng(fields(2))
+        Case "axis": DressAxis drawing.Axes(CLng(fields(1))), fields(2), CLng(fields(3))
+        Case "axis format": drawing.Axes(CLng(fields(1))).TickLabels.NumberFormatLocal = InLocalCodes(fields(2), spare)
+        Case "gridlines": SetGridlines drawing.Axes(xlValue), CLng(fields(1))
+        Case "legend": SetLegend drawing, fields(1)
+    End Select
+    Exit Function
+failed:
+    Tried = CcaRecord(Array(fields(0), Err.Description))
+End Function
+
+Private Sub SetTitle(ByVal drawing As Chart, ByVal title As String, ByVal colour As Long)
     drawing.HasTitle = True
     drawing.ChartTitle.Text = AsText(title)
-    drawing.ChartTitle.Font.Size = 12
-    drawing.ChartTitle.Font.Bold = True
-    drawing.ChartTitle.Font.Color = titleColour
-    drawing.DisplayBlanksAs = xlNotPlotted
-    Set across = drawing.Axes(xlCategory)
-    Set up = drawing.Axes(xlValue)
-    If dateStep > 0 Then
-        across.CategoryType = xlTimeScale
-        across.BaseUnit = xlDays
-        across.MajorUnitScale = dateUnit
-        across.MajorUnit = dateStep
-    End If
-    DressAxis across, xTitle, xFormat, textColour
-    DressAxis up, yTitle, yFormat, textColour
-    up.HasMajorGridlines = True
-    up.MajorGridlines.Border.Color = ruleColour
-    drawing.HasLegend = InStr(legend, "1") > 0
-    If drawing.HasLegend Then
-        drawing.Legend.Position = xlLegendPositionBottom
-        drawing.Legend.Font.Size = 9
-        For i = Len(legend) To 1 Step -1
-            If Mid$(legend, i, 1) = "0" Then drawing.Legend.LegendEntries(i).Delete
-        Next i
-    End If
+    drawing.ChartTitle.Characters.Font.Size = 12
+    drawing.ChartTitle.Characters.Font.Bold = True
+    drawing.ChartTitle.Characters.Font.Color = colour
 End Sub
 
-Private Sub DressAxis(ByVal item As Axis, ByVal title As String, ByVal numberFormat As String, ByVal colour As Long)
-    item.TickLabelPosition = xlTickLabelPositionLow
-    If numberFormat <> "General" Then item.TickLabels.NumberFormat = numberFormat
-    item.TickLabels.Font.Size = 9
-    item.TickLabels.Font.Color = colour
+Private Sub SetColumns(ByVal bars As ChartGroup, ByVal overlapping As Long)
+    bars.Overlap = overlapping
+    bars.GapWidth = 50
+End Sub
+
+Private Sub SetDates(ByVal item As Axis, ByVal distance As Long, ByVal unit As Long)
+    item.CategoryType = xlTimeScale
+    item.BaseUnit = xlDays
+    item.MajorUnitScale = unit
+    item.MajorUnit = distance
+End Sub
+
+Private Sub DressAxis(ByVal item As Axis, ByVal title As String, ByVal colour As Long)
     item.HasTitle = title <> ""
     If item.HasTitle Then
         item.AxisTitle.Text = AsText(title)
-        item.AxisTitle.Font.Size = 9
-        item.AxisTitle.Font.Bold = False
-        item.AxisTitle.Font.Color = colour
+        item.AxisTitle.Characters.Font.Size = 9
+        item.AxisTitle.Characters.Font.Bold = False
+        item.AxisTitle.Characters.Font.Color = colour
     End If
+    item.TickLabelPosition = xlTickLabelPositionLow
+    item.TickLabels.Font.Size = 9
+    item.TickLabels.Font.Color = colour
+End Sub
+
+' An axis wants the user's own codes, such as JJJJ for yyyy. The cell behind the chart translates.
+Private Function InLocalCodes(ByVal code As String, ByVal spare As Range) As String
+    spare.NumberFormat = code
+    InLocalCodes = spare.NumberFormatLocal
+    spare.NumberFormat = "General"
+End Function
+
+Private Sub SetGridlines(ByVal item As Axis, ByVal colour As Long)
+    item.HasMajorGridlines = True
+    item.MajorGridlines.Border.Color = colour
+End Sub
+
+' shown holds a 1 or a 0 for each series.
+Private Sub SetLegend(ByVal drawing As Chart, ByVal shown As String)
+    Dim i As Long
+    drawing.HasLegend = InStr(shown, "1") > 0
+    If Not drawing.HasLegend Then Exit Sub
+    drawing.Legend.Position = xlLegendPositionBottom
+    For i = Len(shown) To 1 Step -1
+        If Mid$(shown, i, 1) = "0" Then
+            drawing.Legend.LegendEntries(i).Delete
+        Else
+            drawing.Legend.LegendEntries(i).Font.Size = 9
+        End If
+    Next i
 End Sub
 
 ' Excel takes a title that starts with = for a link to a cell.
@@ -103,13 +144,13 @@ Private Function AsText(ByVal title As String) As String
     If Left$(title, 1) = "=" Then AsText = " " & title Else AsText = title
 End Function
 
-Public Sub CcaFitToPage(ByVal sheet As Object, ByVal landscape As Boolean)
-    ' Page set-up fails on a computer with no printer.
-    On Error Resume Next
-    With sheet.PageSetup
-        If landscape Then .Orientation = xlLandscape
-        .Zoom = False
-        .FitToPagesWide = 1
-        .FitToPagesTall = False
-    End With
-End Sub
+' For the self-test: a record for each series, with its chart's number and its count of points.
+Public Function CcaChartSizes(ByVal sheet As Worksheet) As String
+    Dim drawing As Chart, i As Long, j As Long
+    For i = 1 To sheet.ChartObjects.Count
+        Set drawing = sheet.ChartObjects(i).Chart
+        For j = 1 To drawing.SeriesCollection.Count
+            CcaChartSizes = CcaChartSizes & CcaRecord(Array(i, UBound(drawing.SeriesCollection(j).Values)))
+        Next j
+    Next i
+End Function

@@ -13,7 +13,7 @@ Public Function CcaEvaluate(ByVal functionName As String, ByVal args As Variant)
     bridgeFailure = ""
     Exit Function
 failed:
-    bridgeFailure = "Python could not be reached: " & Err.Description & " Run xl-cca doctor."
+    bridgeFailure = CcaUnreachable(Err.Description)
     CcaEvaluate = CVErr(2015)
 End Function
 
@@ -22,7 +22,7 @@ Public Function CcaReason(Optional cell As Variant) As Variant
     On Error GoTo failed
     If Not IsMissing(cell) Then
         If TypeName(cell) = "Range" Then
-            If Not IsError(cell.Cells(1, 1).Value) Then
+            If Not IsError(cell.Cells(1, 1).Value2) Then
                 CcaReason = ""
                 Exit Function
             End If
@@ -36,10 +36,15 @@ Public Function CcaReason(Optional cell As Variant) As Variant
     End If
     Exit Function
 failed:
-    CcaReason = "Python could not be reached: " & Err.Description & " Run xl-cca doctor."
+    CcaReason = CcaUnreachable(Err.Description)
 End Function
 
-' Value keeps dates as dates, but rounds currency cells, so it serves only for tables.
+Public Function CcaUnreachable(ByVal reason As String) As String
+    CcaUnreachable = "Python could not be reached: " & reason & _
+        " Run xl-cca doctor, which names the cure, and then press Repair links."
+End Function
+
+' Only a table needs its dates told from its numbers.
 Public Function CcaCells(ByVal isTable As Boolean, Optional arg As Variant) As Variant
     Dim area As Object, lastRow As Long
     If IsMissing(arg) Then
@@ -54,7 +59,7 @@ Public Function CcaCells(ByVal isTable As Boolean, Optional arg As Variant) As V
             lastRow = area.Worksheet.UsedRange.Row + area.Worksheet.UsedRange.Rows.Count - 1
             Set area = area.Resize(lastRow)
         End If
-        If isTable Then CcaCells = area.Value Else CcaCells = area.Value2
+        If isTable Then CcaCells = CcaValues(area) Else CcaCells = area.Value2
     End If
 End Function
 

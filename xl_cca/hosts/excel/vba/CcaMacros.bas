@@ -2,6 +2,11 @@ Attribute VB_Name = "CcaMacros"
 ' The buttons. Each CCA_ macro can also be attached to a button of the user's own.
 Option Explicit
 
+' Python has failed, so formulas may show #VALUE! for that reason alone.
+Private recalculationDue As Boolean
+' Our own writing can set off a user's event macro that presses a button.
+Private working As Boolean
+
 Public Sub CCA_Run()
     Perform "run"
 End Sub
@@ -26,8 +31,20 @@ Public Sub CCA_New(ByVal template As String)
     Perform "new:" & template
 End Sub
 
+Public Sub CCA_SelfTest()
+    Perform "self_test"
+End Sub
+
 Public Sub CCA_RepairLinks()
-    If Not ActiveWorkbook Is Nothing Then CcaRepair ActiveWorkbook
+    If CcaForgetFailure() Then recalculationDue = True
+    If ActiveWorkbook Is Nothing Then Exit Sub
+    On Error GoTo failed
+    CcaRepair ActiveWorkbook
+    If recalculationDue Then Application.CalculateFull
+    recalculationDue = False
+    Exit Sub
+failed:
+    CcaTell "The links could not all be repaired: " & Err.Description, True
 End Sub
 
 Public Sub CcaRibbon(control As IRibbonControl)
@@ -39,19 +56,36 @@ Public Sub CcaRibbon(control As IRibbonControl)
 End Sub
 
 Private Sub Perform(ByVal action As String)
-    Dim bookName As String, mode As Long
-    If Not ActiveWorkbook Is Nothing Then
-        bookName = ActiveWorkbook.Name
-        mode = Application.Calculation
-    End If
+    Dim bookName As String, errorNumber As Long, reason As String
+    If working Then Exit Sub
+    If Not ActiveWorkbook Is Nothing Then bookName = ActiveWorkbook.Name
     On Error GoTo failed
+    Application.EnableCancelKey = xlErrorHandler
+    If CcaForgetFailure() Then recalculationDue = True
+    working = True
     CcaStartMacro action, bookName
+    working = False
     Exit Sub
 failed:
-    ' Python restores Excel's state itself, unless it has died.
-    Application.ScreenUpdating = True
-    Application.StatusBar = False
-    If bookName <> "" Then Application.Calculation = mode
-    MsgBox "Python could not be reached: " & Err.Description & vbLf & vbLf & _
-        "Run xl-cca doctor in a terminal. It names the cure.", vbCritical, "CCA"
+    working = False
+    errorNumber = Err.Number
+    reason = Err.Description
+    CcaResume
+    If errorNumber = CCA_ESCAPE_PRESSED Then
+        #If Mac Then
+        #Else
+            CcaStopMacro
+        #End If
+        CcaTell "Stopped, because Esc was pressed.", False
+    Else
+        If action = "self_test" Then ReportFailure reason
+        CcaTell CcaUnreachable(reason), True
+    End If
+End Sub
+
+' The report is most needed when there is no Python to make it.
+Private Sub ReportFailure(ByVal reason As String)
+    On Error Resume Next
+    CcaReport "", Split(CcaRecord(Array("report")) & CcaRecord(Array("Self-test", "FAIL")) & _
+        CcaRecord(Array("Python starts", "FAIL", reason)) & CcaAbout(), Chr$(30))
 End Sub

@@ -1,143 +1,161 @@
 Attribute VB_Name = "CcaSheets"
-' Called from Python to survey a workbook and to dress result sheets, alike on Windows and macOS.
+' Makes, empties and dresses result sheets. Val reads a decimal point in every locale.
 Option Explicit
 Option Private Module
 
-Private Const MARKER As String = "cca_result_sheet"
-Private Const OLD_MARKER As String = "_xl_cca_result"
+' The hidden name of a result sheet, and after it those that saved workbooks may have.
+Private Const MARKERS As String = "{markers}"
 
-' A line for the workbook, and then a line for each sheet.
-Public Function CcaSurvey(ByVal bookName As String) As String
-    Dim book As Object, sheet As Object, hasCells As Boolean
-    Set book = Workbooks(bookName)
-    CcaSurvey = Flag(book.Date1904) & vbTab & Flag(book.ProtectStructure)
-    For Each sheet In book.Sheets
-        hasCells = TypeName(sheet) = "Worksheet"
-        CcaSurvey = CcaSurvey & vbLf & sheet.Name & vbTab & Flag(hasCells) & vbTab & _
-            Flag(sheet.ProtectContents) & vbTab
-        If hasCells Then CcaSurvey = CcaSurvey & MarkerOf(sheet)
-    Next sheet
-End Function
-
-Private Function Flag(ByVal state As Boolean) As String
-    If state Then Flag = "1" Else Flag = "0"
-End Function
-
-Private Function MarkerOf(ByVal sheet As Object) As String
+Public Function CcaMarkerOf(ByVal sheet As Object) As String
     Dim item As Object
     For Each item In sheet.Names
-        If Right$(item.Name, Len(MARKER) + 1) = "!" & MARKER Then MarkerOf = item.RefersTo
-        If Right$(item.Name, Len(OLD_MARKER) + 1) = "!" & OLD_MARKER Then MarkerOf = item.RefersTo
+        If IsMarker(item) Then CcaMarkerOf = item.RefersTo
     Next item
 End Function
 
-' The address of a sheet's data, and the number of stray cells far outside it.
-Public Function CcaExtent(ByVal bookName As String, ByVal sheetName As String) As String
-    Dim used As Object, body As Object, height As Long, width As Long, more As Long
-    Set used = Workbooks(bookName).Worksheets(sheetName).UsedRange
-    Set body = used
-    If CDbl(used.Rows.Count) * used.Columns.Count > 200000 Then
-        Do
-            more = Application.WorksheetFunction.Min(1000, used.Rows.Count - height)
-            If more = 0 Then Exit Do
-            If height > 0 And Filled(used.Cells(height + 1, 1).Resize(more, used.Columns.Count)) = 0 Then Exit Do
-            height = height + more
-        Loop
-        Do
-            more = Application.WorksheetFunction.Min(100, used.Columns.Count - width)
-            If more = 0 Then Exit Do
-            If width > 0 And Filled(used.Cells(1, width + 1).Resize(height, more)) = 0 Then Exit Do
-            width = width + more
-        Loop
-        Set body = used.Resize(height, width)
-    End If
-    CcaExtent = body.Address(False, False) & vbTab & CStr(Filled(used) - Filled(body))
+Private Function IsMarker(ByVal item As Object) As Boolean
+    IsMarker = InStr(" " & MARKERS & " ", " " & Mid$(item.Name, InStrRev(item.Name, "!") + 1) & " ") > 0
 End Function
 
-Private Function Filled(ByVal area As Object) As Long
-    Filled = Application.WorksheetFunction.CountA(area)
-End Function
-
-Public Sub CcaOpenCopy(ByVal filePath As String)
-    Workbooks.Add filePath
-    ' A copy of a template raises no Open event.
-    CcaRepair ActiveWorkbook
+' Each record from the second on names a sheet. The first result sheet leads the workbook.
+Public Sub CcaPrepareSheets(ByVal book As Object, ByVal areResults As Boolean, ByVal records As Variant)
+    Dim sheet As Object, i As Long
+    For i = 1 To UBound(records)
+        Set sheet = EmptySheet(book, records(i), areResults And i = 1)
+        If areResults Then Mark sheet
+    Next i
 End Sub
 
-Public Sub CcaPrepareSheet(ByVal bookName As String, ByVal sheetName As String, _
-        ByVal tabColour As Long, ByVal first As Boolean, ByVal mark As Boolean, ByVal fontName As String)
-    Dim book As Object, sheet As Object, other As Object, i As Long
-    Set book = Workbooks(bookName)
+Private Function EmptySheet(ByVal book As Object, ByVal sheetName As String, ByVal leads As Boolean) As Object
+    Dim sheet As Object, other As Object
     For Each other In book.Worksheets
         If other.Name = sheetName Then Set sheet = other
     Next other
     If sheet Is Nothing Then
-        If first Then
-            Set sheet = book.Worksheets.Add(Before:=book.Sheets(1))
+        ' Without a count, Excel adds a sheet for each one that is selected.
+        If leads Then
+            Set sheet = book.Worksheets.Add(Before:=book.Sheets(1), Count:=1)
         Else
-            Set sheet = book.Worksheets.Add(After:=book.Sheets(book.Sheets.Count))
+            Set sheet = book.Worksheets.Add(After:=book.Sheets(book.Sheets.Count), Count:=1)
         End If
         sheet.Name = sheetName
     Else
-        If MarkerOf(sheet) <> "=""" & sheetName & """" Then Err.Raise 1000, Description:=sheetName & " is not a result sheet."
-        For i = sheet.Shapes.Count To 1 Step -1
-            If sheet.Shapes(i).Type = 3 Then sheet.Shapes(i).Delete
-        Next i
-        sheet.UsedRange.EntireRow.RowHeight = sheet.StandardHeight
-        sheet.Cells.Clear
+        Wipe sheet
     End If
-    If mark Then sheet.Names.Add Name:=MARKER, RefersTo:="=""" & sheetName & """", Visible:=False
-    If first Then sheet.Visible = -1
-    sheet.Cells.Font.Name = fontName
-    sheet.Tab.Color = tabColour
+    If leads Then sheet.Visible = xlSheetVisible
+    Set EmptySheet = sheet
+End Function
+
+Private Sub Wipe(ByVal sheet As Object)
+    Dim i As Long
+    If CcaMarkerOf(sheet) <> "=""" & sheet.Name & """" Then Err.Raise 1000, Description:=sheet.Name & " is not a result sheet."
+    ' Rows that a filter hides are neither cleared nor written.
+    If sheet.FilterMode Then sheet.ShowAllData
+    For i = sheet.Shapes.Count To 1 Step -1
+        If sheet.Shapes(i).Type = msoChart Then sheet.Shapes(i).Delete
+    Next i
+    sheet.UsedRange.EntireRow.RowHeight = sheet.StandardHeight
+    sheet.Cells.Clear
 End Sub
 
-Public Sub CcaStyle(ByVal bookName As String, ByVal sheetName As String, ByVal area As String, _
-        ByVal numberFormat As String, ByVal size As Double, ByVal bold As Boolean, _
-        ByVal colour As Long, ByVal fill As Long, ByVal across As Long, ByVal down As Long, _
-        ByVal wrap As Boolean, ByVal indent As Long, ByVal merged As Boolean)
-    With Workbooks(bookName).Worksheets(sheetName).Range(area)
-        If merged Then .Merge
-        .NumberFormat = numberFormat
-        .Font.Size = size
-        .Font.Bold = bold
-        .Font.Color = colour
-        If fill >= 0 Then .Interior.Color = fill
-        .HorizontalAlignment = across
-        .VerticalAlignment = down
-        .WrapText = wrap
-        If indent > 0 Then .IndentLevel = indent
+Private Sub Mark(ByVal sheet As Object)
+    Dim marker As String, i As Long
+    marker = Split(MARKERS, " ")(0)
+    sheet.Names.Add Name:=marker, RefersTo:="=""" & sheet.Name & """", Visible:=False
+    ' An older marker does no harm if Excel will not let it go.
+    On Error Resume Next
+    For i = sheet.Names.Count To 1 Step -1
+        If IsMarker(sheet.Names(i)) And Right$(sheet.Names(i).Name, Len(marker)) <> marker Then sheet.Names(i).Delete
+    Next i
+End Sub
+
+' Each record from the second on holds an address and a formula.
+Public Sub CcaEnterFormulas(ByVal sheet As Object, ByVal records As Variant)
+    Dim fields As Variant, i As Long
+    For i = 1 To UBound(records)
+        fields = CcaFields(records(i))
+        sheet.Range(fields(0)).Formula = fields(1)
+    Next i
+    ' A formula may have been entered before one that it needs, and calculation may stay manual.
+    sheet.Calculate
+End Sub
+
+' Each record from the second on is one step. Returns a record for each step that failed.
+Public Function CcaDress(ByVal sheet As Object, ByVal records As Variant) As String
+    Dim i As Long
+    For i = 1 To UBound(records)
+        CcaDress = CcaDress & Tried(sheet, CcaFields(records(i)))
+    Next i
+End Function
+
+Private Function Tried(ByVal sheet As Object, ByVal fields As Variant) As String
+    Dim i As Long
+    On Error GoTo failed
+    Select Case fields(0)
+        Case "font": sheet.Cells.Font.Name = fields(1)
+        Case "tab colour": sheet.Tab.Color = Val(fields(1))
+        Case "column widths"
+            For i = 1 To UBound(fields)
+                sheet.Columns(i).ColumnWidth = Val(fields(i))
+            Next i
+        Case "row heights"
+            For i = 1 To UBound(fields) Step 2
+                sheet.Rows(CLng(fields(i))).RowHeight = Val(fields(i + 1))
+            Next i
+        Case "number formats"
+            For i = 2 To UBound(fields)
+                sheet.Range(fields(i)).NumberFormat = fields(1)
+            Next i
+        Case "cell styles"
+            For i = 10 To UBound(fields)
+                StyleCells sheet.Range(fields(i)), fields
+            Next i
+        Case "view": SetView sheet, CLng(fields(1)), CLng(fields(2))
+        Case "page": FitToPage sheet, fields(1) = "1"
+    End Select
+    Exit Function
+failed:
+    Tried = CcaRecord(Array(fields(0), Err.Description))
+End Function
+
+Private Sub StyleCells(ByVal area As Object, ByVal fields As Variant)
+    If fields(1) = "1" Then area.Merge
+    area.Font.Size = Val(fields(2))
+    area.Font.Bold = (fields(3) = "1")
+    ' The fill comes first, so that white letters are never left on white.
+    If Val(fields(4)) >= 0 Then area.Interior.Color = Val(fields(4))
+    area.Font.Color = Val(fields(5))
+    area.HorizontalAlignment = CLng(fields(6))
+    area.VerticalAlignment = CLng(fields(7))
+    area.WrapText = (fields(8) = "1")
+    If CLng(fields(9)) > 0 Then area.IndentLevel = CLng(fields(9))
+End Sub
+
+Private Sub SetView(ByVal sheet As Object, ByVal frozenRows As Long, ByVal frozenColumns As Long)
+    If sheet.Visible <> xlSheetVisible Then Exit Sub
+    sheet.Parent.Activate
+    sheet.Activate
+    With ActiveWindow
+        .FreezePanes = False
+        .Split = False
+        .ScrollRow = 1
+        .ScrollColumn = 1
+        If frozenRows > 0 Then
+            .SplitRow = frozenRows
+            .SplitColumn = frozenColumns
+            .FreezePanes = True
+        End If
+        .DisplayGridlines = frozenRows > 0
     End With
 End Sub
 
-' Lists arrive as text with spaces. Val reads a decimal point in every locale.
-Public Sub CcaShapeSheet(ByVal bookName As String, ByVal sheetName As String, ByVal widths As String, _
-        ByVal heights As String, ByVal frozenRows As Long, ByVal frozenColumns As Long, ByVal landscape As Boolean)
-    Dim sheet As Object, parts As Variant, i As Long
-    Set sheet = Workbooks(bookName).Worksheets(sheetName)
-    parts = Split(widths, " ")
-    For i = 0 To UBound(parts)
-        sheet.Columns(i + 1).ColumnWidth = Val(parts(i))
-    Next i
-    parts = Split(heights, " ")
-    For i = 0 To UBound(parts) - 1 Step 2
-        sheet.Rows(CLng(parts(i))).RowHeight = Application.WorksheetFunction.Min(409, Val(parts(i + 1)))
-    Next i
-    If sheet.Visible = -1 Then
-        sheet.Parent.Activate
-        sheet.Activate
-        With ActiveWindow
-            .FreezePanes = False
-            .Split = False
-            .ScrollRow = 1
-            .ScrollColumn = 1
-            If frozenRows > 0 Then
-                .SplitRow = frozenRows
-                .SplitColumn = frozenColumns
-                .FreezePanes = True
-            End If
-            .DisplayGridlines = frozenRows > 0
-        End With
-    End If
-    CcaFitToPage sheet, landscape
+Private Sub FitToPage(ByVal sheet As Object, ByVal landscape As Boolean)
+    ' Page set-up fails on a computer with no printer, which is nothing to warn of.
+    On Error Resume Next
+    With sheet.PageSetup
+        If landscape Then .Orientation = xlLandscape
+        .Zoom = False
+        .FitToPagesWide = 1
+        .FitToPagesTall = False
+    End With
 End Sub

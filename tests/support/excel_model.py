@@ -1,0 +1,112 @@
+"""Adds to pyOpenVBA's model of Excel the real members that it lacks and the add-in uses."""
+
+from pathlib import Path
+from types import SimpleNamespace
+from unittest import mock
+
+from pyopenvba.apps.excel import Application, ExcelApplication, Workbook, Worksheet
+from pyopenvba.apps.excel._model import Workbooks
+from pyopenvba.interpreter._inventory import member_exists
+from pyopenvba.interpreter._objects import MemberSpec, VBACollection, VBAObject, member, method
+from pyopenvba.interpreter._values import EMPTY, MISSING, VBAErrorValue, VBAInt
+
+from tests.support.charts import Recorded
+
+
+class Excel(ExcelApplication):
+    def __init__(self):
+        super().__init__()
+        self.extras = self.application.extras = SimpleNamespace(
+            caller=VBAErrorValue(2023), cancel_key=1, full_calculations=0, refused=set()
+        )
+
+    def charts(self, sheet):
+        return [frame["Chart"] for frame in _frames(self.sheet(sheet).sheet)]
+
+
+def provide(owner, name, getter, setter=None, parameters=()):
+    assert member_exists(owner.vba_type_name, name, "excel"), name
+    kind = "method" if parameters else "property"
+    spec = MemberSpec(name, kind, getter, setter, parameters=parameters)
+    owner._vba_members[name.lower()] = spec
+
+
+def _frames(sheet):
+    return vars(sheet).setdefault("frames", [])
+
+
+def _chart_objects(sheet, index):
+    if index is not MISSING:
+        return _frames(sheet)[int(index) - 1]
+    return Recorded("ChartObjects", sheet.book.application.extras.refused, items=_frames(sheet))
+
+
+def _recorded(kind):
+    def getter(sheet):
+        return vars(sheet).setdefault(kind, Recorded(kind, sheet.book.application.extras.refused))
+
+    return getter
+
+
+class _ChartShape(VBAObject):
+    def __init__(self, frame):
+        self.frame = frame
+
+    @member
+    def Type(self):
+        return VBAInt(3, "Long")
+
+    @method
+    def Delete(self):
+        return self.frame.vba_get("Delete")
+
+
+class _Shapes(VBACollection):
+    def __init__(self, sheet):
+        self.sheet = sheet
+
+    def vba_items(self):
+        return [*self.sheet.Shapes().vba_items(), *map(_ChartShape, _frames(self.sheet))]
+
+
+def _add_workbook(books, template):
+    """From a template, Excel makes an unsaved copy with a number after its name."""
+    if template is MISSING:
+        return books.Add()
+    book = books.Open(template)
+    book.name, book.path = f"{Path(template).stem}{len(books.books)}", ""
+    return book
+
+
+def _calculate_full(application):
+    application.extras.full_calculations += 1
+    return application.Calculate()
+
+
+def _calculate(sheet):
+    """In manual mode the model takes cells in order, and not by what they need as Excel does."""
+    with mock.patch.object(sheet.book.application, "calculation", -4105):
+        return sheet.Calculate()
+
+
+provide(Application, "Caller", lambda application: application.extras.caller)
+provide(Application, "CalculateFull", _calculate_full)
+provide(
+    Application,
+    "EnableCancelKey",
+    lambda application: application.extras.cancel_key,
+    lambda application, value: setattr(application.extras, "cancel_key", value),
+)
+provide(Application, "Hwnd", lambda _: VBAInt(1, "Long"))
+provide(Application, "International", lambda _, index: "?", parameters=("Index",))
+provide(Application, "OperatingSystem", lambda _: "an interpreter")
+provide(Application, "ReferenceStyle", lambda _: VBAInt(1, "Long"))
+Workbooks._vba_members["add"] = MemberSpec("Add", "method", _add_workbook, parameters=("Template",))
+provide(Workbook, "Date1904", lambda _: False)
+provide(Workbook, "IsAddin", lambda _: False)
+provide(Workbook, "LinkSources", lambda _, kind: EMPTY, parameters=("Type",))
+provide(Worksheet, "Calculate", _calculate)
+provide(Worksheet, "ChartObjects", _chart_objects, parameters=("Index",))
+provide(Worksheet, "PageSetup", _recorded("PageSetup"))
+provide(Worksheet, "Shapes", _Shapes)
+provide(Worksheet, "Tab", _recorded("Tab"))

@@ -1,0 +1,181 @@
+"""Does what the buttons do, in the user's own Excel, and writes a report that they can send us."""
+
+import math
+import platform
+from collections.abc import Callable
+from datetime import date, datetime
+from importlib.metadata import version
+
+from xl_cca._version import __version__
+from xl_cca.errors import Log
+from xl_cca.functions.tutorial import ALL_PASS
+from xl_cca.hosts.excel.live import LiveBook
+from xl_cca.hosts.excel.requests import Excel, Record
+from xl_cca.hosts.excel.templates import open_copy
+from xl_cca.hosts.files.templates import template_bytes
+from xl_cca.models.base import Progress
+from xl_cca.models.runner import run_book
+from xl_cca.sheets.cells import CellError, a1, counted, listed
+from xl_cca.sheets.layout.plan import Area, SheetPlan
+from xl_cca.sheets.layout.tables import shown
+
+_MODEL = "banks"  # It has the most kinds of chart.
+_AMOUNT = 1234.56789012
+
+
+class _Failed(Exception):
+    pass
+
+
+class _Skipped(Exception):
+    pass
+
+
+def self_test(excel: Excel, book: str, progress: Progress) -> str:
+    """The user's own workbooks are not touched."""
+    trial = _Trial(excel, progress)
+    steps = {
+        "Help opens": trial.open_help,
+        "The functions answer": trial.functions,
+        "Cells are read as they are": trial.awkward_cells,
+        "New opens an example": trial.new,
+        "Run fills it": trial.run,
+        "Its charts are drawn": trial.charts,
+        "Its styles are set": trial.styles,
+        "Run fills it again": trial.run_again,
+    }
+    rows = [(name, *_outcome(step)) for name, step in steps.items()]
+    failed = [name for name, result, _ in rows if result == "FAIL"]
+    about: list[Record] = [
+        ("xl_cca", "", __version__),
+        ("xlwings", "", version("xlwings")),
+        ("Python", "", f"{platform.python_version()} on {platform.platform()}"),
+        ("Excel", *_outcome(lambda: ", ".join(excel.ask("about")[0]))),
+    ]
+    verdict = ("Self-test", "FAIL" if failed else "pass", f"{datetime.now():%Y-%m-%d %H:%M}")
+    excel.ask("report", trial.help_book, steps=[verdict, *rows, *about])
+    if failed:
+        return (
+            f"The self-test failed at: {listed(failed)}.\n\n"
+            "Please save this workbook, and send it to us. It holds none of your data."
+        )
+    return "The self-test passed. Close its two workbooks without saving."
+
+
+def _outcome(step: Callable[[], str]) -> tuple[str, str]:
+    try:
+        return "pass", step()
+    except _Skipped as reason:
+        return "skipped", str(reason)
+    except _Failed as reason:
+        return "FAIL", str(reason)
+    except Exception as error:
+        return "FAIL", f"{type(error).__name__}: {error}"
+
+
+class _Trial:
+    """Each step returns what it found, or raises."""
+
+    def __init__(self, excel: Excel, progress: Progress) -> None:
+        self.excel, self.progress = excel, progress
+        self.help_book = self.example = ""
+        self.plans: list[SheetPlan] = []
+        self.blemishes: list[str] = []
+
+    def _live(self, book: str) -> LiveBook:
+        if not book:
+            raise _Skipped("The workbook did not open.")
+        return LiveBook(self.excel, book)
+
+    def _filled(self) -> list[SheetPlan]:
+        if not self.plans:
+            raise _Skipped("The example was not filled.")
+        return self.plans
+
+    def open_help(self) -> str:
+        self.help_book = open_copy(self.excel, "functions", template_bytes("functions"))
+        return self.help_book
+
+    def functions(self) -> str:
+        if not self.excel.has_functions:
+            raise _Skipped("Excel for Mac has no worksheet functions.")
+        live = self._live(self.help_book)
+        # Twice, so that no check can rest on the saved value of a cell that is calculated later.
+        for sheet in ("Examples", "Examples", "Start"):
+            self.excel.ask("calculate", live.name, sheet)
+        results = {row[0]: row[1] for row in live.sheet("Examples").rows}
+        if failed := [name for name, result in results.items() if result == "FAIL"]:
+            raise _Failed(f"Wrong answers from {listed(failed)}.")
+        if not any(ALL_PASS in row for row in live.sheet("Start").rows):
+            raise _Failed("Excel did not calculate the examples.")
+        return f"{counted(list(results.values()).count('pass'), 'example')}."
+
+    def awkward_cells(self) -> str:
+        live, area = self._live(self.help_book), Area(0, 0, 1, 4)
+        self.excel.ask("prepare", live.name, False, steps=[["Cells"]])
+        self.excel.write(live.name, "Cells", area, [[_AMOUNT, 43861.0, "'=1+1", ""]])
+        self.excel.ask("formulas", live.name, "Cells", steps=[("D1", "=1/0")])
+        formats = [("number formats", "$#,##0.00", "A1"), ("number formats", "yyyy-mm-dd", "B1")]
+        self.excel.ask("dress", live.name, "Cells", steps=formats)
+        (cells,) = live.grid("Cells", area).rows
+        if list(cells) != [_AMOUNT, datetime(2020, 1, 31), "=1+1", CellError.DIV0]:
+            raise _Failed(f"They were read as {cells}.")
+        return "An amount of currency, a date, text and an error."
+
+    def new(self) -> str:
+        self.example = open_copy(self.excel, _MODEL, template_bytes(_MODEL))
+        return self.example
+
+    def run(self) -> str:
+        live = self._live(self.example)
+        report = run_book(live.as_book(), {}, Log(), self.progress)
+        self.plans = live.replace_results(report._pages, self.progress)
+        self.blemishes = list(map(str, live.blemishes))
+        count = sum(_compare(live, plan) for plan in self.plans)
+        return f"{counted(count, 'cell')} were read back as they were calculated."
+
+    def charts(self) -> str:
+        for plan in self._filled():
+            drawn = self.excel.ask("charts", self.example, plan.name)
+            planned = [
+                [str(number), str(chart.data.height)]
+                for number, chart in enumerate(plan.charts, 1)
+                for _ in chart.plots
+            ]
+            if drawn != planned:
+                raise _Failed(f"{plan.name} lacks a chart, a series or some points.")
+        return f"{counted(sum(len(plan.charts) for plan in self.plans), 'chart')}."
+
+    def styles(self) -> str:
+        self._filled()
+        if self.blemishes:
+            raise _Failed(listed(self.blemishes, most=20))
+        return "Excel refused none."
+
+    def run_again(self) -> str:
+        before = [plan.name for plan in self._filled()]
+        self.run()
+        if [plan.name for plan in self.plans] != before:
+            raise _Failed("The result sheets were not recognised.")
+        self.charts()
+        return "The same sheets were used."
+
+
+def _compare(live: LiveBook, plan: SheetPlan) -> int:
+    """Returns the number of cells compared."""
+    planned = [(r, c, shown(value)) for r, c, value in plan.values() if value not in (None, "")]
+    rows = live.grid(plan.name, plan.extent).rows
+    for row, column, value in planned:
+        if not _same(rows[row][column], value):
+            where = f"{plan.name}!{a1(row, column)}"
+            raise _Failed(f"{where} holds {rows[row][column]!r}, and should hold {value!r}.")
+    return len(planned)
+
+
+def _same(cell: object, value: object) -> bool:
+    if isinstance(cell, datetime) and isinstance(value, date):
+        return cell.date() == value
+    if isinstance(cell, int | float) and isinstance(value, int | float):
+        # Excel works the What-if sheet out for itself.
+        return math.isclose(cell, value, rel_tol=1e-7, abs_tol=1e-9)
+    return cell == value
