@@ -37,9 +37,9 @@ class Calc:
 def start(profile):
     office = Office.find(profile=profile)
     nearby = office.program and office.program.resolve().with_name("python")
-    for python in filter(None, (nearby and shutil.which(nearby), shutil.which("/usr/bin/python3"))):
-        has_uno = subprocess.run([python, "-c", "import uno"], capture_output=True).returncode == 0
-        if office.program and has_uno:
+    pythons = (nearby, "/usr/bin/python3") if office.program else ()
+    for python in filter(None, map(shutil.which, pythons)):
+        if subprocess.run([python, "-c", "import uno"], capture_output=True).returncode == 0:
             install(office)
             return Calc(office, python)
     stop = pytest.fail if os.environ.get("XL_CCA_REQUIRE_LIBREOFFICE") else pytest.skip

@@ -9,6 +9,7 @@ import struct
 import subprocess
 import tempfile
 import threading
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,9 +24,13 @@ _DATES = 2
 _ERRORS = {2000: 521, 2007: 532, 2015: 519, 2023: 524, 2029: 525, 2036: 503, 2042: 32767}
 _lock = threading.Lock()
 _engines: list[Any] = []
+_failures: list[str] = []
+"""Why the engine did not start. It is kept, so that a thousand formulas do not each try again."""
 
 
 def _engine() -> Any:
+    if _failures:
+        raise OSError(_failures[0])
     if not _engines or _engines[0].poll() is not None:
         # LibreOffice points these at its own Python.
         theirs = ("PYTHONHOME", "PYTHONPATH", "LD_LIBRARY_PATH")
@@ -39,14 +44,25 @@ def _engine() -> Any:
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         ]
+        # Any first answer shows that it has started.
+        with suppress(OSError):
+            _send(_engines[0], {"call": "CCA_WHY", "args": []})
+        if not _engines[0].stdout.readline():
+            _engines.pop().wait()
+            _failures.append("it ended as it started")
+            raise OSError(_failures[0])
     return _engines[0]
+
+
+def _send(engine: Any, request: dict[str, Any]) -> None:
+    engine.stdin.write(json.dumps(request).encode() + b"\n")
+    engine.stdin.flush()
 
 
 def _ask(request: dict[str, Any], indicator: Any = None) -> Any:
     with _lock:
         engine = _engine()
-        engine.stdin.write(json.dumps(request).encode() + b"\n")
-        engine.stdin.flush()
+        _send(engine, request)
         for line in engine.stdout:
             reply = json.loads(line)
             if "progress" not in reply:
@@ -111,6 +127,7 @@ def perform(action: str, document: Any) -> str:
         return "Open a spreadsheet first."
     if action == "run" and (document.isProtected() or document.isReadonly()):
         return "This workbook is protected or read-only, so it cannot be filled."
+    _failures.clear()
     indicator = document.CurrentController.StatusIndicator
     indicator.start("CCA", 100)
     try:

@@ -10,6 +10,7 @@ from xl_cca.errors import Log
 from xl_cca.functions import REGISTRY
 from xl_cca.functions.declaration import Arg
 from xl_cca.functions.session import Session
+from xl_cca.hosts.isolation import isolate
 from xl_cca.sheets.cells import CellError
 from xl_cca.sheets.layout.naming import MARKERS
 
@@ -79,6 +80,7 @@ def _perform(request: dict[str, Any]) -> dict[str, Any]:
 
 
 def serve() -> None:
+    isolate()
     session = Session()
     for line in sys.stdin.buffer:
         request = json.loads(line)
