@@ -5,11 +5,11 @@ import inspect
 import sys
 from pathlib import Path
 
-from benchmarks import calibration, models, systemic, workbooks
+from benchmarks import buttons, calibration, models, systemic, workbooks
 
 CASES = {
     name: case
-    for module in (calibration, systemic, models, workbooks)
+    for module in (calibration, systemic, models, workbooks, buttons)
     for name, case in vars(module).items()
     if inspect.isgeneratorfunction(case)
 }
