@@ -24,7 +24,7 @@ OUR_WHEEL = f"xl_cca-{__version__}-py3-none-any.whl"
 
 @pytest.fixture
 def bootstrap(monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "install")
+    monkeypatch.setattr(sys, "path", [str(ROOT / "install"), *sys.path])
     return importlib.import_module("bootstrap")
 
 

@@ -1,5 +1,7 @@
 """Presses the add-in's buttons in the interpreter, as on Windows or as on macOS."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 from openpyxl.chart.chartspace import ChartSpace
 
 from tests.support.files import values_of
@@ -7,6 +9,7 @@ from tests.support.vba import excel_with_addin, messages, value
 from tests.support.xlwings_double import App
 from xl_cca.hosts.excel.macos import MacExcel
 from xl_cca.hosts.excel.macros import perform
+from xl_cca.hosts.files.fill import Job, fill
 from xl_cca.hosts.files.package import RELATIONSHIP, Package
 
 _SEMIAUTOMATIC = 2
@@ -37,6 +40,12 @@ def press(excel, macro):
     state = "Array(Application.Calculation, Application.ScreenUpdating, Application.StatusBar)"
     assert value(excel, state) == (_SEMIAUTOMATIC, True, False)
     return "\n".join(messages(excel))
+
+
+def filled_by_command(path, output=None):
+    """In a thread, as a button works. Under Wine, the main thread rounds last digits otherwise."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(fill, Job(path, output=output)).result().path
 
 
 def saved(excel, path):

@@ -72,7 +72,10 @@ def test_each_exported_module_has_the_header_that_the_editor_imports(built):
 
 
 def test_the_addin_carries_the_whole_of_xlwings_licence(built):
-    licence = distribution("xlwings").read_text("licenses/LICENSE.txt").strip()
+    xlwings = distribution("xlwings")
+    licence = (
+        xlwings.read_text("licenses/LICENSE.txt") or xlwings.read_text("LICENSE.txt")
+    ).strip()
     assert "Copyright (C)" in licence
     with pyopenvba.ExcelFile(built) as addin:
         comments = re.findall(r"(?m)^'(.*?)\r$", addin.get_module("CcaBridge"))

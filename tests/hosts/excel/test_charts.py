@@ -10,11 +10,10 @@ from pyopenvba.interpreter._objects import MemberSpec
 from pyopenvba.interpreter._values import error
 
 from tests.support import charts
-from tests.support.buttons import open_in_excel, press, saved
+from tests.support.buttons import filled_by_command, open_in_excel, press, saved
 from tests.support.files import assert_same_cells, values_of
 from xl_cca.hosts.excel import macros
 from xl_cca.hosts.excel.live import LiveBook
-from xl_cca.hosts.files.fill import Job, fill
 from xl_cca.sheets.report import Chart, Charts, Line, Page
 
 SOVEREIGN = Path(__file__).parents[3] / "workbooks/sovereign.xlsx"
@@ -105,7 +104,7 @@ def test_the_numbers_arrive_whatever_excel_refuses(excel, tmp_path, refused, tol
     assert bool(excel.charts("Summary")) == charts_remain
     assert all("HasLegend" in chart.state for chart in excel.charts("Summary"))
     written = saved(excel, tmp_path / "live.xlsx")
-    for name, rows in values_of(fill(Job(SOVEREIGN, output=tmp_path)).path).items():
+    for name, rows in values_of(filled_by_command(SOVEREIGN, tmp_path)).items():
         assert_same_cells(written[name], rows)
 
 

@@ -9,7 +9,7 @@ from unittest import mock
 import openpyxl
 import pytest
 
-from tests.support.buttons import assert_same_charts, open_in_excel, press, saved
+from tests.support.buttons import assert_same_charts, filled_by_command, open_in_excel, press, saved
 from tests.support.files import assert_same_cells, values_of, workbook_of, write_xlsx
 from tests.support.vba import excel_with_addin, value
 from tests.support.xlwings_double import App, get
@@ -208,7 +208,7 @@ def test_each_template_fills_from_the_button(call_udf, tmp_path, model, monkeypa
         live.batches, "dressing", partial(without_cell_styles, live.batches.dressing)
     )
     assert press(excel, "Run") == ""
-    headless = fill(Job(tmp_path / "copy.xlsx")).path
+    headless = filled_by_command(tmp_path / "copy.xlsx")
     expected = values_of(headless)["Summary"]
     assert_same_cells(saved(excel, tmp_path / "live.xlsx")["Summary"], expected)
     assert_same_charts(excel, headless)
