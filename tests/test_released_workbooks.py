@@ -29,7 +29,32 @@ class Correction:
 
 
 _ZEROS = "A plain GEV, with tied zeros taken for dependence, overstated the tail of liabilities."
+_CUT = "Holders of sovereign debt gained from a longer maturity that cut its present value."
+_NO_CAPITAL = "The put that more volatility adds to equity counted as capital."
+_AS_TYPED = "Shares fell by less than was typed, where volatility rose too."
+_BACKED = "Guaranteed debt was valued, and its spread given, as if it had no guarantee."
+_NO_TOTAL = "Losses up to the first failure passed for the total of a collapse."
+_NOISE = "Effects whose bands hold 0 stood on the Summary like the others."
 CORRECTIONS = [
+    Correction("banks", "Stress", r"^Policies \| Sovereign debt", _CUT),
+    Correction("banks", "Stress", r"^Policies \| Guarantee 25% of assets", _NO_CAPITAL),
+    Correction("banks", "Stress", r"^Instant shocks \| (Vol|Sharpe|All)", _NO_CAPITAL),
+    Correction("corporates", "Summary", r"\| (Market crash|Both|)$", _AS_TYPED),
+    Correction("corporates", "Industry shocks", "^(Market crash|Both)", _AS_TYPED),
+    Correction("corporates", "Firm shocks", "^(Market crash|Both)", _AS_TYPED),
+    Correction("economy", "Summary", r"\| Spread", _BACKED),
+    Correction("economy", "Matrix", r"\| Spread", _BACKED),
+    Correction("economy", "Balance sheets", r"(Banks|Pension funds) \| Spread", _BACKED),
+    Correction("economy", "Debt layers", r"(Deposits|Benefits) \| (Spread|Risky debt)", _BACKED),
+    Correction("sectors", "Summary", r"^Shocks \| Sovereign haircut", _NO_TOTAL),
+    Correction("sectors", "Losses", "^Sovereign haircut", _NO_TOTAL),
+    Correction("gvar", "Summary", " at the peak: ", _NOISE),
+    Correction(
+        "emerging",
+        "Summary",
+        r"^Sovereign risk \| $",
+        "Reserves were called adequate that would likely fall short of a year's debt service.",
+    ),
     Correction("banks", "Systemic liabilities", r"\| (Median|VaR|ES|Largest)", _ZEROS),
     Correction("banks", "Liability contributions", r"\| (Part|Share) of", _ZEROS),
     Correction("banks", "Systemic groups", "^Contingent liability", _ZEROS),

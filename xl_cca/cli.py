@@ -1,5 +1,6 @@
 """The `xl-cca` command."""
 
+import os
 import signal
 import sys
 import textwrap
@@ -249,7 +250,10 @@ def install(
     for path in setup.export(output) if output else target.install():
         typer.echo(f"Wrote {path}")
     if not output:
-        typer.echo(f"Restart {target.name}. `xl-cca new functions` writes a self-test to open.")
+        first = "`xl-cca new functions` writes a self-test to open."
+        if target.name == "Excel":
+            first = "Press Self-test on the CCA ribbon."
+        typer.echo(f"Restart {target.name}. {first}")
 
 
 @app.command()
@@ -323,6 +327,8 @@ def main() -> None:
         # A Windows console's code page may lack the letters of a firm's name.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
+    # The workers of a run must import nothing from the folder that holds the user's files.
+    os.environ["PYTHONSAFEPATH"] = "1"
     # So that being told to end also removes temporary files and stops the workers.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -77,6 +77,11 @@ class BalanceSheet:
         return floats(-log_value / self.horizon * BASIS_POINTS)
 
     @property
+    def cushion(self) -> Floats:
+        """Equity over default-free debt, neither of which depends on the calibration."""
+        return self.equity / self.default_free_debt
+
+    @property
     def capital_ratio(self) -> Floats:
         return self.equity / self.assets
 

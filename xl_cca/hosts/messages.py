@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from xl_cca.errors import InputError, Problem
+from xl_cca.models.framework.importing.workbook import TOOK
 from xl_cca.models.framework.runner import Checked
 
 _MOST_SHOWN = 8
@@ -22,6 +23,15 @@ def checked_text(checked: Checked) -> str:
     faults = [p for level in ("error", "warning") for p in checked.problems if p.level == level]
     understood = "\n".join([f"Model: {checked.model}", *sheets]) if checked.model else ""
     return "\n\n".join(filter(None, [checked.verdict, problems_text(faults), understood]))
+
+
+def account_text(account: Sequence[tuple[str, str]]) -> str:
+    """What an import took and left. Its doubts come first, since the box may cut the rest."""
+    ordered = sorted(account, key=lambda line: line[0] == TOOK)
+    lines = [f"{step}: {text}" for step, text in ordered[:_MOST_SHOWN]]
+    if len(account) > _MOST_SHOWN:
+        lines.append(f"There are {len(account) - _MOST_SHOWN} more lines.")
+    return "\n\n".join([*lines, "Press Check inputs on the new workbook, to see what is missing."])
 
 
 def failure_text(error: Exception) -> str:

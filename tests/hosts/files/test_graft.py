@@ -149,7 +149,7 @@ def test_formulas_that_point_at_results_follow_them(calc, tmp_path, sheets):
     found, names = calc.do(("open", path), ("calculate",), ("read", "Mine", "A1:B1"), ("sheets",))
     assert found == [[pytest.approx(report.tables["expected_loss"].iloc[0, 1]), 0]]
     assert "Spillover" not in names
-    assert names["Summary"] == 4
+    assert names["Summary"] == 6
 
 
 def test_users_text_stays_text(tmp_path, sheets):

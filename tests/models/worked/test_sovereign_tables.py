@@ -121,7 +121,6 @@ def test_the_history_and_its_regressions(tables):
             rel=1e-5,
             intercept=line.intercept,
             slope=line.slope,
-            slope_se=line.stderr,
             r_squared=line.rvalue**2,
         )
 

@@ -22,7 +22,7 @@ _FITS = {
     "factor": regressions.fit_factors,
 }
 THIN_EQUITY = 0.01
-"""A capital ratio below which implied assets swing with noise in the share price. The factor
+"""The share of its debt below which a firm's equity says little of its assets. The factor
 method fits no such period, and scales down the moves of a firm that is so thin today."""
 _MOST_LOSS = 1 - 1e-6
 _HOLD_OUT = 0.25
@@ -99,7 +99,7 @@ class Satellite:
 
 
 def _damping(today: Position) -> Floats:
-    return floats(np.minimum(today.sheet.capital_ratio / THIN_EQUITY, 1.0))
+    return floats(np.minimum(today.sheet.cushion / THIN_EQUITY, 1.0))
 
 
 def floored_logit(ratio: Floats, floor: float) -> Floats:
@@ -107,12 +107,12 @@ def floored_logit(ratio: Floats, floor: float) -> Floats:
 
 
 def outcomes_of(
-    method: str, floor: float, loss_ratio: Floats, log_cover: Floats, capital_ratio: Floats
+    method: str, floor: float, loss_ratio: Floats, log_cover: Floats, cushion: Floats
 ) -> Floats:
     """What the method explains."""
     if method != "factor":
         return floored_logit(loss_ratio, floor)
-    return np.where(capital_ratio < THIN_EQUITY, np.nan, log_cover)
+    return np.where(cushion < THIN_EQUITY, np.nan, log_cover)
 
 
 def fit_satellite(method: str, floor: float, outcomes: Floats, macro: Floats) -> Satellite | None:

@@ -9,9 +9,8 @@ from itertools import count
 from pathlib import Path
 
 from xl_cca.hosts.files.disk import read_file
-from xl_cca.hosts.files.package import DAMAGE, Package
+from xl_cca.hosts.files.package import DAMAGE, UNDATED, Package
 
-_UNDATED = (1980, 1, 1, 0, 0, 0)
 COPY_DATE = (1980, 1, 2, 0, 0, 0)
 """The date of each part of an output, which is only a copy of its input. Any program that saves
 the workbook writes other dates."""
@@ -27,7 +26,7 @@ def is_replaceable(path: Path, source: Package | None) -> bool:
         data = read_file(path)
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             marks = {(item.date_time, item.external_attr) for item in archive.infolist()}
-        if marks != {(_UNDATED, _WRITTEN_WHOLE)}:
+        if marks != {(UNDATED, _WRITTEN_WHOLE)}:
             return marks == {(COPY_DATE, _WRITTEN_WHOLE)}
         package = Package(data, path.name)
         sheets = package.sheets()
@@ -45,11 +44,7 @@ def _unselected(sheet: bytes) -> bytes:
 
 
 def output_bytes(package: Package) -> bytes:
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name in sorted(package.parts, key=lambda name: not name.startswith("[")):
-            archive.writestr(zipfile.ZipInfo(name, COPY_DATE), package.parts[name], 8, 4)
-    return buffer.getvalue()
+    return package.to_bytes(dated=COPY_DATE)
 
 
 def backup_name(path: Path) -> Path:

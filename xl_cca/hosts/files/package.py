@@ -12,7 +12,7 @@ from urllib.parse import unquote
 from lxml import etree
 
 from xl_cca.errors import refuse
-from xl_cca.sheets.layout.naming import MARKER, is_ours
+from xl_cca.sheets.layout.naming import MARKERS, is_ours
 
 Element: TypeAlias = Any
 
@@ -20,6 +20,8 @@ MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 RELATIONSHIP = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _RELS = "http://schemas.openxmlformats.org/package/2006/relationships"
 _TYPES = "{http://schemas.openxmlformats.org/package/2006/content-types}"
+ZipDate = tuple[int, int, int, int, int, int]
+UNDATED = (1980, 1, 1, 0, 0, 0)
 _CONTENT_TYPES = "[Content_Types].xml"
 MOST_UNPACKED_BYTES = 2**30
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, etree.XMLSyntaxError)
@@ -57,11 +59,11 @@ class Package:
                     with archive.open(item) as stream:
                         self.parts[item.filename] = stream.read(item.file_size + 1)
 
-    def to_bytes(self, compression: int = zipfile.ZIP_DEFLATED) -> bytes:
+    def to_bytes(self, compression: int = zipfile.ZIP_DEFLATED, dated: ZipDate = UNDATED) -> bytes:
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as archive:
             for name in sorted(self.parts, key=lambda n: n not in (_CONTENT_TYPES, "mimetype")):
-                archive.writestr(zipfile.ZipInfo(name), self.parts[name], compression, 4)
+                archive.writestr(zipfile.ZipInfo(name, dated), self.parts[name], compression, 4)
         return buffer.getvalue()
 
     def xml(self, part: str) -> Element:
@@ -121,13 +123,15 @@ class Package:
         return next((link.part for link in self.links(part) if link.kind == kind), None)
 
     def link(self, part: str, kind: str, target: str, link_id: str | None = None) -> str:
+        """`kind` is the last word of a standard relationship's type, or the whole of another's."""
         name = _rels_part(part)
         empty = etree.Element(f"{{{_RELS}}}Relationships", nsmap={None: _RELS})
         root = self.xml(name) if name in self.parts else empty
         taken = {link.get("Id") for link in root}
         link_id = link_id or next(f"rId{n}" for n in count(1) if f"rId{n}" not in taken)
         relative = posixpath.relpath(f"/{target}", "/" + posixpath.dirname(part))
-        attributes = {"Id": link_id, "Type": f"{RELATIONSHIP}/{kind}", "Target": relative}
+        link_type = kind if "/" in kind else f"{RELATIONSHIP}/{kind}"
+        attributes = {"Id": link_id, "Type": link_type, "Target": relative}
         etree.SubElement(root, f"{{{_RELS}}}Relationship", attributes)
         self.put_xml(name, root)
         return link_id
@@ -171,7 +175,7 @@ class Package:
         markers = {
             name.get("localSheetId"): name.text
             for name in workbook.iter("{*}definedName")
-            if name.get("name") == MARKER
+            if name.get("name") in MARKERS
         }
         return [
             SheetPart(

@@ -9,6 +9,7 @@ import struct
 import subprocess
 import tempfile
 import threading
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,6 @@ import uno
 
 PYTHON = "python"  # The installer writes the interpreter here, so that no workbook can choose it.
 
-_MARKER = "_xl_cca_result"
 _PAGE_STYLE = "CCA results"
 _EVERYTHING = 1023  # All of com.sun.star.sheet.CellFlags.
 _DATES = 2
@@ -24,9 +24,13 @@ _DATES = 2
 _ERRORS = {2000: 521, 2007: 532, 2015: 519, 2023: 524, 2029: 525, 2036: 503, 2042: 32767}
 _lock = threading.Lock()
 _engines: list[Any] = []
+_failures: list[str] = []
+"""Why the engine did not start. It is kept, so that a thousand formulas do not each try again."""
 
 
 def _engine() -> Any:
+    if _failures:
+        raise OSError(_failures[0])
     if not _engines or _engines[0].poll() is not None:
         # LibreOffice points these at its own Python.
         theirs = ("PYTHONHOME", "PYTHONPATH", "LD_LIBRARY_PATH")
@@ -40,14 +44,25 @@ def _engine() -> Any:
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         ]
+        # Any first answer shows that it has started.
+        with suppress(OSError):
+            _send(_engines[0], {"call": "CCA_WHY", "args": []})
+        if not _engines[0].stdout.readline():
+            _engines.pop().wait()
+            _failures.append("it ended as it started")
+            raise OSError(_failures[0])
     return _engines[0]
+
+
+def _send(engine: Any, request: dict[str, Any]) -> None:
+    engine.stdin.write(json.dumps(request).encode() + b"\n")
+    engine.stdin.flush()
 
 
 def _ask(request: dict[str, Any], indicator: Any = None) -> Any:
     with _lock:
         engine = _engine()
-        engine.stdin.write(json.dumps(request).encode() + b"\n")
-        engine.stdin.flush()
+        _send(engine, request)
         for line in engine.stdout:
             reply = json.loads(line)
             if "progress" not in reply:
@@ -112,6 +127,7 @@ def perform(action: str, document: Any) -> str:
         return "Open a spreadsheet first."
     if action == "run" and (document.isProtected() or document.isReadonly()):
         return "This workbook is protected or read-only, so it cannot be filled."
+    _failures.clear()
     indicator = document.CurrentController.StatusIndicator
     indicator.start("CCA", 100)
     try:
@@ -123,7 +139,7 @@ def perform(action: str, document: Any) -> str:
             if locked := [s for s in reply["sheets"] if _is_locked(document, s)]:
                 return f"The result sheet {locked[0]} is protected. Unprotect it."
             if reply["sheets"]:
-                _take_sheets(document, results, reply["sheets"])
+                _take_sheets(document, results, reply["sheets"], reply["markers"])
         return str(reply["message"])
     except OSError as error:
         return _unreachable(error)
@@ -135,7 +151,7 @@ def _is_locked(document: Any, name: str) -> bool:
     return bool(document.Sheets.hasByName(name) and document.Sheets.getByName(name).isProtected())
 
 
-def _take_sheets(document: Any, results: Path, names: list[str]) -> None:
+def _take_sheets(document: Any, results: Path, names: list[str], markers: list[str]) -> None:
     """Our sheets are emptied and not deleted, so that formulas that point at them hold."""
     context = uno.getComponentContext()
     desktop = context.ServiceManager.createInstanceWithContext(
@@ -148,9 +164,7 @@ def _take_sheets(document: Any, results: Path, names: list[str]) -> None:
         for position, name in enumerate(names):
             if not sheets.hasByName(name):
                 sheets.insertNewByName(name, sheets.Count if position else 0)
-                sheet = sheets.getByName(name)
-                corner = sheet.getCellByPosition(0, 0).CellAddress
-                sheet.NamedRanges.addNewByName(_MARKER, f'"{name}"', corner, 0)
+            _mark(sheets.getByName(name), markers)
         # Charts come last, so that the sheet with their numbers is ready for them.
         for name in reversed(names):
             _copy_sheet(source, document, name)
@@ -158,6 +172,14 @@ def _take_sheets(document: Any, results: Path, names: list[str]) -> None:
     finally:
         document.unlockControllers()
         source.close(True)
+
+
+def _mark(sheet: Any, markers: list[str]) -> None:
+    """Leaves the sheet with the first of the markers alone."""
+    for marker in filter(sheet.NamedRanges.hasByName, markers):
+        sheet.NamedRanges.removeByName(marker)
+    corner = sheet.getCellByPosition(0, 0).CellAddress
+    sheet.NamedRanges.addNewByName(markers[0], f'"{sheet.Name}"', corner, 0)
 
 
 def _copy_sheet(source: Any, document: Any, name: str) -> None:

@@ -100,7 +100,7 @@ def _by_regression(
         return None
     if np.linalg.matrix_rank(known[1:] - known[1:].mean(axis=0)) < macro.shape[1]:
         return None
-    measures = sheet.expected_loss_ratio, np.log(sheet.assets / past.barrier), sheet.capital_ratio
+    measures = sheet.expected_loss_ratio, np.log(sheet.assets / past.barrier), sheet.cushion
     outcomes = outcomes_of(method, floor, *(values[fitted, alive] for values in measures))
     today = past.position(row)
     # Where no loss has ever moved, the method can only say that none will.

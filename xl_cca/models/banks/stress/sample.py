@@ -23,7 +23,7 @@ class MacroSample:
     loss_ratio: Floats
     log_cover: Floats
     debt: Floats
-    capital_ratio: Floats
+    cushion: Floats
 
     @classmethod
     def of(cls, start: Start, macro: Macro, log: Log) -> "MacroSample":
@@ -61,5 +61,5 @@ class MacroSample:
             )
             raise refuse(MACRO.name, message)
         cover = sampled(np.log(sheet.assets / history.firms.barrier.to_numpy()))
-        frames = ratio, cover, sampled(sheet.default_free_debt), sampled(sheet.capital_ratio)
+        frames = ratio, cover, sampled(sheet.default_free_debt), sampled(sheet.cushion)
         return cls(start, known[rows], *(frame[rows].to_numpy() for frame in frames))

@@ -29,7 +29,7 @@ class Regression:
 
     @classmethod
     def fit(cls, sample: MacroSample, method: str, floor: float) -> "Regression":
-        measures = sample.loss_ratio, sample.log_cover, sample.capital_ratio
+        measures = sample.loss_ratio, sample.log_cover, sample.cushion
         outcomes = outcomes_of(method, floor, *measures)
         fitted = fit_satellite(method, floor, outcomes, sample.macro.to_numpy())
         if fitted is None:
@@ -38,7 +38,7 @@ class Regression:
                 "factor test."
             )
             if method == "factor":
-                message = f"no firm has equity above {THIN_EQUITY:.0%} of assets. Use another test."
+                message = f"no firm has equity above {THIN_EQUITY:.0%} of debt. Use another test."
                 raise refuse("Setting stress_method", message)
             raise refuse("Setting loss_floor", message)
         return cls(sample, fitted)
@@ -97,11 +97,11 @@ class Regression:
 
     def warn_of_slivers(self, log: Log) -> None:
         start = self.sample.start
-        thin = np.vstack([self.sample.capital_ratio, start.today.sheet.capital_ratio]) < THIN_EQUITY
+        thin = np.vstack([self.sample.cushion, start.today.sheet.cushion]) < THIN_EQUITY
         if self.by_firm and thin.any():
             log.warn(
                 "",
-                f"Equity is or was under {THIN_EQUITY:.0%} of assets at "
+                f"Equity is or was under {THIN_EQUITY:.0%} of debt at "
                 f"{listed(np.array(start.names)[thin.any(axis=0)])}, where the factor method would "
                 "explode. Those periods were not fitted, and the moves of a firm that is so thin "
                 "today were scaled down. The market test suits such firms better.",
