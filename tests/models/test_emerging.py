@@ -154,6 +154,13 @@ def test_uruguay_shows_the_2002_crisis(shared):
     )
 
 
+def test_the_filter_puts_uruguays_march_2003_below_its_december_2001(shared):
+    tables = xl_cca.run(shared / "data/uruguay", calibration="filtered", draws=100).tables
+    distance = tables["sovereign"].set_index("date")["distance_to_distress"]
+    assert distance["2003-03-31"] < distance["2001-12-31"]
+    assert tables["rank_correlations"]["rank_correlation"][0] < -0.65
+
+
 def quarters(**columns):
     frame = pd.DataFrame(columns, pd.date_range("2020-03-31", periods=6, freq="QE"))
     return {"Public debt": frame.rename(columns=lambda name: name.replace("_", " "))}

@@ -1,10 +1,16 @@
 import pytest
 
 from tests.support.files import notes_of, refusal, run_sheets
+from tests.support.small_cases import NO_SHOCK
 from tests.support.templates import template_sheets
-from xl_cca.hosts.files.fill import Job, fill
+from xl_cca.errors import Log
+from xl_cca.hosts.files.sources import open_input
+from xl_cca.models.analysis.firms.latest import latest_balance_sheets
+from xl_cca.models.banks.stress.results import stress_test
+from xl_cca.models.framework.runner import read_book
 
-QUICK = {"step": 5000, "bands": False}
+STRESS_INPUTS = ("Macro history", "Scenarios", "Projections", "Sharpe ratio")
+QUICK = {"step": 5000, "bands": False, "stress_draws": 200}
 
 
 @pytest.fixture
@@ -12,24 +18,48 @@ def system():
     return template_sheets("banks")
 
 
-def test_the_us_suffers_far_more_in_the_severe_scenario(shared, tmp_path):
+def test_on_us_data_the_market_test_beats_no_change_and_sees_part_of_2008(shared):
     macro = shared / "data/us_macro"
     borrowed = [("Macro history", macro / "history.csv")]
     borrowed += [("Scenarios", macro / f"{name}.csv") for name in ("baseline", "severely_adverse")]
-    source = shared / "data/us_financials/us_financials_2002_2019.xlsx"
-    job = Job(source, output=tmp_path, settings={"rate": 0.03, **QUICK}, extra=borrowed)
-    report = fill(job).report
-    peaks = report.tables["stress_methods"].set_index(["method", "scenario"])["peak"]
-    for method in ("satellite", "factor"):
+    source, log = shared / "data/us_financials/us_financials_2002_2019.xlsx", Log()
+    reading = read_book(open_input(source, borrowed, log).book, {"rate": 0.03}, log)
+    history, settings = reading.data.history, reading.settings
+    latest = latest_balance_sheets(history, settings)
+    stress = stress_test(history, latest, reading.data.stress, settings, log)
+    assert stress.worst.method == "market"
+    tried = stress.tables["stress_backtest"].set_index("method")
+    assert tried["starts"]["market"] == 51
+    assert tried["error"]["market"] <= 1.5
+    assert tried["wins"]["market"] >= 0.9
+    # From an independent program.
+    assert tried["error"][["no_change", "satellite"]].tolist() == pytest.approx(
+        [2.50, 3.35], abs=0.005
+    )
+    replay = (
+        stress.tables["stress_trials"].set_index(["method", "start"]).loc["market", "2007-06-30"]
+    )
+    assert replay["actual_peak"] == pytest.approx(914_000, abs=500)
+    assert replay["forecast_peak"] >= replay["actual_peak"] / 10
+    peaks = stress.tables["stress_methods"].set_index(["method", "scenario"])["peak"]
+    for method in ("market", "satellite", "factor"):
         calm, severe = peaks[method]
         assert severe > 10 * calm
-    debt = report.tables["balance_sheets"]["default_free_debt"].sum()
-    assert 0.01 < peaks["satellite"].max() / debt < 0.15
-    assert report.tables["stress_system"]["contingent_liability"].max() > 0
-    assert "changes from" in notes_of(report)
 
 
-@pytest.mark.parametrize("method", ["satellite", "dynamic_factor", "factor", "structural"])
+def test_the_templates_longer_maturity_costs_its_holders(system):
+    """The figure comes from an independent program."""
+    sheets = {name: rows for name, rows in system.items() if name not in STRESS_INPUTS}
+    shock = NO_SHOCK | {"shock_assets": -0.02}
+    policies = run_sheets(sheets, calibration="two_equation", **shock, **QUICK).tables[
+        "stress_policies"
+    ]
+    assert policies["expected_loss"].iloc[-1] == pytest.approx(27_357, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    "method", ["market", "satellite", "dynamic_factor", "factor", "structural"]
+)
 def test_each_method_balances_and_ranks_the_scenarios(system, method):
     tables = run_sheets(system, stress_method=method, **QUICK).tables
     firms, totals = tables["stress_firms"], tables["stress_system"]

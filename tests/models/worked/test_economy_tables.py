@@ -6,44 +6,11 @@ import pytest
 from scipy.special import ndtr
 
 from tests.support import plain
-from tests.support.files import run_sheets, summary_text
+from tests.support.files import summary_text
+from tests.support.small_cases import economy, sectors
 from tests.support.worked import assert_holds, spread_bp
 
 LOANS = 90 - plain.put(120, 0.3, 90)
-
-
-def economy(*changes, share=1.0):
-    sheets = {
-        "Sectors": [
-            ["Sector", "Assets", "Foreign assets", "Asset vol"],
-            *(["Firms", 120, None, 0.3], ["Banks", 0, None, 0.3]),
-            *(["State", 100, 40, 0.2], ["Households", 20, None, 0.1]),
-        ],
-        "Debts": [
-            ["Sector", "Layer", "Face value", "Foreign"],
-            *(
-                ["Firms", "Loans", 90, "no"],
-                ["Banks", "Deposits", 81.3, "no"],
-                ["State", "Bonds", 80, "yes"],
-            ),
-        ],
-        "Holdings": [
-            ["Holder", "Issuer", "Claim", "Share"],
-            *(["Banks", "Firms", "Loans", 1], ["Households", "Banks", "Deposits", 1]),
-        ],
-        "Guarantees": [["Guarantor", "Sector", "Share", "Recovery"], ["State", "Banks", share, 0]],
-        "Scenarios": [
-            ["Scenario", "Change", "Sector", "Value"],
-            *(["Shock", *row] for row in changes),
-        ],
-    }
-    tables = run_sheets(sheets, rate=0).tables
-    keyed = {
-        name: table.set_index(["scenario", "sector"]).sort_index()
-        for name, table in tables.items()
-        if "sector" in table
-    }
-    return tables | keyed
 
 
 @pytest.mark.parametrize("share", [1.0, 0.4])
@@ -90,41 +57,6 @@ def test_a_devaluation_reserves_on_call_and_the_put_on_a_put():
     assert_holds(
         tables["compound_put"], borrower_put=inner, lender_put=plain.put(90 - inner, 0.3, 81.3)
     )
-
-
-def sectors(more=(), **settings):
-    """Banks lend the firms 200, and own a quarter of all shares. Households hold the rest."""
-    header = ["Sector", "Shares", "Loans (long)", "Deposits"]
-    sheets = {
-        "Financial assets": [
-            header,
-            ["Corporates", 0, 0, 0],
-            ["Banks", 35, 200, 0],
-            ["Households", 105, 0, 195],
-        ],
-        "Financial liabilities": [
-            header,
-            ["Corporates", 100, 200, 0],
-            ["Banks", 40, 0, 195],
-            ["Households", 0, 0, 0],
-        ],
-        "Sector inputs": [
-            ["Sector", "Equity vol", "Real estate"],
-            ["Corporates", 0.8],
-            ["Banks", 0.5],
-            ["Households", 0.1, 50],
-        ],
-        "Dimensions": [
-            ["Dimension", "Sector", "On", "Volatility"],
-            ["Firms", "Corporates", "Equity", 0.4],
-            ["Lenders", "Banks", "Equity", 0.3],
-        ],
-        "Shocks": [
-            ["Scenario", "Sector", "On", "Size"],
-            *([f"{s:g}", "Corporates", "Equity", s] for s in (0.2, 0.6, 0.99, 1.0)),
-        ],
-    }
-    return run_sheets(sheets | dict(more), **{"draws": 100, "rate": 0.02} | settings)
 
 
 def test_the_accounts_and_the_second_round():

@@ -7,23 +7,8 @@ from scipy.linalg import solve_discrete_lyapunov
 from scipy.stats import jarque_bera
 
 from tests.support.files import run_sheets
+from tests.support.small_cases import CDS, LOSS, W, gvar
 from tests.support.worked import assert_holds, least_squares, spread_bp
-
-MONTHS = pd.date_range("2010-01-31", periods=80, freq="ME", name="Date")
-_RNG = np.random.default_rng(5)
-_MOVES = 0.05 * (_RNG.normal(size=(80, 3)) + _RNG.normal(size=(80, 1)) * [1, 1, 0])
-CDS = pd.DataFrame(150 * np.exp(_MOVES.cumsum(axis=0)), MONTHS, list("ABC"))
-LOSS = 1 - np.exp(-5 * CDS / 1e4)
-W = np.array([[0, 0.75, 0.25], [0.5, 0, 0.5], [0.4, 0.6, 0]])
-
-
-def gvar(**settings):
-    weights = [
-        ["Country", *"ABC"],
-        *([name, *row] for name, row in zip("ABC", W.tolist(), strict=True)),
-    ]
-    usual = {"weights": "given", "bootstrap": 0, "lags": 1, "foreign_lags": 1, "months": 4}
-    return run_sheets({"Sovereign CDS": CDS, "Weights": weights}, model="gvar", **usual | settings)
 
 
 @pytest.fixture(scope="module")

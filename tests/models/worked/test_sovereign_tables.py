@@ -1,27 +1,14 @@
 """The tables of `sovereign` and `emerging`, against numbers that are worked out here."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy.special import ndtr, ndtri
 from scipy.stats import linregress, spearmanr
 
 from tests.support import plain
-from tests.support.files import notes_of, run_sheets, summary_text
+from tests.support.files import notes_of, summary_text
+from tests.support.small_cases import LOCAL, MARKET, TENORS, curve, emerging, sovereign
 from tests.support.worked import assert_holds, spread_bp
-
-TENORS = np.array([1, 3, 5, 10])
-DAY = pd.to_datetime(["2024-06-28"])
-
-
-def curve(assets, vol, barrier=600, tenors=TENORS):
-    debt = barrier * np.exp(-0.03 * tenors)
-    return spread_bp(plain.put(assets, vol, debt, tenors), debt, tenors)
-
-
-def sovereign(quotes, tenors=TENORS, **settings):
-    sheets = {"CDS curve": pd.DataFrame([quotes], DAY, [f"{t:g}Y" for t in tenors])}
-    return run_sheets(sheets, model="sovereign", rate=0.03, barrier=600, horizon=5, **settings)
 
 
 def test_a_curve_gives_back_its_sovereign_and_each_stress_is_as_typed():
@@ -61,33 +48,8 @@ def test_a_fit_that_misses_a_short_quote_is_not_good():
     assert "against a quote of 21" in summary_text(report)
 
 
-DAYS = pd.date_range("2021-03-31", periods=10, freq="QE")
-LOCAL = np.linspace(75, 40, 10)
-MARKET = np.array([150, 140, 190, 220, 210, 300, 280, 420, 500, 610.0])
 K = (40 + 5 + 30) * np.exp(-0.04)
 ASSETS, VOL = np.vectorize(plain.two_equations)(LOCAL + 10, 0.7, K)
-
-
-def emerging(more=(), **settings):
-    debt = {
-        "Foreign-currency debt": 100,
-        "Short-term foreign-currency debt": 40,
-        "Interest": 5,
-        "Guarantees": 7,
-    }
-    sheets = {
-        "Public debt": pd.DataFrame(debt | {"Local-currency debt": LOCAL}, DAYS),
-        "Central bank": pd.DataFrame({"Reserves": 30, "Base money": 10}, DAYS),
-        "Markets": pd.DataFrame({"Spread": MARKET}, DAYS),
-    }
-    usual = {
-        "rate": 0.04,
-        "junior_vol": 0.7,
-        "reserves_vol": 0.25,
-        "exchange_rate_vol": 0.2,
-        "draws": 40_000,
-    }
-    return run_sheets(sheets | dict(more), **usual | settings)
 
 
 @pytest.fixture(scope="module")
@@ -183,10 +145,12 @@ def test_a_scenario_moves_local_assets_only():
 def test_the_filter_follows_the_plain_loop():
     history = emerging(calibration="filtered", draws=100).tables["sovereign"]
     assets, vol, vols = ASSETS[0], VOL[0], [VOL[0]]
-    for equity in LOCAL[1:] + 10:
-        kept = 0.5 ** (63 / 250)
+    # One gap cannot show that the data are quarterly, so it counts by the calendar.
+    for equity, years in zip(LOCAL[1:] + 10, [91 / 365.25, *[0.25] * 8], strict=True):
+        kept = 0.5 ** (252 * years / 250)
         vol = np.sqrt(
-            kept * vol**2 + (1 - kept) * 4 * np.log(plain.assets_for(equity, vol, K) / assets) ** 2
+            kept * vol**2
+            + (1 - kept) / years * np.log(plain.assets_for(equity, vol, K) / assets) ** 2
         )
         assets = plain.assets_for(equity, vol, K)
         vols.append(vol)

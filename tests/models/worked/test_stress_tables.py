@@ -8,6 +8,7 @@ from scipy.special import expit, logit, ndtr
 
 from tests.support import plain
 from tests.support.files import notes_of, refusal, run_sheets
+from tests.support.small_cases import ADVERSE, NO_SHOCK, SOVEREIGN, with_scenarios
 from tests.support.worked import (
     FIRMS,
     RATE,
@@ -25,28 +26,6 @@ TARGET = 0.04
 NEEDED = np.vectorize(
     lambda s, k: brentq(lambda a: plain.call(a, s, k) / a - TARGET, k / 2, 2 * k)
 )(S, K)
-ADVERSE = {
-    "Real GDP growth": [-3, -1],
-    "Share index": [55, 50],
-    "VIX": [40, 35],
-    "Credit spread": [3, 4],
-}
-NO_SHOCK = {f"shock_{name}": 0 for name in ("assets", "vol", "barrier", "rate", "sharpe")}
-SOVEREIGN = [["Name", "Value"], ["assets", 520], ["asset_vol", 0.15], ["barrier", 400]]
-
-
-def with_scenarios(adverse=ADVERSE):
-    """The baseline holds every variable where it stands."""
-    days = pd.date_range(F.macro.index[-1], periods=3, freq="QE")[1:].date
-    rows = [["Baseline", day, *F.macro.iloc[-1]] for day in days]
-    rows += [
-        ["Adverse", day, *row]
-        for day, row in zip(days, pd.DataFrame(adverse).to_numpy().tolist(), strict=True)
-    ]
-    return F.sheets() | {
-        "Macro history": F.macro,
-        "Scenarios": [["Scenario", "Date", *F.macro], *rows],
-    }
 
 
 def run(sheets, **settings):
