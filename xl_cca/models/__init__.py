@@ -18,6 +18,7 @@ MODELS = {
     "sectors": "Sector accounts",
     "gvar": "Spillovers across countries",
     "monetary": "Monetary policy and the banks",
+    "country": "One country: firms, banks, state and growth",
 }
 """Each name is a subpackage with a `MODEL`, imported only when it is used."""
 

@@ -29,10 +29,14 @@ class Support:
     """Held at its starting value, which makes the share an upper bound. NaN means no CDS."""
     fixed_alpha: float | None = None
     explicit: float = 0.0
+    unquoted_alpha: float = np.nan
+    """For a firm with no CDS."""
 
     def alpha(self, put: Floats) -> Floats:
         implicit = (
-            guarantee(put, self.cds_put).alpha
+            np.where(
+                np.isnan(self.cds_put), self.unquoted_alpha, guarantee(put, self.cds_put).alpha
+            )
             if self.fixed_alpha is None
             else self.fixed_alpha + 0 * put
         )
@@ -45,6 +49,10 @@ def guaranteed_total(alpha: Floats, put: Floats) -> Floats:
     """Over the firms that have an alpha, and NaN where none has."""
     parts = alpha * put
     return np.where(np.isnan(parts).all(axis=-1), np.nan, np.nansum(parts, axis=-1))
+
+
+def less_losses(banks: Position, losses: Floats) -> Position:
+    return replace(banks, assets=np.maximum(banks.assets - losses, _SLIVER * banks.assets))
 
 
 def funding_spread_bp(sheet: BalanceSheet, alpha: Floats) -> Floats:
@@ -100,7 +108,7 @@ class Loop:
     ) -> LoopOutcome:
         """Iterate on the sovereign's spread. A case that overshoots takes shorter steps."""
         spread = self.start.spread_bp + np.zeros(banks.assets.shape[:-1])
-        first = state = self._round(spread, banks, sovereign, support, channels)
+        first = state = self.at_spread(spread, banks, sovereign, support, channels)
         length, before = np.ones_like(spread), np.zeros_like(spread)
         for _ in range(_MAX_ROUNDS):
             gap = state.sovereign.spread_bp - spread
@@ -109,15 +117,14 @@ class Loop:
                 break
             length = np.where(gap * before < 0, length / 2, length)
             spread, before = np.where(open_cases, spread + length * gap, spread), gap
-            state = self._round(spread, banks, sovereign, support, channels)
+            state = self.at_spread(spread, banks, sovereign, support, channels)
         return LoopOutcome(first, state, state.exhausted | open_cases)
 
     def written_down(self, banks: Position, kept: float) -> Position:
         """The banks, once the sovereign's debt keeps only this share of its present value."""
-        assets = banks.assets - self.holdings * (1 - kept)
-        return replace(banks, assets=np.maximum(assets, _SLIVER * banks.assets))
+        return less_losses(banks, self.holdings * (1 - kept))
 
-    def _round(
+    def at_spread(
         self,
         spread_bp: Floats,
         banks: Position,
@@ -125,6 +132,7 @@ class Loop:
         support: Support,
         channels: Collection[str],
     ) -> State:
+        """One round: the banks at this sovereign spread, and the sovereign with those banks."""
         rise = spread_bp - self.start.spread_bp
         # (1 - q) / (1 - q0), where q is the sovereign's expected loss ratio.
         price = np.exp(-rise / BASIS_POINTS * self.start.horizon)[..., None]

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_cca.engine.arrays import Floats, floats
-from xl_cca.engine.inversion import assets_from_equity
+from xl_cca.engine.inversion import assets_from_equity, cover_for_loss_ratio
 from xl_cca.engine.merton import BalanceSheet, Pricer, balance_sheet
 from xl_cca.engine.roots import bisect
+from xl_cca.engine.spreads import loss_ratio_from_spread
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,22 @@ class Position:
             return replace(self, assets=assets).sheet.equity - equity
 
         return replace(self, assets=bisect(surplus, equity, equity + self.sheet.default_free_debt))
+
+    def with_spread(self, spread_bp: ArrayLike) -> "Position":
+        """The assets that give this spread, at an unchanged volatility."""
+        ratio = loss_ratio_from_spread(spread_bp, self.horizon)
+        cover = cover_for_loss_ratio(ratio, self.asset_vol, self.horizon, self.price)
+        return replace(self, assets=cover * self.sheet.default_free_debt)
+
+    def repriced(self, share_change: float, vol_change: float) -> "Position":
+        """Equity changes by just this share, at the new volatility of the assets.
+
+        Recalibrating at the old volatility of equity would read a crash as calmer assets.
+        """
+        if not (share_change or vol_change):
+            return self
+        nervous = replace(self, asset_vol=self.asset_vol * (1 + vol_change))
+        return nervous.with_equity(self.sheet.equity * (1 + share_change))
 
     def insured(self, share: float) -> "Position":
         """With a guarantee of this share of the assets' value, which is a put at the money."""

@@ -9,6 +9,7 @@ from xl_cca.models.banks.schema import CDS, BankSettings
 from xl_cca.models.banks.stress.data import StressData, read_stress
 from xl_cca.models.inputs.firms.data import Firms, read_firms
 from xl_cca.models.inputs.firms.roster import match_firms
+from xl_cca.models.inputs.firms.schema import FirmSettings
 from xl_cca.models.inputs.rates import RATE, rate_series, rates_on
 from xl_cca.models.inputs.spreads import check_spreads
 from xl_cca.sheets.reading.alignment import as_of
@@ -28,13 +29,22 @@ class BankData:
 
 
 def read_banks(inputs: Inputs, settings: BankSettings) -> BankData:
-    firms = read_firms(inputs, settings, _LOWEST_LEVERAGE)
+    data = read_markets(inputs, settings)
+    firms = data.firms
     if len(firms.names) > MOST_FIRMS:
         inputs.log.error(
             firms.roster.caps.sheet,
             f"it has {len(firms.names):,} firms, and a systemic run takes at most {MOST_FIRMS}. "
             "Leave out the smallest in the Firms sheet.",
         )
+    if data.cds_bp is None:
+        inputs.log.note("", "There are no CDS spreads, so no alpha and no contingent liabilities.")
+    return replace(data, stress=read_stress(inputs, settings, firms))
+
+
+def read_markets(inputs: Inputs, settings: FirmSettings) -> BankData:
+    """All but the stress tests."""
+    firms = read_firms(inputs, settings, _LOWEST_LEVERAGE)
     quotes = inputs.panel(CDS)
     rate_column = quotes and quotes.find("RF")
     if quotes and rate_column and settings.rate is None and not inputs.has(RATE):
@@ -49,9 +59,7 @@ def read_banks(inputs: Inputs, settings: BankSettings) -> BankData:
     if quotes:
         quotes = quotes.select({name: name for name in quotes.names if name != rate_column})
         cds = _read_spreads(quotes, inputs, settings, firms)
-    if cds is None:
-        inputs.log.note("", "There are no CDS spreads, so no alpha and no contingent liabilities.")
-    return BankData(firms, rate, cds, read_stress(inputs, settings, firms))
+    return BankData(firms, rate, cds, None)
 
 
 def _rate_beside_cds(panel: Panel, inputs: Inputs, firms: Firms) -> pd.Series:
@@ -62,7 +70,7 @@ def _rate_beside_cds(panel: Panel, inputs: Inputs, firms: Firms) -> pd.Series:
 
 
 def _read_spreads(
-    quotes: Panel, inputs: Inputs, settings: BankSettings, firms: Firms
+    quotes: Panel, inputs: Inputs, settings: FirmSettings, firms: Firms
 ) -> pd.DataFrame | None:
     quotes = match_firms(quotes, inputs, firms.roster, "It has no contingent liability.")
     quotes = replace(quotes, values=quotes.values.loc[: firms.dates[-1]])

@@ -8,7 +8,12 @@ from xl_cca.engine.arrays import Floats
 from xl_cca.engine.guarantees import cds_put, guarantee
 from xl_cca.errors import Log
 from xl_cca.models.analysis.columns import dated
-from xl_cca.models.analysis.firms.alternatives import Losses, both_methods, warn_of_two_equations
+from xl_cca.models.analysis.firms.alternatives import (
+    Losses,
+    both_methods,
+    five_year_tables,
+    warn_of_two_equations,
+)
 from xl_cca.models.analysis.firms.comparison import compare_models
 from xl_cca.models.analysis.firms.indicators import indicators, merton_panels
 from xl_cca.models.analysis.firms.latest import latest_balance_sheets
@@ -78,6 +83,7 @@ def compute(data: Banks, settings: BankSettings, log: Log, progress: Progress) -
     )
     tables |= joint_default_tables(history, settings, log)
     tables["models"] = compare_models(history, settings)
+    tables |= five_year_tables(history, settings)
     methods = both_methods(history, settings)
     warn_of_two_equations(history, methods["two_equation"], settings, log)
     tables |= forward_tables(history, methods["filtered"].amounts, settings, log, progress)

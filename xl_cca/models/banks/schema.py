@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from xl_cca import ranges
 from xl_cca.engine.systemic.joint import FEWEST_DATES, GEV_METHODS
-from xl_cca.models.banks.stress.schema import STRESS_SHEETS, StressSettings
+from xl_cca.models.banks.stress.schema import STRESS_SHEETS, LoopSettings, StressSettings
 from xl_cca.models.inputs import shared_settings as shared
 from xl_cca.models.inputs.firms.schema import FIRM_SHEETS, FirmSettings
 from xl_cca.sheets.reading.parsers import choice, flag, number, within
@@ -20,6 +20,7 @@ CDS = Sheet(
 )
 SHEETS = (*FIRM_SHEETS[:3], CDS, *FIRM_SHEETS[3:], *STRESS_SHEETS)
 TABLES = (
+    *("loss_ratios_5y", "group_loss_ratios_5y"),
     *("balance_sheets", "system_indicators", "systemic_expected_loss", "contributions"),
     *("systemic_contingent_liability", "contingent_contributions", "systemic_groups"),
     *("implied_assets", "asset_vol", "distance_to_distress", "expected_loss", "alpha"),
@@ -58,5 +59,5 @@ class SystemicSettings(FirmSettings):
 
 
 @dataclass(frozen=True)
-class BankSettings(StressSettings, SystemicSettings):
+class BankSettings(LoopSettings, StressSettings, SystemicSettings):
     """Listed with the firms' settings first, then the system's, then those of stress tests."""

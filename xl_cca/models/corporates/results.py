@@ -7,7 +7,11 @@ import pandas as pd
 
 from xl_cca.errors import Log
 from xl_cca.models.analysis.columns import dated
-from xl_cca.models.analysis.firms.alternatives import both_methods, warn_of_two_equations
+from xl_cca.models.analysis.firms.alternatives import (
+    both_methods,
+    five_year_tables,
+    warn_of_two_equations,
+)
 from xl_cca.models.analysis.firms.comparison import compare_models
 from xl_cca.models.analysis.firms.indicators import indicators, indicators_by_group, merton_panels
 from xl_cca.models.analysis.firms.latest import latest_balance_sheets
@@ -54,6 +58,7 @@ def compute(
         ),
         "models": compare_models(history, settings),
     }
+    tables |= five_year_tables(history, settings)
     methods = both_methods(history, settings)
     warn_of_two_equations(history, methods["two_equation"], settings, log)
     tables["calibrations"] = dated(pd.DataFrame({k: v.total for k, v in methods.items()}))

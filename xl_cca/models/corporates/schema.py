@@ -22,6 +22,7 @@ SCENARIOS = Sheet(
 )
 SHEETS = (*FIRM_SHEETS[:3], FOREIGN_SHORT, FOREIGN_LONG, EXCHANGE_RATE, SCENARIOS, *FIRM_SHEETS[3:])
 TABLES = (
+    *("loss_ratios_5y", "group_loss_ratios_5y"),
     *("balance_sheets", "system_indicators", "industries", "shock_firms"),
     *(
         "shock_industries",

@@ -21,12 +21,8 @@ def shocked_firms(data: Corporates, settings: CorporateSettings) -> pd.DataFrame
     today, foreign = history.position(settings), history.latest(data.foreign_barrier)
     equity, frames = history.latest(firms.equity), []
     for name, depreciation, fall, nerves in [(TODAY, 0, 0, 0), *data.scenarios.itertuples()]:
-        # Recalibrating instead would read a crash as calmer assets.
-        repriced = replace(today, asset_vol=today.asset_vol * (1 + nerves))
-        if fall or nerves:
-            repriced = repriced.with_equity(equity * (1 + fall))
         barrier = today.barrier + foreign * depreciation
-        after = replace(repriced, barrier=barrier).sheet
+        after = replace(today.repriced(fall, nerves), barrier=barrier).sheet
         columns = {
             "scenario": name,
             "firm": firms.names,

@@ -36,7 +36,7 @@ class Emerging:
 
 
 def calibrate(data: EmergingData, settings: EmergingSettings, log: Log) -> Emerging:
-    accounts = _calibrated(data.accounts, settings, log)
+    accounts = calibrated(data.accounts, settings, log)
     now = accounts.iloc[-1]
     leaves_assets = Bounds(Range(-0.999 * now["assets"]), 0)
     policy_limits = {
@@ -55,7 +55,7 @@ def calibrate(data: EmergingData, settings: EmergingSettings, log: Log) -> Emerg
     return Emerging(accounts, data.scenarios, policies, path, data.layers, data.comparison)
 
 
-def _calibrated(accounts: pd.DataFrame, settings: EmergingSettings, log: Log) -> pd.DataFrame:
+def calibrated(accounts: pd.DataFrame, settings: EmergingSettings, log: Log) -> pd.DataFrame:
     needs = {
         "junior_claim": "local-currency liabilities",
         "barrier": "barrier",

@@ -37,12 +37,17 @@ class EmergingData:
     comparison: dict[str, pd.DataFrame]
 
 
-def read_emerging(inputs: Inputs, settings: EmergingSettings) -> EmergingData:
+def dated_accounts(inputs: Inputs, settings: EmergingSettings) -> pd.DataFrame:
+    """On the chosen dates, with the rate."""
     accounts = read_accounts(inputs, settings)
     accounts = accounts.loc[chosen_dates(accounts.index, settings.start, settings.end, inputs)]
     accounts["rate"] = rate_series(inputs, settings.rate, accounts.index)
+    return accounts
+
+
+def read_emerging(inputs: Inputs, settings: EmergingSettings) -> EmergingData:
     return EmergingData(
-        accounts,
+        dated_accounts(inputs, settings),
         read_cases(inputs, schema.SCENARIOS, "scenario", _SCENARIOS),
         case_records(
             inputs, schema.POLICIES, "policy", ("debt_swap", "reserves_bought", "fiscal_gain")

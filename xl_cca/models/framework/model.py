@@ -45,6 +45,8 @@ class Model(Generic[S, D, C, R]):
     sheets: Sequence[Sheet]
     signature: Sequence[Sheet]
     """Any of these sheets marks a workbook as this model's."""
+    joins: Sequence[str] = ()
+    """It is the model for a workbook that fits the first of these, and any of the others."""
     settings: type[S]
     tables: Sequence[str]
     """The name of every result table that it may give."""

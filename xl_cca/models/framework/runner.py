@@ -149,12 +149,15 @@ def _choose(inputs: Inputs) -> AnyModel:
     models = [find_model(name) for name in MODELS]
     fitting = [model for model in models if any(map(inputs.exists, model.signature))]
     fitting = fitting or list(islice((model for model in models if model.locate(inputs)), 1))
+    if len(names := [model.name for model in fitting]) > 1:
+        joining = [m for m in models if set(m.joins[:1]) <= set(names) <= set(m.joins)]
+        fitting = joining or fitting
     if len(fitting) == 1:
         return fitting[0]
     inputs.log.stop_on_errors()
     if fitting:
-        names = " and ".join(model.name for model in fitting)
-        raise refuse(inputs.book.name, f"its sheets fit {names}. Set `model` to one of them.")
+        both = " and ".join(names)
+        raise refuse(inputs.book.name, f"its sheets fit {both}. Set `model` to one of them.")
     needs = "; ".join(f"'{m.signature[0].name}' for {m.name}" for m in models if m.signature)
     remedy = suggestions(inputs, models, chosen=False)
     remedy = remedy or f"Name a sheet {needs}; or start from `xl-cca new`."

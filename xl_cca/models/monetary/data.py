@@ -36,6 +36,14 @@ def _read_given(inputs: Inputs) -> dict[tuple[str, str], float]:
     return given
 
 
+def equations_for(series: pd.DataFrame) -> dict[str, list[str]]:
+    """Each variable's terms, among those that the series allow."""
+    return {
+        name: [term for term in EQUATIONS[name] if all(v in series for v, _ in TERMS[term])]
+        for name in series
+    }
+
+
 def read_monetary(inputs: Inputs, settings: MonetarySettings) -> MonetaryData:
     given = _read_given(inputs)
     if given and inputs.panel(MACRO) is None:
@@ -45,10 +53,7 @@ def read_monetary(inputs: Inputs, settings: MonetarySettings) -> MonetaryData:
         )
     else:
         series = read_series(inputs, settings)
-    equations = {
-        name: [term for term in EQUATIONS[name] if all(v in series for v, _ in TERMS[term])]
-        for name in series
-    }
+    equations = equations_for(series)
     if not settings.distance_in_rule:
         equations[RATE].remove(DISTANCE)
     data = MonetaryData(series, equations, given)

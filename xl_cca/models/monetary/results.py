@@ -39,11 +39,8 @@ class MonetaryResults(Results):
 def compute(
     data: MonetaryData, settings: MonetarySettings, log: Log, _: Progress
 ) -> MonetaryResults:
-    rows = [row for name in data.equations for row in _equation(data, name)]
-    table = pd.DataFrame(rows, columns=["equation", "term", "coefficient", "standard_error"])
-    values = {(name, term): value for name, term, value, _ in rows}
-    vols = np.array([values.pop((name, SHOCK)) for name in data.equations])
-    economy = PolicyModel(list(data.equations), values, vols)
+    economy, table = fitted_model(data)
+    values = economy.coefficients
     doubts = [text for key, (sign, text) in _EXPECTED.items() if sign * values[key] < 0]
     for doubt in doubts:
         log.warn("", f"In this model {doubt}. Fix that coefficient in a Coefficients sheet.")
@@ -86,6 +83,15 @@ def compute(
         ).reset_index(),
     }
     return MonetaryResults(tables, doubts)
+
+
+def fitted_model(data: MonetaryData) -> tuple[PolicyModel, pd.DataFrame]:
+    """The model, and the table of its coefficients."""
+    rows = [row for name in data.equations for row in _equation(data, name)]
+    table = pd.DataFrame(rows, columns=["equation", "term", "coefficient", "standard_error"])
+    values = {(name, term): value for name, term, value, _ in rows}
+    vols = np.array([values.pop((name, SHOCK)) for name in data.equations])
+    return PolicyModel(list(data.equations), values, vols), table
 
 
 def _equation(data: MonetaryData, name: str) -> list[tuple[str, str, float, float]]:

@@ -17,7 +17,7 @@ _COLUMNS = {
 _LEAST_QUARTERS = 20
 
 
-class _Macro:
+class Macro:
     """The Macro sheet's columns, as means by quarter."""
 
     def __init__(
@@ -51,9 +51,11 @@ class _Macro:
         self.log.note(self.panel.sheet, message)
         return pd.Series(trend_gap(levels.to_numpy(), self.settings.smoothing), levels.index)
 
-    def in_percent(self) -> dict[str, pd.Series]:
+    def in_percent(self, *, needs_policy: bool = True) -> dict[str, pd.Series]:
         """The output gap is as given, or else from real GDP, or else from its growth."""
-        series = {name: self.required(name, *labels) for name, labels in _COLUMNS.items()}
+        series = {}
+        if needs_policy or all(self.panel.find(*labels) for labels in _COLUMNS.values()):
+            series = {name: self.required(name, *labels) for name, labels in _COLUMNS.items()}
         gap = self.column("Output gap")
         gdp = self.column("Real GDP", "GDP") if gap is None else None
         if gdp is None:
@@ -87,27 +89,35 @@ def read_series(inputs: Inputs, settings: MonetarySettings) -> pd.DataFrame:
     macro, banks, log = inputs.required_panel(MACRO), inputs.required_panel(BANKS), inputs.log
     start = settings.start and str(settings.start)
     first = pd.Period(start or banks.values.index[0], "Q")
-    series = _Macro(macro, first, settings, log).in_percent()
-    series[DISTANCE] = _quarterly(_distance(banks, log), settings)
+    series = Macro(macro, first, settings, log).in_percent()
+    return with_distance(series, _distance(banks, log), (macro.sheet, banks.sheet), settings, log)
+
+
+def with_distance(
+    macro: dict[str, pd.Series],
+    distance: pd.Series,
+    sheets: tuple[str, str],
+    settings: MonetarySettings,
+    log: Log,
+) -> pd.DataFrame:
+    """The quarters that all share. `sheets` names where the macro series and the distance are."""
+    series, (where, other) = macro | {DISTANCE: _quarterly(distance, settings)}, sheets
+    start = settings.start and str(settings.start)
     frame = pd.DataFrame({name: series[name] for name in EQUATIONS if name in series}).sort_index()
     shared = frame.loc[start:].dropna().index
     if len(shared) < _LEAST_QUARTERS:
-        message = (
-            f"it shares {len(shared)} quarters with {banks.sheet}, and needs {_LEAST_QUARTERS}."
-        )
-        raise refuse(macro.sheet, f"{message} Add data, or widen `start` and `end`.")
+        message = f"it shares {len(shared)} quarters with {other}, and needs {_LEAST_QUARTERS}."
+        raise refuse(where, f"{message} Add data, or widen `start` and `end`.")
     frame = frame.loc[shared[0] : shared[-1]]
-    _refuse_gaps(frame, macro.sheet)
+    _refuse_gaps(frame, where)
     for name in frame.columns[frame.std() < 1e-9]:
-        log.error(
-            macro.sheet, f"{name.replace('_', ' ')} never moves, so nothing can be fitted to it."
-        )
+        log.error(where, f"{name.replace('_', ' ')} never moves, so nothing can be fitted to it.")
     return frame
 
 
 def _to_percent(columns: list[pd.Series], macro: Panel, log: Log) -> float:
     small = [str(values.name) for values in columns if values.abs().max() < 0.3]
-    if len(small) == len(columns):
+    if small and len(small) == len(columns):
         log.note(macro.sheet, "its rates were read as decimals, and are shown in percent.")
         return 100.0
     if small:

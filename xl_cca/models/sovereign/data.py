@@ -3,10 +3,14 @@
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from xl_cca import ranges
+from xl_cca.engine.arrays import floats
+from xl_cca.engine.sovereign.history import FEWEST_MONTHS, vol_from_spreads
 from xl_cca.engine.sovereign.liabilities import scheduled_barrier
+from xl_cca.errors import Log
 from xl_cca.models.inputs.periods import chosen_dates
 from xl_cca.models.inputs.rates import rate_series
 from xl_cca.models.inputs.spreads import check_spreads
@@ -29,6 +33,8 @@ class SovereignData:
     quotes: Panel
     rate: pd.Series
     barrier: pd.Series | None
+    asset_vol: float | None
+    """To hold fixed: as set, or estimated from the history of one tenor."""
 
 
 def locate_tenors(inputs: Inputs) -> bool:
@@ -45,7 +51,9 @@ def locate_tenors(inputs: Inputs) -> bool:
     return True
 
 
-def read_sovereign(inputs: Inputs, settings: SovereignSettings) -> SovereignData:
+def read_sovereign(
+    inputs: Inputs, settings: SovereignSettings, vol_setting: str = "asset_vol"
+) -> SovereignData:
     quotes = inputs.required_panel(CURVE)
     check_spreads(quotes, CURVE, inputs)
     warn_frozen(quotes, inputs.log)
@@ -53,11 +61,38 @@ def read_sovereign(inputs: Inputs, settings: SovereignSettings) -> SovereignData
     tenors = _tenors(quotes, inputs)
     curves = quotes.values.loc[dates, list(tenors.values())].set_axis(list(tenors), axis=1)
     curves = curves.where(curves > 0).sort_index(axis=1)
-    if curves.count(axis=1).max() < (2 if settings.asset_vol is None else 1):
-        message = "no date has quotes at two tenors. Add a tenor, or set `asset_vol`."
-        inputs.log.error(quotes.sheet, message)
     rate = rate_series(inputs, settings.rate, dates)
-    return SovereignData(curves, quotes, rate, _barrier(inputs, settings, rate))
+    vol = settings.asset_vol
+    if vol is None and curves.count(axis=1).max() < 2:
+        vol = _estimated_vol(curves, rate, quotes.sheet, vol_setting, inputs.log)
+    elif not curves.count().any():
+        inputs.log.error(quotes.sheet, "it has no quote above 0 on these dates. Add some.")
+    return SovereignData(curves, quotes, rate, _barrier(inputs, settings, rate), vol)
+
+
+def _estimated_vol(
+    curves: pd.DataFrame, rate: pd.Series, where: str, setting: str, log: Log
+) -> float:
+    vol = np.nan
+    if curves.count().any():
+        tenor = curves.count().idxmax()
+        months = pd.concat([curves[tenor], rate], axis=1).dropna().resample("ME").last()
+        vol = vol_from_spreads(floats(months.iloc[:, 0]), tenor, floats(months.iloc[:, 1]))
+    if np.isnan(vol):
+        log.error(
+            where,
+            "no date has quotes at two tenors, and its history gives no volatility, which takes "
+            f"over {FEWEST_MONTHS} months and a result under 100%. Add a tenor, or set "
+            f"`{setting}`.",
+        )
+    else:
+        log.note(
+            where,
+            f"with one tenor, the asset volatility of {vol:.1%} was estimated from all its "
+            "month-ends. "
+            "Distances then rank this state's dates, and cannot be compared with another state's.",
+        )
+    return vol
 
 
 def _tenors(quotes: Panel, inputs: Inputs) -> dict[float, str]:

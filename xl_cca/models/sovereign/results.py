@@ -28,12 +28,12 @@ class SovereignResults(Results):
     """Dates by tenors in years."""
 
 
-def compute(
-    data: SovereignData, settings: SovereignSettings, log: Log, progress: Progress
-) -> SovereignResults:
-    progress("Fitting curves", 0, 1)
+def fit_history(
+    data: SovereignData, settings: SovereignSettings, log: Log
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The sovereign by date, and the model's spreads by date and tenor."""
     curves, tenors = data.curves, data.curves.columns.to_numpy(float)
-    fit = fit_curves(tenors, curves, data.rate, settings.asset_vol)
+    fit = fit_curves(tenors, curves, data.rate, data.asset_vol)
     ratio, vol = (np.where(fit.converged, x, np.nan) for x in (fit.asset_ratio, fit.asset_vol))
     barrier = 1.0 if data.barrier is None else data.barrier.to_numpy()
     sheet = balance_sheet(ratio, vol, 1.0, data.rate, settings.horizon)
@@ -61,6 +61,15 @@ def compute(
     model = pd.DataFrame(
         np.where(fit.converged[:, None], fit.model_bp, np.nan), curves.index, tenors
     )
+    return history, model
+
+
+def compute(
+    data: SovereignData, settings: SovereignSettings, log: Log, progress: Progress
+) -> SovereignResults:
+    progress("Fitting curves", 0, 1)
+    history, model = fit_history(data, settings, log)
+    tenors = model.columns.to_numpy(float)
     labels = [f"{tenor:.4g}Y" for tenor in tenors]
     tables = {"sovereign": dated(history), "model_curve": dated(model.set_axis(labels, axis=1))}
 
@@ -110,7 +119,7 @@ def _explain(
             f"this curve takes assets of {now['asset_ratio']:,.0f} times the barrier, which no "
             f"state has. Set `asset_vol` well below {now['asset_vol']:.2f}, or quote only spreads.",
         )
-    if exact := int((history["quotes"] == (2 if settings.asset_vol is None else 1)).sum()):
+    if exact := int((history["quotes"] == (2 if data.asset_vol is None else 1)).sum()):
         message = "as many quotes as unknowns, so a small error there proves nothing."
         log.note(data.quotes.sheet, f"it has {counted(exact, 'date')} with only {message}")
     given = (settings.reserves, settings.primary_surpluses, settings.contingent_liabilities)

@@ -34,7 +34,10 @@ class SovereignSettings(CommonSettings):
         "The distress barrier. It wins over any sheet. With none, amounts are per unit of it",
     )
     asset_vol: float | None = setting(
-        None, number(*VOL_RANGE), "Asset volatility to hold fixed. A single tenor needs it"
+        None,
+        number(*VOL_RANGE),
+        "Asset volatility to hold fixed. Default: fitted to each curve, or to the history of a "
+        "single tenor",
     )
     fit_tolerance: float = setting(
         0.2, shared.positive, "A fit is poor when its error passes this share of the mean spread"

@@ -129,6 +129,9 @@ class Book:
     origins: Callable[[], list[Origin]] | None = None
     """Where to look for a sheet that is missing, if that is more than its own sheets."""
 
+    aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """By the key of a name: the sheets that answer to it, in place of its own."""
+
     def nearby(self) -> list[Origin]:
         if self.origins:
             return self.origins()
@@ -149,7 +152,8 @@ class Book:
 
     def find(self, names: Iterable[str]) -> list[Source]:
         """The sheets that go by any of these names, in the order of the names."""
-        keys = dict.fromkeys(map(name_key, names))
+        meant = (one for name in names for one in self.aliases.get(name_key(name), [name]))
+        keys = dict.fromkeys(map(name_key, meant))
         matches = [
             source for key in keys for source in self.sources if name_key(source.name) == key
         ]

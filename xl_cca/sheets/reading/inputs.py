@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from itertools import islice
 from typing import TypeAlias, TypeVar
@@ -44,6 +45,7 @@ class Inputs:
         self.lacks_a_sheet = False
         self._digest = hashlib.sha256()
         self._scalable: set[Sheet] = set()
+        self._stand_ins: Mapping[Sheet, Sequence[Sheet]] = {}
         overrides = {name_key(entry.name): entry for entry in declared.given_entries(given)}
         self.common = declared.parse_settings(CommonSettings, overrides, Conventions(), log)
         self.entries: dict[str, Entry] = {}
@@ -75,6 +77,18 @@ class Inputs:
         scales = [name for sheet in sheets for name in sheet.scale_settings]
         declared.refuse_unknown(self.entries, [*declared.meanings(kind), *scales], self.log)
         return declared.parse_settings(kind, self.entries, self.common.conventions, self.log)
+
+    def standing_in(self, sheets: Mapping[Sheet, Sequence[Sheet]]) -> "Inputs":
+        """For another model's reader: each sheet that it asks for is read from those listed."""
+        view = copy(self)
+        aliases = {
+            name_key(name): [own for other in others for own in other.names]
+            for sheet, others in sheets.items()
+            for name in sheet.names
+        }
+        view.book, view.chosen, view.calendar = replace(self.book, aliases=aliases), {}, None
+        view._stand_ins = sheets
+        return view
 
     def named_values(self, sheet: Sheet, kind: type[V]) -> V | None:
         """Another sheet of name and value rows, declared as settings are."""
@@ -129,8 +143,9 @@ class Inputs:
 
     def scale(self, sheet: Sheet) -> float | None:
         """The factor that the user has set for this sheet's numbers."""
-        self._scalable.add(sheet)
-        for name in sheet.scale_settings:
+        sheets = self._stand_ins.get(sheet, [sheet])
+        self._scalable.update(sheets)
+        for name in (name for one in sheets for name in one.scale_settings):
             if (entry := self.entries.get(name_key(name))) and not is_blank(entry.value):
                 positive = number(0, strict=True)
                 factor = declared.parse_entry(entry, positive, self.common.conventions, self.log)

@@ -149,3 +149,9 @@ def refuse_unknown(entries: Mapping[str, Entry], known: list[str], log: Log) -> 
             plain = ", ".join(name for name in known if not name.startswith("scale_"))
             remedy = suggestion(entry.name, known) or f" The settings are: {plain}."
             log.error(entry.where, f"'{entry.name}' is not a setting.{remedy}")
+
+
+def recast(settings: CommonSettings, kind: type[S], **changes: object) -> S:
+    """Another model's settings, with the values of those that both have."""
+    shared = {name: getattr(settings, name) for name in meanings(kind) if hasattr(settings, name)}
+    return kind(**shared | changes)

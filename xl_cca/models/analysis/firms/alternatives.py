@@ -9,6 +9,7 @@ from xl_cca.engine.arrays import Floats
 from xl_cca.engine.merton import BalanceSheet
 from xl_cca.engine.track_record import CRASH, crash_days, previous
 from xl_cca.errors import Log
+from xl_cca.models.analysis.columns import dated
 from xl_cca.models.analysis.firms.calibration import calibrate_panel, two_equations
 from xl_cca.models.analysis.firms.history import History
 from xl_cca.models.analysis.phrases import amount_text, day_text
@@ -38,7 +39,8 @@ def losses_under(history: History, settings: FirmSettings, **changes: object) ->
         return _losses(history, history.sheet)
     changed = replace(changed, skew=0.0, kurtosis=0.0)
     fit = history.filtered.calibration
-    if changed.calibration != "filtered" or changed.vol_half_life != settings.vol_half_life:
+    same = (changed.vol_half_life, changed.horizon) == (settings.vol_half_life, settings.horizon)
+    if changed.calibration != "filtered" or not same:
         fit = calibrate_panel(history.firms, history.rate, changed)[0]
     barrier = history.firms.barrier.to_numpy()
     return _losses(
@@ -106,3 +108,17 @@ def _warn_of_cliff(history: History, losses: Losses, settings: FirmSettings, log
                 f"fall in risk. {_REMEDY}",
             )
             return
+
+
+def five_year_tables(history: History, settings: FirmSettings) -> dict[str, pd.DataFrame]:
+    """Expected loss ratios at month-ends, as `gvar` reads them: by firm, and by group."""
+    ratios = history.panel(history.carried(losses_under(history, settings, horizon=5.0).ratios))
+    ratios = ratios.groupby(ratios.index.to_period("M")).tail(1)
+    assets = (
+        history.panel(history.carried(history.sheet.assets)).loc[ratios.index].where(ratios.notna())
+    )
+    groups = [history.firms.roster.groups.get(firm, "All firms") for firm in ratios]
+    weighted, weights = (
+        x.T.groupby(groups, sort=False).sum(min_count=1).T for x in (ratios * assets, assets)
+    )
+    return {"loss_ratios_5y": dated(ratios), "group_loss_ratios_5y": dated(weighted / weights)}

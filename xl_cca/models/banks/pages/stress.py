@@ -14,7 +14,7 @@ from xl_cca.models.presentation.blocks import amount_figure, table, table_pages,
 from xl_cca.models.presentation.labels import BP, COUNT, SHARE, column
 from xl_cca.sheets.report import AMOUNT, Block, Chart, Charts, Column, Figures, Line, Page, Text
 
-_LABELS = {
+LABELS = {
     **checks.LABELS,
     "label": Column("Date"),
     "sum": Column("Expected losses", AMOUNT),
@@ -65,7 +65,7 @@ def stress_pages(
     }
     pages = [
         Page("Stress", "Stress test", subtitle, _overview(tables, worst, settings), "summary"),
-        *table_pages(tables, sheets, _LABELS, unit),
+        *table_pages(tables, sheets, LABELS, unit),
     ]
     if blocks := _fit(tables):
         pages.append(Page("Stress fit", "The fit behind the stress test", subtitle, blocks))
@@ -76,7 +76,7 @@ def _fit(tables: dict[str, pd.DataFrame]) -> list[Block]:
     blocks: list[Block] = []
     if "stress_betas" in tables:
         caption = "The firms' mean beta, scaled by the root of each one's leverage."
-        blocks.append(table("Betas", tables["stress_betas"], caption, _LABELS))
+        blocks.append(table("Betas", tables["stress_betas"], caption, LABELS))
     if "stress_coefficients" in tables:
         diagnostics = tables["stress_diagnostics"]
         formats = [_CHECK_FORMATS.get(name, AMOUNT) for name in diagnostics["name"]]
@@ -91,7 +91,7 @@ def _fit(tables: dict[str, pd.DataFrame]) -> list[Block]:
         blocks.append(table("The scenarios, as the method sees them", scenarios, "", variables))
     if "stress_trials" in tables:
         trials = checks.with_method_names(tables["stress_trials"])
-        blocks.append(table("The backtest, from each start", trials, "", _LABELS))
+        blocks.append(table("The backtest, from each start", trials, "", LABELS))
     return blocks
 
 
@@ -145,15 +145,15 @@ def _overview(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSetti
         policies += " Losses and spreads include feedback."
     judged = _AT_TODAYS_VOLATILITY if target.is_ratio else ""
     blocks += [
-        table(f"Average over the scenario, with VaR and ES at {level}", averages, "", _LABELS),
+        table(f"Average over the scenario, with VaR and ES at {level}", averages, "", LABELS),
         *checks.backtest_tables(tables, worst),
         checks.reverse_table(tables, worst, goal),
-        table("Policies", tables["stress_policies"], policies, _LABELS),
+        table("Policies", tables["stress_policies"], policies, LABELS),
         table(
             "Capital, weakest first",
             capital.head(_MOST_FIRMS),
             f"The target is {goal}.{judged}",
-            _LABELS,
+            LABELS,
         ),
     ]
     if "stress_linked" in tables:
@@ -163,7 +163,7 @@ def _overview(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSetti
                 "Linked balance sheets at the peak",
                 tables["stress_linked"],
                 "Liabilities are negative.",
-                _LABELS,
+                LABELS,
                 total=True,
             ),
         ]
@@ -175,7 +175,7 @@ def _overview(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSetti
     ]
     if len(methods := tables["stress_methods"]):
         caption = "The methods rest on different assumptions, and the range is part of the answer."
-        blocks.append(table("Other methods", checks.with_method_names(methods), caption, _LABELS))
+        blocks.append(table("Other methods", checks.with_method_names(methods), caption, LABELS))
     return blocks
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from xl_cca import ranges
 from xl_cca.errors import refuse
+from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress import schema
 from xl_cca.models.banks.stress.comparing import optional
 from xl_cca.models.banks.stress.macro import Macro, Panels, read_macro, read_panels
@@ -18,7 +19,7 @@ from xl_cca.models.banks.stress.market_data import (
     market_columns,
     read_market,
 )
-from xl_cca.models.banks.stress.schema import SovereignInputs, StressSettings
+from xl_cca.models.banks.stress.schema import SovereignInputs
 from xl_cca.models.inputs.firms.data import Firms
 from xl_cca.ranges import Range
 from xl_cca.sheets.cells import Spellings, listed, name_key, suggestion
@@ -46,7 +47,7 @@ class StressData:
     """None where there is only a sovereign, and so only the instant shock."""
 
 
-def read_stress(inputs: Inputs, settings: StressSettings, firms: Firms) -> StressData | None:
+def read_stress(inputs: Inputs, settings: BankSettings, firms: Firms) -> StressData | None:
     if not settings.stress or not (
         settings.stress_method or any(map(inputs.has, schema.STRESS_SHEETS))
     ):
@@ -81,7 +82,7 @@ def _default_method(
     panels: Panels | None,
     columns: dict[str, list[str]],
     projections: Projections | None,
-    settings: StressSettings,
+    settings: BankSettings,
 ) -> str | None:
     if not panels:
         return "structural" if projections else None
@@ -101,7 +102,7 @@ def _read_variables(
     columns: dict[str, list[str]],
     method: str | None,
     inputs: Inputs,
-    settings: StressSettings,
+    settings: BankSettings,
 ) -> tuple[Macro | None, Market | None]:
     log, macro, market = inputs.log, None, None
     if method == "market" and not (columns and panels.scenarios):
@@ -142,7 +143,7 @@ def _read_sovereign(inputs: Inputs) -> SovereignInputs | None:
     return sovereign
 
 
-def _read_projections(inputs: Inputs, settings: StressSettings, firms: Firms) -> Projections | None:
+def _read_projections(inputs: Inputs, settings: BankSettings, firms: Firms) -> Projections | None:
     rows: dict[tuple[str, int, str], list[float]] = {}
     spellings = Spellings()
     scale, names = inputs.scale(schema.PROJECTIONS) or 1.0, [*firms.names, *firms.roster.left_out]

@@ -9,7 +9,7 @@ from xl_cca.engine.arrays import BASIS_POINTS
 from xl_cca.engine.stress.capital import CapitalTarget
 from xl_cca.engine.stress.feedback import Support, guaranteed_total
 from xl_cca.engine.stress.shocks import Position, Shock
-from xl_cca.models.banks.schema import BankSettings
+from xl_cca.models.banks.stress.schema import LoopSettings
 from xl_cca.models.banks.stress.sovereign import Linked, loop_figures
 
 
@@ -31,7 +31,7 @@ def policy_table(
     support: Support,
     linked: Linked | None,
     target: CapitalTarget,
-    settings: BankSettings,
+    settings: LoopSettings,
 ) -> pd.DataFrame:
     """Each policy alone, in the worst period. The sovereign bears what it gives away."""
     before, share = banks.sheet, settings.guarantee_share

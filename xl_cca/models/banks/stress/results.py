@@ -97,10 +97,13 @@ def stress_test(
     tables |= tried.tables if tried else {}
     linked = sovereign = None
     if data.sovereign:
-        linked = loop.Linked.of(data.sovereign, start, support, settings, log)
-        sovereign = linked.under(np.broadcast_to(path.sharpe_change, len(path.labels))[period - 1])
+        state = loop.given_sovereign(data.sovereign, today.rate.mean(), settings.sovereign_horizon)
+        linked = loop.Linked.of(state, start, support, settings, log)
+        sovereign = linked.under(
+            np.broadcast_to(path.sharpe_change, len(path.labels))[period - 1], settings.appetite
+        )
         outcome = linked.solve(banks, sovereign, support)
-        tables["stress_joint"] = loop.joint_table(linked, paths, support)
+        tables["stress_joint"] = loop.joint_table(linked, paths, support, settings.appetite)
         tables["stress_channels"] = loop.channel_table(linked, outcome, banks, sovereign, support)
         if not outcome.runs_away:
             tables["stress_linked"] = loop.linked_table(outcome.end)

@@ -76,11 +76,6 @@ class StressSettings(CommonSettings):
         12, number(1, 120, whole=True), "Length of scenarios that a VAR makes"
     )
     stress_draws: int = setting(4000, number(100, 100_000, whole=True), "Paths in each scenario")
-    stress_alpha: float | None = setting(
-        None,
-        shared.share,
-        "Guaranteed share under stress. Default: all losses above today's CDS put",
-    )
     tax_rate: float = setting(0.25, shared.share, "Tax on profit after credit losses")
     sharpe_ratio: float = setting(0.6, number(0, 5), "The market's Sharpe ratio today")
     market_correlation: float = setting(
@@ -113,6 +108,31 @@ class StressSettings(CommonSettings):
         DEFAULT_SHOCK.sharpe,
         within(ranges.SHARPE_CHANGE),
         "Instant shock: added to the Sharpe ratio",
+    )
+
+    @property
+    def appetite(self) -> RiskAppetite:
+        return RiskAppetite(self.market_correlation, self.vol_sensitivity)
+
+    @property
+    def shock(self) -> Shock:
+        return Shock(
+            self.shock_assets,
+            self.shock_vol,
+            self.shock_barrier,
+            self.shock_rate,
+            self.shock_sharpe,
+        )
+
+
+@dataclass(frozen=True)
+class LoopSettings(CommonSettings):
+    """The capital target, the loop between banks and their state, and the policies."""
+
+    stress_alpha: float | None = setting(
+        None,
+        shared.share,
+        "Guaranteed share under stress. Default: all losses above today's CDS put",
     )
     target_measure: str = setting(
         "capital_ratio",
@@ -148,20 +168,6 @@ class StressSettings(CommonSettings):
     maturity_years: float = setting(
         2.0, number(0, 30), "Policy: years added to the sovereign's debt"
     )
-
-    @property
-    def appetite(self) -> RiskAppetite:
-        return RiskAppetite(self.market_correlation, self.vol_sensitivity)
-
-    @property
-    def shock(self) -> Shock:
-        return Shock(
-            self.shock_assets,
-            self.shock_vol,
-            self.shock_barrier,
-            self.shock_rate,
-            self.shock_sharpe,
-        )
 
     @property
     def capital_target(self) -> CapitalTarget:

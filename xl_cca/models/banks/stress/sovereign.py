@@ -11,12 +11,11 @@ from xl_cca.engine.inversion import cover_for_loss_ratio
 from xl_cca.engine.merton import default_free_debt
 from xl_cca.engine.spreads import loss_ratio_from_spread
 from xl_cca.engine.stress.feedback import Loop, LoopOutcome, State, Support, guaranteed_total
-from xl_cca.engine.stress.shocks import Position, Shock
+from xl_cca.engine.stress.shocks import Position, RiskAppetite, Shock
 from xl_cca.errors import Log
 from xl_cca.models.analysis.columns import net_of
-from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.paths import Path, Start
-from xl_cca.models.banks.stress.schema import SovereignInputs
+from xl_cca.models.banks.stress.schema import LoopSettings, SovereignInputs
 from xl_cca.sheets.cells import listed
 
 
@@ -26,24 +25,12 @@ class Linked:
 
     today: Position
     loop: Loop
-    settings: BankSettings
+    settings: LoopSettings
 
     @classmethod
     def of(
-        cls,
-        given: SovereignInputs,
-        start: Start,
-        support: Support,
-        settings: BankSettings,
-        log: Log,
+        cls, today: Position, start: Start, support: Support, settings: LoopSettings, log: Log
     ) -> "Linked":
-        assert given.barrier and given.asset_vol
-        rate, years = start.today.rate.mean(), settings.sovereign_horizon
-        ratio = loss_ratio_from_spread(given.cds_bp or np.nan, years)
-        implied = default_free_debt(given.barrier, rate, years) * cover_for_loss_ratio(
-            ratio, given.asset_vol, years
-        )
-        today = Position.of(given.assets or implied, given.asset_vol, given.barrier, rate, years)
         holdings = pd.Series(start.history.firms.roster.sovereign_holdings, dtype=float).reindex(
             start.names
         )
@@ -66,18 +53,28 @@ class Linked:
             settings,
         )
 
-    def under(self, sharpe_change: Floats | float) -> Position:
-        return self.today.shocked(Shock(sharpe=sharpe_change), self.settings.appetite)
+    def under(self, sharpe_change: Floats | float, appetite: RiskAppetite) -> Position:
+        return self.today.shocked(Shock(sharpe=sharpe_change), appetite)
 
     def solve(self, banks: Position, sovereign: Position, support: Support) -> LoopOutcome:
         return self.loop.solve(banks, sovereign, support, self.settings.channels)
 
 
-def joint_table(linked: Linked, paths: dict[str, Path], support: Support) -> pd.DataFrame:
+def given_sovereign(given: SovereignInputs, rate: float, years: float) -> Position:
+    assert given.barrier and given.asset_vol
+    ratio = loss_ratio_from_spread(given.cds_bp or np.nan, years)
+    cover = cover_for_loss_ratio(ratio, given.asset_vol, years)
+    implied = default_free_debt(given.barrier, rate, years) * cover
+    return Position.of(given.assets or implied, given.asset_vol, given.barrier, rate, years)
+
+
+def joint_table(
+    linked: Linked, paths: dict[str, Path], support: Support, appetite: RiskAppetite
+) -> pd.DataFrame:
     """Table 4 of the paper, before and after feedback. A case that runs away has no end state."""
     frames = []
     for name, path in paths.items():
-        outcome = linked.solve(path.central, linked.under(path.sharpe_change), support)
+        outcome = linked.solve(path.central, linked.under(path.sharpe_change, appetite), support)
         first, end = loop_figures(outcome.first), loop_figures(outcome.end)
         columns = {f"first_{key}": value for key, value in first.items()}
         columns |= {key: np.where(outcome.runs_away, np.nan, value) for key, value in end.items()}

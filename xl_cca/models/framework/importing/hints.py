@@ -43,7 +43,10 @@ def suggestions(inputs: Inputs, models: Sequence[AnyModel], chosen: bool) -> str
         own = {source.name for sheet in model.sheets for source in book.find(sheet.names)}
         spare = [origin for origin in origins if origin.name not in own]
         selection = select(
-            survey(spare, model.sheets, inputs.common), model.sheets, present, model.name == "banks"
+            survey(spare, model.sheets, inputs.common),
+            model.sheets,
+            present,
+            model.name in ("banks", "country"),
         )
         runs = chosen or any(sheet in selection.taken for sheet in model.signature)
         size = (sum(map(len, selection.taken.values())) if runs else 0) + len(

@@ -9,6 +9,7 @@ import numpy as np
 from xl_cca.models.framework.importing.recognition import Candidate, Survey, with_subjects
 from xl_cca.sheets.cells import name_key
 from xl_cca.sheets.reading.sheet import Sheet
+from xl_cca.sheets.reading.tenors import tenor_among
 
 _SPLIT = ("Short-term debt", "Long-term debt")
 _BOOKS = ("Assets", "Book equity")
@@ -45,7 +46,9 @@ def select(
         if sheet.name in (*given, *surveyed.tables):
             continue
         wanted = (*sheet.quantities, *(("Debt",) if sheet.name == "Liabilities" else ()))
-        if own := [one for one in columns if one.quantity in wanted]:
+        if own := [
+            one for one in columns if one.quantity in wanted and _belongs(one, sheet, sheets)
+        ]:
             own = with_subjects(own, lone_name if sheet.undated else sheet.name)
         else:
             own = [_as_variable(one) for one in columns if one.quantity in sheet.variables]
@@ -71,6 +74,17 @@ def _settle_equity(
         readings = [("Market cap", vague[0]), ("Book equity", vague[0])]
         into.doubts.append(Doubt("'Equity' may be the market's or the book's", readings))
     return columns
+
+
+def _belongs(column: Candidate, sheet: Sheet, sheets: Sequence[Sheet]) -> bool:
+    """Where several sheets hold one quantity, the first takes all that is not named for another."""
+    rivals = [one for one in sheets if column.quantity in one.quantities]
+    if len(rivals) < 2:
+        return True
+    named = [one for one in rivals if name_key(column.origin.name) in map(name_key, one.names)]
+    if not named and column.quantity == "CDS" and tenor_among([column.subject or ""]):
+        named = rivals[-1:]
+    return sheet == (named or rivals)[0]
 
 
 def _needless(quantities: set[str], banks: bool) -> dict[str, str]:

@@ -51,7 +51,10 @@ def import_data(model: AnyModel, book: Book, given: Mapping[str, object], log: L
     surveyed = survey(_searched(book), model.sheets, inputs.common)
     located = _located(model, surveyed, inputs) if not surveyed.tables else {}
     chosen = select(
-        surveyed, model.sheets, [s.name for s in (*named, *located)], model.name == "banks"
+        surveyed,
+        model.sheets,
+        [s.name for s in (*named, *located)],
+        model.name in ("banks", "country"),
     )
 
     pages: dict[str, Page] = {}

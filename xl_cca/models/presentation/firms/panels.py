@@ -20,6 +20,8 @@ _PANELS = {
     "spillover": ("Spillover", "spillover"),
     "spread_bp": ("Model spread", "spread_bp"),
     "capital_ratio": ("Capital ratio", "capital_ratio"),
+    "loss_ratios_5y": ("Five-year loss ratios", "expected_loss_ratio_5y"),
+    "group_loss_ratios_5y": ("Five-year group ratios", "expected_loss_ratio_5y"),
 }
 _MOST_CELLS = 250_000
 

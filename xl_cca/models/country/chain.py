@@ -1,0 +1,134 @@
+"""Passes one scenario from the firms to the banks, to the state, and back."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.arrays import Floats, floats
+from xl_cca.engine.guarantees import cds_put
+from xl_cca.engine.merton import BalanceSheet
+from xl_cca.engine.stress.feedback import LoopOutcome, Support, less_losses
+from xl_cca.engine.stress.shocks import Position
+from xl_cca.errors import Log
+from xl_cca.models.banks.stress.paths import Start
+from xl_cca.models.banks.stress.sovereign import Linked
+from xl_cca.models.country.calibration import Country
+from xl_cca.models.country.scenarios import Scenario
+from xl_cca.models.country.schema import CountrySettings
+
+_LEAST_SPREAD_BP = 0.01
+
+
+@dataclass(frozen=True)
+class Passage:
+    """A scenario at each stage."""
+
+    firms: BalanceSheet | None
+    own_shock: Position
+    """The banks, before any loss is passed to them."""
+    banks: Position
+    """With the firms' losses."""
+    sovereign: Position
+    """After its own shock alone."""
+    outcome: LoopOutcome
+    looped: bool
+    """False where the links are off, or where an episode's prices already hold them."""
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The sectors today, and what links them."""
+
+    country: Country
+    start: Start
+    support: Support
+    linked: Linked
+    firms: Position | None
+    foreign_debt: Floats
+    loans: Floats
+    settings: CountrySettings
+
+    @classmethod
+    def of(cls, country: Country, settings: CountrySettings, log: Log) -> "Chain":
+        history, alive = country.banks, country.banks.standing[-1] >= 0
+        today = history.position(settings, alive)
+        start = Start(history, alive, today, replace(settings.capital_target, vol=today.asset_vol))
+        quoted = history.latest(bank_cds_puts(country, settings))[alive]
+        support = Support(quoted, settings.stress_alpha, unquoted_alpha=settings.alpha)
+        linked = Linked.of(country.sovereign.today, start, support, settings, log)
+        firms, foreign, loans = None, np.zeros(0), np.zeros(alive.sum())
+        if corporates := country.corporates:
+            listed = corporates.history.standing[-1] >= 0
+            firms = corporates.history.position(settings, listed)
+            foreign = corporates.history.latest(corporates.foreign_barrier)[listed]
+            lent = settings.bank_share * firms.sheet.default_free_debt.sum()
+            usual = pd.Series(lent * today.assets / today.assets.sum(), start.names)
+            loans = floats(country.data.loans.reindex(start.names).fillna(usual))
+        if (over := loans + linked.loop.holdings > today.assets).any():
+            name = np.array(start.names)[over][0]
+            log.warn("Exposures", f"those of {name} are more than its assets. Check their unit.")
+        return cls(country, start, support, linked, firms, foreign, loans, settings)
+
+    def moves(self, scenario: Scenario) -> dict[str, float]:
+        return self.country.observed.get(scenario.name, {}) | scenario.moves
+
+    def run(self, scenario: Scenario) -> Passage:
+        moves, observed = self.moves(scenario), self.country.observed.get(scenario.name, {})
+        nerves = moves.get("vol_change", 0.0)
+
+        def repriced(position: Position, shares: str) -> Position:
+            """Volatility changes for the sectors whose shares move, or else for all."""
+            others = any(moves.get(name) for name in ("bank_shares", "corporate_shares"))
+            change = moves.get(shares, 0.0)
+            return position.repriced(change, nerves if change or not others else 0.0)
+
+        banks = own_shock = repriced(self.start.today, "bank_shares")
+        firms = None
+        if self.firms:
+            barrier = self.firms.barrier + self.foreign_debt * moves.get("depreciation", 0.0)
+            firms = replace(repriced(self.firms, "corporate_shares"), barrier=barrier).sheet
+            if self.settings.links and "bank_shares" not in observed:
+                banks = less_losses(banks, self.loans * self._loss_on_loans(firms))
+        sovereign = self.linked.today
+        if rise := moves.get("sovereign_spread"):
+            sovereign = sovereign.with_spread(
+                np.maximum(sovereign.sheet.spread_bp + rise, _LEAST_SPREAD_BP)
+            )
+        looped = self.settings.links and not observed.keys() & {"bank_shares", "sovereign_spread"}
+        if looped:
+            outcome = self.linked.solve(banks, sovereign, self.support)
+        else:
+            outcome = self._without_loop(banks, sovereign, observed)
+        return Passage(firms, own_shock, banks, sovereign, outcome, looped)
+
+    def _loss_on_loans(self, firms: BalanceSheet) -> float:
+        """Per unit lent. The listed firms stand for all borrowers."""
+        assert self.firms
+        today = self.firms.sheet
+        rise = firms.expected_loss.sum() - today.expected_loss.sum()
+        return float(rise / today.default_free_debt.sum())
+
+    def _without_loop(
+        self, banks: Position, sovereign: Position, observed: dict[str, float]
+    ) -> LoopOutcome:
+        """A sector whose prices were observed takes nothing more from the other."""
+        loop, links = self.linked.loop, self.settings.links
+        channels = self.settings.channels if links and "bank_shares" not in observed else ()
+        states = [
+            loop.at_spread(spread, banks, sovereign, self.support, channels)
+            for spread in (loop.start.spread_bp, sovereign.sheet.spread_bp)
+        ]
+        if not links or "sovereign_spread" in observed:
+            states = [
+                replace(one, sovereign=sovereign.sheet, exhausted=np.array(False)) for one in states
+            ]
+        return LoopOutcome(states[0], states[1], states[1].exhausted)
+
+
+def bank_cds_puts(country: Country, settings: CountrySettings) -> Floats:
+    """Dates by banks, and NaN where there is no quote."""
+    history, quotes = country.banks, country.data.banks.cds_bp
+    if quotes is None:
+        return np.full(history.rate.shape, np.nan)
+    return cds_put(quotes, history.firms.barrier, history.rate, settings.horizon, 1.0)

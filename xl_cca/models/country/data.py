@@ -1,0 +1,134 @@
+"""Reads each sector with its own model's reader."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from xl_cca import ranges
+from xl_cca.errors import refuse
+from xl_cca.models.banks.data import BankData, read_markets
+from xl_cca.models.corporates import schema as corporate_schema
+from xl_cca.models.corporates.data import CorporateData, read_corporates
+from xl_cca.models.country import schema
+from xl_cca.models.country.scenarios import Scenario, read_scenarios
+from xl_cca.models.country.schema import CountrySettings
+from xl_cca.models.emerging.data import dated_accounts
+from xl_cca.models.emerging.schema import PUBLIC_DEBT, SERIES, EmergingSettings
+from xl_cca.models.inputs.firms.schema import MARKET_CAP
+from xl_cca.models.monetary.schema import MACRO, MonetarySettings
+from xl_cca.models.monetary.series import Macro
+from xl_cca.models.sovereign.data import SovereignData, read_sovereign
+from xl_cca.models.sovereign.schema import BARRIER, CURVE, SovereignSettings
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.matrices import known_name
+from xl_cca.sheets.reading.records import by_name
+from xl_cca.sheets.reading.settings import recast
+
+_EXPOSURES = {
+    "bank": ("firm", "name"),
+    "corporate loans": ("corporates",),
+    "sovereign holdings": ("sovereign",),
+}
+
+
+@dataclass(frozen=True)
+class ByCurve:
+    data: SovereignData
+    settings: SovereignSettings
+
+
+@dataclass(frozen=True)
+class ByAccounts:
+    accounts: pd.DataFrame
+    settings: EmergingSettings
+
+
+@dataclass(frozen=True)
+class CountryData:
+    banks: BankData
+    sovereign: ByCurve | ByAccounts
+    corporates: CorporateData | None
+    loans: pd.Series
+    """To firms, by bank, where Exposures gives them."""
+    exchange_rate: pd.Series | None
+    macro: dict[str, pd.Series]
+    scenarios: list[Scenario]
+
+
+def read_country(inputs: Inputs, settings: CountrySettings) -> CountryData:
+    banks = read_markets(inputs, settings)
+    banks, loans = _with_exposures(banks, inputs)
+    corporates = _corporates(inputs, settings)
+    rates = inputs.panel(corporate_schema.EXCHANGE_RATE) if corporates else None
+    macro = {}
+    if panel := inputs.panel(MACRO):
+        first, own = banks.firms.dates[0].to_period("Q"), recast(settings, MonetarySettings)
+        macro = Macro(panel, first, own, inputs.log).in_percent(needs_policy=False)
+    return CountryData(
+        banks,
+        _sovereign(inputs, settings),
+        corporates,
+        loans,
+        rates.values.iloc[:, 0] if rates else None,
+        macro,
+        read_scenarios(inputs, has_corporates=corporates is not None),
+    )
+
+
+def _with_exposures(banks: BankData, inputs: Inputs) -> tuple[BankData, pd.Series]:
+    roster, loans = banks.firms.roster, dict[str, float]()
+    holdings, names = dict(roster.sovereign_holdings), [*banks.firms.names, *roster.left_out]
+    records = by_name(inputs.records(schema.EXPOSURES, _EXPOSURES), "bank")
+    scale = inputs.scale(schema.EXPOSURES) or 1.0
+    for record in records.values():
+        if bank := known_name(record, "bank", names, "bank"):
+            for column, amounts in (("corporate loans", loans), ("sovereign holdings", holdings)):
+                if record.text(column):
+                    amounts[bank] = scale * record.bounded(column, ranges.NOT_NEGATIVE)
+    firms = replace(banks.firms, roster=replace(roster, sovereign_holdings=holdings))
+    return replace(banks, firms=firms), pd.Series(loans, dtype=float)
+
+
+def _corporates(inputs: Inputs, settings: CountrySettings) -> CorporateData | None:
+    if not inputs.has(schema.CORPORATE[MARKET_CAP]):
+        return None
+    own = {
+        sheet: [schema.CORPORATE[sheet]] if sheet in schema.CORPORATE else []
+        for sheet in corporate_schema.SHEETS
+        if sheet not in schema.SHARED
+    }
+    kind = corporate_schema.CorporateSettings
+    return read_corporates(
+        inputs.standing_in(own), recast(settings, kind, exclude=settings.exclude_corporates)
+    )
+
+
+def _sovereign(inputs: Inputs, settings: CountrySettings) -> ByCurve | ByAccounts:
+    # Its whole history is read, since a volatility may be estimated from it.
+    if inputs.has(CURVE):
+        years, vol = settings.sovereign_horizon, settings.sovereign_vol
+        own = recast(settings, SovereignSettings, horizon=years, asset_vol=vol, start=None)
+        view = inputs.standing_in({BARRIER: [BARRIER, schema.STATE_DEBT]})
+        data = read_sovereign(view, own, "sovereign_vol")
+        if data.barrier is None:
+            message = (
+                "the sovereign's debt is missing. Add a 'Public debt' sheet, in the banks' unit."
+            )
+            inputs.log.error(CURVE.name, message)
+        return ByCurve(data, own)
+    view = inputs.standing_in({PUBLIC_DEBT: [schema.STATE_DEBT]})
+    debt = view.spare_panel(PUBLIC_DEBT)
+    if not (debt and debt.find(*SERIES["foreign_debt"])):
+        inputs.lacks_a_sheet = True
+        raise refuse(
+            inputs.book.name,
+            "the sovereign is missing. Add a 'CDS curve' and its 'Public debt'; or give 'Public "
+            "debt' the columns Foreign-currency debt and Local-currency debt.",
+        )
+    years = settings.sovereign_horizon if inputs.is_set("sovereign_horizon") else settings.horizon
+    shared = {
+        name: getattr(EmergingSettings(), name)
+        for name in ("calibration", "vol_half_life", "vol_window")
+    }
+    emerging = recast(settings, EmergingSettings, horizon=years, start=None, **shared)
+    return ByAccounts(dated_accounts(view, emerging), emerging)

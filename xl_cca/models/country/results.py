@@ -1,0 +1,171 @@
+"""Works out the tables of the `country` model."""
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.engine.merton import BalanceSheet
+from xl_cca.engine.stress.feedback import State
+from xl_cca.errors import Log
+from xl_cca.models.banks.stress.policies import policy_table
+from xl_cca.models.banks.stress.sovereign import channel_table
+from xl_cca.models.country import sectors
+from xl_cca.models.country.calibration import Country
+from xl_cca.models.country.chain import Chain, Passage
+from xl_cca.models.country.growth import Growth, growth_link
+from xl_cca.models.country.scenarios import MOVES, TODAY
+from xl_cca.models.country.schema import BANKS, CountrySettings
+from xl_cca.models.framework.model import Progress, Results
+from xl_cca.sheets.cells import listed
+
+OWN_SHOCK, END = "The shock itself", "End state"
+RUNS_AWAY = "runs away"
+LINKS = {
+    "firms": "Firms' losses on bank loans",
+    "guarantees": "Guarantees on the state",
+    "together": "The state's spread on the banks",
+}
+
+
+def compute(country: Country, settings: CountrySettings, log: Log, progress: Progress) -> Results:
+    progress("Following the chain", 0, 1)
+    chain, through_time = Chain.of(country, settings, log), sectors.by_sector(country, settings)
+    growth = growth_link(country.data.macro, through_time[BANKS]["distance_to_distress"], settings)
+    passages = {scenario.name: chain.run(scenario) for scenario in country.scenarios}
+    today = passages[TODAY].outcome.end
+    transmission = pd.DataFrame(
+        [{"scenario": name, **_row(one, today, chain, growth)} for name, one in passages.items()]
+    )
+    if runaway := list(transmission["scenario"][transmission["loop"] == RUNS_AWAY]):
+        log.warn("", f"The loop between the banks and the state runs away under {listed(runaway)}.")
+    moves = [dict.fromkeys(MOVES, 0.0) | chain.moves(one) for one in country.scenarios[1:]]
+    steps = {name: _steps(one, today, chain) for name, one in passages.items() if name != TODAY}
+    tables = {
+        "indicators": sectors.indicator_table(through_time),
+        "sectors": sectors.standing_table(through_time),
+        "balance_sheets": sectors.bank_table(chain),
+        "guarantees": sectors.guarantee_table(country, settings),
+        "matrix": sectors.matrix_table(chain, today),
+        "scenarios": pd.DataFrame(moves, pd.Index(steps, name="scenario")).reset_index(),
+        "transmission": transmission,
+        "links": pd.concat(steps, names=["scenario"]).reset_index(level=0).reset_index(drop=True),
+        "policies": _policies(passages, transmission, chain),
+        "assumptions": _assumptions(chain, growth),
+        "coefficients": growth.coefficients,
+    }
+    return Results(tables)
+
+
+def worst_scenario(transmission: pd.DataFrame) -> str:
+    """One that runs away, or else the one with the highest losses for the banks."""
+    return str(transmission["scenario"][transmission["bank_loss"].iloc[1:].fillna(np.inf).idxmax()])
+
+
+def _distance(banks: BalanceSheet) -> float:
+    return float(np.average(banks.distance_to_distress(), weights=banks.assets))
+
+
+def _row(passage: Passage, today: State, chain: Chain, growth: Growth) -> dict[str, object]:
+    outcome = passage.outcome
+    first, end = outcome.first, outcome.end
+    settled = {
+        "bank_loss": end.banks.expected_loss.sum(),
+        "contingent_liability": end.contingent_liability,
+        "sovereign_spread_bp": end.sovereign.spread_bp,
+        "output_gap": growth.per_distance * (_distance(end.banks) - _distance(today.banks)) / 100,
+        "bank_shares_change": end.banks.equity.sum() / today.banks.equity.sum() - 1,
+        "bank_distance": _distance(end.banks),
+        "bank_asset_loss": today.banks.assets.sum() - end.banks.assets.sum(),
+    }
+    loop = "settles" if passage.looped else "not run"
+    return {
+        "corporate_loss": passage.firms.expected_loss.sum() if passage.firms else np.nan,
+        **{name: np.nan if outcome.runs_away else float(x) for name, x in settled.items()},
+        "first_bank_loss": first.banks.expected_loss.sum(),
+        "first_contingent_liability": float(first.contingent_liability),
+        "first_sovereign_spread_bp": float(first.sovereign.spread_bp),
+        "loop": RUNS_AWAY if outcome.runs_away else loop,
+    }
+
+
+def _steps(passage: Passage, today: State, chain: Chain) -> pd.DataFrame:
+    """From today to the end state, with what each link adds to the banks' and the state's risk."""
+    outcome = passage.outcome
+    first, end = outcome.first, outcome.end
+    stages = {
+        TODAY: (today.banks, today.sovereign),
+        OWN_SHOCK: (passage.own_shock.sheet, passage.sovereign.sheet),
+        LINKS["firms"]: (passage.banks.sheet, passage.sovereign.sheet),
+        LINKS["guarantees"]: (first.banks, first.sovereign),
+        LINKS["together"]: (end.banks, end.sovereign),
+    }
+    levels = np.array([(b.expected_loss.sum(), s.spread_bp) for b, s in stages.values()])
+    if outcome.runs_away:
+        levels[-1] = np.nan
+    rows = dict(zip(stages, np.diff(levels, axis=0, prepend=0), strict=True))
+    if passage.looped:
+        del rows[LINKS["together"]]
+        parts = channel_table(
+            chain.linked, outcome, passage.banks, passage.sovereign, chain.support
+        )
+        rows |= {item: np.array(figures) for item, *figures in parts.to_numpy()[1:-1]}
+    if not chain.firms:
+        del rows[LINKS["firms"]]
+    frame = pd.DataFrame.from_dict(
+        rows | {END: levels[-1]}, "index", float, ["bank_loss", "sovereign_spread_bp"]
+    )
+    return frame.rename_axis("item").reset_index()
+
+
+def _policies(
+    passages: dict[str, Passage], transmission: pd.DataFrame, chain: Chain
+) -> pd.DataFrame:
+    """Under the worst scenario in which the loop runs, or else today."""
+    looped = transmission[transmission["loop"] != "not run"]
+    name = worst_scenario(looped) if len(looped) > 1 else TODAY
+    passage, linked = passages[name], chain.linked if chain.settings.links else None
+    table = policy_table(
+        passage.banks, passage.sovereign, chain.support, linked, chain.start.target, chain.settings
+    )
+    return table.assign(scenario=name)
+
+
+def _assumptions(chain: Chain, growth: Growth) -> pd.DataFrame:
+    """What each link rests on."""
+    settings, names, data = chain.settings, chain.start.names, chain.country.data
+
+    def given_or(known: list[bool], given: str, assumed: str) -> str:
+        lacking = [name for name, ok in zip(names, known, strict=True) if not ok]
+        whom = "every bank" if len(lacking) == len(names) else listed(lacking, 5)
+        return f"Assumed for {whom}: {assumed}" if lacking else given
+
+    loans = given_or(
+        [name in data.loans for name in names],
+        "Given. The listed firms stand for all borrowers.",
+        f"banks hold {settings.bank_share:.0%} of the listed firms' debt, by size. Add Exposures.",
+    )
+    alpha = given_or(
+        list(~np.isnan(chain.support.cds_put)),
+        "From CDS. All losses above those that CDS price today count, which is an upper bound.",
+        f"{settings.alpha:.0%} of expected losses are guaranteed. Add CDS, or set `alpha`.",
+    )
+    if settings.stress_alpha is not None:
+        alpha = f"Assumed: {settings.stress_alpha:.0%} of expected losses are guaranteed."
+    holdings = given_or(
+        [name in data.banks.firms.roster.sovereign_holdings for name in names],
+        "Given.",
+        f"{settings.sovereign_holdings:.0%} of assets are sovereign debt. Add Exposures.",
+    )
+    funding = (
+        f"Assumed: {settings.pass_through:.0%} of a rise in the spread reaches the "
+        f"{settings.rollover_share:.0%} of bank debt that is refinanced."
+    )
+    rows = {
+        "Firms to banks": loans
+        if chain.firms
+        else "Missing. Add 'Corporate market cap' and their debt.",
+        "Banks to the state": alpha,
+        "The state to banks' assets": holdings,
+        "The state to banks' funding": funding,
+        "Banks to output": growth.basis,
+    }
+    return pd.DataFrame(rows.items(), columns=["link", "basis"])
