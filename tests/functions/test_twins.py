@@ -54,7 +54,7 @@ def test_contributions_keep_names_and_caps_follow_them():
     [
         ("merton_put", (-1, 0.4, 75, 0.05), "assets must be above 0"),
         ("merton_put", (100, [0.4, 40], 75, 0.05), r"asset_vol\[1\].*30% as 0.3"),
-        ("merton_put", (100, 0.4, 75, 5), "3% as 0.03"),
+        ("merton_put", (100, 0.4, 75, 5), "3% is 0.03"),
         ("merton_put", (100, 0.4, 75, 0.05, 0), "horizon"),
         ("merton_put", (np.inf, 0.4, 75, 0.05), "assets"),
         ("merton_put", ("lots", 0.4, 75, 0.05), "numbers only"),

@@ -9,6 +9,7 @@ from xl_cca.models.banks import MODEL
 from xl_cca.models.banks.forward import forward_tables
 from xl_cca.models.framework.model import silent
 from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.models.framework.runner import read_book
 
 
 @pytest.fixture(scope="module")
@@ -114,9 +115,8 @@ def test_by_default_risk_rises_in_a_crash_and_has_no_cliff(us, filtered):
 def test_the_forward_var_holds_from_2002_to_2019(shared):
     log = Log()
     book = open_input(shared / "data/us_financials/us_financials_2002_2019.xlsx", (), log).book
-    inputs = Inputs(book, {"rate": 0.03}, log)
-    settings = inputs.settings(MODEL.settings, MODEL.sheets)
-    history = MODEL.calibrate(MODEL.read(inputs, settings), settings, inputs.log).history
+    reading = read_book(book, {"rate": 0.03}, log)
+    history, settings = reading.data.history, reading.settings
     losses = history.sheet.expected_loss
     forward = forward_tables(history, losses, settings, log, silent)["forward"].set_index("date")
     total = history.panel(losses).sum(axis=1)

@@ -74,7 +74,7 @@ def test_with_exchange_risk_alone_the_simulation_has_a_closed_form(paper):
     needed = 100 * np.exp(vol + vol**2 / 2 - 0.04)
     risk = tables["value_at_risk"].iloc[0]
     assert risk["asset_var"] == pytest.approx((assets - 40) * (1 - 1 / weak), rel=0.01)
-    assert risk["adequate_reserves"] == pytest.approx(needed - (assets - 40) / weak, rel=0.01)
+    assert risk["reserves_for_distance"] == pytest.approx(needed - (assets - 40) / weak, rel=0.01)
 
 
 def test_the_largest_barrier_just_holds(paper):

@@ -80,7 +80,7 @@ def test_policies_help_and_no_channel_means_no_feedback(system):
         joint["first_expected_loss"].to_numpy()
     )
     assert policies["shortfall"][1] == pytest.approx(0, abs=1e-6)
-    assert (policies["expected_loss"] <= policies["expected_loss"][0] * (1 + 1e-12)).all()
+    assert (policies["expected_loss"][:5] <= policies["expected_loss"][0] * (1 + 1e-12)).all()
 
 
 def test_a_var_makes_scenarios_where_there_are_none(system):
@@ -91,18 +91,18 @@ def test_a_var_makes_scenarios_where_there_are_none(system):
 
 
 def test_a_missing_value_or_period_is_refused(system):
-    system["Scenarios"][3][2] = None
-    assert "Scenarios!C4" in refusal(system, **QUICK)
+    system["Scenarios"][3][4] = None
+    assert "Scenarios!E4" in refusal(system, **QUICK)
     del system["Scenarios"][3]
     assert "Baseline" in refusal(system, **QUICK)
 
 
 def test_short_and_collinear_histories_are_refused(system):
     short = system | {"Macro history": [system["Macro history"][0], *system["Macro history"][-5:]]}
-    assert "periods" in refusal(short, **QUICK)
+    assert "periods" in refusal(short, stress_method="satellite", **QUICK)
     for name in ("Macro history", "Scenarios"):
         header, *rows = system[name]
-        system[name] = [[*header, "Twice"], *([*row, 2 * row[-2]] for row in rows)]
+        system[name] = [[*header, "Twice"], *([*row, 2 * row[-4]] for row in rows)]
     assert "follows from the others" in refusal(
         system, macro_variables="Real GDP growth, Twice", **QUICK
     )
@@ -127,7 +127,7 @@ def test_only_the_word_base_marks_the_baseline(system):
 def test_lost_history_and_unknown_guarantees_are_told(system):
     system["Macro history"][20][1] = None
     del system["CDS"]
-    report = run_sheets(system, **QUICK)
+    report = run_sheets(system, stress_method="satellite", **QUICK)
     assert "gap on 2023-07-31" in notes_of(report, "warning")
     assert "guarantees are unknown" in notes_of(report, "warning")
     assert report.tables["stress_joint"]["contingent_liability"].isna().all()

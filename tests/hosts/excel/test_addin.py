@@ -147,7 +147,7 @@ def test_why_knows_the_calling_cell(excel):
         assert value(excel, f"MERTON_PUT({arguments})") == com_error(CellError.NUM)
         excel.sheet(1).set_value(address, "=SQRT(-1)")
     assert "30% as 0.3" in value(excel, 'CCA_WHY(Range("C1"))')
-    assert "3% as 0.03" in value(excel, 'CCA_WHY(Range("C2"))')
+    assert "3% is 0.03" in value(excel, 'CCA_WHY(Range("C2"))')
     assert value(excel, 'CCA_WHY(Range("C3"))') == ""
 
 

@@ -51,7 +51,7 @@ def test_run_writes_what_the_command_writes_unsaved_edits_included(
     assert list(written) == list(expected)
     for name in expected:
         assert_same_cells(written[name], expected[name], rel=1e-7)
-    assert len(excel.charts("Summary (CCA)")) == 5
+    assert len(excel.charts("Summary (CCA)")) == 7
     assert [head[0] for head in requests()].count("dress") == 2 * (len(expected) - len(sheets))
 
     def look(cell):
@@ -170,7 +170,7 @@ def test_a_balance_sheet_and_a_stress_table_for_the_selection(start, tmp_path, a
     ("address", "told"),
     [
         ("A1:B1", "select a row for each firm"),
-        ("A1:D1", "Mine!B1: equity_vol is 80"),
+        ("A1:D1", "Mine!B1: equity_vol must be at least 0 and at most 10, not 80"),
         ("A1,C1", "Select one block"),
         ("A:D", "Select one block"),
     ],
@@ -194,7 +194,7 @@ def test_import_gathers_the_open_workbooks_data_and_new_empty_holds_none(call_ud
     rows = [["Date", "Firm", "CUR_MKT_CAP", "BS_TOT_LIAB2"]]
     rows += [[f"2024-06-2{day}", firm, 100 + day, 900] for day in (6, 7) for firm in ("Ash", "Elm")]
     excel = open_in_excel("windows", call_udf, write_xlsx(tmp_path / "pull.xlsx", {"Pull": rows}))
-    assert "'Market cap' from Pull" in press(excel, "Import", "banks")
+    assert "'Market cap' from CUR_MKT_CAP in Pull" in press(excel, "Import", "banks")
     assert saved(excel, tmp_path / "new.xlsx")["Market cap"][5][1:] == [107, 107]
     assert press(excel, "NewEmpty", "sovereign") == ""
     assert len(saved(excel, tmp_path / "empty.xlsx")["CDS curve"]) == 4

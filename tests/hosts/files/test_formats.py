@@ -223,7 +223,7 @@ def test_damaged_files(tmp_path, sheets, spoil, told):
 def test_a_file_that_is_open_in_excel_is_read_with_a_warning_and_never_replaced(tmp_path, sheets):
     path = write_xlsx(tmp_path / "in.xlsx", sheets)
     (tmp_path / "~$in.xlsx").touch()
-    assert "edits that are not saved" in notes_of(fill(Job(path)).report, "warning")
+    assert "unsaved edits" in notes_of(fill(Job(path)).report, "warning")
     with pytest.raises(xl_cca.InputError, match="open in Excel"):
         fill(Job(path, in_place=True))
 

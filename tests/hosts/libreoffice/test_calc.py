@@ -47,7 +47,7 @@ def test_errors_are_true_errors_cell_by_cell(calc, tmp_path, sheets):
         ("read", "Mine", "E1:E2"),
     )
     assert column == [[2], ["#NUM!"], ["#DIV/0!"], ["#N/A"], ["#VALUE!"]]
-    assert "Type 3% as 0.03" in why[0][0]
+    assert "3% is 0.03" in why[0][0]
     assert optional == [[3], [3]]
     assert dated == [[pytest.approx(xl_cca.systemic_es(sheets["CDS"]))]] * 2
 

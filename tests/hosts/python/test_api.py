@@ -22,7 +22,7 @@ matplotlib.use("agg")
 def two_firms():
     """Alder is Box 1 of Gray, Merton and Bodie (2007)."""
     days = pd.to_datetime(["2024-06-27", "2024-06-28"])
-    values = {"Market cap": [32.367, 50.0], "Equity vol": [1.0527, 0.3], "Barrier": [75.0, 200.0]}
+    values = {"Market cap": [32.367, 50.0], "Equity vol": [1.0527, 0.3], "Liabilities": [75.0, 200.0]}
     return {
         name: pd.DataFrame([row, row], days, ["Alder", "<Birch>"]) for name, row in values.items()
     }
@@ -55,7 +55,7 @@ def test_frames_give_the_papers_balance_sheet(report):
 )
 def test_a_frame_in_any_usual_form_is_the_same_input(report, change):
     frames = two_firms()
-    frames["Barrier"] = change(frames["Barrier"])
+    frames["Liabilities"] = change(frames["Liabilities"])
     other = xl_cca.run(frames | {"Settings": {"rate": 0.05}})
     pd.testing.assert_frame_equal(other.tables["balance_sheets"], report.tables["balance_sheets"])
 
@@ -72,8 +72,8 @@ def test_each_example_is_its_template(tmp_path, model):
 
 def test_a_bad_value_is_named_by_its_labels():
     frames = two_firms()
-    frames["Barrier"].loc["2024-06-28", "Alder"] = -np.inf
-    with pytest.raises(xl_cca.InputError, match="'Barrier', row 2024-06-28, column Alder"):
+    frames["Liabilities"].loc["2024-06-28", "Alder"] = -np.inf
+    with pytest.raises(xl_cca.InputError, match="'Liabilities', row 2024-06-28, column Alder"):
         xl_cca.run(frames, rate=0.05)
     assert not xl_cca.check(frames, rate=0.05).ok
 

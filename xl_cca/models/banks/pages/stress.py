@@ -80,9 +80,10 @@ def _fit(tables: dict[str, pd.DataFrame]) -> list[Block]:
     if "stress_coefficients" in tables:
         diagnostics = tables["stress_diagnostics"]
         formats = [_CHECK_FORMATS.get(name, AMOUNT) for name in diagnostics["name"]]
+        whose = "Of the satellite, for comparison." if "stress_betas" in tables else ""
         title = "Checks, with errors in the unit of the equation"
         blocks += [
-            table("Coefficients", tables["stress_coefficients"]),
+            table("Coefficients", tables["stress_coefficients"], whose),
             replace(table(title, diagnostics), row_formats=formats),
         ]
     if (scenarios := tables.get("stress_scenarios")) is not None:

@@ -53,6 +53,7 @@ def read_stress(inputs: Inputs, settings: BankSettings, firms: Firms) -> StressD
     ):
         return None
     panels, projections = read_panels(inputs), _read_projections(inputs, settings, firms)
+    sovereign = _read_sovereign(inputs)
     columns = market_columns(panels, inputs, settings) if panels else {}
     method = settings.stress_method or _default_method(panels, columns, projections, settings)
     needed, given = (
@@ -72,7 +73,6 @@ def read_stress(inputs: Inputs, settings: BankSettings, firms: Firms) -> StressD
         inputs.log.error(inputs.where("baseline"), message)
     if settings.target_measure != "spread" and settings.capital_target.level >= 1:
         inputs.log.error(inputs.where("target"), "it must be below 1. Type 3% as 0.03.")
-    sovereign = _read_sovereign(inputs)
     return (
         StressData(macro, market, projections, sovereign, method) if method or sovereign else None
     )

@@ -53,10 +53,21 @@ def all_paths(start: Start, data: StressData, settings: BankSettings, log: Log) 
                     methods.paths[method], tables = _macro_paths(
                         sample, data.macro, scenarios, method, settings, own_log
                     )
-                    methods.tables.update(tables if method == data.method else {})
+                    if method == data.method:
+                        methods.tables.update(tables)
+                    elif (method, data.method) == ("satellite", "market"):
+                        methods.tables.update(_beside_market(tables, methods.tables))
     if data.projections:
         methods.paths["structural"] = structural_paths(start, data.projections, settings)
     return methods
+
+
+def _beside_market(
+    satellite: dict[str, pd.DataFrame], market: dict[str, pd.DataFrame]
+) -> dict[str, pd.DataFrame]:
+    """The satellite's fit is shown too, and its variables stand beside the market's."""
+    scenarios = satellite["stress_scenarios"].merge(market["stress_scenarios"], on=["scenario", "date"])
+    return satellite | {"stress_scenarios": scenarios}
 
 
 def _macro_paths(
