@@ -16,6 +16,7 @@ from xl_cca.hosts.excel.addin import ADDIN
 from xl_cca.hosts.excel.installer import export
 from xl_cca.hosts.files.fill import Job, fill
 from xl_cca.hosts.files.graft import results_workbook
+from xl_cca.hosts.files.lambda_names import copy_with_names
 from xl_cca.hosts.files.package import Package
 from xl_cca.hosts.files.templates import new_workbook
 from xl_cca.models import MODELS
@@ -27,6 +28,8 @@ def written(folder: Path) -> Iterator[Path]:
     export(folder)
     yield folder / ADDIN
     yield new_workbook("functions", folder).path
+    yield new_workbook("formulas", folder).path
+    yield copy_with_names(RELEASED, folder)[0]
     # A filled workbook holds every part of its template.
     for model in MODELS:
         filled = fill(Job(new_workbook(model, folder).path))

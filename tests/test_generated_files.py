@@ -16,7 +16,7 @@ from xl_cca.models import MODELS, find_model
 ROOT = Path(__file__).parents[1]
 
 
-@pytest.mark.parametrize("name", [*MODELS, "functions"])
+@pytest.mark.parametrize("name", [*MODELS, "functions", "formulas"])
 def test_the_template_is_current(tmp_path, name):
     """If not: xl-cca new NAME workbooks --force"""
     fresh, kept = (

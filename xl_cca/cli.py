@@ -66,7 +66,7 @@ def _options(
 
 @app.command()
 def new(
-    model: Annotated[str, typer.Argument(help="A model, such as banks; or functions.")],
+    model: Annotated[str, typer.Argument(help="A model, such as banks; functions; or formulas.")],
     path: Annotated[Path | None, typer.Argument(help="Default: MODEL.xlsx here.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
     empty: Annotated[bool, typer.Option("--empty", help="Leave out the example.")] = False,
@@ -230,6 +230,23 @@ def functions(
     for signature, text in (listing | {"CCA_WHY([cell])": WHY_HELP}).items():
         typer.secho(signature, bold=True)
         typer.echo(f"    {text}")
+
+
+@app.command()
+def formulas(
+    workbook: Annotated[Path, typer.Argument(help="Your own xlsx or xlsm workbook.")],
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", help="Default: NAME.formulas.xlsx beside the workbook."),
+    ] = None,
+) -> None:
+    """Copy a workbook, and add the CCA. formulas that need no add-in."""
+    from xl_cca.hosts.files.lambda_names import copy_with_names
+
+    path, backups = copy_with_names(workbook, output)
+    _tell_of_backups(backups)
+    typer.echo(f"Wrote {path}")
+    typer.echo("Type =CCA. in a cell, in Excel for Microsoft 365, Excel 2024 or on the web.")
 
 
 @app.command()

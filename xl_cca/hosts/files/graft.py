@@ -10,7 +10,14 @@ from xml.sax.saxutils import escape
 
 from lxml import etree
 
-from xl_cca.hosts.files.package import MAIN, RELATIONSHIP, Element, Package, SheetPart
+from xl_cca.hosts.files.package import (
+    MAIN,
+    RELATIONSHIP,
+    Element,
+    Package,
+    SheetPart,
+    workbook_child,
+)
 from xl_cca.hosts.files.styles import merge_styles
 from xl_cca.hosts.files.writer import write_workbook
 from xl_cca.sheets.layout.naming import MARKER, MARKERS, marker_value
@@ -18,11 +25,6 @@ from xl_cca.sheets.layout.pages import lay_out, plan_results
 from xl_cca.sheets.layout.plan import SheetPlan
 from xl_cca.sheets.report import Page
 
-_WORKBOOK_ORDER = (
-    *("fileVersion", "fileSharing", "workbookPr", "AlternateContent", "revisionPtr"),
-    *("workbookProtection", "bookViews", "sheets", "functionGroups", "externalReferences"),
-    *("definedNames", "calcPr"),
-)
 _OUR_NAMES = (*MARKERS, "_xlnm.Print_Titles")
 _STYLE = re.compile(rb'(<c r="\w+" s=")(\d+)')
 _SELECTED = re.compile(rb'(<(?:\w+:)?sheetView\b[^>]*?) tabSelected="(?:1|true)"')
@@ -34,7 +36,7 @@ def results_workbook(pages: Sequence[Page]) -> Package:
     package = write_workbook(plans)
     workbook = package.xml(package.workbook_part)
     for position, plan in enumerate(plans):
-        _mark(_child(workbook, "definedNames"), position, plan.name)
+        _mark(workbook_child(workbook, "definedNames"), position, plan.name)
     package.put_xml(package.workbook_part, workbook)
     return package
 
@@ -68,7 +70,7 @@ def graft(package: Package, pages: Sequence[Page]) -> None:
     _update_names(workbook, before, order, plans, results)
     _open_on_first(workbook)
     if cited:
-        _child(workbook, "calcPr").set("fullCalcOnLoad", "1")
+        workbook_child(workbook, "calcPr").set("fullCalcOnLoad", "1")
     package.put_xml(book, workbook)
 
 
@@ -143,7 +145,7 @@ def _update_names(
     results: Package,
 ) -> None:
     """A name that belongs to a sheet refers to it by position, and positions have changed."""
-    names = _child(workbook, "definedNames")
+    names = workbook_child(workbook, "definedNames")
     for name in list(names):
         if name.get("localSheetId") is not None:
             sheet = before[int(name.get("localSheetId"))]
@@ -164,18 +166,7 @@ def _mark(names: Element, position: int, sheet: str) -> None:
 
 
 def _open_on_first(workbook: Element) -> None:
-    views = _child(workbook, "bookViews")
+    views = workbook_child(workbook, "bookViews")
     view = views[0] if len(views) else etree.SubElement(views, MAIN + "workbookView")
     view.set("activeTab", "0")
     view.attrib.pop("firstSheet", None)
-
-
-def _child(workbook: Element, tag: str) -> Element:
-    """An element of the workbook, made in the place that the schema gives it if it is absent."""
-    if workbook.find(MAIN + tag) is None:
-        earlier = _WORKBOOK_ORDER[: _WORKBOOK_ORDER.index(tag)]
-        places = [
-            i for i, node in enumerate(workbook, 1) if str(node.tag).split("}")[-1] in earlier
-        ]
-        workbook.insert(max(places, default=0), etree.Element(MAIN + tag))
-    return workbook.find(MAIN + tag)

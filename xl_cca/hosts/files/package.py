@@ -23,6 +23,11 @@ _TYPES = "{http://schemas.openxmlformats.org/package/2006/content-types}"
 ZipDate = tuple[int, int, int, int, int, int]
 UNDATED = (1980, 1, 1, 0, 0, 0)
 _CONTENT_TYPES = "[Content_Types].xml"
+_WORKBOOK_ORDER = (
+    *("fileVersion", "fileSharing", "workbookPr", "AlternateContent", "revisionPtr"),
+    *("workbookProtection", "bookViews", "sheets", "functionGroups", "externalReferences"),
+    *("definedNames", "calcPr"),
+)
 MOST_UNPACKED_BYTES = 2**30
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, etree.XMLSyntaxError)
 """What reading a damaged package can raise."""
@@ -185,6 +190,17 @@ class Package:
             )
             for position, sheet in enumerate(workbook.iterfind("{*}sheets/{*}sheet"))
         ]
+
+
+def workbook_child(workbook: Element, tag: str) -> Element:
+    """An element of the workbook, made in the place that the schema gives it if it is absent."""
+    if workbook.find(MAIN + tag) is None:
+        earlier = _WORKBOOK_ORDER[: _WORKBOOK_ORDER.index(tag)]
+        places = [
+            i for i, node in enumerate(workbook, 1) if str(node.tag).split("}")[-1] in earlier
+        ]
+        workbook.insert(max(places, default=0), etree.Element(MAIN + tag))
+    return workbook.find(MAIN + tag)
 
 
 def _rels_part(part: str) -> str:

@@ -11,7 +11,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.utils.datetime import to_excel
 
 from xl_cca.sheets.cells import CellError, a1, column_letters
-from xl_cca.sheets.layout.plan import SheetPlan, Style
+from xl_cca.sheets.layout.plan import Area, ArrayFormula, SheetPlan, Spilled, Style
 from xl_cca.sheets.report import Formula
 
 _SHEET_DATA = re.compile(rb"<sheetData ?/>|<sheetData>.*</sheetData>", re.DOTALL)
@@ -25,6 +25,7 @@ class SheetData:
     ) -> None:
         """`style_id` also takes whether the cell holds text that looks like a formula."""
         self._heights, self._epoch = plan.heights, epoch
+        self.has_arrays = False
         self._rows: dict[int, dict[int, str]] = {row: {} for row in plan.heights}
         for block in plan.cells:
             area, usual = block.area, style_id(block.style, False)
@@ -33,7 +34,7 @@ class SheetData:
                 for column, value in enumerate(values, area.left):
                     quoted = isinstance(value, str) and value.startswith(("=", "+", "-", "@"))
                     style = style_id(block.style, True) if quoted else usual
-                    cells[column] = f' s="{style}"{self._content(value)}</c>'
+                    cells[column] = f' s="{style}"{self._content(value, row, column)}</c>'
 
     def put_in(self, sheet_xml: bytes) -> bytes:
         width = 1 + max((max(cells, default=0) for cells in self._rows.values()), default=0)
@@ -47,7 +48,7 @@ class SheetData:
         before, after = _SHEET_DATA.split(_DIMENSION.sub(extent.encode(), sheet_xml))
         return before + "".join([*parts, "</sheetData>"]).encode() + after
 
-    def _content(self, value: object) -> str:
+    def _content(self, value: object, row: int, column: int) -> str:
         if isinstance(value, float):
             return f"><v>{float(value)!r}</v>" if math.isfinite(value) else ">"
         if value is None:
@@ -57,6 +58,14 @@ class SheetData:
             kind = "str" if saved is None or isinstance(saved, str) else "n"
             kind = "e" if isinstance(saved, CellError) else kind
             shown = xml_text("" if saved is None else str(saved))
+            if isinstance(value, Spilled):
+                return f' t="{kind}"><v>{shown}</v>'
+            if isinstance(value, ArrayFormula):
+                self.has_arrays = True
+                filled = Area(row, column, value.height, value.width).address
+                filled = a1(row, column) if value.height == value.width == 1 else filled
+                formula = f'<f t="array" ref="{filled}">{xml_text(value.text[1:])}</f>'
+                return f' t="{kind}" cm="1">{formula}<v>{shown}</v>'
             return f' t="{kind}"><f>{xml_text(value.text[1:])}</f><v>{shown}</v>'
         if isinstance(value, str):
             return f' t="inlineStr"><is><t xml:space="preserve">{xml_text(value)}</t></is>'

@@ -8,8 +8,10 @@ from xl_cca.errors import Log, refuse
 from xl_cca.functions.tutorial import tutorial_pages
 from xl_cca.hosts.files.disk import check_target, refuse_inputs, write_files
 from xl_cca.hosts.files.keeping import backup_name, is_replaceable
+from xl_cca.hosts.files.lambda_names import add_names
 from xl_cca.hosts.files.sources import Extra, open_for_import, open_input
 from xl_cca.hosts.files.writer import write_workbook
+from xl_cca.lambdas.workbook import formula_sheets
 from xl_cca.models import find_model
 from xl_cca.models.framework.importing.workbook import import_data
 from xl_cca.models.framework.runner import check_book
@@ -30,6 +32,10 @@ class Written:
 def template_bytes(name: str, *, empty: bool = False) -> bytes:
     if name_key(name) == "functions" and not empty:
         return write_workbook(lay_out(tutorial_pages()), calculate_on_load=True).to_bytes()
+    if name_key(name) == "formulas" and not empty:
+        package = write_workbook(formula_sheets(), calculate_on_load=True)
+        add_names(package)
+        return package.to_bytes()
     model = find_model(name)
     return write_workbook(lay_out(empty_pages(model) if empty else model.template())).to_bytes()
 

@@ -21,6 +21,21 @@ from xl_cca.sheets.layout import theme
 from xl_cca.sheets.layout.plan import ROW_POINTS, SheetPlan, Style
 
 _STYLES = "xl/styles.xml"
+_METADATA = "xl/metadata.xml"
+_METADATA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheetMetadata+xml"
+# What a cell's cm="1" points at. Without it, Excel takes a spill for a fixed array.
+_DYNAMIC_ARRAYS = (
+    b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
+    b'<metadata xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main" '
+    b'xmlns:xda="http://schemas.microsoft.com/office/spreadsheetml/2017/dynamicarray">'
+    b'<metadataTypes count="1"><metadataType name="XLDAPR" minSupportedVersion="120000" copy="1" '
+    b'pasteAll="1" pasteValues="1" merge="1" splitFirst="1" rowColShift="1" clearFormats="1" '
+    b'clearComments="1" assign="1" coerce="1" cellMeta="1"/></metadataTypes>'
+    b'<futureMetadata name="XLDAPR" count="1"><bk><extLst>'
+    b'<ext uri="{bdbb8cdc-fa1e-496e-a857-3c3f30c029c3}">'
+    b'<xda:dynamicArrayProperties fDynamic="1" fCollapsed="0"/></ext></extLst></bk>'
+    b'</futureMetadata><cellMetadata count="1"><bk><rc t="1" v="0"/></bk></cellMetadata></metadata>'
+)
 
 
 def write_workbook(
@@ -38,6 +53,9 @@ def write_workbook(
     package = Package(buffer.getvalue())
     for sheet in package.sheets():
         package.parts[sheet.part] = cells[sheet.name].put_in(package.parts[sheet.part])
+    if any(data.has_arrays for data in cells.values()):
+        package.add(_METADATA, _DYNAMIC_ARRAYS, _METADATA_TYPE)
+        package.link(package.workbook_part, "sheetMetadata", _METADATA)
     add_caches(package, [chart for plan in sheets for chart in plan.charts], workbook.epoch)
     styles = package.xml(_STYLES)
     order_fonts(styles)

@@ -5,8 +5,22 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from xl_cca.sheets.cells import a1, column_letters, quoted_sheet
+from xl_cca.sheets.report import Formula
 
 ROW_POINTS = 15.0
+
+
+@dataclass(frozen=True)
+class ArrayFormula(Formula):
+    """A formula that may spill, and the size of its saved result. Only files can hold one."""
+
+    height: int = 1
+    width: int = 1
+
+
+@dataclass(frozen=True)
+class Spilled(Formula):
+    """A cell that an `ArrayFormula` fills. It has a saved value, and no text of its own."""
 
 
 @dataclass(frozen=True)

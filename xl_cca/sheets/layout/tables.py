@@ -144,7 +144,9 @@ class TableLayout:
             text = re.sub(r"\{([a-z]\w*)(:all)?\}", address, formula.text)
             return replace(formula, text=text, value=plain(formula.value))
 
-        return [resolve(c, row) if type(c) is Formula else c for row, c in enumerate(cells, top)]
+        return [
+            resolve(c, row) if isinstance(c, Formula) else c for row, c in enumerate(cells, top)
+        ]
 
 
 def _style(column: Column, cells: list[object], amount: str, position: int) -> Style:

@@ -1,0 +1,1 @@
+"""Worksheet functions as Excel LAMBDA names, which need nothing installed."""
