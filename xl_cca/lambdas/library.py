@@ -20,7 +20,7 @@ MARK = "[xl_cca]"
 _FROM_THE_ADD_IN = (
     *("IMPLIED_ASSET", "IMPLIED_ASSET_VOL", "MERTON_PUT", "CCA_EQUITY", "CCA_DEBT", "CCA_DD"),
     *("CCA_PD", "CCA_LGD", "CCA_SPREAD", "CCA_DELTA", "CCA_GAMMA", "CCA_VEGA", "CCA_BARRIER"),
-    *("CCA_BALANCE_SHEET", "CDS_PUT", "ALPHA", "SOV_ASSET", "SOV_ASSET_VOL"),
+    *("CCA_BALANCE_SHEET", "CDS_PUT", "ALPHA", "SOV_ASSET", "SOV_ASSET_VOL", "SOV_CURVE"),
 )
 TWINS = {
     f"CCA.{function.name.removeprefix('CCA_')}": function
@@ -83,7 +83,8 @@ def _reading(arg: Arg) -> str:
     checked = f"{_READERS[arg.kind]}({arg.name}, {low:G}, {high:G}, {arg.range.open_low:d})"
     if not arg.optional:
         return checked
-    default = '""' if arg.default is None else f"{arg.default:G}"
+    # Not empty text, which stands for a value that is missing.
+    default = "FALSE" if arg.default is None else f"{arg.default:G}"
     if_given = f"IF(_CCA.IS_BLANK({arg.name}), {default}, {checked})"
     return f"IF(ISOMITTED({arg.name}), {default}, {if_given})"
 
