@@ -29,7 +29,7 @@ def written(folder: Path) -> Iterator[Path]:
     yield folder / ADDIN
     yield new_workbook("functions", folder).path
     yield new_workbook("formulas", folder).path
-    yield copy_with_names(RELEASED, folder)[0]
+    yield copy_with_names(folder / "functions.xlsx")[0]
     # A filled workbook holds every part of its template.
     for model in MODELS:
         filled = fill(Job(new_workbook(model, folder).path))

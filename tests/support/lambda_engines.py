@@ -88,7 +88,12 @@ def without_saved_values(data):
 def open_in_pyopenvba(data, folder, monkeypatch):
     """The whole workbook, with nothing calculated yet."""
     path = folder / "uncalculated.xlsx"
-    path.write_bytes(without_saved_values(data).to_bytes())
+    package = without_saved_values(data)
+    # On reading any constant, the engine works out every formula that might spill there, and so
+    # takes a chain of them for a circle. Arrays of a fixed size are spared that.
+    for sheet in package.sheets():
+        package.parts[sheet.part] = package.parts[sheet.part].replace(b' cm="1"', b"")
+    path.write_bytes(package.to_bytes())
     # The engine parses a name afresh at each call.
     look_up, parsed = EngineBook.defined_name, {}
 
