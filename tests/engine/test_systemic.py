@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from xl_cca.engine.systemic import rolling
 from xl_cca.engine.systemic.bands import resampled_rows, standard_errors
 from xl_cca.engine.systemic.dependence import exponential_scores, fit_max_linear, pickands
 from xl_cca.engine.systemic.gev import Gev, fit_l_moments
@@ -193,3 +194,21 @@ def test_bands_match_the_spread_over_fresh_samples():
         standard_errors(s, j, 0.95, "lmoments", 1).var for s, j in zip(samples, joints, strict=True)
     ]
     assert np.mean(errors) == pytest.approx(spread, rel=0.25)
+
+
+def test_a_repeated_run_is_remembered_and_any_change_is_not():
+    losses, caps = np.random.default_rng(0).gumbel(5, 1, (40, 3)), np.full((40, 3), 50.0)
+
+    def es(losses=losses, caps=caps, groups=None, **options):
+        own = rolling.Options(30, **options)
+        (window,) = rolling.rolling_risk(losses, caps, np.array([39]), groups or {}, own)
+        return window
+
+    first = es()
+    assert es() is first
+    changed = losses.copy()
+    changed[20, 0] += 9
+    for change in ({"losses": changed}, {"caps": caps / 7}, {"confidence": 0.9}, {"seed": 2}):
+        assert es(**change).risk.total.es != es().risk.total.es
+    assert list(es(groups={"a": np.array([0, 1])}).groups) == ["a"]
+    assert es() is not first

@@ -5,10 +5,8 @@ import pytest
 import xl_cca
 from xl_cca.errors import Log
 from xl_cca.hosts.files.sources import open_input
-from xl_cca.models.banks import MODEL
 from xl_cca.models.banks.forward import forward_tables
 from xl_cca.models.framework.model import silent
-from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.models.framework.runner import read_book
 
 

@@ -149,7 +149,7 @@ def test_a_bad_series_is_named(world, rows, value, message):
         (
             {"Weights": [["Country", "B", "C"], ["A", 0.5, 0.4]]},
             {"weights": "given"},
-            "A sum to 0.9",
+            "B has no weight on any partner",
         ),
         (
             {"Weights": [["Country", "A", "C"], ["A", 0.5, 0.5]]},

@@ -35,7 +35,9 @@ def test_known_cells_hold_and_the_channels_add_up(accounts):
     assert cells["Loans (long)", "Banks", "Households"] == 135
     off = run_sheets(accounts, draws=100, debt_channel=False).tables["shocks"]
     assert off["loss"][0] == pytest.approx(tables["shocks"]["equity_channel"][0])
-    assert tables["shock_rounds"]["loss"].sum() == pytest.approx(tables["shocks"][["loss", "loss_until_failure"]].sum().sum())
+    assert tables["shock_rounds"]["loss"].sum() == pytest.approx(
+        tables["shocks"][["loss", "loss_until_failure"]].sum().sum()
+    )
 
 
 def test_portugal_runs_on_stated_assumptions(shared):

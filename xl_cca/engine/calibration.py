@@ -125,3 +125,21 @@ def _solve(equity: Floats, total_vol: Floats, debt: Floats) -> tuple[Floats, Flo
         d = d + step[left]
         d = np.where((d > low) & (d < high), d, (low + high) / 2)
     return assets, vol
+
+
+def recalibrate(
+    equity: Floats, total_vol: Floats, debt: Floats, start: Floats
+) -> tuple[Floats, Floats]:
+    """d2 and s sqrt(T), from a d2 that is near. Debt must be above 0, and all of one shape."""
+    e, d = equity / debt, start
+    with np.errstate(all="ignore"):
+        for _ in range(3):
+            _, step, v, v_slope = _newton(d, e, total_vol)
+            d = d + step
+            if not (far := ~(np.abs(step) < _STEP_TOLERANCE)).any():
+                break
+        v = v + v_slope * step
+        if far.any():
+            assets, v[far] = _solve(equity[far], total_vol[far], debt[far])
+            d[far] = np.log(assets / debt[far]) / v[far] - v[far] / 2
+    return d, v

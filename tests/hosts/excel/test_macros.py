@@ -208,8 +208,14 @@ def without_cell_styles(dressing, plan):
 def test_each_template_fills_from_the_button(call_udf, tmp_path, model, monkeypatch):
     workbook = openpyxl.load_workbook(ROOT / f"workbooks/{model}.xlsx")
     # Fewer windows and replications, because the interpreter is slow to write them.
-    for name, setting in workbook["Settings"]["A5:B60"]:
-        quick = {"bootstrap": 20} | ({"start": "2024-09-01"} if model == "banks" else {})
+    quick = {
+        "banks": {"start": "2024-09-01"},
+        "corporates": {"start": "2024-12-01"},
+        "country": {"start": "2024-01-01"},
+        "gvar": {"bootstrap": 20, "weights": "equal", "months": 2},
+        "sectors": {"draws": 200, "debt_channel": "no"},
+    }.get(model, {})
+    for name, setting in workbook["Settings"]["A5:B90"]:
         setting.value = quick.get(name.value, setting.value)
     workbook.save(tmp_path / "copy.xlsx")
     excel = open_in_excel("windows", call_udf, tmp_path / "copy.xlsx")

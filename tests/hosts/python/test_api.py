@@ -22,7 +22,11 @@ matplotlib.use("agg")
 def two_firms():
     """Alder is Box 1 of Gray, Merton and Bodie (2007)."""
     days = pd.to_datetime(["2024-06-27", "2024-06-28"])
-    values = {"Market cap": [32.367, 50.0], "Equity vol": [1.0527, 0.3], "Liabilities": [75.0, 200.0]}
+    values = {
+        "Market cap": [32.367, 50.0],
+        "Equity vol": [1.0527, 0.3],
+        "Liabilities": [75.0, 200.0],
+    }
     return {
         name: pd.DataFrame([row, row], days, ["Alder", "<Birch>"]) for name, row in values.items()
     }

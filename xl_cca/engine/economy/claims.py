@@ -1,6 +1,7 @@
 """Who holds, and who guarantees, each sector's layers of debt and its equity."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,8 +31,11 @@ class Claims:
 
     def borne_by_creditors(self, puts: Floats) -> Floats:
         """`puts` ends in axes of issuers and layers, and the result in one of holders."""
-        retained = self.debt * (1 - self.covered)[:, None]
-        return floats(puts.reshape(*puts.shape[:-2], -1) @ retained.reshape(len(retained), -1).T)
+        return floats(puts.reshape(*puts.shape[:-2], -1) @ self._retained.T)
+
+    @cached_property
+    def _retained(self) -> Floats:
+        return (self.debt * (1 - self.covered)[:, None]).reshape(len(self.debt), -1)
 
     def borne_by_guarantors(self, puts: Floats) -> Floats:
         return floats(puts.sum(axis=-1) @ self.guarantees.T)

@@ -6,15 +6,16 @@ Draws are on the first axis, and all are run as one array.
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.special import ndtr
 
 from xl_cca.engine.arrays import Floats, Ints, floats
-from xl_cca.engine.calibration import calibrate
+from xl_cca.engine.calibration import recalibrate
 from xl_cca.engine.economy.claims import Claims
-from xl_cca.engine.layers import price_layers
 
 SURVIVES, UNDECIDED = -1, -2
 MAX_ROUNDS = 20_000
 _SETTLED = 1e-9
+_SLIVER = 1e-30
 _BLOCK = 4096
 
 
@@ -67,7 +68,7 @@ def absorb(network: Network, dimensions: Dimensions, sizes: Floats) -> Absorbed:
 
 
 def _absorb(network: Network, dimensions: Dimensions, sizes: Floats) -> Absorbed:
-    count, claims, terms = len(sizes), network.claims, (network.rate, network.horizon)
+    count, claims = len(sizes), network.claims
     result = Absorbed(
         np.zeros((count, network.equity.size)),
         np.full(count, UNDECIDED),
@@ -75,9 +76,12 @@ def _absorb(network: Network, dimensions: Dimensions, sizes: Floats) -> Absorbed
     )
     rows, loss = np.arange(count), sizes @ dimensions.losses
     equity = np.broadcast_to(network.equity, loss.shape)
+    discount = np.exp(-network.rate * network.horizon)
     faces = np.maximum(network.faces - np.tensordot(sizes, dimensions.relief, 1), 0.0)
-    start = _reprice(network.equity, network.equity_vol, network.faces, *terms)
-    vol, survival, puts = (np.broadcast_to(x, (count, *x.shape)) for x in start)
+    tops, first_tops = (_tops(x * discount, network.equity) for x in (faces, network.faces))
+    total_vol = network.equity_vol * np.sqrt(network.horizon)
+    start = _reprice(network.equity, total_vol, first_tops, np.zeros_like(total_vol))
+    distance, vol, puts = (np.broadcast_to(x, (count, *x.shape)) for x in start)
     for done in range(1, MAX_ROUNDS + 1):
         equity = equity - loss
         if count == 1:
@@ -89,34 +93,41 @@ def _absorb(network: Network, dimensions: Dimensions, sizes: Floats) -> Absorbed
             over = rows[ended]
             result.losses[over], result.rounds[over] = network.equity - equity[ended], done
             result.failed[over] = np.where(broke, left.argmin(axis=1), SURVIVES)[ended]
-            state = rows, equity, loss, faces, vol, survival, puts
-            rows, equity, loss, faces, vol, survival, puts = (x[~ended] for x in state)
+            state = rows, equity, loss, tops, vol, distance, puts
+            rows, equity, loss, tops, vol, distance, puts = (x[~ended] for x in state)
             if not rows.size:
                 return result
         loss = claims.borne_by_owners(loss)
         if network.debt_channel:
-            debt = faces.sum(axis=-1) * np.exp(-network.rate * network.horizon)
-            before, equity_vol = puts, vol * (1 + debt * survival / equity)
-            vol, survival, puts = _reprice(equity, equity_vol, faces, *terms)
-            loss = (
-                loss
-                + claims.borne_by_creditors(puts - before)
-                + claims.borne_by_guarantors(puts - before)
-            )
+            before, equity_vol = puts, vol * (1 + tops[..., -1] * ndtr(distance) / equity)
+            distance, vol, puts = _reprice(equity, equity_vol, tops, distance)
+            rise = puts - before
+            loss = loss + claims.borne_by_creditors(rise) + claims.borne_by_guarantors(rise)
             # Equity too thin to calibrate is as good as gone.
-            loss = np.where(np.isnan(vol), equity, np.nan_to_num(loss))
+            loss = np.where(np.isnan(vol), equity, np.where(np.isnan(loss), 0.0, loss))
     result.losses[rows] = network.equity - equity
     return result
 
 
+def _tops(debt: Floats, equity: Floats) -> Floats:
+    """The default-free debt up to the top of each layer. None at all counts as a sliver."""
+    return floats(np.maximum(debt.cumsum(axis=-1), _SLIVER * equity[:, None]))
+
+
 def _reprice(
-    equity: Floats, equity_vol: Floats, faces: Floats, rate: float, horizon: float
+    equity: Floats, equity_vol: Floats, tops: Floats, near: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """Asset volatility, N(d2), and each layer's put."""
-    barrier = faces.sum(axis=-1)
-    fit = calibrate(equity, equity_vol, barrier, rate, horizon)
-    layers = price_layers(fit.assets, fit.asset_vol, faces, rate, horizon)
-    return fit.asset_vol, 1 - layers.default_probability[..., -1], layers.expected_loss
+    """d2, asset volatility over the horizon, and each layer's put. `near` is the last d2.
+
+    This runs for thousands of rounds near a frontier, so it prices nothing but the puts.
+    """
+    distance, vol = recalibrate(equity, equity_vol, tops[..., -1], near)
+    v, debt = vol[..., None], tops[..., -1:]
+    assets = debt * np.exp(v * (distance[..., None] + v / 2))
+    d2 = distance[..., None] + np.log(debt / tops) / v
+    puts = tops * ndtr(-d2) - assets * ndtr(-d2 - v)
+    puts[..., 1:] -= puts[..., :-1].copy()
+    return distance, vol, np.maximum(puts, 0.0)
 
 
 def frontier(network: Network, dimensions: Dimensions, directions: Floats) -> Floats:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
-from scipy.optimize import nnls
 
 from xl_cca.engine.arrays import Bools, Floats, floats
 
@@ -110,6 +109,8 @@ class _Profile:
         return self.total - float((slopes * cross).sum()), (mixed, inverse, slopes)
 
     def target(self, weights: Floats, mixed: Floats, inverse: Floats, slopes: Floats) -> Floats:
+        from scipy.optimize import nnls
+
         each, shape = self.blocks @ slopes, (self.lags, self.size)
         unexplained = (self.gram - mixed @ inverse @ mixed.T) * (each @ each.T)
         curvature = unexplained.reshape(shape + shape).sum(axis=(0, 2))

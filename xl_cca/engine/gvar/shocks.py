@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy import stats
 
 from xl_cca.engine.arrays import Floats, Ints, floats
 from xl_cca.engine.correlation import square_root
@@ -34,6 +33,8 @@ class JointShock:
 
     def impact(self, innovations: Floats, months: int | None = None) -> Impact:
         """`months` takes that many of the most extreme, so that every replication has some."""
+        from scipy import stats
+
         moves = innovations[:, self.origins] * self.signs
         if self.probabilities is None:
             return Impact(_given(innovations, moves, moves.std(axis=0)))
@@ -55,12 +56,16 @@ def _given(innovations: Floats, moves: Floats, size: Floats) -> Floats:
 
 
 def _t_tail(moves: Floats, probabilities: Floats) -> tuple[Floats, float]:
+    from scipy import stats
+
     covariance = moves.T @ moves / len(moves)
 
     def shape(degrees: int) -> Floats:
         return covariance * (degrees - 2) / degrees
 
     def likelihood(degrees: int) -> float:
+        from scipy import stats
+
         fitted = stats.multivariate_t(shape=shape(degrees), df=degrees, allow_singular=True)
         return float(fitted.logpdf(moves).sum())
 
@@ -73,6 +78,8 @@ def _t_tail(moves: Floats, probabilities: Floats) -> tuple[Floats, float]:
 
 @cache
 def _t_draws(dimensions: int, degrees: int) -> Floats:
+    from scipy import stats
+
     uniform = stats.qmc.Sobol(dimensions + 1, rng=0).random(_DRAWS) + 2.0**-31
     mixing = np.sqrt(degrees / stats.chi2.ppf(uniform[:, :1], degrees))
     return floats(stats.norm.ppf(uniform[:, 1:]) * mixing)

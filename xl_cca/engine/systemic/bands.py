@@ -28,11 +28,10 @@ def standard_errors(
     give every window its own band. Bands interpolated between windows would look ahead.
     """
     rows = resampled_rows(len(losses), seed)
-    # The extra axis lines each replication's margins up against the draws.
-    margins = fit_margins(losses.T[:, rows].transpose(1, 0, 2)[:, None], method)
+    margins = fit_margins(losses.T[:, rows].transpose(1, 0, 2), method)
     draws = simulate(joint.loadings, seed, _DRAWS)
-    samples = np.clip(margins.at_gumbel(draws.gumbel), 0, joint.caps)
-    totals = samples.sum(axis=2)
+    samples = margins.capped_draws(draws.gumbel.T, joint.caps)
+    totals = samples.sum(axis=1)
     order = np.argsort(totals, axis=1)
     totals, weights = np.take_along_axis(totals, order, axis=1), draws.weights[order]
     upper = np.cumsum(weights, axis=1)
@@ -43,10 +42,10 @@ def standard_errors(
         ]
     )
 
-    threshold = var[:, None, None]
-    bounded = np.take_along_axis(np.minimum(samples, threshold).sum(axis=2), order, axis=1)
+    np.minimum(samples, var[:, None, None], out=samples)
+    bounded = np.take_along_axis(samples.sum(axis=1), order, axis=1)
     simulated = (bounded * np.clip(upper - confidence, 0, weights)).sum(axis=1)
-    exact = capped_excess(margins, joint.caps, threshold).sum(axis=(1, 2))
+    exact = capped_excess(margins, joint.caps, var[:, None]).sum(axis=1)
     figures = np.stack([median, var, (simulated + exact) / (1 - confidence)])
     figures = figures[:, ~np.isnan(figures).any(axis=0)]
     return Tail(*(float(error) for error in figures.std(axis=1, ddof=1)))

@@ -43,6 +43,18 @@ class Gev:
         values += self.location
         return values
 
+    def capped_draws(self, gumbel: Floats, caps: Floats) -> Floats:
+        """`at_gumbel` within 0 and the caps, for firms by draws. The draws stay the last axis,
+        along which numpy is several times faster."""
+        shape = _off_zero(self.shape)[..., None]
+        reach = self.scale[..., None] / shape
+        values = shape * gumbel
+        np.exp(values, out=values)
+        values *= reach
+        values += self.location[..., None] - reach
+        np.maximum(values, 0.0, out=values)
+        return floats(np.minimum(values, caps[:, None], out=values))
+
     def quantile(self, probability: ArrayLike) -> Floats:
         return self.at_gumbel(-np.log(-np.log(floats(probability))))
 

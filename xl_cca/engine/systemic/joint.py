@@ -35,7 +35,7 @@ class JointLosses:
             self.margins.take(firms),
             self.caps[firms],
             self.loadings[:, firms],
-            self.sample[:, firms],
+            self.sample.T[firms].T,
             self.weights,
         )
 
@@ -84,5 +84,5 @@ def fit_joint(
     )
     loadings[:, varying] = fitted
     draws = simulate(loadings, seed)
-    sample = np.clip(margins.at_gumbel(draws.gumbel), 0, caps)
+    sample = margins.capped_draws(draws.gumbel.T, caps).T
     return JointLosses(margins, caps, loadings, sample, draws.weights)

@@ -78,6 +78,8 @@ def largest_loss(joint: JointLosses, confidence: float) -> Tail:
     low = joint.own_quantile(levels).max(axis=1)
     high = joint.own_quantile(levels ** (1 / joint.caps.size)).max(axis=1)
     for _ in range(8):
+        if (low == high).all():
+            break
         grid = low[:, None] + (high - low)[:, None] * _SEARCH
         grid[:, -1] = high
         reached = np.minimum((_exceedance(joint, grid) > 1 - levels).sum(axis=1), 11)

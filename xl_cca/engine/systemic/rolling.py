@@ -1,5 +1,6 @@
 """Systemic CCA through time, for firms that enter and leave."""
 
+import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,6 +16,10 @@ from xl_cca.engine.systemic.measures import SystemicRisk, Tail, systemic_risk
 
 _BATCH = 20
 _MANY = 150  # Fewer windows would not repay starting other processes.
+_KEPT = 2
+_RECENT: dict[object, list["Window | None"]] = {}
+"""The last run's losses and liabilities, by all that they depend on. In Excel, the next run often
+differs only in a setting that they do not read."""
 
 
 @dataclass(frozen=True)
@@ -66,8 +71,26 @@ def rolling_risk(
     A firm takes part when it has a cap on that row, which says that it is alive, and losses
     for more than half of the window. Nothing after the row is read.
     """
-    work = partial(_window, losses, caps, groups, options)
-    return in_parallel(work, ends.tolist(), _BATCH) if len(ends) >= _MANY else map(work, ends)
+    key = _digest(losses, caps, ends, *groups.values()), tuple(groups), options
+    if (windows := _RECENT.get(key)) is not None:
+        yield from windows
+        return
+    work, windows = partial(_window, losses, caps, groups, options), []
+    for window in (
+        in_parallel(work, ends.tolist(), _BATCH) if len(ends) >= _MANY else map(work, ends)
+    ):
+        windows.append(window)
+        yield window
+    _RECENT[key] = windows
+    for old in list(_RECENT)[:-_KEPT]:
+        _RECENT.pop(old, None)
+
+
+def _digest(*arrays: Floats | Ints) -> bytes:
+    digest = hashlib.sha256()
+    for values in arrays:
+        digest.update(repr(values.shape).encode() + values.tobytes())
+    return digest.digest()
 
 
 def _window(

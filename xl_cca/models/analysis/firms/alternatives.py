@@ -38,10 +38,7 @@ def losses_under(history: History, settings: FirmSettings, **changes: object) ->
     if changed == settings:
         return _losses(history, history.sheet)
     changed = replace(changed, skew=0.0, kurtosis=0.0)
-    fit = history.filtered.calibration
-    same = (changed.vol_half_life, changed.horizon) == (settings.vol_half_life, settings.horizon)
-    if changed.calibration != "filtered" or not same:
-        fit = calibrate_panel(history.firms, history.rate, changed)[0]
+    fit = calibrate_panel(history.firms, history.rate, changed)[0]
     barrier = history.firms.barrier.to_numpy()
     return _losses(
         history, changed.price(fit.assets, fit.asset_vol, barrier, history.rate, changed.horizon)

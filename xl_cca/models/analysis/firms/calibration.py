@@ -23,6 +23,13 @@ def two_equations(price: Pricer) -> Callable[..., Calibration]:
 
 
 def filter_panel(firms: Firms, rate: Floats, settings: FirmSettings) -> Filtered:
+    key = settings.horizon, settings.vol_half_life, rate[:, 0].tobytes()
+    if key not in firms.filtered:
+        firms.filtered[key] = _filtered(firms, rate, settings)
+    return firms.filtered[key]
+
+
+def _filtered(firms: Firms, rate: Floats, settings: FirmSettings) -> Filtered:
     quotes = Quotes(
         firms.equity.to_numpy(),
         firms.prices.to_numpy(),

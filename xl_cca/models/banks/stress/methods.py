@@ -66,7 +66,9 @@ def _beside_market(
     satellite: dict[str, pd.DataFrame], market: dict[str, pd.DataFrame]
 ) -> dict[str, pd.DataFrame]:
     """The satellite's fit is shown too, and its variables stand beside the market's."""
-    scenarios = satellite["stress_scenarios"].merge(market["stress_scenarios"], on=["scenario", "date"])
+    scenarios = satellite["stress_scenarios"].merge(
+        market["stress_scenarios"], on=["scenario", "date"]
+    )
     return satellite | {"stress_scenarios": scenarios}
 
 

@@ -1,6 +1,6 @@
 """Reads the firms' sheets onto one calendar, that of the market caps."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 
 from xl_cca import ranges
 from xl_cca.engine.arrays import Floats, floats
+from xl_cca.engine.filtering import Filtered
 from xl_cca.engine.structural.edf import table_fault
 from xl_cca.engine.structural.gram_charlier import is_density
 from xl_cca.engine.volatility import trading_clock
@@ -42,6 +43,8 @@ class Firms:
     frequencies: pd.DataFrame
     """The user's table from distance to default frequency, which may be empty."""
     calibration: str
+    filtered: dict[tuple[float, float, bytes], Filtered] = field(default_factory=dict, init=False)
+    """Results of the filter so far, by horizon, half-life and rates."""
 
     @property
     def dates(self) -> pd.DatetimeIndex:
