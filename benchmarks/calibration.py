@@ -11,6 +11,7 @@ from scipy.special import ndtr
 import xl_cca
 from benchmarks.measure import Result, in_new_process, in_turns, timed
 from xl_cca.engine.calibration import calibrate
+from xl_cca.engine.filtering import Quotes, filter_assets
 from xl_cca.engine.structural.series import fit_series
 
 RATE = 0.03
@@ -60,6 +61,34 @@ def million_rows():
         "The same: in numpy passes of the call formula", in_turns(ours, one_pass, 9), most=6
     )
     yield Result("The same: failed rows, in three units", failed, most=0)
+
+
+def distressed_rows():
+    rng, count, sample = np.random.default_rng(0), 1_000_000, 3000
+    barrier = 10 ** rng.uniform(3, 6, count)
+    equity, vol = barrier * rng.uniform(0.005, 0.15, count), rng.uniform(0.15, 2, count)
+    rows = list(zip(equity[:sample], vol[:sample], barrier[:sample], strict=True))
+    with np.errstate(all="ignore"):
+        ratio = in_turns(
+            partial(calibrate, equity, vol, barrier, RATE),
+            lambda: [by_fsolve(*row) for row in rows],
+        )
+    what = "The same, with equity of 0.5 to 15% of debt and volatility to 200%: times faster"
+    yield Result(what, count / sample / ratio, 250)
+
+
+def filtering():
+    shape = 2500, 2000
+    equity = 100 * np.exp(np.random.default_rng(0).normal(0, 0.02, shape).cumsum(axis=0))
+    debt, vol = np.full(shape, 1200.0), np.full(shape, 0.3)
+    quotes = Quotes(equity, equity, debt, vol, np.arange(shape[0]) / 252)
+    fit = filter_assets(quotes, 1.0)
+    passes = in_turns(
+        partial(filter_assets, quotes, 1.0), partial(call_price, fit.assets, fit.asset_vol, debt), 3
+    )
+    yield Result(
+        "Filtering 2,000 firms by 2,500 days, in numpy passes of the call formula", passes, most=15
+    )
 
 
 def one_cell():

@@ -1,5 +1,6 @@
 """Timing, memory, and the rows of the report."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -48,3 +49,10 @@ def in_new_process(code):
     command = [sys.executable, "-c", code + peak]
     seconds, done = timed(lambda: subprocess.run(command, check=True, stdout=subprocess.PIPE))
     return seconds, int(done.stdout.split()[-1]) * 1024 / 1e9
+
+
+def with_processor_time(work):
+    """That of the processes that it starts and waits for, and its answer."""
+    before = sum(os.times()[2:4])
+    answer = work()
+    return sum(os.times()[2:4]) - before, answer

@@ -18,16 +18,15 @@ from xl_cca.engine.gvar.solution import estimate
 from xl_cca.engine.sovereign.curve import VOL_RANGE, fit_curves
 from xl_cca.errors import Log
 from xl_cca.hosts.files.sources import open_input
-from xl_cca.models import find_model
+from xl_cca.models.framework.runner import read_book
 from xl_cca.models.sectors.shocks import effects
-from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.tenors import to_years
 
 
 def template_data(name):
-    model, path = find_model(name), Path(__file__).parents[1] / f"workbooks/{name}.xlsx"
-    inputs = Inputs(open_input(path, (), Log()).book, {}, Log())
-    return model.read(inputs, inputs.settings(model.settings, model.sheets))
+    path = Path(__file__).parents[1] / f"workbooks/{name}.xlsx"
+    log = Log()
+    return read_book(open_input(path, (), log).book, {}, log).data
 
 
 def france(data):

@@ -1,18 +1,21 @@
 """Whole runs, from file to file."""
 
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-import openpyxl
 import pandas as pd
 
-from benchmarks.measure import Result, in_new_process, timed
+from benchmarks.measure import Result, in_new_process, timed, with_processor_time
+from xl_cca.engine.systemic import rolling
 from xl_cca.errors import Log
 from xl_cca.hosts.files.fill import Job, fill
 from xl_cca.hosts.files.sources import open_input
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.sheet import Sheet
+
+US = "us_financials/us_financials_2006_2010.xlsx"
 
 
 def command(*args):
@@ -31,20 +34,70 @@ def simulated_caps(days, firms):
     return pd.DataFrame(1000 * np.exp(moves), dates).add_prefix("Firm ").round(2)
 
 
-def us_run(data):
-    source = data / "us_financials/us_financials_2006_2010.xlsx"
+def against_yardstick(data, source, rounds):
+    """Time, processor time with the workers', and memory. The yardstick is a new Python in which
+    openpyxl loads and saves the US file of 2006 to 2010."""
     with TemporaryDirectory() as folder:
-        ratios = []
-        for _ in range(3):
-            peer = timed(lambda: openpyxl.load_workbook(source).save(Path(folder, "copy.xlsx")))[0]
-            ours, memory = command(source, "-o", Path(folder, "filled.xlsx"))
-            ratios.append(ours / peer)
-    yield Result(
-        "The US banks, 2006 to 2010, over openpyxl loading and saving the file",
-        np.median(ratios),
-        most=5,
-    )
+        us, copy = str(data / US), str(Path(folder, "copy.xlsx"))
+        peer = partial(
+            in_new_process, f"import openpyxl; openpyxl.load_workbook({us!r}).save({copy!r})"
+        )
+        ours = partial(command, source, "-o", Path(folder, "filled.xlsx"))
+        figures = []
+        for _ in range(rounds):
+            (peer_cpu, (peer_time, _)), (cpu, (seconds, memory)) = map(
+                with_processor_time, (peer, ours)
+            )
+            figures.append((seconds / peer_time, cpu / peer_cpu, memory))
+    return np.median(figures, axis=0)
+
+
+def us_run(data):
+    time, cpu, memory = against_yardstick(data, data / US, 3)
+    yield Result("The US banks, 2006 to 2010, in yardsticks", time, most=4)
+    yield Result("The same: in processor time", cpu)
     yield Result("The same: memory of the main process in GB", memory, most=1)
+
+
+def templates(data):
+    for name in ("banks", "sectors", "gvar", "country"):
+        time, cpu, _ = against_yardstick(
+            data, Path(__file__).parents[1] / f"workbooks/{name}.xlsx", 1
+        )
+        yield Result(f"The `{name}` template, in yardsticks", time, most=3)
+        yield Result("The same: in processor time", cpu)
+
+
+def second_run(data):
+    with TemporaryDirectory() as folder:
+        first, second = (
+            timed(partial(fill, Job(data / US, {"shock_assets": shock}, output=Path(folder))))[0]
+            for shock in (-0.05, -0.1)
+        )
+    yield Result(
+        "A second US run with another stress setting, over the first", second / first, most=1 / 3
+    )
+
+
+def scaling():
+    def run(days, firms):
+        caps = simulated_caps(days, firms)
+        with TemporaryDirectory() as folder:
+            inputs = Path(folder, "banks")
+            inputs.mkdir()
+            caps.to_csv(inputs / "Market cap.csv")
+            (caps.iloc[::63] * 0 + 12_000).to_csv(inputs / "Liabilities.csv")
+            return command(inputs)
+
+    base = run(400, 10)[0]
+    for what, size, most in (("dates", (4000, 10), 12), ("firms", (400, 100), None)):
+        seconds, memory = run(*size)
+        yield Result(
+            f"`banks` on 400 days of 10 firms: ten times the {what}, times the time",
+            seconds / base,
+            most=most,
+        )
+        yield Result("The same: memory of the main process in GB", memory)
 
 
 def us_stress(data):
@@ -53,6 +106,7 @@ def us_stress(data):
     extra += [("Scenarios", macro / f"{name}.csv") for name in ("baseline", "severely_adverse")]
     with TemporaryDirectory() as folder:
         plain = timed(lambda: fill(Job(source, output=Path(folder, "plain.xlsx"))))[0]
+        rolling._RECENT.clear()
         stressed = timed(lambda: fill(Job(source, extra=extra, output=Path(folder, "s.xlsx"))))[0]
     yield Result(
         "The US banks, 2002 to 2019: with stress tests over without", stressed / plain, most=2

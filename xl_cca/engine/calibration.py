@@ -1,6 +1,7 @@
 """Implied assets and their volatility, from the value and volatility of the junior claim."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ _DENSITY = float(normal_density(floats(0)))
 _STEP_TOLERANCE = 2e-7  # Newton squares the error, so the step after this one is rounding.
 RISKLESS_DISTANCE = 8.5  # Beyond it N(d) is 1 to the last bit, and the first guess is exact.
 _SMALLEST_EQUITY = 1e-10  # Of the debt. Below it, rounding drowns the equation.
+_LOG_EQUITIES, _TOTAL_VOLS = np.linspace(-7, 1, 49), np.linspace(0.1, 2.6, 251)
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,31 @@ def _solve_one(equity: float, w: float, debt: float) -> tuple[float, float] | No
     return None
 
 
-def _solve(equity: Floats, total_vol: Floats, debt: Floats) -> tuple[Floats, Floats]:
+@cache
+def _corrections() -> Floats:
+    """d2 less its first guess, by ln e and by w, flattened."""
+    e, w = (x.ravel() for x in np.meshgrid(np.exp(_LOG_EQUITIES), _TOTAL_VOLS, indexing="ij"))
+    assets, vol = _solve(e, w, np.ones_like(e), tabled=False)
+    first_vol = w * e / (1 + e)
+    return floats(np.log(assets) / vol - vol / 2 - (np.log1p(e) / first_vol - first_vol / 2))
+
+
+def _correction(log_equity: Floats, w: Floats) -> Floats:
+    """Interpolated in the table, which saves most of Newton's steps for a firm in distress."""
+    cells, parts = [], []
+    for x, axis in ((log_equity, _LOG_EQUITIES), (w, _TOTAL_VOLS)):
+        place = np.minimum(np.maximum((x - axis[0]) / (axis[1] - axis[0]), 0), axis.size - 1.001)
+        cells.append(place.astype(np.intp))
+        parts.append(place - cells[-1])
+    table, width = _corrections(), _TOTAL_VOLS.size
+    at = cells[0] * width + cells[1]
+    low, high = (table[i] + parts[1] * (table[i + 1] - table[i]) for i in (at, at + width))
+    return floats(low + parts[0] * (high - low))
+
+
+def _solve(
+    equity: Floats, total_vol: Floats, debt: Floats, *, tabled: bool = True
+) -> tuple[Floats, Floats]:
     """Newton's method, kept inside a bracket, on the rows that are not yet solved."""
     assets = equity + debt
     vol = total_vol * equity / assets
@@ -108,7 +134,10 @@ def _solve(equity: Floats, total_vol: Floats, debt: Floats) -> tuple[Floats, Flo
     rows = np.flatnonzero(unsolved & (e >= _SMALLEST_EQUITY) & np.isfinite(first))
     e, w, d = e[rows], total_vol[rows], first[rows]
     # A <= E + K bounds d2 from above, and N(d1) >= E / (E + K) from below.
-    low, high = -np.sqrt(2 * (log_cover[rows] - np.log(e))) - w, d + 1e-9
+    log_equity = np.log(e)
+    low, high = -np.sqrt(2 * (log_cover[rows] - log_equity)) - w, d + 1e-9
+    if tabled:
+        d = np.maximum(d + _correction(log_equity, w), low)
     for _ in range(_MAX_ROUNDS):
         if not rows.size:
             break

@@ -184,6 +184,12 @@ def test_inputs_that_had_the_satellite_keep_it_as_a_ranking(settings):
     assert checks["The same, for a forecast of no change"] == pytest.approx(
         np.sqrt(np.mean(np.diff(y[15:], axis=0) ** 2))
     )
+    worst = F.loss.sum(axis=1).argmax()
+    state, replay = y[worst - 8], []
+    for row in range(worst - 7, worst + 1):
+        state = fit[0] * state + fit[1] * growth[row] + fit[2:]
+        replay.append(expit(state) @ F.debt.iloc[row])
+    assert checks["The model's replay of it"] == pytest.approx(max(replay))
     page = next(page for page in report.pages if page.name == "Stress")
     assert "as a ranking" in str(page.blocks[:4])
 
@@ -294,6 +300,14 @@ def test_holders_bear_the_cut_that_longer_maturities_bring(instant):
         shortfall=np.maximum(NEEDED - assets, 0).sum(),
     )
     assert loss > policies["expected_loss"]["No policy"]
+
+
+def test_a_multiple_of_an_instant_shock_multiplies_its_log_changes():
+    settings = {"stress_alpha": 0.6, "target_measure": "pd", "target": 0.2}
+    tables = run(F.sheets() | {"Sovereign": SOVEREIGN}, **settings, shock_sharpe=0).tables
+    m = tables["stress_reverse"].set_index("firm")["scenario_multiple"][FIRMS].to_numpy()
+    distance = plain.distance(A * 0.95**m, S * 1.25**m, K * 1.05**m * np.exp(0.01 * m))
+    assert ndtr(-distance) == pytest.approx(0.2)
 
 
 def test_the_costs_of_the_other_policies(instant):
