@@ -146,6 +146,12 @@ def test_the_matrix_and_the_standing_of_each_sector():
         banks=(A - LOANS - HELD).sum(),
         government=state_assets(150) + covered.iloc[-1],
     )
+    banks = tables["balance_sheets"].set_index("firm").loc[FIRMS]
+    assert_holds(
+        banks,
+        market_leverage=1 + (F.barrier / F.equity).iloc[-1],
+        contingent_liability=0.6 * F.loss.iloc[-1],
+    )
     assets = [state_assets(bp) for bp in CURVE["5Y"]]
     assert_holds(
         tables["guarantees"],

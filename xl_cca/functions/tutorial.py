@@ -31,7 +31,7 @@ class _Inputs:
             )
             first = len(self.columns)
             for number, values in enumerate(by_column, 1):
-                self.columns[label + f" {number}" * (len(by_column) > 1)] = values
+                self.columns[f"{label} {number}" if len(by_column) > 1 else label] = values
             left, right = column_letters(first), column_letters(len(self.columns) - 1)
             bottom = _FIRST_ROW + len(by_column[0]) - 1
             self._places[repr(cells)] = f"Ranges!{left}{_FIRST_ROW}:{right}{bottom}"

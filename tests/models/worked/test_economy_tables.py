@@ -124,3 +124,26 @@ def test_a_headline_on_assumed_inputs_says_so():
     alert, *_ = report.pages[0].blocks
     assert "Banks's equity volatility" in alert.text
     assert "Probability of collapse in a year, on assumed inputs" in str(report.pages[0].blocks[:3])
+
+
+def test_a_diversified_sector_bears_only_its_share_of_a_shock_at_home():
+    sheets = economy(["Diversify", "Firms", 0.25], ["Assets", "Firms", -40])["balance_sheets"]
+    assert_holds(sheets.loc["Shock", "Firms"], assets=90)
+
+
+def test_the_plane_is_of_the_two_dimensions_nearest_to_collapse():
+    """Their frontiers are 2.5, 75 and 1.5 standard deviations away."""
+    rows = [
+        ["Firms", "Corporates", "Equity", 0.4],
+        ["Calm", "Banks", "Equity", 0.01],
+        ["Wild", "Banks", "Equity", 0.5],
+    ]
+    tables = sectors(
+        {"Dimensions": [["Dimension", "Sector", "On", "Volatility"], *rows]}, debt_channel=False
+    ).tables
+    assert list(tables["frontier_2d"]) == ["Wild", "Firms"]
+
+
+def test_a_loss_on_loans_falls_on_the_lender():
+    rows = [["Scenario", "Sector", "On", "Size"], ["Default", "Corporates", "Loans (long)", 0.05]]
+    assert_holds(sectors({"Shocks": rows}).tables["shock_rounds"].iloc[:3], loss=[0, 10, 0])

@@ -54,6 +54,7 @@ def test_the_roots_and_the_responses(tables):
         tables["responses"]["scenario"] == tables["responses"]["scenario"][0]
     ]
     logs = np.log1p(responses["change"].to_numpy().reshape(3, 4).T)
+    assert_holds(responses, month=[1, 2, 3, 4] * 3)
     covariance = np.cov(impact @ errors)
     assert logs[0] == pytest.approx(covariance[0] / np.sqrt(covariance[0, 0]), rel=0.03)
     assert logs == pytest.approx(

@@ -247,6 +247,16 @@ def test_the_structural_test_taxes_gains_and_takes_off_dividends():
     )
 
 
+def test_losses_beyond_a_banks_assets_cost_creditors_all_their_debt():
+    rows = [
+        ["Scenario", "Year", "Firm", "Profit", "Credit losses"],
+        *(["Ruin", 2024, firm, 0, 5000] for firm in FIRMS),
+    ]
+    table = run(F.sheets() | {"Projections": rows}).tables["stress_firms"]
+    assert table["assets"].to_numpy() / A == pytest.approx(1e-9, rel=1e-6, abs=0)
+    assert_holds(table, expected_loss=K)
+
+
 def loop(assets, holdings, sovereign_assets=520, barrier=400, channels=True):
     """The banks' losses and the sovereign's spread, once they have settled. Alpha is 0.6."""
 
