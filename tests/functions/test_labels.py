@@ -57,7 +57,7 @@ def test_labels_that_differ_are_refused():
         pd.Series([50, 30, 20], FIRMS),
         pd.Series([40, 40, 20], ["Alder", "Birch", "Oak"]),
     )
-    with pytest.raises(xl_cca.InputError, match="labels of known"):
+    with pytest.raises(xl_cca.InputError, match="labels of fixed"):
         xl_cca.who_to_whom(assets, owed, pd.DataFrame(np.nan, FIRMS, FIRMS))
     with pytest.raises(xl_cca.InputError, match="labels of barrier differ"):
         xl_cca.merton_put(assets, 0.4, owed, 0.05, 1)

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support.files import book_of
+from xl_cca import ranges
 from xl_cca.errors import Log
 from xl_cca.models.inputs.cases import Bounds, read_cases
 from xl_cca.sheets.cells import CellError
@@ -12,7 +13,7 @@ from xl_cca.sheets.reading.sheet import Sheet
 
 def read(*rows):
     inputs = Inputs(book_of({"Data": [["Case", "Size"], *rows]}), {}, Log())
-    table = read_cases(inputs, Sheet("Data", ""), "case", {"size": Bounds(default=0)})
+    table = read_cases(inputs, Sheet("Data", ""), "case", {"size": Bounds(ranges.ANY, default=0)})
     return table["size"].to_dict(), [f"{p.level} {p}" for p in inputs.log.problems]
 
 
