@@ -1,0 +1,1 @@
+"""Scripts that renew the generated parts of the manual."""
