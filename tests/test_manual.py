@@ -1,21 +1,53 @@
-"""The formulas, the first analysis and the links in the README and the manual."""
+"""The commands, figures, links and generated references of the README and the manual."""
 
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
+from contextlib import chdir
 from pathlib import Path
 
+import openpyxl
+import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 import xl_cca
 from tests.support.files import values_of
-from tests.support.files import xl_cca as command
+from tools import references
+from xl_cca.cli import app
+from xl_cca.models import MODELS
 
 ROOT = Path(__file__).parents[1]
 FIRST = ROOT / "docs/first-analysis.md"
+PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+MODEL_PAGES = [page for page in PAGES if page.parent.name == "models"]
+NEED_A_NETWORK = ("pip install", "python install/", "uv pip", "python -m benchmarks")
+"""They install packages, or need packages that the tests do not. tests/install covers ours."""
 _FORMULA = re.compile(r"(?:\| (A\d) \| `)?=([A-Z_]+)\((.*?)\)[`| ]+(\d+\.(\d+))")
+
+
+def commands(page):
+    blocks = re.findall(r"(?s)```sh\n(.*?)```", page.read_text("utf-8"))
+    lines = "".join(blocks).replace("\\\n", "").splitlines()
+    return [line for line in lines if not line.startswith(NEED_A_NETWORK)]
+
+
+def follow(page, folder, last=()):
+    """Runs a page's commands where the reader would, and gives what they print."""
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    lines = [shlex.split(line, comments=True) for line in commands(page)]
+    lines[-1] += last
+    printed = ""
+    with chdir(folder):
+        for program, *arguments in lines:
+            assert program == "xl-cca"
+            done = CliRunner().invoke(app, arguments, catch_exceptions=False)
+            assert done.exit_code == 0, done.output
+            printed += done.output
+    return printed
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", FIRST], ids=lambda page: page.name)
@@ -28,21 +60,77 @@ def test_each_formula_gives_the_figure_beside_it(page):
         assert f"{cells[cell]:.{len(decimals)}f}" == figure, name
 
 
-def test_the_first_analysis_runs_as_written(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    blocks = dict(re.findall(r"(?s)```(sh|python)\n(.*?)```", FIRST.read_text("utf-8")))
-    for line in blocks["sh"].splitlines():
-        assert command(*shlex.split(line)[1:]).returncode == 0, line
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if commands(page) and page not in (FIRST, *MODEL_PAGES)],
+    ids=lambda page: page.name,
+)
+def test_the_commands_of_a_page_run_as_written(page, tmp_path):
+    if page.name == "formulas.md":
+        openpyxl.Workbook().save(tmp_path / "mine.xlsx")
+    assert "Warning:" not in follow(page, tmp_path)
+
+
+@pytest.mark.parametrize("page", MODEL_PAGES, ids=lambda page: page.name)
+def test_a_models_page_gives_only_the_commands_that_write_and_fill_its_template(page):
+    """test_generated_files writes and fills every template, which is too slow to do twice."""
+    name = "banks" if page.stem == "stress" else page.stem
+    assert name in MODELS
+    assert commands(page) == [f"xl-cca new {name}", f"xl-cca run {name}.xlsx"]
+
+
+def test_the_first_analysis_gives_the_figures_that_it_explains(tmp_path):
+    printed = follow(FIRST, tmp_path, last=["--csv", "tables"])
+    assert "Warning:" not in printed
+    assert "4 series on 388 dates" in printed
     assert (tmp_path / "system.filled.xlsx").exists()
-    names = {}
-    exec(blocks["python"], names)
-    assert names["report"].tables["systemic_expected_loss"]["es"].iloc[-1] > 0
+
+    def table(name):
+        return pd.read_csv(tmp_path / f"tables/{name}.csv")
+
+    today = table("system_indicators").iloc[-1]
+    ahead = table("forward").query("days == 20").iloc[-1]
+    parts = table("forward_contributions").query("days == 20 and firm == 'Basalt'").iloc[-1]
+    record = table("evidence_exceedances").query("days == 20").iloc[0]
+    _, short, long, papers = table("evidence_calibrations")["expected_loss"][:4]
+    said = [
+        f"| Expected losses | {today.expected_loss:,.0f} |",
+        f"{today.expected_loss_to_gdp:.2%} of GDP",
+        f"| Contingent liabilities | {today.contingent_liability:,.0f} |",
+        f"{today.contingent_liability / today.expected_loss:.0%} of the total",
+        f"| VaR in 20 trading days | {ahead['var']:,.0f} |",
+        f"| ES in 20 trading days | {ahead.es:,.0f} |",
+        f"| Past tail loss | {table('systemic_expected_loss').es.iloc[-1]:,.0f} |",
+        f"| Past tail liability | {table('systemic_contingent_liability').es.iloc[-1]:,.0f} |",
+        f"Basalt accounts for {parts.es_share:.0%}",
+        f"{record.exceeded_share:.0%} of the {record.tests} dates",
+        f"{long:,.0f} or {short:,.0f}",
+        f"gives only {papers:,.0f}",
+        *(
+            f"| {bank.firm} | {bank.capital_ratio:.1%} | {bank.distance_to_distress:.2f} "
+            f"| {bank.pd:.2%} | {bank.expected_loss:,.0f} | {bank.zone} |"
+            for bank in table("balance_sheets").itertuples()
+        ),
+    ]
+    text = " ".join(FIRST.read_text("utf-8").split())
+    assert [figure for figure in said if figure not in text] == []
 
 
-def test_every_link_leads_to_a_file():
-    for page in (ROOT / "README.md", *ROOT.glob("docs/**/*.md")):
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), (page.name, target)
+def test_every_link_leads_to_a_file_and_a_heading():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            path = page.parent / target if target else page
+            assert path.exists(), (page.name, target)
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8").lower())
+                anchors = [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
+                assert anchor in anchors, (page.name, target, anchor)
+
+
+def test_the_references_are_current():
+    """If not: python -m tools.references"""
+    for name, text in references.pages().items():
+        assert (references.FOLDER / name).read_text("utf-8") == text, name
 
 
 def test_the_python_page_goes_from_frames_to_a_chart_and_a_workbook(tmp_path):
