@@ -31,7 +31,7 @@ _RESULTS = """These are the names of the tables and columns in the files that `-
 tables and columns for which it has the data.
 
 Amounts are in the unit of your inputs. Probabilities, volatilities and shares are decimals, and a
-name that ends in `_bp` is in basis points. [Terms and papers](../glossary.md) defines the terms."""
+name that ends in `_bp` is in basis points. [Terms and papers](../glossary.md) has the terms."""
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
