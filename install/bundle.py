@@ -14,7 +14,7 @@ SYSTEMS = {
     "macos": ("darwin", "macosx_13_0_arm64"),
     "macos-intel": ("darwin", "macosx_13_0_x86_64"),
 }
-CONTENTS = ("README.md", "pyproject.toml", "docs", "install", "workbooks", "xl_cca")
+CONTENTS = ("examples", "README.md", "pyproject.toml", "docs", "install", "workbooks", "xl_cca")
 
 
 def requirements(platform: str) -> list[str]:

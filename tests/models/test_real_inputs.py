@@ -171,6 +171,22 @@ def test_example_rows_below_a_shorter_paste_are_warned_of():
     assert "still among yours in Market cap" in warnings_of(banks)
 
 
+def test_spreads_that_match_the_examples_by_chance_are_no_leak():
+    sheets, rng = template_sheets("banks"), np.random.default_rng(0)
+    own = {
+        name: sheets[name] for name in ("Market cap", "Short-term debt", "Long-term debt", "CDS")
+    }
+    for name, (header, *rows) in own.items():
+        low, high = (20, 50) if name == "CDS" else (5e4, 5.1e4)
+        own[name] = [
+            header,
+            *([row[0], *rng.uniform(low, high, 9).round(1).tolist()] for row in rows),
+        ]
+    checked = check_book(book_of(own), {"model": "banks"}, Log())
+    assert checked.ok
+    assert "example" not in str(checked.problems)
+
+
 def test_trying_out_a_change_to_the_example_is_no_leak():
     banks = template_sheets("banks")
     banks["Market cap"][-1][1] *= 0.9

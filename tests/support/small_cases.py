@@ -31,7 +31,7 @@ def economy(*changes, share=1.0):
         ],
         "Guarantees": [["Guarantor", "Sector", "Share", "Recovery"], ["State", "Banks", share, 0]],
         "Scenarios": [
-            ["Scenario", "Change", "Sector", "Value"],
+            ["Scenario", "Change", "Sector", "Value", "Other", "Claim"],
             *(["Shock", *row] for row in changes),
         ],
     }

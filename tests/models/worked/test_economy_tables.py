@@ -147,3 +147,9 @@ def test_the_plane_is_of_the_two_dimensions_nearest_to_collapse():
 def test_a_loss_on_loans_falls_on_the_lender():
     rows = [["Scenario", "Sector", "On", "Size"], ["Default", "Corporates", "Loans (long)", 0.05]]
     assert_holds(sectors({"Shocks": rows}).tables["shock_rounds"].iloc[:3], loss=[0, 10, 0])
+
+
+def test_a_swap_costs_nothing_on_the_day_whatever_share_was_held():
+    changes = ["Holding", "Households", 0.4, "Firms", "Equity"], ["Equity swap", "Households", 0.5]
+    assets = economy(*changes)["balance_sheets"].loc["Shock", "Households"]["assets"]
+    assert assets == pytest.approx(101.3 + 0.4 * plain.call(120, 0.3, 90))

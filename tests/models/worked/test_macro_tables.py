@@ -131,3 +131,12 @@ def test_the_monetary_equations_their_errors_and_what_follows():
     best = tables["frontier"].iloc[-1]
     vols = solved([rule[0], *(1 - rule[0]) * best[["on_inflation", "on_gap", "on_distance"]]])[2]
     assert_holds(best, gap_vol=vols[0], inflation_vol=vols[1], rate_vol=vols[3])
+
+
+def test_the_systems_distance_is_the_mean_of_its_banks():
+    quarters = pd.date_range("2000-03-31", periods=30, freq="QE", name="Date")
+    x = pd.DataFrame(np.random.default_rng(7).normal(3, 1, (30, 5)), quarters)
+    macro = x[[0, 1, 2]].set_axis(["Output gap", "Inflation", "Policy rate"], axis=1)
+    banks = x[[3, 4]].set_axis(["Ash", "Elm"], axis=1)
+    series = run_sheets({"Macro": macro, "Bank distance": banks}, model="monetary").tables["series"]
+    assert_holds(series, distance_to_distress=banks.mean(axis=1))

@@ -59,11 +59,13 @@ def warn_of_leftovers(model: AnyModel, inputs: Inputs) -> None:
 
 
 def _is_remnant(left: Facts, facts: Facts, example: Facts) -> bool:
-    """Round numbers and words may be the same by chance, unless half the example is there."""
-    telling = [value for _, value in left if looks_numeric(value) and len(value.strip("0.-")) > 3]
+    """Short numbers and words may be the same by chance, unless very many are."""
     numbers = [value for _, value in left if looks_numeric(value) and float(value)]
+    digits = [len(value.replace(".", "").strip("0-")) for value in numbers]
     half = len(numbers) > 1 and 2 * len(left) >= len(example)
-    return half or len(telling) >= max(_FEWEST_LEFT, len(facts) / 500)
+    long = sum(count > 4 for count in digits) >= max(_FEWEST_LEFT, len(facts) / 500)
+    many = sum(count > 2 for count in digits) >= max(_FEWEST_LEFT, len(facts) / 5)
+    return half or long or many
 
 
 def _warn_of_settings(model: AnyModel, page: Page, inputs: Inputs, known: bool) -> None:

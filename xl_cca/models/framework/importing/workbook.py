@@ -212,7 +212,8 @@ def _took_text(
     places = list(dict.fromkeys(one.place for one in columns))
     where = places[0] + (f" and {counted(len(places) - 1, 'other')}" if places[1:] else "")
     subjects = listed(dict.fromkeys(one.subject for one in columns), 12)
-    text = f"'{sheet.name}' from {labels} in {where}, for {subjects}."
+    text = f"'{sheet.name}' from {labels} in {where}"
+    text += "." if sheet.quantities == ("Rate",) else f", for {subjects}."
     for unit in dict.fromkeys(one.unit for one in columns if (sheet.name, one.unit) in factors):
         text += (
             f" It was in {unit}, and is now in {'decimals' if unit == 'percent' else 'millions'}."
