@@ -11,7 +11,7 @@ CASES = {
     name: case
     for module in (calibration, systemic, models, workbooks, buttons)
     for name, case in vars(module).items()
-    if inspect.isgeneratorfunction(case)
+    if inspect.isgeneratorfunction(case) and case.__module__ == module.__name__
 }
 
 parser = argparse.ArgumentParser(description=__doc__)

@@ -3,10 +3,10 @@
 from collections import Counter
 from pathlib import Path
 
+import xl_cca
 from benchmarks.measure import Result
 from xl_cca.hosts.excel.live import LiveBook
 from xl_cca.hosts.excel.requests import Excel
-from xl_cca.hosts.files.fill import run
 from xl_cca.models.framework.model import silent
 
 
@@ -31,7 +31,7 @@ class Counting(Excel):
 
 def excel_calls():
     excel = Counting()
-    pages = run(Path(__file__).parents[1] / "workbooks/banks.xlsx").pages
+    pages = xl_cca.run(Path(__file__).parents[1] / "workbooks/banks.xlsx")._pages
     plans = LiveBook(excel, "Book1").replace_results(pages, silent)
     what = f"Run in Excel: calls that write the {len(plans)} result sheets of the `banks` example"
     yield Result(what, excel.counts.total(), most=100)

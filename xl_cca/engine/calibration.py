@@ -11,7 +11,7 @@ from scipy.special import ndtr
 from xl_cca.engine.arrays import Bools, Floats, floats, normal_density
 from xl_cca.engine.merton import default_free_debt
 
-_BLOCK = 8_000  # Rows at a time, so that the work stays in the processor's cache.
+_BLOCK = 16_000  # Rows at a time, so that the work stays in the processor's cache.
 _MAX_ROUNDS = 100
 _DENSITY = float(normal_density(floats(0)))
 _STEP_TOLERANCE = 2e-7  # Newton squares the error, so the step after this one is rounding.
