@@ -45,7 +45,9 @@ CORRECTIONS = [
     Correction("economy", "Summary", r"\| Model spread", _BACKED),
     Correction("economy", "Matrix", r"\| Model spread", _BACKED),
     Correction("economy", "Balance sheets", r"(Banks|Pension funds) \| Model spread", _BACKED),
-    Correction("economy", "Debt layers", r"(Deposits|Benefits) \| (Model spread|Risky debt)", _BACKED),
+    Correction(
+        "economy", "Debt layers", r"(Deposits|Benefits) \| (Model spread|Risky debt)", _BACKED
+    ),
     Correction("sectors", "Summary", r"\| Sovereign haircut", _NO_TOTAL),
     Correction("sectors", "Losses", "^Sovereign haircut", _NO_TOTAL),
     Correction("gvar", "Summary", " at the peak: ", _NOISE),

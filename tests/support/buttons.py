@@ -82,7 +82,12 @@ def _drawn(chart):
         )
         for axis in (chart["Axes", 1], chart["Axes", 2])
     ]
-    return chart["ChartTitle"]["Text"], series, hidden, axes
+    labelled = [
+        number
+        for number, one in enumerate(chart["series"])
+        if one.state.get("HasDataLabels") and one["DataLabels"]["ShowSeriesName"]
+    ]
+    return chart["ChartTitle"]["Text"], series, hidden, axes, labelled
 
 
 def _in_file(chart):
@@ -102,4 +107,5 @@ def _in_file(chart):
         (words(axis.title), axis.numFmt.formatCode, axis.tagname == "dateAx")
         for axis in sorted(chart.plotArea._axes, key=lambda axis: axis.axId)
     ]
-    return words(chart.title), [one[1:] for one in sorted(series)], hidden, axes
+    labelled = [one.idx for layer in chart.plotArea._charts for one in layer.series if one.dLbls]
+    return words(chart.title), [one[1:] for one in sorted(series)], hidden, axes, labelled

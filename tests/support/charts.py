@@ -15,8 +15,9 @@ SETTINGS = {
     "Series": {
         **{"Values": str, "XValues": str, "Name": str, "ChartType": int},
         **{"MarkerStyle": int, "MarkerSize": int, "InvertIfNegative": bool},
-        **{"MarkerBackgroundColor": int, "MarkerForegroundColor": int},
+        **{"MarkerBackgroundColor": int, "MarkerForegroundColor": int, "HasDataLabels": bool},
     },
+    "DataLabels": {"ShowSeriesName": bool, "ShowValue": bool},
     "Axis": {
         **{"CategoryType": int, "BaseUnit": int, "MajorUnitScale": int, "MajorUnit": int},
         **{"HasTitle": bool, "HasMajorGridlines": bool, "TickLabelPosition": int},
@@ -41,7 +42,7 @@ PARTS = {
         **{"ChartTitle": "ChartTitle", "Legend": "Legend"},
         **{"Axes": "Axis", "ChartGroups": "ChartGroup"},
     },
-    "Series": {"Format": "ChartFormat"},
+    "Series": {"Format": "ChartFormat", "DataLabels": "DataLabels"},
     "ChartFormat": {"Line": "LineFormat", "Fill": "FillFormat"},
     "LineFormat": {"ForeColor": "ColorFormat"},
     "FillFormat": {"ForeColor": "ColorFormat"},
@@ -53,6 +54,7 @@ PARTS = {
 }
 METHODS = {
     "ChartObjects": {"Add", "Count"},
+    "HPageBreaks": {"Add"},
     "ChartObject": {"Delete"},
     "Chart": {"SeriesCollection"},
     "SeriesCollection": {"NewSeries", "Count"},
@@ -64,6 +66,7 @@ _NEEDS = {
     **{"ChartTitle": "HasTitle", "AxisTitle": "HasTitle", "Legend": "HasLegend"},
     **{"MajorGridlines": "HasMajorGridlines", "BaseUnit": "CategoryType"},
     **{"MajorUnitScale": "CategoryType", "Axes": "series", "ChartGroups": "series"},
+    "DataLabels": "HasDataLabels",
 }
 _WITH_MARKERS, _COLUMNS = (4, 75, -4169), (51, 52)
 

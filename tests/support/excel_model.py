@@ -41,6 +41,14 @@ def _chart_objects(sheet, index):
     return Recorded("ChartObjects", sheet.book.application.extras.refused, items=_frames(sheet))
 
 
+def page_breaks(sheet):
+    return vars(sheet).setdefault("page_breaks", [])
+
+
+def _page_breaks(sheet):
+    return Recorded("HPageBreaks", sheet.book.application.extras.refused, items=page_breaks(sheet))
+
+
 def _recorded(kind):
     def getter(sheet):
         return vars(sheet).setdefault(kind, Recorded(kind, sheet.book.application.extras.refused))
@@ -107,6 +115,8 @@ provide(Workbook, "IsAddin", lambda _: False)
 provide(Workbook, "LinkSources", lambda _, kind: EMPTY, parameters=("Type",))
 provide(Worksheet, "Calculate", _calculate)
 provide(Worksheet, "ChartObjects", _chart_objects, parameters=("Index",))
+provide(Worksheet, "HPageBreaks", _page_breaks)
+provide(Worksheet, "ResetAllPageBreaks", lambda sheet: page_breaks(sheet).clear() or EMPTY)
 provide(Worksheet, "PageSetup", _recorded("PageSetup"))
 provide(Worksheet, "Shapes", _Shapes)
 provide(Worksheet, "Tab", _recorded("Tab"))

@@ -93,6 +93,12 @@ def values_of(path):
     return {sheet.title: [list(row) for row in sheet.values] for sheet in workbook}
 
 
+def defined_names(path, sheet="Summary"):
+    """The names that belong to a sheet, and what each refers to. Hosts quote a sheet unalike."""
+    names = openpyxl.load_workbook(path)[sheet].defined_names
+    return {name: one.attr_text.replace("'", "") for name, one in names.items()}
+
+
 def assert_same_tables(report, other, rtol=1e-12):
     assert report.tables.keys() == other.tables.keys()
     for name in report.tables.keys() - {"notes"}:

@@ -1,6 +1,6 @@
 """What a model hands back: tables, and the pages that show them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
@@ -47,6 +47,10 @@ class Table:
     """The last row is a total."""
     row_formats: Sequence[str] = ()
     """Number formats by row, for a table whose rows differ in unit."""
+    headings: Collection[int] = ()
+    """The rows that only head those below them."""
+    choices: Mapping[int, Sequence[str]] = field(default_factory=dict)
+    """By row, a list to choose from in the editable column."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,8 @@ class Line:
     """Bands are stacked in order on an unseen base, behind the lines."""
     colour: int | None = None
     """A place in the palette, where a series must keep its colour from chart to chart."""
+    labelled: bool = False
+    """Its label stands beside its points, and not in the legend."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +92,8 @@ class Figure:
     value: object
     format: str = AMOUNT
     detail: str = ""
+    name: str = ""
+    """Ends the defined name of its cell. Users' formulas rely on it, so it never changes."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +108,7 @@ class Figures:
 @dataclass(frozen=True)
 class Text:
     text: str
-    style: Literal["body", "heading", "small", "caution", "alert"] = "body"
+    style: Literal["body", "lead", "heading", "small", "caution", "alert"] = "body"
 
 
 Block: TypeAlias = Table | Charts | Figures | Text
@@ -115,6 +123,10 @@ class Page:
     subtitle: str
     blocks: Sequence[Block]
     role: Literal["summary", "result", "input"] = "result"
+    about: str = ""
+    """What the contents say of it, if its title does not say enough."""
+    inputs: Mapping[str, str] = field(default_factory=dict)
+    """On a Summary: the sheets that its run read, and what each holds."""
 
 
 @dataclass(frozen=True)

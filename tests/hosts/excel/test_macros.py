@@ -10,7 +10,8 @@ import openpyxl
 import pytest
 
 from tests.support.buttons import assert_same_charts, filled_by_command, open_in_excel, press, saved
-from tests.support.files import assert_same_cells, values_of, workbook_of, write_xlsx
+from tests.support.excel_model import page_breaks
+from tests.support.files import assert_same_cells, defined_names, values_of, workbook_of, write_xlsx
 from tests.support.vba import excel_with_addin, value
 from tests.support.xlwings_double import App, get
 from xl_cca.hosts.excel import live, macros
@@ -61,6 +62,9 @@ def test_run_writes_what_the_command_writes_unsaved_edits_included(
         return cell.number_format.replace("\\", ""), font.sz, font.b, fill_colour, placing
 
     ours, theirs = map(openpyxl.load_workbook, (tmp_path / "live.xlsx", headless))
+    breaks = page_breaks(excel.sheet("Summary (CCA)").sheet)
+    rows = [int(one["place"][0].vba_get("Row")) - 1 for one in breaks]
+    assert rows == [one.id for one in theirs["Summary (CCA)"].row_breaks.brk] != []
     for name in ("Summary (CCA)", "Alpha", "What-if"):
         assert ours[name].freeze_panes == theirs[name].freeze_panes
         assert set(ours[name].merged_cells) == set(theirs[name].merged_cells)
@@ -73,14 +77,25 @@ def test_the_command_and_the_button_know_each_others_sheets_and_a_released_workb
 ):
     path = Path(shutil.copy(ROOT / "tests/released/format-1/sovereign.xlsx", tmp_path))
     names = list(values_of(path))
+    names.insert(1, "Contents")
     for _ in range(2):
         excel = start(path)
         assert press(excel, "Run") == ""
         assert list(saved(excel, tmp_path / "live.xlsx")) == names
-        markers = openpyxl.load_workbook(tmp_path / "live.xlsx")["Summary"].defined_names
-        assert list(markers) == ["cca_result_sheet"]
+        defined = defined_names(tmp_path / "live.xlsx")
+        assert [name for name in defined if "headline" not in name] == ["cca_result_sheet"]
         path = fill(Job(tmp_path / "live.xlsx")).path
         assert list(values_of(path)) == names
+        assert defined == defined_names(path)
+
+
+def test_the_name_of_a_figure_that_a_run_lacks_points_at_no_cell(start, tmp_path):
+    excel = start(ROOT / "workbooks/sovereign.xlsx")
+    assert press(excel, "Run") == ""
+    excel.sheet("Summary").sheet.Names().Add("cca_headline_gone", "=Summary!$A$7")
+    assert press(excel, "Run") == ""
+    saved(excel, tmp_path / "live.xlsx")
+    assert defined_names(tmp_path / "live.xlsx")["cca_headline_gone"] == "NA()"
 
 
 def test_bad_input_is_told_in_words_and_changes_nothing(start, tmp_path, sheets):

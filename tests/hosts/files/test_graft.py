@@ -79,7 +79,7 @@ def test_the_users_parts_come_through_byte_for_byte(busy):
     package.unlink(package.sheets()[1].part, "xl/pivotTables/pivotTable1.xml")  # It is a dummy.
     with pytest.warns(UserWarning, match="Sparkline"):
         workbook = openpyxl.load_workbook(io.BytesIO(package.to_bytes()), data_only=True)
-    assert workbook.sheetnames[:2] == ["Summary (CCA)", "SUMMARY"]
+    assert workbook.sheetnames[:3] == ["Summary (CCA)", "Contents", "SUMMARY"]
     assert workbook.active.title == "Summary (CCA)"
     assert (workbook["SUMMARY"]["A1"].value, workbook["SUMMARY"]["A1"].number_format) == (
         2,

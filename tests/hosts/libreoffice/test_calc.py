@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import xl_cca
-from tests.support.files import assert_same_cells, values_of, write_xlsx
+from tests.support.files import assert_same_cells, defined_names, values_of, write_xlsx
 from tests.support.files import xl_cca as command
 from xl_cca.hosts.files.fill import Job, fill
 from xl_cca.hosts.files.package import Package
@@ -88,7 +88,9 @@ def test_the_macro_renews_the_marker_of_a_released_workbook(calc, tmp_path):
     live = tmp_path / "live.xlsx"
     calc.do(("open", shutil.copy(released, tmp_path)), ("macro", "XlCca.CCA_Run"), ("save", live))
     before, after = (Package(path.read_bytes()) for path in (released, live))
-    assert [(s.name, s.ours) for s in after.sheets()] == [(s.name, s.ours) for s in before.sheets()]
+    first, *rest = [(s.name, s.ours) for s in before.sheets()]
+    assert [(s.name, s.ours) for s in after.sheets()] == [first, ("Contents", True), *rest]
+    assert defined_names(live) == defined_names(fill(Job(released, output=tmp_path)).path)
     assert b"_xl_cca" not in after.parts[after.workbook_part]
 
 

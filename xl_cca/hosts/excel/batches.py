@@ -60,6 +60,8 @@ def dressing(plan: SheetPlan) -> Iterator[Record]:
         styles[replace(block.style, format=""), block.merged].append(block.area.address)
     formats.pop("General", None)
 
+    for name, target in plan.names.items():
+        yield "defined names", name, f"={target}"
     yield "font", theme.FONT
     yield "tab colour", _colour(plan.tab_colour)
     for code, areas in formats.items():
@@ -72,7 +74,7 @@ def dressing(plan: SheetPlan) -> Iterator[Record]:
     heights = ((row + 1, min(height, _TALLEST_ROW)) for row, height in plan.heights.items())
     yield "row heights", *(number for pair in heights for number in pair)
     yield "view", *(plan.freeze or (0, 0))
-    yield "page", plan.landscape
+    yield "page", plan.landscape, *(row + 1 for row in plan.page_breaks)
 
 
 def drawing(chart: ChartPlan) -> Iterator[Record]:
@@ -85,6 +87,9 @@ def drawing(chart: ChartPlan) -> Iterator[Record]:
         yield "series", chart.name_reference(plot.column), x, y, kind, *look
     yield "title", chart.title, _colour(theme.NAVY)
     yield ("gaps",)
+    for number, plot in enumerate(chart.plots, 1):
+        if plot.labelled:
+            yield "labels", number
     if chart.plots[0].kind == "column":
         yield "columns", 100 if chart.stacked else 0
     if chart.date_step:

@@ -8,8 +8,8 @@ from xl_cca.errors import Problem, refuse
 from xl_cca.hosts.excel import batches
 from xl_cca.hosts.excel.requests import Excel
 from xl_cca.models.framework.model import Progress
-from xl_cca.sheets.layout.naming import is_ours
-from xl_cca.sheets.layout.pages import plan_results
+from xl_cca.sheets.layout.naming import is_ours, renamer
+from xl_cca.sheets.layout.pages import lay_out, plan_results
 from xl_cca.sheets.layout.plan import Area, ChartPlan, SheetPlan
 from xl_cca.sheets.reading.grid import EPOCH_1900, EPOCH_1904, Book, Grid, check_size
 from xl_cca.sheets.report import Page
@@ -89,7 +89,7 @@ class LiveBook:
 
     def add_sheet(self, page: Page, progress: Progress) -> None:
         """A new sheet that is the user's from then on."""
-        plans = plan_results([page], [*self.theirs, *self.ours], ())
+        plans = lay_out([page], renamer([*self.theirs, *self.ours], ()))
         self._write(plans, progress, are_results=False)
 
     def _write(self, plans: list[SheetPlan], progress: Progress, *, are_results: bool) -> None:

@@ -10,7 +10,7 @@ from xl_cca.functions.reference import argument_help
 from xl_cca.functions.session import WHY_ARGUMENT, WHY_HELP
 from xl_cca.hosts.isolation import FLAGS
 from xl_cca.models import MODELS
-from xl_cca.sheets.layout.naming import MARKERS
+from xl_cca.sheets.layout.naming import HEADLINE, MARKERS, NO_FIGURE
 
 _RESERVED = frozenset({"put", "output", "step", "base", "option", "type"})
 
@@ -19,7 +19,9 @@ def modules(xlwings_source: str, notice: str) -> dict[str, str]:
     """Each module's source by name: every file in `vba`, and those that are generated."""
     own = sorted((files(__package__) / "vba").iterdir(), key=lambda file: file.name)
     sources = {f.name[:-4]: f.read_text("ascii") for f in own if f.name.endswith((".bas", ".cls"))}
-    sources["CcaSheets"] = sources["CcaSheets"].format(markers=" ".join(MARKERS))
+    sources["CcaSheets"] = sources["CcaSheets"].format(
+        markers=" ".join(MARKERS), headline=HEADLINE, no_figure=NO_FIGURE
+    )
     sources["CcaBridge"] = sources["CcaBridge"].format(
         notice=notice.strip().replace("\n", "\n'"), flags=" ".join(FLAGS), **_dll(xlwings_source)
     )

@@ -7,6 +7,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.chart import AreaChart, BarChart, LineChart, ScatterChart
 from openpyxl.chart.axis import ChartLines, DateAxis
 from openpyxl.chart.data_source import AxDataSource, NumDataSource, NumFmt, NumRef, StrRef
+from openpyxl.chart.label import DataLabelList
 from openpyxl.chart.legend import LegendEntry
 from openpyxl.chart.marker import Marker
 from openpyxl.chart.series import Series, SeriesLabel, XYSeries
@@ -105,7 +106,16 @@ def _series(plan: ChartPlan, plot: Plot) -> Any:
     else:
         series.spPr = GraphicalProperties(ln=_line(plot.colour, plot.weight, plot.dashed))
         series.marker, series.smooth = Marker("none"), False
+    if plot.labelled:
+        series.dLbls = _point_labels()
     return series
+
+
+def _point_labels() -> Any:
+    """Excel shows each part of a label that is not turned off."""
+    parts = ("showLegendKey", "showVal", "showCatName", "showPercent", "showBubbleSize")
+    hidden = dict.fromkeys(parts, False)
+    return DataLabelList(txPr=_labels(), dLblPos="r", showSerName=True, **hidden)
 
 
 def _line(colour: str | None, points: float, dashed: bool = False) -> Any:

@@ -20,8 +20,8 @@ from xl_cca.hosts.files.package import (
 )
 from xl_cca.hosts.files.styles import merge_styles
 from xl_cca.hosts.files.writer import write_workbook
-from xl_cca.sheets.layout.naming import MARKER, MARKERS, marker_value
-from xl_cca.sheets.layout.pages import lay_out, plan_results
+from xl_cca.sheets.layout.naming import HEADLINE, MARKER, MARKERS, NO_FIGURE, marker_value
+from xl_cca.sheets.layout.pages import plan_results
 from xl_cca.sheets.layout.plan import SheetPlan
 from xl_cca.sheets.report import Page
 
@@ -32,7 +32,7 @@ _SELECTED = re.compile(rb'(<(?:\w+:)?sheetView\b[^>]*?) tabSelected="(?:1|true)"
 
 def results_workbook(pages: Sequence[Page]) -> Package:
     """The results alone, for an input that cannot be written back."""
-    plans = lay_out(pages)
+    plans = plan_results(pages, (), ())
     package = write_workbook(plans)
     workbook = package.xml(package.workbook_part)
     for position, plan in enumerate(plans):
@@ -42,7 +42,7 @@ def results_workbook(pages: Sequence[Page]) -> Package:
 
 
 def graft(package: Package, pages: Sequence[Page]) -> None:
-    """Replace our earlier sheets. The first page leads the workbook, and the rest follow it."""
+    """Replace our earlier sheets. The first page and the contents lead, and the rest go last."""
     before = package.sheets()
     theirs, ours = [s for s in before if not s.ours], [s for s in before if s.ours]
     cited = _cited(package, theirs, ours)
@@ -84,6 +84,7 @@ def _cited(package: Package, theirs: list[SheetPart], ours: list[SheetPart]) -> 
         escape(name.text or "").encode()
         for name in package.xml(package.workbook_part).iter(MAIN + "definedName")
         if name.get("name") not in (*_OUR_NAMES, "_xlnm._FilterDatabase", "_xlnm.Print_Area")
+        and not _is_headline(name)
     ]
     forms = ("{}!", "{}'!", "{}&apos;!", 'sheet="{}"')
     return [
@@ -91,6 +92,10 @@ def _cited(package: Package, theirs: list[SheetPart], ours: list[SheetPart]) -> 
         for sheet in ours
         if any(form.format(escape(sheet.name)).encode() in text for form in forms for text in texts)
     ]
+
+
+def _is_headline(name: Element) -> bool:
+    return name.get("localSheetId") is not None and bool(name.get("name").startswith(HEADLINE))
 
 
 def _restyle(package: Package, results: Package) -> None:
@@ -130,9 +135,9 @@ def _list_sheets(workbook: Element, before: list[SheetPart], links: dict[str, st
             )
             free_id += 1
         entries[name].set(f"{{{RELATIONSHIP}}}id", link)
-    first, *rest = links
+    first, contents, *rest = links
     entries[first].attrib.pop("state", None)
-    order = [first, *(sheet.name for sheet in before if not sheet.ours), *rest]
+    order = [first, contents, *(sheet.name for sheet in before if not sheet.ours), *rest]
     sheets[:] = [entries[name] for name in order]
     return order
 
@@ -146,12 +151,16 @@ def _update_names(
 ) -> None:
     """A name that belongs to a sheet refers to it by position, and positions have changed."""
     names = workbook_child(workbook, "definedNames")
+    renewed = {(plan.name, name) for plan in plans for name in plan.names}
     for name in list(names):
         if name.get("localSheetId") is not None:
             sheet = before[int(name.get("localSheetId"))]
-            if sheet.name not in order or (sheet.ours and name.get("name") in _OUR_NAMES):
+            replaced = name.get("name") in _OUR_NAMES or (sheet.name, name.get("name")) in renewed
+            if sheet.name not in order or (sheet.ours and replaced):
                 names.remove(name)
             else:
+                if sheet.ours and _is_headline(name):
+                    name.text = NO_FIGURE
                 name.set("localSheetId", str(order.index(sheet.name)))
     for name in list(results.xml(results.workbook_part).iter(MAIN + "definedName")):
         name.set("localSheetId", str(order.index(plans[int(name.get("localSheetId"))].name)))

@@ -9,6 +9,8 @@ from openpyxl import Workbook
 from openpyxl.cell import Cell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
+from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.pagebreak import Break
 
 from xl_cca.hosts.files.chart_cache import add_caches
@@ -70,8 +72,25 @@ def _write_sheet(sheet: Any, plan: SheetPlan) -> SheetData:
             sheet.merge_cells(block.area.address)
     for chart in plan.charts:
         sheet.add_chart(build_chart(chart))
+    for name, target in plan.names.items():
+        sheet.defined_names[name] = DefinedName(name, attr_text=target)
+    for address, options in plan.choices.items():
+        sheet.add_data_validation(_choice_list(address, options))
     _set_up(sheet, plan)
     return SheetData(plan, cache(partial(_style_id, sheet)), sheet.parent.epoch)
+
+
+def _choice_list(address: str, options: Sequence[str]) -> Any:
+    """It only warns, since a run also reads other spellings."""
+    return DataValidation(
+        type="list",
+        sqref=address,
+        formula1=f'"{",".join(options)}"',
+        allow_blank=True,
+        showErrorMessage=True,
+        errorStyle="warning",
+        error=f"Choose one of these: {', '.join(options)}.",
+    )
 
 
 def _style_id(sheet: Any, style: Style, quoted: bool) -> int:

@@ -139,7 +139,7 @@ def perform(action: str, document: Any) -> str:
             if locked := [s for s in reply["sheets"] if _is_locked(document, s)]:
                 return f"The result sheet {locked[0]} is protected. Unprotect it."
             if reply["sheets"]:
-                _take_sheets(document, results, reply["sheets"], reply["markers"])
+                _take_sheets(document, results, reply["sheets"], reply["naming"])
         return str(reply["message"])
     except OSError as error:
         return _unreachable(error)
@@ -151,7 +151,7 @@ def _is_locked(document: Any, name: str) -> bool:
     return bool(document.Sheets.hasByName(name) and document.Sheets.getByName(name).isProtected())
 
 
-def _take_sheets(document: Any, results: Path, names: list[str], markers: list[str]) -> None:
+def _take_sheets(document: Any, results: Path, names: list[str], naming: dict[str, Any]) -> None:
     """Our sheets are emptied and not deleted, so that formulas that point at them hold."""
     context = uno.getComponentContext()
     desktop = context.ServiceManager.createInstanceWithContext(
@@ -163,15 +163,37 @@ def _take_sheets(document: Any, results: Path, names: list[str], markers: list[s
     try:
         for position, name in enumerate(names):
             if not sheets.hasByName(name):
-                sheets.insertNewByName(name, sheets.Count if position else 0)
-            _mark(sheets.getByName(name), markers)
+                sheets.insertNewByName(name, _place(sheets, names, position))
+            _mark(sheets.getByName(name), naming["markers"])
         # Charts come last, so that the sheet with their numbers is ready for them.
         for name in reversed(names):
             _copy_sheet(source, document, name)
+            _name_figures(sheets.getByName(name), source.Sheets.getByName(name), naming)
         view.setActiveSheet(sheets.getByName(names[0]))
     finally:
         document.unlockControllers()
         source.close(True)
+
+
+def _place(sheets: Any, names: list[str], position: int) -> int:
+    """The first sheet leads the workbook, the second follows it, and the rest go last."""
+    if position == 1:
+        return list(sheets.ElementNames).index(names[0]) + 1
+    return int(sheets.Count) if position else 0
+
+
+def _name_figures(sheet: Any, like: Any, naming: dict[str, Any]) -> None:
+    """Names are changed and not removed, so that formulas that use them hold."""
+    ours, wanted = sheet.NamedRanges, like.NamedRanges
+    corner = sheet.getCellByPosition(0, 0).CellAddress
+    for name in sorted({*ours.ElementNames, *wanted.ElementNames}):
+        if not name.startswith(naming["headline"]):
+            continue
+        target = wanted.getByName(name).Content if wanted.hasByName(name) else naming["no_figure"]
+        if ours.hasByName(name):
+            ours.getByName(name).Content = target
+        else:
+            ours.addNewByName(name, target, corner, 0)
 
 
 def _mark(sheet: Any, markers: list[str]) -> None:
@@ -210,6 +232,7 @@ def _fit_to_page(document: Any, sheet: Any, like: Any) -> None:
         styles.insertByName(_PAGE_STYLE, document.createInstance("com.sun.star.style.PageStyle"))
         styles.getByName(_PAGE_STYLE).ScaleToPagesX = 1
     sheet.PageStyle = _PAGE_STYLE
+    sheet.removeAllManualPageBreaks()
     for page_break in like.RowPageBreaks:
         if page_break.ManualBreak:
             sheet.Rows.getByIndex(page_break.Position).IsStartOfNewPage = True

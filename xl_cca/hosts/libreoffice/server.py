@@ -12,7 +12,7 @@ from xl_cca.functions.declaration import Arg
 from xl_cca.functions.session import Session
 from xl_cca.hosts.isolation import isolate
 from xl_cca.sheets.cells import CellError
-from xl_cca.sheets.layout.naming import MARKERS
+from xl_cca.sheets.layout.naming import HEADLINE, MARKERS, NO_FIGURE
 
 _ANY_DATE = date(2000, 1, 1)  # Functions pass over dates, or refuse them.
 
@@ -76,7 +76,8 @@ def _perform(request: dict[str, Any]) -> dict[str, Any]:
     except Exception as error:
         return {"sheets": [], "message": failure_text(error)}
     message = problems_text(log.of_level("warning"))
-    return {"sheets": [plan.name for plan in plans], "markers": MARKERS, "message": message}
+    naming = {"markers": MARKERS, "headline": HEADLINE, "no_figure": NO_FIGURE}
+    return {"sheets": [plan.name for plan in plans], "naming": naming, "message": message}
 
 
 def serve() -> None:

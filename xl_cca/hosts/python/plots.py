@@ -74,6 +74,12 @@ def _series(axes: Any, chart: Chart, plan: ChartPlan) -> None:
             axes.bar(x + (place - (bars - 1) / 2) * width, y, width, **look)
         elif plot.kind == "points":
             axes.plot(x, y, "o", markersize=4, **look)
+            for point in (
+                zip(x[np.isfinite(y)], y[np.isfinite(y)], strict=True) if plot.labelled else ()
+            ):
+                axes.annotate(
+                    _literal(line.label), point, (4, 0), textcoords="offset points", size=8
+                )
         else:
             axes.plot(x, y, "--" if plot.dashed else "-", linewidth=plot.weight, **look)
 

@@ -6,13 +6,15 @@ from xl_cca.sheets.cells import counted
 from xl_cca.sheets.formats import amount_format, formatted
 from xl_cca.sheets.reading.settings import CommonSettings
 
+UNKNOWN_UNIT = "the unit of the inputs"
+
 
 def unit_of(settings: CommonSettings) -> str:
     return settings.unit or "input units"
 
 
 def amounts_note(settings: CommonSettings) -> str:
-    return f"Amounts in {settings.unit or 'the unit of the inputs'}."
+    return f"Amounts in {settings.unit or UNKNOWN_UNIT}."
 
 
 def amount_text(value: float, settings: CommonSettings) -> str:
@@ -22,6 +24,10 @@ def amount_text(value: float, settings: CommonSettings) -> str:
     if currency.isupper():
         return f"{currency} {text} {size}".strip()
     return f"{text} {settings.unit or ''}".strip()
+
+
+def chance_text(chance: float) -> str:
+    return "under 0.01%" if 0 < chance < 0.00005 else f"{chance:.2%}"
 
 
 def day_text(day: pd.Timestamp) -> str:

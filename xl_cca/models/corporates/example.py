@@ -100,6 +100,6 @@ def template() -> list[Page]:
             ("Scenario", "Depreciation", "Equity change", "Vol change"),
             ("Devaluation", 0.4),
             ("Market crash", None, -0.4, 0.6),
-            ("Both", 0.4, -0.4, 0.6),
+            ("Devaluation and crash", 0.4, -0.4, 0.6),
         ),
     ]

@@ -8,7 +8,8 @@ from xl_cca.models.corporates import shocks
 from xl_cca.models.corporates.results import CorporateResults
 from xl_cca.models.corporates.schema import CorporateSettings
 from xl_cca.models.inputs.firms.method import METHOD_NAMES
-from xl_cca.models.presentation.blocks import amount_figure, table, table_pages
+from xl_cca.models.presentation.blocks import amount_figure, lead, table, table_pages
+from xl_cca.models.presentation.changes import loss_change_text
 from xl_cca.models.presentation.charts import distance_chart
 from xl_cca.models.presentation.firms.charts import loss_lines
 from xl_cca.models.presentation.firms.comparison import comparison_page
@@ -112,24 +113,40 @@ def _summary(
             now["weighted_distance"],
             RATIO,
             f"Lowest {trough['weighted_distance']:.2f} in {trough['date']:%b %Y}",
+            "distance_to_distress",
         ),
         amount_figure(
             "Expected losses",
             now["expected_loss"],
             settings.unit,
             f"Asset-weighted PD {now['weighted_pd']:.2%}",
+            "expected_loss",
         ),
         amount_figure(
-            "In the worst scenario", worst["expected_loss"], settings.unit, worst["scenario"]
+            "Losses in the worst scenario",
+            worst["expected_loss"],
+            settings.unit,
+            worst["scenario"],
+            "worst_expected_loss",
         ),
-        amount_figure("Guarantee to banks", worst.get("guarantee"), settings.unit, guarantee),
+        amount_figure(
+            "Guarantee to banks",
+            worst.get("guarantee"),
+            settings.unit,
+            guarantee,
+            "worst_guarantee",
+        ),
     ]
     today = tables["shock_industries"].set_index("scenario").loc[[shocks.TODAY]]
     today = today.sort_values("weighted_distance")
-    verdict = (
-        f"The weakest industry is {today['group'].iloc[0]}. Under '{worst['scenario']}', "
+    answer = lead(
+        "Share prices imply expected losses to the firms' creditors of "
+        f"{amount_text(now['expected_loss'], settings)}.",
+        loss_change_text(system, settings),
+        f"The weakest industry is {today['group'].iloc[0]}.",
+        f"In the worst scenario, '{worst['scenario']}', "
         f"{amount_text(worst['passed_to_banks'], settings)} of further losses would reach the "
-        "banks."
+        "banks.",
     )
     shown = list(today["group"][:_MOST_LINES])
 
@@ -156,8 +173,8 @@ def _summary(
     )
     columns = ["firm", "group", "assets", "barrier", "distance_to_distress", "pd", "expected_loss"]
     blocks: list[Block] = [
+        answer,
         Figures(figures),
-        Text(verdict),
         Charts(charts),
         table("From the firms to the banks and the state", passed, "", _LABELS),
         table("Industries, weakest first", today, "", _LABELS),

@@ -10,7 +10,13 @@ from xl_cca.models.country.results import END, OWN_SHOCK, RUNS_AWAY, worst_scena
 from xl_cca.models.country.scenarios import TODAY
 from xl_cca.models.country.schema import BANKS, CORPORATES, SOVEREIGN, CountrySettings
 from xl_cca.models.framework.model import Results
-from xl_cca.models.presentation.blocks import amount_figure, filled_columns, table, table_pages
+from xl_cca.models.presentation.blocks import (
+    amount_figure,
+    filled_columns,
+    lead,
+    table,
+    table_pages,
+)
 from xl_cca.models.presentation.charts import distance_chart
 from xl_cca.models.presentation.labels import DATE, PERCENT, RATIO
 from xl_cca.sheets.reading.alignment import as_of
@@ -57,6 +63,7 @@ _LABELS = STRESS_LABELS | {
     "basis": Column("What it rests on"),
 }
 _NAMES = {CORPORATES: "Listed firms", BANKS: "Banks", SOVEREIGN: "The sovereign"}
+_KEYS = {CORPORATES: "corporate", BANKS: "bank", SOVEREIGN: "sovereign"}
 _HEADLINE = [
     *("scenario", "corporate_loss", "bank_shares_change", "bank_loss", "contingent_liability"),
     *("sovereign_spread_bp", "output_gap"),
@@ -91,6 +98,7 @@ def _summary(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> list
             row.distance_to_distress,
             RATIO,
             _since(row.year_change, "a year"),
+            f"{_KEYS[row.sector]}_distance",
         )
         for row in standing.itertuples()
     ]
@@ -98,15 +106,17 @@ def _summary(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> list
     share = now["contingent_liability_to_gdp"]
     detail = "Expected cost today" if np.isnan(share) else f"{share:.2%} of GDP"
     figures.append(
-        amount_figure("Guarantees to banks", now["contingent_liability"], settings.unit, detail)
+        amount_figure(
+            "Guarantees to banks", now["contingent_liability"], settings.unit, detail, "guarantees"
+        )
     )
     blocks: list[Block] = [
+        lead(_state_text(tables)),
         Figures(
             figures,
             "The distance is how many standard deviations assets stand above debt. Higher is "
             "safer.",
         ),
-        Text(_state_text(tables)),
         Text(_scenario_text(tables, settings)),
         Text(_trust_text(tables["assumptions"]), "caution"),
         Charts(_charts(tables, settings)),

@@ -12,12 +12,14 @@ from xl_cca.models.economy.schema import EconomySettings
 from xl_cca.models.framework.model import Results
 from xl_cca.models.presentation.blocks import (
     amount_figure,
+    lead,
     side_by_side,
     table,
     table_pages,
     wide_table,
 )
-from xl_cca.models.presentation.labels import BP
+from xl_cca.models.presentation.labels import BP, column
+from xl_cca.sheets.formats import amount_format
 from xl_cca.sheets.report import (
     AMOUNT,
     Block,
@@ -94,7 +96,32 @@ def _matrix(tables: dict[str, pd.DataFrame], scenario: str) -> Table:
         ],
         axis=1,
     )
-    return side_by_side(scenario, frame, "", _LABELS)
+    # Every scenario's matrix has the same decimals, and so has every indicator.
+    amount = amount_format(tables["matrix"][list(_ITEMS)].to_numpy(float).ravel(), figures=5)
+    own = {name: replace(_LABELS[name], format=amount) for name in (*_ITEMS, "balance")}
+    for name in ("spread_bp", "unguaranteed_spread_bp"):
+        own[name] = replace(_LABELS.get(name) or column(name), format="#,##0.00")
+    return side_by_side(scenario, frame, "", own)
+
+
+def _answer(losses: pd.DataFrame, cost: pd.Series, settings: EconomySettings) -> Text:
+    """`losses` is by scenario and sector, and `cost` is that of the guarantees by scenario."""
+    total = losses.sum(axis=1)
+    worst = total.idxmax()
+    sentences = [
+        "In the base case, expected losses on the debts of all sectors add up to "
+        f"{amount_text(total[BASE], settings)}."
+    ]
+    if cost[BASE] > 0:
+        sentences.append(f"Guarantees are expected to cost {amount_text(cost[BASE], settings)}.")
+    if worst != BASE:
+        rises = losses.T[worst] - losses.T[BASE]
+        sentences.append(
+            f"In the worst scenario, '{worst}', the losses reach "
+            f"{amount_text(total[worst], settings)}, and they rise most on the debt of "
+            f"{rises.idxmax()}."
+        )
+    return lead(*sentences)
 
 
 def _summary(tables: dict[str, pd.DataFrame], settings: EconomySettings) -> list[Block]:
@@ -110,22 +137,23 @@ def _summary(tables: dict[str, pd.DataFrame], settings: EconomySettings) -> list
         .sum()
         .reindex(order, fill_value=0.0)
     )
-    worst, costliest = total.idxmax(), guarantees["guarantee"].idxmax()
+    cost = guarantees["guarantee"]
+    worst, costliest = total.idxmax(), cost.idxmax()
     figures = [
-        amount_figure(label, value, settings.unit, scenario)
-        for label, scenario, value in (
-            ("Expected losses, all sectors", BASE, total[BASE]),
-            ("At their highest", worst, total[worst]),
-            ("Guarantees", BASE, guarantees["guarantee"][BASE]),
-            ("At their highest", costliest, guarantees["guarantee"][costliest]),
+        amount_figure(label, values[scenario], settings.unit, scenario, name)
+        for name, label, values, scenario in (
+            ("expected_loss", "Expected losses of all sectors", total, BASE),
+            ("worst_expected_loss", "Losses in the worst scenario", total, worst),
+            ("guarantees", "Expected cost of guarantees", cost, BASE),
+            ("worst_guarantees", "Guarantees in the costliest scenario", cost, costliest),
         )
     ]
     feedback = guarantees["guarantee"] - guarantees["first_guarantee"]
-    verdict = "Feedback adds nothing to the guarantees in any scenario."
+    verdict = "Losses that pass back and forth between sectors add nothing to the guarantees."
     if feedback.max() > 1e-6 * guarantees["guarantee"].max():
         verdict = (
-            f"Feedback adds most to the guarantees in '{feedback.idxmax()}': "
-            f"{amount_text(feedback.max(), settings)} beyond the first round."
+            "Losses that pass back and forth between sectors raise the cost of guarantees most in "
+            f"'{feedback.idxmax()}', where they add {amount_text(feedback.max(), settings)}."
         )
     charts = [
         Chart(
@@ -154,6 +182,7 @@ def _summary(tables: dict[str, pd.DataFrame], settings: EconomySettings) -> list
         )
     base = _matrix(tables, BASE)
     return [
+        _answer(losses, cost, settings),
         Figures(figures),
         Text(verdict),
         Charts(charts),

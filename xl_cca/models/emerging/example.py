@@ -86,7 +86,7 @@ def template() -> list[Page]:
             ("Policy", "Debt swap", "Reserves bought", "Fiscal gain"),
             ("Debt swap", 10),
             ("Reserve accumulation", None, 10),
-            ("Both", 10, 10),
+            ("Debt swap and reserves", 10, 10),
             ("Higher surpluses", None, None, 8),
         ),
         rows_page(

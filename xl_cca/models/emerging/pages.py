@@ -17,7 +17,8 @@ from xl_cca.models.emerging.analysis import INDICATORS
 from xl_cca.models.emerging.comparison import far_below_market, far_below_simulation
 from xl_cca.models.emerging.results import EmergingResults
 from xl_cca.models.emerging.schema import EmergingSettings
-from xl_cca.models.presentation.blocks import amount_figure, side_by_side, table, table_page
+from xl_cca.models.presentation.blocks import amount_figure, lead, side_by_side, table, table_page
+from xl_cca.models.presentation.changes import change_text
 from xl_cca.models.presentation.charts import distance_chart, histogram, spread_lines
 from xl_cca.models.presentation.labels import BP, PERCENT, RATIO, SHARE, column
 from xl_cca.sheets.formats import amount_format
@@ -157,25 +158,24 @@ def _summary(
             now["distance_to_distress"],
             RATIO,
             trough if len(history) > 1 else "",
+            "distance_to_distress",
         ),
-        Figure("Model spread (bp)", now["spread_bp"], BP, chance),
+        Figure("Model spread (bp)", now["spread_bp"], BP, chance, "spread_bp"),
         amount_figure(
             f"Asset VaR, {level}",
             risk["asset_var"],
             settings.unit,
             f"Of {amount_text(now['assets'], settings)}",
+            "asset_var",
         ),
-        amount_figure("Adequate reserves", risk["adequate_reserves"], settings.unit, held),
+        amount_figure(
+            "Adequate reserves", risk["adequate_reserves"], settings.unit, held, "adequate_reserves"
+        ),
     ]
-    breached = path["years_ahead"][path["verdict"] == "breached"]
-    outlook = (
-        f"is breached in year {breached.iloc[0]:g}" if len(breached) else "holds in every year"
-    )
-    best = tables["policies"]["policy"].iloc[0]
     verdict = (
-        f"The target, a distance of {settings.target_distance:g} with {level} confidence, "
-        f"{outlook} "
-        f"of the debt path. The policy that does most for that distance is '{best}'."
+        "The distance to distress is the margin of assets over the distress barrier, in "
+        f"standard deviations. The target is a distance of {settings.target_distance:g}, held with "
+        f"{level} confidence. {_policy_text(tables['policies'], settings)}"
     )
     if not np.isnan(now["convertibility_risk"]):
         verdict += (
@@ -198,6 +198,7 @@ def _summary(
         )
     return [
         *doubts,
+        _answer(history, path),
         Figures(figures),
         Text(verdict),
         Charts(_charts(tables, settings)),
@@ -211,6 +212,41 @@ def _summary(
         table("Policies, best first", tables["policies"], "All are judged on the same draws.", own),
         table("Layers of liabilities, senior first", tables["layers"], "", own),
     ]
+
+
+def _answer(history: pd.DataFrame, path: pd.DataFrame) -> Text:
+    now = history.iloc[-1]
+    distance = now["distance_to_distress"]
+    breached = path["years_ahead"][path["verdict"] == "breached"]
+    outlook = "keeps its target margin of safety in every year"
+    if len(breached):
+        outlook = f"first misses its target margin of safety in year {breached.iloc[0]:g}"
+    return lead(
+        f"The sovereign's assets stand {abs(distance):.2f} standard deviations "
+        f"{'above' if distance >= 0 else 'below'} the point of distress.",
+        change_text(
+            "That distance", history.set_index("date")["distance_to_distress"], "{:.2f}".format
+        ),
+        f"In the years ahead, it {outlook}.",
+        "Markets see far more risk than this model does." if far_below_market(now) else "",
+    )
+
+
+def _policy_text(policies: pd.DataFrame, settings: EmergingSettings) -> str:
+    """A policy's name may say little, so this also says what it does."""
+    best, unchanged = policies.iloc[0], policies[policies["policy"] == "No change"].iloc[0]
+    if best["tail_distance"] <= unchanged["tail_distance"]:
+        return "None of the policies below widens that margin in a bad year."
+    moves = [
+        f"{'raises' if change > 0 else 'lowers'} {words} by {amount_text(abs(change), settings)}"
+        for name, words in (("barrier", "the distress barrier"), ("reserves", "reserves"))
+        if abs(change := best[name] - unchanged[name]) > 0
+    ]
+    does = f", which {' and '.join(moves)}" if moves else ""
+    return (
+        f"The policy that helps most is '{best['policy']}'{does}. It takes the distance in a bad "
+        f"year from {unchanged['tail_distance']:.2f} to {best['tail_distance']:.2f}."
+    )
 
 
 def _charts(tables: dict[str, pd.DataFrame], settings: EmergingSettings) -> list[Chart]:

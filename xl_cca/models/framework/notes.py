@@ -7,6 +7,7 @@ import pandas as pd
 
 from xl_cca._version import __version__
 from xl_cca.errors import Log
+from xl_cca.models.analysis.phrases import UNKNOWN_UNIT
 from xl_cca.sheets.cells import cell_text, counted, listed
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.settings import CommonSettings, meanings
@@ -42,9 +43,22 @@ def with_left_out(blocks: Sequence[Block], log: Log) -> list[Block]:
     for name, reason in log.left_out.items():
         by_reason.setdefault(reason, []).append(name)
     told = "; ".join(f"{listed(names, 40)} ({reason})" for reason, names in by_reason.items())
+    if not told:
+        return list(blocks)
+    return _below_headlines(blocks, Text(f"Left out of the totals on the last date: {told}."))
+
+
+def with_unit_asked(blocks: Sequence[Block], subtitle: str) -> list[Block]:
+    """The subtitle tells whether the Summary shows amounts that have no unit."""
+    if UNKNOWN_UNIT not in subtitle:
+        return list(blocks)
+    text = "These amounts have no unit yet. Name it in the setting `unit`, such as EUR m."
+    return _below_headlines(blocks, Text(text, "small"))
+
+
+def _below_headlines(blocks: Sequence[Block], text: Text) -> list[Block]:
     at = len(list(takewhile(lambda block: isinstance(block, Text | Figures), blocks)))
-    named = [Text(f"Left out of the totals on the last date: {told}.")] if told else []
-    return [*blocks[:at], *named, *blocks[at:]]
+    return [*blocks[:at], text, *blocks[at:]]
 
 
 def setting_text(value: object) -> str:
@@ -90,7 +104,9 @@ def notes_page(model: str, settings: CommonSettings, inputs: Inputs) -> Page:
         table("This run", record, "Item", "Value", "Detail"),
     ]
     subtitle = "What was assumed, what was left out, and how to repeat this run"
-    return Page("Notes", "Notes", subtitle, blocks[1:] if notes.empty else blocks)
+    return Page(
+        "Notes", "Notes", subtitle, blocks[1:] if notes.empty else blocks, "summary", about=subtitle
+    )
 
 
 def _capitalised(message: str) -> str:

@@ -9,10 +9,18 @@ from threadpoolctl import threadpool_limits
 
 from xl_cca.errors import InputError, Log, Problem, refuse
 from xl_cca.models import MODELS, find_model
+from xl_cca.models.analysis.phrases import unit_of
 from xl_cca.models.framework.importing.hints import suggestions, unread_text
 from xl_cca.models.framework.leftovers import warn_of_leftovers
 from xl_cca.models.framework.model import AnyModel, Progress, silent
-from xl_cca.models.framework.notes import notes_page, notes_table, with_left_out, with_warning_count
+from xl_cca.models.framework.notes import (
+    notes_page,
+    notes_table,
+    with_left_out,
+    with_unit_asked,
+    with_warning_count,
+)
+from xl_cca.models.presentation.scaling import with_scaled_charts
 from xl_cca.sheets.cells import counted, listed, suggestion
 from xl_cca.sheets.reading.grid import Book
 from xl_cca.sheets.reading.inputs import Inputs
@@ -77,15 +85,27 @@ def run_reading(reading: Reading, progress: Progress = silent) -> Run:
     with threadpool_limits(1):
         results = model.compute(reading.data, settings, log, progress)
     log.stop_on_errors()
-    summary, *others = model.pages(results, settings, log)
+    unit = unit_of(settings)
+    summary, *others = (with_scaled_charts(p, unit) for p in model.pages(results, settings, log))
     subtitle = summary.subtitle + (f" Source: {settings.source}." if settings.source else "")
-    blocks = with_warning_count(with_left_out(summary.blocks, log), log)
+    blocks = with_unit_asked(with_left_out(summary.blocks, log), summary.subtitle)
+    blocks = with_warning_count(blocks, log)
     pages = [
-        replace(summary, subtitle=subtitle, blocks=blocks),
+        replace(summary, subtitle=subtitle, blocks=blocks, inputs=_sheets_read(reading)),
         *others,
         notes_page(model.name, settings, reading.inputs),
     ]
     return Run(results.tables | {"notes": notes_table(log)}, pages, tuple(log.problems))
+
+
+def _sheets_read(reading: Reading) -> dict[str, str]:
+    inputs = reading.inputs
+    holds = {sheet.name: sheet.holds for sheet in reading.model.sheets}
+    return {
+        "Guide": "How to use this workbook, and what its terms mean",
+        SETTINGS.name: "The choices that the run follows",
+        **{name: holds.get(name, taken_for) for name, taken_for in inputs.understood.items()},
+    }
 
 
 def check_book(book: Book, given: Mapping[str, object], log: Log) -> Checked:

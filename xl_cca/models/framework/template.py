@@ -11,9 +11,10 @@ import pandas as pd
 from xl_cca.engine.arrays import Floats
 from xl_cca.models.framework.model import AnyModel
 from xl_cca.models.framework.notes import setting_text
+from xl_cca.models.framework.setting_groups import grouped
 from xl_cca.models.presentation.labels import DATE
 from xl_cca.sheets.cells import name_key
-from xl_cca.sheets.reading.settings import CommonSettings, meanings, unshown
+from xl_cca.sheets.reading.settings import CommonSettings, meanings, options, unshown
 from xl_cca.sheets.reading.sheet import SOURCES, Sheet
 from xl_cca.sheets.report import Block, Column, Page, Table, Text
 
@@ -25,10 +26,12 @@ def guide_page(
     steps = (
         "1. Put your own data in the sheets with gold tabs. Cells with blue text are inputs. "
         "Add or delete rows and columns freely, and delete any optional sheet that you do not use.",
-        "2. Look through Settings. An empty value takes the default.",
+        "2. In Settings, check those under 'Start here', and give the unit of your amounts. An "
+        "empty value takes the default.",
         "3. Press Run on the CCA ribbon, or save the workbook and type: xl-cca run FILE.xlsx",
         "4. Read the Summary, and then Notes, which lists every assumption and all that was left "
-        "out. Each run replaces the result sheets, and leaves your own sheets as they are.",
+        "out. Contents links to every other sheet. Each run replaces the result sheets, and leaves "
+        "your own sheets as they are.",
     )
     inputs = pd.DataFrame([(sheet.name, f"{sheet.holds}.") for sheet in (*sheets, SOURCES)])
     blocks: list[Block] = [
@@ -46,19 +49,29 @@ def settings_page(example: CommonSettings, given: Mapping[str, object] | None = 
     """`given` holds values as the user typed them, which win over the example's."""
     described, empty = meanings(type(example)), unshown(type(example))
     typed = {name_key(name): (name, value) for name, value in (given or {}).items()}
-    common = [name for name in meanings(CommonSettings) if name not in ("unit", "source")]
-    rows = []
-    for name in [*(name for name in described if name not in common), *common]:
+
+    def row(name: str) -> tuple[str, object, str]:
         value = None if name in empty else getattr(example, name)
         # A default such as 1/6 reads badly, and an empty cell gives it exactly.
         value = None if isinstance(value, float) and value != round(value, 8) else value
         if name_key(name) in typed:
             value = _as_cell(typed.pop(name_key(name))[1])
         numeric = isinstance(value, int | float) and not isinstance(value, bool)
-        rows.append((name, value if numeric else setting_text(value) or None, described[name]))
+        return name, value if numeric else setting_text(value) or None, described[name]
+
+    rows: list[tuple[str, object, str | None]] = []
+    headings = []
+    for heading, names in grouped(described).items():
+        headings.append(len(rows))
+        # A row with no value is passed over when the sheet is read.
+        rows += [(heading, None, None), *map(row, names)]
+    offered = options(type(example))
+    choices = {i: offered[name] for i, (name, _, _) in enumerate(rows) if offered.get(name)}
     rows += [(name, _as_cell(value), "") for name, value in typed.values()]
     columns = [Column("Name"), Column("Value", editable=True), Column("Meaning")]
-    table = Table("Settings", pd.DataFrame(rows, dtype=object), columns)
+    table = Table(
+        "Settings", pd.DataFrame(rows, dtype=object), columns, headings=headings, choices=choices
+    )
     subtitle = "Rates and probabilities are decimals. An empty value takes the default."
     return Page("Settings", "Settings", subtitle, [table], "input")
 

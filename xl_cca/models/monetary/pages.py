@@ -4,7 +4,7 @@ from xl_cca.engine.monetary import DISTANCE, EXCHANGE, GAP, INFLATION, RATE
 from xl_cca.errors import Log
 from xl_cca.models.monetary.results import MonetaryResults
 from xl_cca.models.monetary.schema import MonetarySettings
-from xl_cca.models.presentation.blocks import table, table_pages
+from xl_cca.models.presentation.blocks import lead, table, table_pages
 from xl_cca.models.presentation.charts import distance_chart
 from xl_cca.models.presentation.labels import RATIO
 from xl_cca.sheets.report import Block, Chart, Charts, Column, Figure, Figures, Line, Page, Text
@@ -55,13 +55,23 @@ def pages(results: MonetaryResults, settings: MonetarySettings, log: Log) -> lis
     least = frontier.groupby("rule", sort=False)["gap_vol"].min()
     figures = [
         Figure(
-            "Output gap at its peak (points)", responses[GAP][peak], RATIO, f"In quarter {peak + 1}"
+            "Output gap at its peak (points)",
+            responses[GAP][peak],
+            RATIO,
+            f"In quarter {peak + 1}",
+            "peak_output_gap",
         ),
         *(
-            Figure("Least gap volatility (points)", vol, RATIO, f"Rules {rule.lower()}")
+            Figure(
+                "Least gap volatility (points)",
+                vol,
+                RATIO,
+                f"Rules {rule.lower()}",
+                f"gap_vol_{'_'.join(rule.lower().split())}",
+            )
             for rule, vol in least.items()
         ),
-        Figure("Largest root", root, "0.000", "Stable" if root < 1 else "Unstable"),
+        Figure("Largest root", root, "0.000", "Stable" if root < 1 else "Unstable", "largest_root"),
     ]
     shock = f"A change of {settings.shock:+g} in the banks' distance to distress"
     macro = [Line(_LABELS[name].label, responses[name]) for name in (GAP, INFLATION, RATE)]
@@ -101,19 +111,21 @@ def pages(results: MonetaryResults, settings: MonetarySettings, log: Log) -> lis
         "A coefficient with no error was given. Shock vol is the size of an equation's shocks."
     )
     verdict = (
-        f"{shock} moves the output gap by {responses[GAP][peak]:+.2f} points at most, in quarter "
-        f"{peak + 1}."
+        f"If the banks' distance to distress {'falls' if settings.shock < 0 else 'rises'} by "
+        f"{abs(settings.shock):g}, output {'falls' if responses[GAP][peak] < 0 else 'rises'} by "
+        f"up to {abs(responses[GAP][peak]):.2f}% of its potential, in quarter {peak + 1}."
     )
     if len(least) == 2:
         verdict += (
-            " The best rule that watches the banks holds the gap's volatility to "
+            " The best interest-rate rule that watches the banks holds the swings in output to "
             f"{least.iloc[1]:.2f} points, against {least.iloc[0]:.2f} for one that does not."
         )
     equations = tables["coefficients"].copy()
     for name in ("equation", "term"):
         equations[name] = equations[name].str.replace("_", " ").str.capitalize()
     blocks += [
-        Figures(figures, verdict if root < 1 else ""),
+        *([lead(verdict)] if root < 1 else []),
+        Figures(figures),
         Charts(charts),
         table("The equations", equations, caption),
     ]

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import pandas as pd
 
 from xl_cca.models.presentation.labels import column
-from xl_cca.sheets.report import AMOUNT, Column, Figure, Page, Table
+from xl_cca.sheets.report import AMOUNT, Column, Figure, Page, Table, Text
 
 Labels: TypeAlias = Mapping[str, Column | str] | None
 
@@ -66,5 +66,12 @@ def filled_columns(
     return {name: tables[name].dropna(axis=1, how="all") for name in names}
 
 
-def amount_figure(label: str, value: object, unit: str | None, detail: str = "") -> Figure:
-    return Figure(f"{label} ({unit})" if unit else label, value, detail=detail)
+def amount_figure(
+    label: str, value: object, unit: str | None, detail: str = "", name: str = ""
+) -> Figure:
+    return Figure(f"{label} ({unit})" if unit else label, value, detail=detail, name=name)
+
+
+def lead(*sentences: str) -> Text:
+    """The answer, which opens a Summary. Empty sentences are passed over."""
+    return Text(" ".join(filter(None, sentences)), "lead")

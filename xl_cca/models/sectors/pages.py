@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.errors import Log
-from xl_cca.models.analysis.phrases import amounts_note, scope_text, unit_of
-from xl_cca.models.presentation.blocks import filled_columns, table, table_pages, wide_table
+from xl_cca.models.analysis.phrases import amounts_note, chance_text, scope_text, unit_of
+from xl_cca.models.presentation.blocks import filled_columns, lead, table, table_pages, wide_table
+from xl_cca.models.presentation.changes import change_text
 from xl_cca.models.presentation.labels import PERCENT, SHARE
 from xl_cca.models.sectors.results import SectorResults
 from xl_cca.models.sectors.schema import SectorSettings
@@ -116,22 +117,36 @@ def _summary(
     )
     basis = ", on assumed inputs" if assumed else ""
     figures = [
-        Figure(f"Probability of collapse in a year{basis}", now["indicator"], PERCENT, error),
+        Figure(
+            f"Probability of collapse in a year{basis}",
+            now["indicator"],
+            PERCENT,
+            error,
+            "collapse_probability",
+        ),
         Figure(
             f"Most often first to fail{basis}",
             now["first_to_fail"] if now["indicator"] else None,
             "General",
+            name="first_to_fail",
         ),
-        Figure(f"Nearest loss that brings collapse{basis}", nearest, SHARE, away),
+        Figure(
+            f"Nearest loss that brings collapse{basis}", nearest, SHARE, away, "nearest_collapse"
+        ),
     ]
     collapses = int((shocks["outcome"] != "absorbed").sum())
-    verdict = (
-        f"Collapse means that a sector loses all its equity. Of the {len(shocks)} shocks below, "
-        f"{collapses or 'none'} would bring it about."
+    chance = f"the chance of that within a year is {chance_text(now['indicator'])}"
+    if not now["indicator"]:
+        chance = f"that happens in none of {settings.draws:,} simulated years"
+    answer = lead(
+        "A collapse means that a sector loses all its equity.",
+        f"On {'the assumed' if assumed else 'these'} inputs, {chance}.",
+        change_text("The chance", indicator.set_index("date")["indicator"], chance_text),
+        f"Of the {len(shocks)} shocks below, {collapses or 'none'} would bring it about.",
     )
     blocks: list[Block] = [
+        answer,
         Figures(figures),
-        Text(verdict),
         Charts(_charts(tables, settings)),
         table(
             "Shocks",

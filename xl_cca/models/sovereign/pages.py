@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.errors import Log
-from xl_cca.models.analysis.phrases import amounts_note, scope_text, unit_of
-from xl_cca.models.presentation.blocks import amount_figure, table, table_page, wide_table
+from xl_cca.models.analysis.phrases import amounts_note, chance_text, scope_text, unit_of
+from xl_cca.models.presentation.blocks import amount_figure, lead, table, table_page, wide_table
+from xl_cca.models.presentation.changes import change_text
 from xl_cca.models.presentation.charts import distance_chart, spread_lines
 from xl_cca.models.presentation.labels import BP, PERCENT, RATIO
 from xl_cca.models.sovereign.results import SovereignResults
 from xl_cca.models.sovereign.schema import SovereignSettings
+from xl_cca.sheets.cells import counted
 from xl_cca.sheets.report import Block, Chart, Charts, Column, Figure, Figures, Line, Page, Text
 
 _COLUMNS = {
@@ -45,6 +47,7 @@ def _summary(
     now, years = history.iloc[-1], f"{settings.horizon:g}-year"
     cover = f"{now['asset_ratio']:.2f} times the barrier" if now["fit"] != "none" else ""
     blocks: list[Block] = [
+        _answer(history, settings),
         Figures(
             [
                 amount_figure(
@@ -52,11 +55,16 @@ def _summary(
                     now["assets"],
                     settings.unit if now["barrier"] != 1 else None,
                     cover,
+                    "assets",
                 ),
-                Figure("Asset volatility", now["asset_vol"], PERCENT),
-                Figure(f"{years} risk-neutral PD", now["pd"], PERCENT),
+                Figure("Asset volatility", now["asset_vol"], PERCENT, name="asset_vol"),
+                Figure(f"{years} risk-neutral PD", now["pd"], PERCENT, name="default_probability"),
                 Figure(
-                    "Error of the fit (bp)", now["rms_error_bp"], BP, f"The fit is {now['fit']}"
+                    "Error of the fit (bp)",
+                    now["rms_error_bp"],
+                    BP,
+                    f"The fit is {now['fit']}",
+                    "fit_error_bp",
                 ),
             ]
         ),
@@ -70,7 +78,7 @@ def _summary(
                 f"The model's {years} spread is {before:,.0f} bp. Under all the stresses below it "
                 f"would be {after:,.0f} bp."
             )
-            blocks.insert(1, Text(verdict))
+            blocks.insert(2, Text(verdict))
         curve = [name for name in stress if name.endswith("y_bp")]
         picks = np.unique(np.linspace(0, len(curve) - 1, _MOST_TENORS_SHOWN).round().astype(int))
         own = {curve[i]: Column(f"{curve[i][:-4]}-year spread (bp)", BP) for i in picks}
@@ -101,6 +109,18 @@ def _summary(
         f"{scope_text(now['date'], settings.horizon)} {unit}",
         blocks,
         "summary",
+    )
+
+
+def _answer(history: pd.DataFrame, settings: SovereignSettings) -> Text:
+    chances = history.set_index("date")["pd"].astype(float)
+    if np.isnan(chances.iloc[-1]):
+        return lead("The model could not be fitted to the last CDS curve. Notes says why.")
+    return lead(
+        f"The model, fitted to CDS prices, puts the chance of default within "
+        f"{counted(settings.horizon, 'year')} at {chance_text(chances.iloc[-1])}.",
+        change_text("That", chances, chance_text),
+        "Prices include a reward for bearing risk, so the true chance is usually lower.",
     )
 
 

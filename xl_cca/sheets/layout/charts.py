@@ -98,7 +98,10 @@ def _plots(chart: Chart, first_column: int, values: list[list[object]]) -> list[
         kind = "curve" if dashed and kind == "points" else kind
         weight = 1.75 if line.role == "plain" else 1.0
         in_legend = colour is not None and line.label not in named and len(chart.lines) > 1
-        plots.append(Plot(column, line.label, cells, kind, colour, weight, dashed, in_legend))
+        in_legend = in_legend and not line.labelled
+        plots.append(
+            Plot(column, line.label, cells, kind, colour, weight, dashed, in_legend, line.labelled)
+        )
         named.add(line.label)
     return plots
 

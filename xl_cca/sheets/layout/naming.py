@@ -10,6 +10,10 @@ A sheet that the user has renamed or copied no longer matches, and is theirs fro
 """
 MARKERS = (MARKER, "_xl_cca_result")
 """Saved workbooks may have the second. It is never written: Excel keeps `_xl` for its own names."""
+HEADLINE = "cca_headline_"
+"""Opens the defined name of a headline figure. The name belongs to the figure's sheet."""
+NO_FIGURE = "NA()"
+"""What the name of an earlier run's figure refers to, if this run has no such figure."""
 
 
 def marker_value(sheet: str) -> str:

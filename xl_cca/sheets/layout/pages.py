@@ -4,24 +4,32 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise, zip_longest
 
+from xl_cca.sheets.cells import column_letters, quoted_sheet
 from xl_cca.sheets.formats import amount_format, never_zero
 from xl_cca.sheets.layout import theme
 from xl_cca.sheets.layout.charts import has_data, plan_chart
-from xl_cca.sheets.layout.naming import renamer
+from xl_cca.sheets.layout.contents import (
+    CHART_DATA,
+    CHART_DATA_HOLDS,
+    CONTENTS,
+    kind_of,
+    list_contents,
+)
+from xl_cca.sheets.layout.naming import HEADLINE, renamer
 from xl_cca.sheets.layout.plan import ROW_POINTS, Area, Cells, SheetPlan, Style
 from xl_cca.sheets.layout.tables import TableLayout, lines_needed, plain, shown
 from xl_cca.sheets.report import AMOUNT, Chart, Figures, Page, Table, Text
 
-CHART_DATA = "Chart data"
 _LEAST_WIDTH = 140
 _CHART_ROWS = 18
+_BOLD_FIT = 0.95  # Bold letters are wider.
 _PAGE_POINTS_PER_WIDTH = 7.4  # An A4 page's height, once the sheet is fitted to its width.
 
 
 def lay_out(pages: Sequence[Page], rename: Callable[[str], str] = str) -> list[SheetPlan]:
     """One plan for each page, and one for the charts' numbers. `rename` avoids names in use."""
-    data = SheetPlan(rename(CHART_DATA), theme.TABS["result"], freeze=(4, 0), landscape=True)
-    _titles(data, CHART_DATA, "The numbers behind each chart")
+    data = SheetPlan(rename(CHART_DATA), theme.TABS["detail"], freeze=(4, 0), landscape=True)
+    _titles(data, CHART_DATA, CHART_DATA_HOLDS)
     sheets = [_PageLayout(page, rename(page.name), data).sheet for page in pages]
     return [*sheets, data] if data.widths else sheets
 
@@ -32,16 +40,21 @@ def plan_results(
     ours: Collection[str],
     keep: Collection[str] | None = None,
 ) -> list[SheetPlan]:
-    """Plans under names that spare the user's sheets. Of our earlier sheets that are no longer
-    needed, those in `keep` (by default all) stay as empty ones."""
-    plans = lay_out(pages, renamer(theirs, ours))
+    """Plans under names that spare the user's sheets, with the contents second. Of our earlier
+    sheets that are no longer needed, those in `keep` (by default all) stay as empty ones."""
+    rename = renamer(theirs, ours)
+    plans = lay_out(pages, rename)
+    contents = SheetPlan(rename(CONTENTS), theme.TABS["summary"])
+    _titles(contents, CONTENTS, "Click the name of a sheet to go to it.")
+    list_contents(contents, pages, rename, [*theirs, *(plan.name for plan in plans)])
+    plans.insert(1, contents)
     needed = {plan.name for plan in plans}
     return plans + [_retired(n) for n in (ours if keep is None else keep) if n not in needed]
 
 
 def _retired(name: str) -> SheetPlan:
     """Stands in for a result sheet that this run did not make, in case a formula points at it."""
-    sheet = SheetPlan(name, theme.TABS["result"], widths=[20])
+    sheet = SheetPlan(name, theme.TABS["detail"], widths=[20])
     _titles(sheet, name, "The last run had no results for this sheet.")
     return sheet
 
@@ -54,7 +67,7 @@ def _titles(sheet: SheetPlan, title: str, subtitle: str) -> None:
 
 class _PageLayout:
     def __init__(self, page: Page, name: str, data: SheetPlan) -> None:
-        self.sheet, self.data = SheetPlan(name, theme.TABS[page.role]), data
+        self.sheet, self.data = SheetPlan(name, theme.TABS[kind_of(page)]), data
         self.row = 3
         self.page_top = 0
         _titles(self.sheet, page.title, page.subtitle)
@@ -115,13 +128,14 @@ class _PageLayout:
         self.sheet.cells.append(Cells(area, [[value]], style, merged=area.width > 1))
         lines = 1
         if style.wrap and isinstance(value, str):
-            lines = lines_needed(value, sum(self.sheet.widths[slice(*span)]), style.size)
+            width = sum(self.sheet.widths[slice(*span)]) * (_BOLD_FIT if style.bold else 1)
+            lines = lines_needed(value, width, style.size)
         height = lines * style.size * 1.32 + 5
         self.sheet.heights[row] = max(self.sheet.heights.get(row, 0), round(height, 1))
 
     def _text(self, text: Text) -> None:
         if text.style == "heading":
-            self._keep_together(6 * ROW_POINTS)
+            self._keep_together(8 * ROW_POINTS)
         self._merged(text.text, theme.TEXT[text.style], (0, len(self.sheet.widths)), self.row)
         self.row += 1
         if text.style not in ("heading", "small"):
@@ -129,6 +143,7 @@ class _PageLayout:
             self.row += 1
 
     def _figures(self, block: Figures) -> None:
+        self._keep_together(5 * ROW_POINTS)
         for figure, span in zip(block.figures, self._spans(len(block.figures)), strict=True):
             value = plain(figure.value)
             number_format = figure.format
@@ -138,6 +153,9 @@ class _PageLayout:
             self._merged(figure.label, theme.FIGURE_LABEL, span, self.row)
             self._merged("n/a" if value is None else value, style, span, self.row + 1)
             self._merged(figure.detail, theme.FIGURE_DETAIL, span, self.row + 2)
+            if figure.name:
+                cell = f"${column_letters(span[0])}${self.row + 2}"
+                self.sheet.names[HEADLINE + figure.name] = f"{quoted_sheet(self.sheet.name)}!{cell}"
         if block.caption:
             whole = (0, len(self.sheet.widths))
             self._merged(

@@ -72,6 +72,7 @@ class Plot:
     weight: float = 1.75
     dashed: bool = False
     in_legend: bool = True
+    labelled: bool = False
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,10 @@ class SheetPlan:
     """The numbers of rows and columns that stay in view."""
     page_breaks: list[int] = field(default_factory=list)
     landscape: bool = False
+    names: dict[str, str] = field(default_factory=dict)
+    """The defined names that belong to this sheet, and what each refers to."""
+    choices: dict[str, Sequence[str]] = field(default_factory=dict)
+    """By address, a list to choose from. Only files can hold one."""
 
     @property
     def extent(self) -> Area:

@@ -96,6 +96,9 @@ class TableLayout:
                 if isinstance(cell, str) and (lines := lines_needed(cell, width - 2)) > 1:
                     height = lines * _LINE_POINTS + 3
                     sheet.heights[row] = max(sheet.heights.get(row, ROW_POINTS), height)
+        for index, column in enumerate(self.table.columns):
+            for row, options in self.table.choices.items() if column.editable else ():
+                sheet.choices[a1(top + 1 + row, left + index)] = options
         return top + 1 + count
 
     def formats(self, index: int) -> list[str]:
@@ -115,7 +118,7 @@ class TableLayout:
         """A style for each row, or one for the whole column."""
         table, column, base = self.table, self.table.columns[index], self.styles[index]
         if table.frame.empty or not (
-            column.tones or column.heat or table.total or table.row_formats
+            column.tones or column.heat or table.total or table.row_formats or table.headings
         ):
             return [base]
         styles = [replace(base, format=f) for f in self._row_formats(base)]
@@ -127,6 +130,8 @@ class TableLayout:
                 styles[row] = theme.toned(styles[row], column.tones[cell])
             elif hottest > 0 and isinstance(cell, int | float):
                 styles[row] = theme.heated(styles[row], abs(cell) / hottest)
+        for row in table.headings:
+            styles[row] = theme.GROUP
         if table.total:
             styles[-1] = replace(styles[-1], bold=True, fill=theme.PALE, colour=theme.BODY.colour)
         return styles

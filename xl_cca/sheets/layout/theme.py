@@ -7,7 +7,7 @@ from xl_cca.sheets.report import Tone
 
 FONT = "Calibri"
 NAVY, GREY, RULE, PALE = "1F3A5F", "5F6B7A", "DFE3E8", "EEF2F7"
-TABS = {"summary": NAVY, "result": "8DA2BD", "input": "E0A526"}
+TABS = {"summary": NAVY, "result": "2E8B8B", "detail": "AEB6C1", "input": "E0A526"}
 PALETTE = (NAVY, "C0392B", "E0A526", "2E8B8B", "7B5EA7", "6BA3D6", "7F9A48", "B5764A", "D38BB0")
 BANDS = {"outer band": "F7E4E1", "inner band": "EBC1BB", "base": None, "faint": "AEB6C1"}
 
@@ -17,8 +17,11 @@ BODY = Style()
 TITLE = Style(size=16, bold=True, colour=NAVY)
 SMALL = Style(size=9, colour=GREY)
 HEADER = Style(bold=True, colour="FFFFFF", fill=NAVY, wrap=True)
+GROUP = Style(bold=True, colour=NAVY, fill=RULE)
+LINK = Style(bold=True, colour="0563C1")
 TEXT = {
     "body": Style(size=11, wrap=True, vertical="top"),
+    "lead": Style(size=13, bold=True, colour=NAVY, wrap=True, vertical="top"),
     "heading": Style(size=12, bold=True, colour=NAVY),
     "small": replace(SMALL, wrap=True, vertical="top"),
     "caution": Style(colour="7A5A00", fill="FCF1CF", wrap=True),

@@ -54,14 +54,26 @@ def number(
     return within(Range(low, high, strict, strict, hint), whole=whole)
 
 
-def choice(*options: str) -> Parser:
-    def parse(entry: Entry, _: Conventions) -> str:
-        for option in options:
+@dataclass(frozen=True)
+class _Choice:
+    options: tuple[str, ...]
+
+    def __call__(self, entry: Entry, _: Conventions) -> str:
+        for option in self.options:
             if name_key(option) == name_key(entry.value):
                 return option
-        raise ValueError(f"'{cell_text(entry.value)}' is not one of: {', '.join(options)}.")
+        raise ValueError(f"'{cell_text(entry.value)}' is not one of: {', '.join(self.options)}.")
 
-    return parse
+
+def choice(*options: str) -> Parser:
+    return _Choice(options)
+
+
+def options_of(parse: Parser) -> tuple[str, ...]:
+    """The words to choose from, if the parser takes one of a few."""
+    if isinstance(parse, _Choice):
+        return parse.options
+    return ("yes", "no") if parse is flag else ()
 
 
 def choices(*options: str) -> Parser:

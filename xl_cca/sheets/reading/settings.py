@@ -18,7 +18,7 @@ from xl_cca.sheets.cells import (
 from xl_cca.sheets.reading.context import Conventions
 from xl_cca.sheets.reading.grid import Grid
 from xl_cca.sheets.reading.numbers import decimal_mark
-from xl_cca.sheets.reading.parsers import Entry, Parser, choice, number, text
+from xl_cca.sheets.reading.parsers import Entry, Parser, choice, number, options_of, text
 
 FORMAT_VERSION = 2
 """In format 1, an empty `calibration` means two_equation, and `carry_market_cap` no."""
@@ -76,6 +76,10 @@ class CommonSettings:
 
 def meanings(declared: type) -> dict[str, str]:
     return {one.name: one.metadata["meaning"] for one in fields(declared)}
+
+
+def options(declared: type) -> dict[str, tuple[str, ...]]:
+    return {one.name: options_of(one.metadata["parse"]) for one in fields(declared)}
 
 
 def unshown(declared: type) -> list[str]:

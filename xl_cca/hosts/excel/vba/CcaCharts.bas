@@ -67,6 +67,7 @@ Private Function Tried(ByVal drawing As Chart, ByVal spare As Range, ByVal field
     Select Case fields(0)
         Case "title": SetTitle drawing, fields(1), CLng(fields(2))
         Case "gaps": drawing.DisplayBlanksAs = xlNotPlotted
+        Case "labels": NamePoints drawing.SeriesCollection(CLng(fields(1)))
         Case "columns": SetColumns drawing.ChartGroups(1), CLng(fields(1))
         Case "date axis": SetDates drawing.Axes(xlCategory), CLng(fields(1)), CLng(fields(2))
         Case "axis": DressAxis drawing.Axes(CLng(fields(1))), fields(2), CLng(fields(3))
@@ -85,6 +86,12 @@ Private Sub SetTitle(ByVal drawing As Chart, ByVal title As String, ByVal colour
     drawing.ChartTitle.Characters.Font.Size = 12
     drawing.ChartTitle.Characters.Font.Bold = True
     drawing.ChartTitle.Characters.Font.Color = colour
+End Sub
+
+Private Sub NamePoints(ByVal item As Series)
+    item.HasDataLabels = True
+    item.DataLabels.ShowSeriesName = True
+    item.DataLabels.ShowValue = False
 End Sub
 
 Private Sub SetColumns(ByVal bars As ChartGroup, ByVal overlapping As Long)

@@ -5,6 +5,8 @@ Option Private Module
 
 ' The hidden name of a result sheet, and after it those that saved workbooks may have.
 Private Const MARKERS As String = "{markers}"
+' What the name of each headline figure begins with.
+Private Const HEADLINE As String = "{headline}"
 
 Public Function CcaMarkerOf(ByVal sheet As Object) As String
     Dim item As Object
@@ -17,16 +19,21 @@ Private Function IsMarker(ByVal item As Object) As Boolean
     IsMarker = InStr(" " & MARKERS & " ", " " & Mid$(item.Name, InStrRev(item.Name, "!") + 1) & " ") > 0
 End Function
 
-' Each record from the second on names a sheet. The first result sheet leads the workbook.
+' Each record from the second on names a sheet. The first two result sheets lead the workbook.
 Public Sub CcaPrepareSheets(ByVal book As Object, ByVal areResults As Boolean, ByVal records As Variant)
     Dim sheet As Object, i As Long
     For i = 1 To UBound(records)
-        Set sheet = EmptySheet(book, records(i), areResults And i = 1)
+        If areResults And i = 2 Then
+            Set sheet = EmptySheet(book, records(i), False, book.Sheets(records(1)))
+        Else
+            Set sheet = EmptySheet(book, records(i), areResults And i = 1, book.Sheets(book.Sheets.Count))
+        End If
         If areResults Then Mark sheet
     Next i
 End Sub
 
-Private Function EmptySheet(ByVal book As Object, ByVal sheetName As String, ByVal leads As Boolean) As Object
+Private Function EmptySheet(ByVal book As Object, ByVal sheetName As String, ByVal leads As Boolean, _
+        ByVal follows As Object) As Object
     Dim sheet As Object, other As Object
     For Each other In book.Worksheets
         If other.Name = sheetName Then Set sheet = other
@@ -36,7 +43,7 @@ Private Function EmptySheet(ByVal book As Object, ByVal sheetName As String, ByV
         If leads Then
             Set sheet = book.Worksheets.Add(Before:=book.Sheets(1), Count:=1)
         Else
-            Set sheet = book.Worksheets.Add(After:=book.Sheets(book.Sheets.Count), Count:=1)
+            Set sheet = book.Worksheets.Add(After:=follows, Count:=1)
         End If
         sheet.Name = sheetName
     Else
@@ -53,6 +60,10 @@ Private Sub Wipe(ByVal sheet As Object)
     If sheet.FilterMode Then sheet.ShowAllData
     For i = sheet.Shapes.Count To 1 Step -1
         If sheet.Shapes(i).Type = msoChart Then sheet.Shapes(i).Delete
+    Next i
+    ' The name of a figure that this run lacks must not point at whatever takes its place.
+    For i = 1 To sheet.Names.Count
+        If InStr(sheet.Names(i).Name, "!" & HEADLINE) > 0 Then sheet.Names(i).RefersTo = "={no_figure}"
     Next i
     sheet.UsedRange.EntireRow.RowHeight = sheet.StandardHeight
     sheet.Cells.Clear
@@ -92,6 +103,7 @@ Private Function Tried(ByVal sheet As Object, ByVal fields As Variant) As String
     Dim i As Long
     On Error GoTo failed
     Select Case fields(0)
+        Case "defined names": sheet.Names.Add Name:=fields(1), RefersTo:=fields(2)
         Case "font": sheet.Cells.Font.Name = fields(1)
         Case "tab colour": sheet.Tab.Color = Val(fields(1))
         Case "column widths"
@@ -111,7 +123,7 @@ Private Function Tried(ByVal sheet As Object, ByVal fields As Variant) As String
                 StyleCells sheet.Range(fields(i)), fields
             Next i
         Case "view": SetView sheet, CLng(fields(1)), CLng(fields(2))
-        Case "page": FitToPage sheet, fields(1) = "1"
+        Case "page": FitToPage sheet, fields
     End Select
     Exit Function
 failed:
@@ -149,13 +161,19 @@ Private Sub SetView(ByVal sheet As Object, ByVal frozenRows As Long, ByVal froze
     End With
 End Sub
 
-Private Sub FitToPage(ByVal sheet As Object, ByVal landscape As Boolean)
+' After the orientation come the rows that start a page.
+Private Sub FitToPage(ByVal sheet As Object, ByVal fields As Variant)
+    Dim i As Long
     ' Page set-up fails on a computer with no printer, which is nothing to warn of.
     On Error Resume Next
     With sheet.PageSetup
-        If landscape Then .Orientation = xlLandscape
+        If fields(1) = "1" Then .Orientation = xlLandscape
         .Zoom = False
         .FitToPagesWide = 1
         .FitToPagesTall = False
     End With
+    sheet.ResetAllPageBreaks
+    For i = 2 To UBound(fields)
+        sheet.HPageBreaks.Add sheet.Cells(CLng(fields(i)), 1)
+    Next i
 End Sub

@@ -1,6 +1,7 @@
 """The Summary of the `banks` model."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,8 @@ from xl_cca.models.banks.pages.charts import summary_charts
 from xl_cca.models.banks.pages.evidence import track_record
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.inputs.firms.method import METHOD_NAMES
-from xl_cca.models.presentation.blocks import amount_figure, table
+from xl_cca.models.presentation.blocks import amount_figure, lead, table
+from xl_cca.models.presentation.changes import loss_change_text
 from xl_cca.models.presentation.labels import SHARE
 from xl_cca.sheets.cells import counted, listed
 from xl_cca.sheets.report import Block, Charts, Figure, Figures, Page, Table, Text
@@ -36,10 +38,12 @@ def summary_page(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> 
     system = tables["system_indicators"]
     today = system["date"].iloc[-1]
     ranked = _ranked(tables, today)
+    verdict = _verdict(tables, ranked, settings) if len(ranked) else ""
     blocks: list[Block] = [
+        _answer(system, ranked, settings),
         Figures(_headlines(tables, settings)),
         *_outlook(tables, today, settings),
-        Text(_verdict(tables, ranked, settings)),
+        *([Text(verdict)] if verdict else []),
         Charts(summary_charts(tables, settings)),
         _ranking_table(ranked, today),
         *_measures(tables, settings),
@@ -50,6 +54,26 @@ def summary_page(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> 
         f"By {METHOD_NAMES[str(settings.calibration)]}."
     )
     return Page("Summary", "Risk in the financial system", subtitle, blocks, "summary")
+
+
+def _answer(system: pd.DataFrame, ranked: pd.DataFrame, settings: BankSettings) -> Text:
+    if ranked.empty:
+        return lead("No firm has a result on the last date. Notes says why.")
+    loss = amount_text(system["expected_loss"].iloc[-1], settings)
+    exposed, standing = ranked["firm"][ranked["zone"] == zones.AT_RISK], ""
+    if len(exposed):
+        verb = "is" if len(exposed) == 1 else "are"
+        standing = (
+            f"{len(exposed)} of {counted(ranked['zone'].count(), 'firm')} {verb} outside the safe "
+            f"zone: {listed(exposed, most=6)}."
+        )
+    elif ranked["zone"].notna().all():
+        standing = "Every firm is inside the safe zone."
+    return lead(
+        f"Share prices imply expected losses to creditors of {loss}.",
+        loss_change_text(system, settings),
+        standing,
+    )
 
 
 def _headlines(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> list[Figure]:
@@ -68,12 +92,16 @@ def _headlines(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> li
 
     level, short, no_cds = f"{level_text(settings.confidence)} ES", "Too little history", "No CDS"
     system, joint = tables["system_indicators"], tables.get("systemic_contingent_liability")
-    return [
-        figure("Expected losses", system, "expected_loss", ""),
-        figure("Contingent liabilities", system, "contingent_liability", no_cds),
-        figure(f"Past tail loss, {level}", tables["systemic_expected_loss"], "es", short),
-        figure(f"Past tail liability, {level}", joint, "es", no_cds if joint is None else short),
-    ]
+    losses, no_joint = tables["systemic_expected_loss"], no_cds if joint is None else short
+    figures = {
+        "expected_loss": figure("Expected losses", system, "expected_loss", ""),
+        "contingent_liability": figure(
+            "Contingent liabilities", system, "contingent_liability", no_cds
+        ),
+        "past_tail_loss": figure(f"Past tail loss, {level}", losses, "es", short),
+        "past_tail_liability": figure(f"Past tail liability, {level}", joint, "es", no_joint),
+    }
+    return [replace(one, name=name) for name, one in figures.items()]
 
 
 def _outlook(
@@ -86,6 +114,7 @@ def _outlook(
             ahead.es,
             settings.unit,
             f"VaR {amount_text(ahead.var, settings)}",
+            f"es_in_{ahead.days}_days",
         )
         for ahead in last_date(tables["forward"], today).itertuples()
     ]
@@ -95,7 +124,7 @@ def _outlook(
     else:
         detail = f"of {record['tests']:,} dates, against {level_text(1 - settings.confidence)}"
         tested = Figure(label, record["exceeded_share"], SHARE, detail)
-    return [Figures([*figures, tested])] if figures else []
+    return [Figures([*figures, replace(tested, name="var_exceeded_share")])] if figures else []
 
 
 def _ranked(tables: Mapping[str, pd.DataFrame], today: pd.Timestamp) -> pd.DataFrame:
@@ -111,11 +140,8 @@ def _verdict(
     tables: Mapping[str, pd.DataFrame], ranked: pd.DataFrame, settings: BankSettings
 ) -> str:
     now = tables["system_indicators"].iloc[-1]
-    if ranked.empty:
-        return "No firm has a result on the last date. Notes says why."
     loss = now["expected_loss"]
     sentences = [
-        f"Share prices imply expected losses to creditors of {amount_text(loss, settings)}.",
         *_guarantee_verdict(ranked, settings),
         *_outlook_verdict(tables, now["date"], settings),
     ]
@@ -129,11 +155,6 @@ def _verdict(
         )
         if loss > es:
             sentences.append("Today's losses are higher still, so those dates understate the tail.")
-    exposed = ranked["firm"][ranked["zone"] == zones.AT_RISK]
-    if len(exposed):
-        sentences.append(f"Outside the safe zone: {listed(exposed, most=6)}.")
-    elif ranked["zone"].notna().all():
-        sentences.append("Every firm is inside the safe zone.")
     return " ".join(sentences)
 
 
@@ -180,7 +201,8 @@ def _guarantee_verdict(ranked: pd.DataFrame, settings: BankSettings) -> list[str
             "the government guarantees any of these losses.",
         ]
     share = f"{covered / loss:.0%}" if covered > 0.005 * loss else "under 1%"
-    sentences.append(f"CDS spreads suggest that the government carries {share} of them.")
+    whose = "them" if sentences else "the expected losses"
+    sentences.append(f"CDS spreads suggest that the government carries {share} of {whose}.")
     if len(silent):
         sentences.append(
             f"That may be too low: for {listed(silent, most=3)}, the model's spread is below the "

@@ -13,7 +13,8 @@ from xl_cca.models.gvar.schema import GvarSettings
 from xl_cca.models.presentation.labels import COUNT
 from xl_cca.sheets.report import AMOUNT, Chart, Line
 
-_MOST_NAMED = 3
+_MOST_NAMED = 8
+"""More labels than this would cover each other."""
 
 
 def scenario_charts(
@@ -22,8 +23,9 @@ def scenario_charts(
     def own(frame: pd.DataFrame) -> pd.DataFrame:
         return frame[frame["scenario"] == scenario.name]
 
-    origin, variable = data.levels.columns[scenario.shock.origins[0]]
-    measure, ranked = measure_of(variable), ranked_peaks(tables, data, scenario)
+    ranked = ranked_peaks(tables, data, scenario)
+    origin, variable = ranked[ranked["origin"]].iloc[0][["country", "variable"]]
+    measure = measure_of(variable)
     spillover = ranked["country"][~ranked["origin"]]
     charts, own_units = [], data.in_own_units(variable)
     for country in (origin, *spillover[:1]):
@@ -79,16 +81,20 @@ def _zone_chart(both: pd.DataFrame) -> Chart:
     banks = after["spread_after_bp_bank"]
     lines = [
         Line("Now", placed(list(both["spread_before_bp_bank"]), 0), "faint"),
-        Line("Others at the peak", placed(list(banks.mask(banks.index.isin(named))), size)),
+        Line(
+            "Others at the peak", placed(list(banks.mask(banks.index.isin(named))), size), colour=0
+        ),
         *(
-            Line(f"{name} at the peak", placed(list(banks.where(banks.index == name)), size))
+            Line(
+                name, placed(list(banks.where(banks.index == name)), size), colour=1, labelled=True
+            )
             for name in named
         ),
         Line(f"Safe zone, {edge:.0f} bp", placed([edge, edge, 0], 2 * size), "dashed", colour=5),
     ]
     lines = [line for line in lines if np.isfinite(line.values).any()]
     return Chart(
-        "Sovereign against bank spreads",
+        "Sovereign and bank spreads, named at the peak",
         "scatter",
         x,
         lines,

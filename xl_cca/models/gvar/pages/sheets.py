@@ -8,14 +8,13 @@ from xl_cca.errors import Log
 from xl_cca.models.analysis.phrases import level_text
 from xl_cca.models.gvar.data import GvarData
 from xl_cca.models.gvar.pages.charts import scenario_charts
+from xl_cca.models.gvar.pages.headlines import fit_figures, opening
 from xl_cca.models.gvar.pages.labels import (
     LABELS,
-    THOUSANDTHS,
     labels_for,
     measure_column,
     measure_of,
     peaks_of,
-    ranked_peaks,
 )
 from xl_cca.models.gvar.results import CLEAR, NOISE, UNTESTED, GvarResults
 from xl_cca.models.gvar.scenarios import Scenario
@@ -27,9 +26,8 @@ from xl_cca.models.presentation.blocks import (
     table_pages,
     wide_table,
 )
-from xl_cca.models.presentation.labels import COUNT
 from xl_cca.sheets.cells import listed
-from xl_cca.sheets.report import Block, Charts, Column, Figure, Figures, Page, Table, Text
+from xl_cca.sheets.report import Block, Charts, Column, Page, Table, Text
 
 _PEAK = "The peak is the worst month of an adverse scenario, and the best of a positive one."
 _P_VALUE = "A small p-value means that the series clearly moves in the scenario's direction."
@@ -122,27 +120,6 @@ def _widest(tables: dict[str, pd.DataFrame], data: GvarData) -> Scenario:
     return max(data.scenarios, key=lambda scenario: sizes[scenario.name])
 
 
-def _verdict(ranked: pd.DataFrame, scenario: Scenario, data: GvarData) -> str:
-    variable = ranked["variable"].iloc[0]
-    measure, sentences = measure_of(variable), []
-    subject = variable if measure == "change" else f"the {variable[:-3].lower()} spread"
-    openings = {
-        True: f"At the peak of '{scenario.name}', {subject} moves by",
-        False: "The largest spillover is",
-    }
-    ranked = ranked[ranked["evidence"] != NOISE]
-    for origin, opening in openings.items():
-        for row in ranked[ranked["origin"] == origin].dropna(subset=measure)[:1].to_dict("records"):
-            size = f"{row[measure]:+.2%}" if measure == "change" else f"{row[measure]:+,.0f} bp"
-            size = f"{row[measure]:+.3g}" if data.in_own_units(variable) else size
-            sentences.append(f"{opening} {size} in {row['country']}.")
-    if ranked["origin"].all():
-        sentences.append("No spillover stands clear of noise.")
-    elif (ranked["evidence"] == UNTESTED).all():
-        sentences.append("With no bands, that may be noise.")
-    return " ".join(sentences)
-
-
 def _evidence_note(peaks: pd.DataFrame) -> str:
     if (peaks["evidence"] == UNTESTED).all():
         return "There are no bands, so any of these may be noise."
@@ -157,27 +134,8 @@ def _summary(
     tables: dict[str, pd.DataFrame], data: GvarData, scenario: Scenario, charts: list[Block]
 ) -> list[Block]:
     facts = tables["diagnostics"].set_index("name")["value"]
-    root, blocks = facts["largest_root"], list[Block]()
-    if root >= 1:
-        alert = (
-            f"This model is unstable: its largest root is {root:.3f}. Its responses grow without "
-            "limit, so do not use them. Try other weights, fewer variables or a longer sample."
-        )
-        blocks.append(Text(alert, "alert"))
-    size = f"{facts['countries']:.0f} countries, {facts['months']:.0f} months"
-    figures = [
-        Figure("Largest root", root, THOUSANDTHS, "Stable" if root < 1 else "Unstable"),
-        Figure("Equations", facts["equations"], COUNT, size),
-        Figure("Weights shrunk by", facts["shrinkage"], "0%", "Toward given or equal ones"),
-        Figure(
-            "Replications",
-            facts["replications"],
-            COUNT,
-            f"{facts['unstable_replications']:.0f} unstable",
-        ),
-    ]
-    verdict = _verdict(ranked_peaks(tables, data, scenario), scenario, data) if root < 1 else ""
-    blocks += [Figures(figures, verdict), *charts]
+    blocks = [*opening(tables, data, scenario, facts["largest_root"]), *charts]
+    blocks += [Text("How the model was fitted", "heading"), fit_figures(facts)]
     named = tables["scenarios"].dropna()
     if len(named):
         blocks.append(

@@ -1,5 +1,7 @@
 """The dates-by-firms result tables, and their sheets."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from xl_cca.errors import Log
@@ -38,5 +40,6 @@ def panel_pages(tables: dict[str, pd.DataFrame], settings: FirmSettings, log: Lo
             like = column(kind)
             captions = [amounts_note(settings)] if like.format == AMOUNT else []
             content = wide_table(like.label, tables[name], like, "Notes explains any empty cell.")
-            pages.append(table_page(sheet, content, *captions))
+            about = f"{like.label}, for each {'group' if 'group' in name else 'firm'} and date"
+            pages.append(replace(table_page(sheet, content, *captions), about=about))
     return pages
