@@ -33,10 +33,10 @@ def test_foreign_debt_joins_the_barrier_at_the_days_rate_and_a_devaluation_raise
 
 def test_losses_reach_the_banks_and_the_guarantee_is_net_of_recovery(tables):
     cases = tables["transmission"].set_index("scenario")
-    passed = cases["expected_loss"]["Both"] - cases["expected_loss"]["Today"]
+    passed = cases["expected_loss"]["Devaluation and crash"] - cases["expected_loss"]["Today"]
     put = xl_cca.merton_put(150_000 - passed, 0.05, 146_000, 0.05, 1)
     assert passed > 0
-    assert cases["guarantee_to_gdp"]["Both"] == pytest.approx(0.4 * put / 400_000)
+    assert cases["guarantee_to_gdp"]["Devaluation and crash"] == pytest.approx(0.4 * put / 400_000)
 
 
 def test_an_industry_may_count_as_one_firm(sheets, tables):

@@ -88,7 +88,7 @@ def test_draws_repeat_with_the_seed_and_policies_rank_as_in_the_paper(paper):
     assert_same_tables(run_sheets(paper), report, rtol=0)
     assert not run_sheets(paper, seed=2).tables["policies"].equals(report.tables["policies"])
     ranked = [name for name in report.tables["policies"]["policy"] if name != "Higher surpluses"]
-    assert ranked == ["Both", "Debt swap", "Reserve accumulation", "No change"]
+    assert ranked == ["Debt swap and reserves", "Debt swap", "Reserve accumulation", "No change"]
 
 
 def test_the_regression_recovers_the_simulated_coefficients(paper):

@@ -76,7 +76,7 @@ def test_the_users_parts_come_through_byte_for_byte(busy):
         assert after[name] == before[name].replace(b' tabSelected="1"', b""), name
     check_package(filled)
     package = Package(filled.read_bytes())
-    package.unlink(package.sheets()[1].part, "xl/pivotTables/pivotTable1.xml")  # It is a dummy.
+    package.unlink(package.sheets()[2].part, "xl/pivotTables/pivotTable1.xml")  # It is a dummy.
     with pytest.warns(UserWarning, match="Sparkline"):
         workbook = openpyxl.load_workbook(io.BytesIO(package.to_bytes()), data_only=True)
     assert workbook.sheetnames[:3] == ["Summary (CCA)", "Contents", "SUMMARY"]
@@ -166,9 +166,10 @@ def test_users_text_stays_text(tmp_path, sheets):
         (n, "s") for n in names.values()
     ]
     assert {s.title for s in result for row in s.rows for c in row if c.data_type == "f"} == {
-        "What-if"
+        "Contents",
+        "What-if",
     }
-    assert b"<a:t>=2+2</a:t>" in parts_of(filled)["xl/charts/chart1.xml"]
+    assert b"<a:t>Thousands of =2+2</a:t>" in parts_of(filled)["xl/charts/chart1.xml"]
     assert pd.read_csv(tmp_path / "balance_sheets.csv")["firm"].tolist() == [
         f"'{n}" for n in names.values()
     ]
