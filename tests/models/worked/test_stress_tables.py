@@ -184,6 +184,12 @@ def test_inputs_that_had_the_satellite_keep_it_as_a_ranking(settings):
     assert checks["The same, for a forecast of no change"] == pytest.approx(
         np.sqrt(np.mean(np.diff(y[15:], axis=0) ** 2))
     )
+    worst = F.loss.sum(axis=1).argmax()
+    state, replay = y[worst - 8], []
+    for row in range(worst - 7, worst + 1):
+        state = fit[0] * state + fit[1] * growth[row] + fit[2:]
+        replay.append(expit(state) @ F.debt.iloc[row])
+    assert checks["The model's replay of it"] == pytest.approx(max(replay))
     page = next(page for page in report.pages if page.name == "Stress")
     assert "as a ranking" in str(page.blocks[:4])
 
@@ -241,6 +247,16 @@ def test_the_structural_test_taxes_gains_and_takes_off_dividends():
     )
 
 
+def test_losses_beyond_a_banks_assets_cost_creditors_all_their_debt():
+    rows = [
+        ["Scenario", "Year", "Firm", "Profit", "Credit losses"],
+        *(["Ruin", 2024, firm, 0, 5000] for firm in FIRMS),
+    ]
+    table = run(F.sheets() | {"Projections": rows}).tables["stress_firms"]
+    assert table["assets"].to_numpy() / A == pytest.approx(1e-9, rel=1e-6, abs=0)
+    assert_holds(table, expected_loss=K)
+
+
 def loop(assets, holdings, sovereign_assets=520, barrier=400, channels=True):
     """The banks' losses and the sovereign's spread, once they have settled. Alpha is 0.6."""
 
@@ -294,6 +310,14 @@ def test_holders_bear_the_cut_that_longer_maturities_bring(instant):
         shortfall=np.maximum(NEEDED - assets, 0).sum(),
     )
     assert loss > policies["expected_loss"]["No policy"]
+
+
+def test_a_multiple_of_an_instant_shock_multiplies_its_log_changes():
+    settings = {"stress_alpha": 0.6, "target_measure": "pd", "target": 0.2}
+    tables = run(F.sheets() | {"Sovereign": SOVEREIGN}, **settings, shock_sharpe=0).tables
+    m = tables["stress_reverse"].set_index("firm")["scenario_multiple"][FIRMS].to_numpy()
+    distance = plain.distance(A * 0.95**m, S * 1.25**m, K * 1.05**m * np.exp(0.01 * m))
+    assert ndtr(-distance) == pytest.approx(0.2)
 
 
 def test_the_costs_of_the_other_policies(instant):
