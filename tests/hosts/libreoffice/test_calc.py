@@ -90,7 +90,9 @@ def test_the_macro_renews_the_marker_of_a_released_workbook(calc, tmp_path):
     before, after = (Package(path.read_bytes()) for path in (released, live))
     first, *rest = [(s.name, s.ours) for s in before.sheets()]
     assert [(s.name, s.ours) for s in after.sheets()] == [first, ("Contents", True), *rest]
-    assert defined_names(live) == defined_names(fill(Job(released, output=tmp_path)).path)
+    headless = fill(Job(released, output=tmp_path)).path
+    assert defined_names(live) == defined_names(headless)
+    assert plotted(live) == plotted(headless)  # One of its charts is a scatter chart.
     assert b"_xl_cca" not in after.parts[after.workbook_part]
 
 

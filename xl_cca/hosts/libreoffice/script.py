@@ -167,8 +167,8 @@ def _take_sheets(document: Any, results: Path, names: list[str], naming: dict[st
             _mark(sheets.getByName(name), naming["markers"])
         # Charts come last, so that the sheet with their numbers is ready for them.
         for name in reversed(names):
-            _copy_sheet(source, document, name)
             _name_figures(sheets.getByName(name), source.Sheets.getByName(name), naming)
+            _copy_sheet(source, document, name)
         view.setActiveSheet(sheets.getByName(names[0]))
     finally:
         document.unlockControllers()
@@ -259,10 +259,16 @@ def _reconnect(document: Any, chart: Any, original: Any) -> None:
     chart.lockControllers()
     chart.attachDataProvider(provider)
     ours, theirs = (one.FirstDiagram.CoordinateSystems[0] for one in (chart, original))
+    for kind, like in zip(ours.ChartTypes, theirs.ChartTypes, strict=True):
+        # Pasting turns a scatter chart's x values into one more series.
+        if like.ChartType == "com.sun.star.chart2.ScatterChartType":
+            kind.setDataSeries(tuple(series.createClone() for series in like.DataSeries))
     for labelled, like in zip(all_data(ours), all_data(theirs), strict=True):
         rebind(labelled, like)
     axis, scale = ours.getAxisByDimension(0, 0), theirs.getAxisByDimension(0, 0).ScaleData
-    if categories := axis.ScaleData.Categories:
+    if not scale.Categories:
+        axis.ScaleData = scale
+    elif categories := axis.ScaleData.Categories:
         rebind(categories, scale.Categories)
         scale.Categories = categories
         axis.ScaleData = scale

@@ -218,7 +218,7 @@ def _answer(history: pd.DataFrame, path: pd.DataFrame) -> Text:
     now = history.iloc[-1]
     distance = now["distance_to_distress"]
     breached = path["years_ahead"][path["verdict"] == "breached"]
-    outlook = "keeps its target margin of safety in every year"
+    outlook = "keeps its target margin of safety in every year ahead"
     if len(breached):
         outlook = f"first misses its target margin of safety in year {breached.iloc[0]:g}"
     return lead(
@@ -227,7 +227,7 @@ def _answer(history: pd.DataFrame, path: pd.DataFrame) -> Text:
         change_text(
             "That distance", history.set_index("date")["distance_to_distress"], "{:.2f}".format
         ),
-        f"In the years ahead, it {outlook}.",
+        f"As its debt is projected, it {outlook}.",
         "Markets see far more risk than this model does." if far_below_market(now) else "",
     )
 

@@ -13,7 +13,7 @@ from xl_cca.models.gvar.schema import GvarSettings
 from xl_cca.models.presentation.labels import COUNT
 from xl_cca.sheets.report import AMOUNT, Chart, Line
 
-_MOST_NAMED = 8
+_MOST_NAMED = 5
 """More labels than this would cover each other."""
 
 
