@@ -145,8 +145,8 @@ def _summary(
         f"Of the {len(shocks)} shocks below, {collapses or 'none'} would bring it about.",
     )
     blocks: list[Block] = [
-        answer,
-        Figures(figures),
+        # On assumed inputs the alert leads, and the answer is not put forward.
+        *([Figures(figures), answer] if assumed else [answer, Figures(figures)]),
         Charts(_charts(tables, settings)),
         table(
             "Shocks",
