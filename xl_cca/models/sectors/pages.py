@@ -144,9 +144,12 @@ def _summary(
         change_text("The chance", indicator.set_index("date")["indicator"], chance_text),
         f"Of the {len(shocks)} shocks below, {collapses or 'none'} would bring it about.",
     )
+    opening: list[Block] = [answer, Figures(figures)]
+    if assumed:
+        # The alert leads, and the answer is not put forward.
+        opening.reverse()
     blocks: list[Block] = [
-        # On assumed inputs the alert leads, and the answer is not put forward.
-        *([Figures(figures), answer] if assumed else [answer, Figures(figures)]),
+        *opening,
         Charts(_charts(tables, settings)),
         table(
             "Shocks",
