@@ -1,5 +1,7 @@
 """The files in the repository that a command generates are current, and they work."""
 
+import re
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -34,6 +36,12 @@ def test_the_template_fills_with_no_warning_and_every_released_table(tmp_path, n
     assert notes_of(filled.report, "warning") == ""
     check_package(filled.path)
     assert set(filled.report.tables) <= {*find_model(name).tables, "notes"}
+    promised = re.search(
+        rf"(?m)^\| `{name}` \|(.*)", (ROOT / "docs/commands.md").read_text("utf-8")
+    )
+    with zipfile.ZipFile(filled.path) as archive:
+        defined = re.findall(r'"cca_headline_(\w+)"', archive.read("xl/workbook.xml").decode())
+    assert set(re.findall(r"`(\w+)`", promised[1])) <= set(defined)
     for table, columns in SURFACE[name]["tables"].items():
         assert set(columns.split()) <= set(filled.report.tables[table]), table
 

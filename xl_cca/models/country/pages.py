@@ -97,7 +97,10 @@ def _summary(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> list
             f"{_NAMES[row.sector]}: distance to distress",
             row.distance_to_distress,
             RATIO,
-            _since(row.year_change, "a year"),
+            _since(
+                row.year_change,
+                "a year" if _is_current(row.date, standing) else f"the year to {row.date:%b %Y}",
+            ),
             f"{_KEYS[row.sector]}_distance",
         )
         for row in standing.itertuples()
@@ -142,6 +145,10 @@ def _summary(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> list
     return blocks
 
 
+def _is_current(day: pd.Timestamp, standing: pd.DataFrame) -> bool:
+    return bool((standing["date"].max() - day).days <= 31)
+
+
 def _since(change: float, period: str) -> str:
     if np.isnan(change):
         return ""
@@ -156,7 +163,7 @@ def _state_text(tables: dict[str, pd.DataFrame]) -> str:
         if np.isnan(row.safer_share):
             continue
         subject = f"{_NAMES[row.sector]} {'is' if row.sector == SOVEREIGN else 'are'}"
-        if (standing["date"].max() - row.date).days > 31:
+        if not _is_current(row.date, standing):
             subject += f", as of {row.date:%B %Y},"
         weak, share = row.safer_share >= 0.5, max(row.safer_share, 1 - row.safer_share)
         text = f"{subject} {'weaker' if weak else 'safer'} than on {share:.0%} of past dates"
@@ -226,10 +233,11 @@ def _charts(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> list[
         )
         if guarantees[name].notna().any()
     ]
+    base = f"Share o{shares[0].label[1:]}" if len(shares) == 1 else "Share"
     return [
         distance_chart("Distance to distress", dates, lines("distance_to_distress")),
         Chart("Spreads that the model implies", "line", dates, lines("spread_bp"), "Basis points"),
-        Chart("Guarantees to banks", "line", dates, shares, "Share", "0.0%"),
+        Chart("Guarantees to banks", "line", dates, shares, base, "0.0%"),
         _travel_chart(tables, settings),
     ]
 

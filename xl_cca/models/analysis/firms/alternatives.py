@@ -111,6 +111,9 @@ def five_year_tables(history: History, settings: FirmSettings) -> dict[str, pd.D
     """Expected loss ratios at month-ends, as `gvar` reads them: by firm, and by group."""
     ratios = history.panel(history.carried(losses_under(history, settings, horizon=5.0).ratios))
     ratios = ratios.groupby(ratios.index.to_period("M")).tail(1)
+    # A month that is not over would change when its later days arrive.
+    if (last := ratios.index[-1]) < pd.offsets.BMonthEnd().rollforward(last.replace(day=1)):
+        ratios = ratios.iloc[:-1]
     assets = (
         history.panel(history.carried(history.sheet.assets)).loc[ratios.index].where(ratios.notna())
     )

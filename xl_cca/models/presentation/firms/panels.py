@@ -36,7 +36,7 @@ def panel_pages(tables: dict[str, pd.DataFrame], settings: FirmSettings, log: Lo
         return []
     pages = []
     for name, (sheet, kind) in _PANELS.items():
-        if name in tables:
+        if len(tables.get(name, ())):
             like = column(kind)
             captions = [amounts_note(settings)] if like.format == AMOUNT else []
             content = wide_table(like.label, tables[name], like, "Notes explains any empty cell.")
