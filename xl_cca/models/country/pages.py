@@ -118,7 +118,7 @@ def _summary(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> list
         Figures(
             figures,
             "The distance is how many standard deviations assets stand above debt. Higher is "
-            "safer.",
+            "safer. Compare each with its own past, and not with the others.",
         ),
         Text(_scenario_text(tables, settings)),
         Text(_trust_text(tables["assumptions"]), "caution"),
