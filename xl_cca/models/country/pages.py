@@ -166,7 +166,8 @@ def _state_text(tables: dict[str, pd.DataFrame]) -> str:
         if not _is_current(row.date, standing):
             subject += f", as of {row.date:%B %Y},"
         weak, share = row.safer_share >= 0.5, max(row.safer_share, 1 - row.safer_share)
-        text = f"{subject} {'weaker' if weak else 'safer'} than on {share:.0%} of past dates"
+        dates = "any past date" if share == 1 else f"{min(share, 0.99):.0%} of past dates"
+        text = f"{subject} {'weaker' if weak else 'safer'} than on {dates}"
         if abs(row.quarter_change) >= _STEADY:
             weakening = row.quarter_change < 0
             joint = "and" if weakening == weak else "but"
