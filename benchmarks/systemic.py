@@ -10,7 +10,8 @@ from threadpoolctl import threadpool_limits
 from benchmarks.measure import Result, timed
 from xl_cca.engine.systemic.gev import SHAPE_RANGE
 from xl_cca.engine.systemic.gev_likelihood import fit_likelihood
-from xl_cca.engine.systemic.rolling import Options, rolling_risk, window_ends
+from xl_cca.engine.systemic.rolling import Options, rolling_risk
+from xl_cca.engine.windows import window_ends
 
 
 def rolling():

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import Result, in_new_process, timed, with_processor_time
-from xl_cca.engine.systemic import rolling
+from xl_cca.engine.memory import forget
 from xl_cca.errors import Log
 from xl_cca.hosts.files.fill import Job, fill
 from xl_cca.hosts.files.sources import open_input
@@ -106,7 +106,7 @@ def us_stress(data):
     extra += [("Scenarios", macro / f"{name}.csv") for name in ("baseline", "severely_adverse")]
     with TemporaryDirectory() as folder:
         plain = timed(lambda: fill(Job(source, output=Path(folder, "plain.xlsx"))))[0]
-        rolling._RECENT.clear()
+        forget()
         stressed = timed(lambda: fill(Job(source, extra=extra, output=Path(folder, "s.xlsx"))))[0]
     yield Result(
         "The US banks, 2002 to 2019: with stress tests over without", stressed / plain, most=2

@@ -23,3 +23,12 @@ def normal_density(x: Floats) -> Floats:
 def latest_rows(known: Bools) -> Ints:
     """For each row and column, the last row up to it at which `known` holds, or -1."""
     return np.maximum.accumulate(np.where(known, np.arange(len(known))[:, None], -1), axis=0)
+
+
+def average_ranks(values: Floats) -> Floats:
+    """From 1 in each column, with ties sharing their mean. scipy.stats is slow to import."""
+    ranks = np.empty_like(values)
+    for place, ordered in enumerate(np.sort(values.T, axis=1)):
+        column = values[:, place]
+        ranks[:, place] = ordered.searchsorted(column) + ordered.searchsorted(column, "right") + 1
+    return ranks / 2

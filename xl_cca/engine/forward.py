@@ -1,15 +1,16 @@
 """Total expected losses some days ahead, by filtered historical simulation."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
-from xl_cca.engine.arrays import Floats, floats
+from xl_cca.engine.arrays import Floats, Ints, floats
 from xl_cca.engine.filtering import retention
 from xl_cca.engine.merton import balance_sheet
 from xl_cca.engine.volatility import TRADING_DAYS
+from xl_cca.engine.windows import on_each_row
 
 POOL_DATES = 750
 FEWEST_DATES = 10
@@ -50,6 +51,15 @@ class Outlook:
     """Each firm's mean loss on the paths beyond the VaR. They add up to the ES."""
 
 
+@dataclass(frozen=True)
+class Prospect:
+    """The outlooks from one date. There are none if too few dates could be pooled."""
+
+    firms: Ints
+    pooled: int
+    outlooks: list[Outlook]
+
+
 def pool_of(surprises: Floats) -> Floats:
     """The last dates on which any firm has a surprise, centred, and with no gaps.
 
@@ -66,6 +76,34 @@ def pool_of(surprises: Floats) -> Floats:
         common *= np.sqrt(np.nanmean(pool**2) / np.mean(common**2))
     pool = np.where(known, pool, common)
     return floats(pool - pool.mean(axis=0))
+
+
+def rolling_outlooks(
+    panels: Today,
+    surprises: Floats,
+    ends: Ints,
+    days: Sequence[float],
+    step_years: Floats,
+    method: Method,
+) -> Iterator[Prospect]:
+    """One for each row in `ends`. `panels` and `surprises` are dates by firms."""
+    return on_each_row(partial(_prospect, panels, surprises, days, step_years, method), ends)
+
+
+def _prospect(
+    panels: Today,
+    surprises: Floats,
+    days: Sequence[float],
+    step_years: Floats,
+    method: Method,
+    row: int,
+) -> Prospect:
+    alive = np.flatnonzero(~np.isnan(panels.assets[row]))
+    pool = pool_of(surprises[: row + 1, alive])
+    if len(pool) < FEWEST_DATES:
+        return Prospect(alive, len(pool), [])
+    today = Today(panels.assets[row, alive], panels.asset_vol[row, alive], panels.debt[row, alive])
+    return Prospect(alive, len(pool), look_ahead(today, pool, days, step_years[row], method))
 
 
 def look_ahead(

@@ -15,10 +15,14 @@ def in_parallel(
     work: Callable[[T], R], tasks: Sequence[T], batch: int, cores: int | None = None
 ) -> Iterator[R]:
     """Results in order. Each task has one thread, so the number of cores changes no digit."""
+    batches = [tasks[first : first + batch] for first in range(0, len(tasks), batch)]
+    if cores == 1:
+        for some in batches:
+            yield from _run(work, some)
+        return
     # Slow to import, and the first formula in a workbook should not wait for it.
     from joblib import Parallel, cpu_count, delayed
 
-    batches = [tasks[first : first + batch] for first in range(0, len(tasks), batch)]
     workers = max(min(cores or cpu_count(), len(batches)), 1)
     pool = Parallel(workers, return_as="generator", max_nbytes=None)
     with _deaf_to_ctrl_c():

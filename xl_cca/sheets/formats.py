@@ -6,12 +6,14 @@ from collections.abc import Iterable
 
 from xl_cca.sheets.cells import cell_text
 
+NUMBER = (int, float)
+"""`int | float` in a loop would be built again for every cell."""
 _SMALLEST = re.compile(r'\[<([\d.]+)\]"(.*?)"')
 
 
 def amount_format(values: Iterable[object], figures: int = 4) -> str:
     """Enough decimals to show the largest value to about this many figures."""
-    sizes = (abs(value) for value in values if isinstance(value, int | float) and value == value)
+    sizes = (abs(value) for value in values if isinstance(value, NUMBER) and value == value)
     largest = max(sizes, default=0.0)
     if not 0 < largest < math.inf:
         return "#,##0"
@@ -24,7 +26,7 @@ def amount_format(values: Iterable[object], figures: int = 4) -> str:
 def never_zero(number_format: str, values: Iterable[object]) -> str:
     """Show a small positive value as "<0.01", so that it is not taken for nothing at all."""
     form = re.fullmatch(r"(?:#,##)?0(\.0+)?(%?)", number_format)
-    numbers = [value for value in values if isinstance(value, int | float)]
+    numbers = [value for value in values if isinstance(value, NUMBER)]
     if not form or not numbers or min(numbers) < 0:
         return number_format
     decimals = len(form[1] or ".") - 1

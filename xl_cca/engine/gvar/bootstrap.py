@@ -8,6 +8,7 @@ import numpy as np
 from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.gvar.shocks import JointShock
 from xl_cca.engine.gvar.solution import FittedGvar, estimate, solve
+from xl_cca.engine.memory import recall_each
 from xl_cca.engine.parallel import in_parallel
 
 _BATCH = 5
@@ -25,7 +26,8 @@ def replications(
     """Each one's responses, or None if it is unstable. With no `prior`, the weights stay."""
     sized = [(shock, shock.impact(fitted.innovations).months) for shock in shocks]
     work = partial(_replicate, fitted, prior, sized, months)
-    return in_parallel(work, np.random.SeedSequence(seed).spawn(count), _BATCH, cores)
+    streams = np.random.SeedSequence(seed).spawn(count)
+    return recall_each(in_parallel, work, streams, _BATCH, cores)
 
 
 def _replicate(

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
 
 from xl_cca.engine.arrays import Bools, Floats, floats
+from xl_cca.engine.nonnegative import minimise
 
 _MAX_ROUNDS = 300
 _TOLERANCE = 1e-7
@@ -99,27 +99,27 @@ class _Profile:
         self.gram, self.cross = foreign.T @ foreign, foreign.T @ outcomes
         self.total = float((outcomes**2).sum())
         self.blocks = np.kron(np.eye(self.lags), self.members)
+        self.each_lag = np.tile(np.arange(self.size), self.lags)
         self.same_variable = self.members @ self.members.T
+        self.penalised = self.same_variable + 1e-8 * np.eye(self.size)
+        self.positive = np.ones(self.size, dtype=bool)
+        """The weights that the last step left above 0, which the next starts from."""
 
     def fit(self, weights: Floats) -> tuple[float, tuple[Floats, Floats, Floats]]:
-        pick = self.blocks * np.tile(weights, self.lags)[:, None]
+        pick = self.blocks * weights.take(self.each_lag)[:, None]
         mixed, cross = self.gram @ pick, pick.T @ self.cross
         inverse = np.linalg.inv(pick.T @ mixed)
         slopes = inverse @ cross
-        return self.total - float((slopes * cross).sum()), (mixed, inverse, slopes)
+        return self.total - float(np.vdot(slopes, cross)), (mixed, inverse, slopes)
 
     def target(self, weights: Floats, mixed: Floats, inverse: Floats, slopes: Floats) -> Floats:
-        from scipy.optimize import nnls
-
         each, shape = self.blocks @ slopes, (self.lags, self.size)
-        unexplained = (self.gram - mixed @ inverse @ mixed.T) * (each @ each.T)
-        curvature = unexplained.reshape(shape + shape).sum(axis=(0, 2))
+        unexplained = self.gram - mixed @ (inverse @ mixed.T)
+        unexplained *= each @ each.T.copy()
+        curvature = unexplained.reshape(shape + shape).sum(axis=0).sum(axis=1)
         descent = ((self.cross - mixed @ slopes) * each).sum(axis=1).reshape(shape).sum(axis=0)
         # Scaling a variable's weights changes no fit, so a mild penalty holds their sum at 1.
-        penalty = curvature.trace() / self.size + 1e-12
-        curvature += penalty * (self.same_variable + 1e-8 * np.eye(self.size))
-        root = cholesky(curvature, check_finite=False)
-        aim = root @ weights + solve_triangular(root, descent, trans="T", check_finite=False)
-        raw = nnls(root, aim, maxiter=30 * self.size)[0]
-        sums = self.same_variable @ raw
+        curvature += (curvature.trace() / self.size + 1e-12) * self.penalised
+        raw = minimise(curvature, curvature @ weights + descent, self.positive)
+        self.positive, sums = raw > 0, self.same_variable @ raw
         return floats(np.divide(raw, sums, out=weights.copy(), where=sums > 0))

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from xl_cca.engine.arrays import Floats, Ints, floats
+from xl_cca.engine.arrays import Floats, Ints, average_ranks, floats
 from xl_cca.engine.correlation import square_root
 
 _DEGREES = (3, 4, 5, 6, 8, 12, 20, 50)
@@ -33,12 +33,10 @@ class JointShock:
 
     def impact(self, innovations: Floats, months: int | None = None) -> Impact:
         """`months` takes that many of the most extreme, so that every replication has some."""
-        from scipy import stats
-
         moves = innovations[:, self.origins] * self.signs
         if self.probabilities is None:
             return Impact(_given(innovations, moves, moves.std(axis=0)))
-        ranks = stats.rankdata(-moves, axis=0) - 1
+        ranks = average_ranks(-moves) - 1
         # At most 1 when every origin is at or beyond its quantile.
         reach = (ranks / (len(moves) - 1) / self.probabilities).max(axis=1)
         met = int((reach <= 1 + 1e-12).sum())
@@ -64,8 +62,6 @@ def _t_tail(moves: Floats, probabilities: Floats) -> tuple[Floats, float]:
         return covariance * (degrees - 2) / degrees
 
     def likelihood(degrees: int) -> float:
-        from scipy import stats
-
         fitted = stats.multivariate_t(shape=shape(degrees), df=degrees, allow_singular=True)
         return float(fitted.logpdf(moves).sum())
 

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from xl_cca.engine.arrays import Bools, Floats, floats
+from xl_cca.engine.arrays import Bools, Floats, average_ranks, floats
 
 _POINTS = 256
 _MARGIN_WEIGHT = 10.0
@@ -51,12 +51,8 @@ def _filled_ranks(losses: Floats) -> Floats:
 
 
 def _relative_ranks(losses: Floats) -> Floats:
-    ranks = np.empty_like(losses)
-    for firm, ordered in enumerate(np.sort(losses.T, axis=1)):
-        column = losses[:, firm]
-        ranks[:, firm] = ordered.searchsorted(column) + ordered.searchsorted(column, "right") + 1
     missing = np.isnan(losses)
-    return np.where(missing, np.nan, ranks / 2 / ((~missing).sum(axis=0) + 1))
+    return np.where(missing, np.nan, average_ranks(losses) / ((~missing).sum(axis=0) + 1))
 
 
 def pickands(scores: Floats, points: Floats) -> Floats:

@@ -39,6 +39,11 @@ class JointLosses:
             self.weights,
         )
 
+    @property
+    def exposed(self) -> Ints:
+        """The firms whose loss is not always 0."""
+        return np.flatnonzero((self.margins.scale != 0) | (self.margins.location != 0))
+
     def own_quantile(self, probability: float | Floats) -> Floats:
         return floats(np.clip(self.margins.quantile(probability), 0, self.caps))
 

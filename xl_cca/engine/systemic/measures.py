@@ -20,6 +20,9 @@ class Tail:
     es: float
 
 
+NO_LOSS = Tail(0.0, 0.0, 0.0)
+
+
 @dataclass(frozen=True)
 class Contributions:
     """Each firm's part of each figure of a `Tail`. The parts add up to the figure."""
@@ -39,13 +42,42 @@ class SystemicRisk:
 
 def systemic_risk(joint: JointLosses, confidence: float) -> SystemicRisk:
     """Both measures, and each firm's mean loss at and beyond the total's quantiles."""
+    largest, ranked = largest_loss(joint, confidence), _Ranked(joint)
+    total, parts = _total_loss(joint, ranked, largest, confidence)
+
+    def near(level: float, figure: float) -> Floats:
+        close = np.abs(ranked.centres - level) <= max(0.2 * (1 - level), ranked.weights.max())
+        draws = joint.sample.T.take(ranked.order[close], axis=1)
+        return _scaled(np.einsum("ji,i", draws, ranked.weights[close]), figure)
+
+    at_quantiles = near(0.5, total.median), near(confidence, total.var)
+    return SystemicRisk(total, largest, Contributions(*at_quantiles, _scaled(parts, total.es)))
+
+
+def tails(joint: JointLosses, confidence: float) -> tuple[Tail, Tail]:
+    """The total loss and the largest, without the firms' parts."""
+    if not joint.exposed.size:
+        return NO_LOSS, NO_LOSS
     largest = largest_loss(joint, confidence)
-    totals = joint.sample.sum(axis=1)
-    order = np.argsort(totals)
-    weights = joint.weights[order]
-    upper = np.cumsum(weights)
-    centres = upper - weights / 2
-    median, var = np.interp([0.5, confidence], centres, totals[order])
+    return _total_loss(joint, _Ranked(joint), largest, confidence)[0], largest
+
+
+class _Ranked:
+    """The draws, from the least total loss to the greatest."""
+
+    def __init__(self, joint: JointLosses) -> None:
+        totals = joint.sample.sum(axis=1)
+        self.order = np.argsort(totals)
+        self.totals, self.weights = totals[self.order], joint.weights[self.order]
+        self.upper = np.cumsum(self.weights)
+        self.centres = self.upper - self.weights / 2
+
+
+def _total_loss(
+    joint: JointLosses, ranked: _Ranked, largest: Tail, confidence: float
+) -> tuple[Tail, Floats]:
+    """Also returns each firm's mean loss beyond the VaR."""
+    median, var = np.interp([0.5, confidence], ranked.centres, ranked.totals)
     if np.count_nonzero(joint.margins.scale) <= 1:
         median, var = joint.own_quantile(np.array([[0.5], [confidence]])).sum(axis=1)
     # The largest loss is exact and bounds the total, which is simulated.
@@ -53,22 +85,17 @@ def systemic_risk(joint: JointLosses, confidence: float) -> SystemicRisk:
 
     # A firm whose own loss passes the VaR is in the tail for certain. That part is known in
     # closed form, and leaving it out keeps the simulated part bounded however heavy the tail.
-    start = np.searchsorted(upper, confidence)
-    in_tail = np.minimum(weights[start:], upper[start:] - confidence)
+    start = np.searchsorted(ranked.upper, confidence)
+    in_tail = np.minimum(ranked.weights[start:], ranked.upper[start:] - confidence)
     constant = joint.margins.scale == 0
     certain = np.where(constant, np.inf, var - joint.sample[0, constant].sum())
-    parts = np.einsum("i,ij", in_tail, np.minimum(joint.sample[order[start:]], certain))
+    draws = joint.sample.T.take(ranked.order[start:], axis=1)
+    parts = np.einsum("ji,i", np.minimum(draws, certain[:, None], out=draws), in_tail)
     parts = (parts + capped_excess(joint.margins, joint.caps, certain)) / (1 - confidence)
     parts = np.minimum(parts, joint.own_shortfall(confidence))
     es = float(min(max(parts.sum(), largest.es, var), joint.caps.sum()))
     var = min(var, es)
-
-    def near(level: float, figure: float) -> Floats:
-        close = np.abs(centres - level) <= max(0.2 * (1 - level), weights.max())
-        return _scaled(np.einsum("i,ij", weights[close], joint.sample[order[close]]), figure)
-
-    contributions = Contributions(near(0.5, median), near(confidence, var), _scaled(parts, es))
-    return SystemicRisk(Tail(float(min(median, var)), float(var), es), largest, contributions)
+    return Tail(float(min(median, var)), float(var), es), parts
 
 
 def largest_loss(joint: JointLosses, confidence: float) -> Tail:

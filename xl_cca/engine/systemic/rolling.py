@@ -1,6 +1,5 @@
 """Systemic CCA through time, for firms that enter and leave."""
 
-import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,18 +7,11 @@ from functools import partial
 import numpy as np
 
 from xl_cca.engine.arrays import Floats, Ints
-from xl_cca.engine.parallel import in_parallel
 from xl_cca.engine.systemic.bands import standard_errors
 from xl_cca.engine.systemic.gev import Gev
 from xl_cca.engine.systemic.joint import DEFAULT_SEED, JointLosses, fit_joint
-from xl_cca.engine.systemic.measures import SystemicRisk, Tail, systemic_risk
-
-_BATCH = 20
-_MANY = 150  # Fewer windows would not repay starting other processes.
-_KEPT = 2
-_RECENT: dict[object, list["Window | None"]] = {}
-"""The last run's losses and liabilities, by all that they depend on. In Excel, the next run often
-differs only in a setting that they do not read."""
+from xl_cca.engine.systemic.measures import SystemicRisk, Tail, systemic_risk, tails
+from xl_cca.engine.windows import on_each_row, taking_part
 
 
 @dataclass(frozen=True)
@@ -50,19 +42,6 @@ class Window:
     groups: dict[str, GroupRisk]
 
 
-def window_ends(losses: Floats, window: int, step: int) -> Ints:
-    """Every `step`-th row, counted back from the last, that has a full window behind it."""
-    started = np.flatnonzero(~np.isnan(losses).all(axis=1))
-    first = started[0] + window - 1 if started.size else len(losses)
-    return np.arange(len(losses) - 1, first - 1, -step)[::-1]
-
-
-def taking_part(window: Floats, today: Floats) -> Ints:
-    """The firms that have a value today, and values for more than half of the window."""
-    enough = 2 * (~np.isnan(window)).sum(axis=0) > len(window)
-    return np.flatnonzero(enough & ~np.isnan(today))
-
-
 def rolling_risk(
     losses: Floats, caps: Floats, ends: Ints, groups: Mapping[str, Ints], options: Options
 ) -> Iterator[Window | None]:
@@ -71,26 +50,7 @@ def rolling_risk(
     A firm takes part when it has a cap on that row, which says that it is alive, and losses
     for more than half of the window. Nothing after the row is read.
     """
-    key = _digest(losses, caps, ends, *groups.values()), tuple(groups), options
-    if (windows := _RECENT.get(key)) is not None:
-        yield from windows
-        return
-    work, windows = partial(_window, losses, caps, groups, options), []
-    for window in (
-        in_parallel(work, ends.tolist(), _BATCH) if len(ends) >= _MANY else map(work, ends)
-    ):
-        windows.append(window)
-        yield window
-    _RECENT[key] = windows
-    for old in list(_RECENT)[:-_KEPT]:
-        _RECENT.pop(old, None)
-
-
-def _digest(*arrays: Floats | Ints) -> bytes:
-    digest = hashlib.sha256()
-    for values in arrays:
-        digest.update(repr(values.shape).encode() + values.tobytes())
-    return digest.digest()
+    return on_each_row(partial(_window, losses, caps, groups, options), ends)
 
 
 def _window(
@@ -116,7 +76,7 @@ def _window(
 
 
 def _group_risk(joint: JointLosses, part_of_system: float, options: Options) -> GroupRisk:
-    risk = systemic_risk(joint, options.confidence)
+    total, largest = tails(joint, options.confidence)
     # A group's own ES is at least its part of the system's, and noise must not say otherwise.
-    total = replace(risk.total, es=max(risk.total.es, part_of_system))
-    return GroupRisk(total, risk.largest, part_of_system)
+    total = replace(total, es=max(total.es, part_of_system))
+    return GroupRisk(total, largest, part_of_system)

@@ -32,21 +32,28 @@ def simulate(loadings: Floats, seed: int, draws: int = DRAWS) -> Draws:
     masses = loadings.max(axis=1)
     order = np.argsort(-masses, kind="stable")
     masses, directions = masses[order], (loadings / masses[:, None])[order].astype(np.float32)
-    edges = np.linspace(0, 1, draws + 1)
-    first = -np.log1p(-(((edges[1:] + edges[:-1]) / 2) ** _TAIL_POWER)) / masses.sum()
-    lattice = (np.arange(draws) * _GOLDEN + np.random.default_rng(seed).random()) % 1
+    first, weights, lattice = _strata(seed, draws)
     leader = np.searchsorted(np.cumsum(masses)[:-1] / masses.sum(), lattice)
 
-    start = first.astype(np.float32)
-    frechet = np.ascontiguousarray(directions[leader].T) / start
+    start = (first / masses.sum()).astype(np.float32)
+    frechet = directions.T.take(leader, axis=1) / start
     term = np.empty_like(frechet)
-    for factor, direction in enumerate(directions):
+    touched = directions > 0
+    spans = map(slice, touched.argmax(axis=1), len(frechet) - touched[:, ::-1].argmax(axis=1))
+    for factor, (direction, rows) in enumerate(zip(directions, spans, strict=True)):
         level = 1 / (start + _waits(seed, factor, draws) / np.float32(masses[factor]))
-        touched = np.flatnonzero(direction)
-        rows = slice(touched[0], touched[-1] + 1)
         np.multiply(direction[rows, None], level, out=term[rows])
         np.maximum(frechet[rows], term[rows], out=frechet[rows])
-    return Draws(floats(np.log(frechet)).T, np.diff(edges**_TAIL_POWER))
+    return Draws(floats(np.log(frechet)).T, weights)
+
+
+@lru_cache(maxsize=8)
+def _strata(seed: int, draws: int) -> tuple[Floats, Floats, Floats]:
+    """Each draw's first time at a rate of 1, its probability, and its point of the lattice."""
+    edges = np.linspace(0, 1, draws + 1)
+    first = -np.log1p(-(((edges[1:] + edges[:-1]) / 2) ** _TAIL_POWER))
+    lattice = (np.arange(draws) * _GOLDEN + np.random.default_rng(seed).random()) % 1
+    return first, np.diff(edges**_TAIL_POWER), floats(lattice)
 
 
 @lru_cache(maxsize=1024)

@@ -6,6 +6,7 @@ writes the results as a workbook of their own, whose parts are then moved across
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from xml.sax.saxutils import escape
 
 from lxml import etree
@@ -26,7 +27,6 @@ from xl_cca.sheets.layout.plan import SheetPlan
 from xl_cca.sheets.report import Page
 
 _OUR_NAMES = (*MARKERS, "_xlnm.Print_Titles")
-_STYLE = re.compile(rb'(<c r="\w+" s=")(\d+)')
 _SELECTED = re.compile(rb'(<(?:\w+:)?sheetView\b[^>]*?) tabSelected="(?:1|true)"')
 
 
@@ -50,8 +50,8 @@ def graft(package: Package, pages: Sequence[Page]) -> None:
 
     book = package.workbook_part
     workbook = package.xml(book)
-    results = write_workbook(plans, dates_from_1904=package.uses_1904)
-    _restyle(package, results)
+    adopt = partial(_adopt_styles, package)
+    results = write_workbook(plans, dates_from_1904=package.uses_1904, renumber=adopt)
     for sheet in ours:
         package.unlink(book, sheet.part)
     # The chain lists formulas by sheet, and Excel rebuilds it when it is absent.
@@ -98,8 +98,8 @@ def _is_headline(name: Element) -> bool:
     return name.get("localSheetId") is not None and bool(name.get("name").startswith(HEADLINE))
 
 
-def _restyle(package: Package, results: Package) -> None:
-    """Add the results' styles to the user's, and renumber the results' cells to match."""
+def _adopt_styles(package: Package, results: Package) -> list[int]:
+    """Add the results' styles to the user's, and return their places there."""
     source = results.linked(results.workbook_part, "styles")
     assert source
     part = package.linked(package.workbook_part, "styles")
@@ -108,11 +108,9 @@ def _restyle(package: Package, results: Package) -> None:
         package.add(part, results.parts[source], results.content_type(source))
         package.link(package.workbook_part, "styles", part)
     styles = package.xml(part)
-    places = [str(place).encode() for place in merge_styles(styles, results.xml(source))]
+    places = merge_styles(styles, results.xml(source))
     package.put_xml(part, styles)
-    for sheet in results.sheets():
-        xml = results.parts[sheet.part]
-        results.parts[sheet.part] = _STYLE.sub(lambda cell: cell[1] + places[int(cell[2])], xml)
+    return places
 
 
 def _move(source: Package, part: str, target: Package) -> str:

@@ -1,7 +1,7 @@
 """Writes sheet plans as a workbook, with openpyxl."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -15,7 +15,7 @@ from openpyxl.worksheet.pagebreak import Break
 
 from xl_cca.hosts.files.chart_cache import add_caches
 from xl_cca.hosts.files.chart_writer import build_chart
-from xl_cca.hosts.files.package import Package
+from xl_cca.hosts.files.package import MAIN, Package
 from xl_cca.hosts.files.sheet_data import SheetData
 from xl_cca.hosts.files.styles import order_fonts
 from xl_cca.sheets.cells import a1, column_letters
@@ -41,8 +41,13 @@ _DYNAMIC_ARRAYS = (
 
 
 def write_workbook(
-    sheets: Sequence[SheetPlan], *, dates_from_1904: bool = False, calculate_on_load: bool = False
+    sheets: Sequence[SheetPlan],
+    *,
+    dates_from_1904: bool = False,
+    calculate_on_load: bool = False,
+    renumber: Callable[[Package], Sequence[int]] | None = None,
 ) -> Package:
+    """For sheets that will move to another workbook, `renumber` gives each style's place there."""
     workbook = Workbook()
     workbook.remove(workbook.active)
     workbook.properties.creator = "xl_cca"
@@ -53,15 +58,16 @@ def write_workbook(
     buffer = io.BytesIO()
     workbook.save(buffer)
     package = Package(buffer.getvalue())
+    styles = package.xml(_STYLES)
+    order_fonts(styles)
+    package.put_xml(_STYLES, styles)
+    places = renumber(package) if renumber else range(len(styles.find(MAIN + "cellXfs")))
     for sheet in package.sheets():
-        package.parts[sheet.part] = cells[sheet.name].put_in(package.parts[sheet.part])
+        package.parts[sheet.part] = cells[sheet.name].put_in(package.parts[sheet.part], places)
     if any(data.has_arrays for data in cells.values()):
         package.add(_METADATA, _DYNAMIC_ARRAYS, _METADATA_TYPE)
         package.link(package.workbook_part, "sheetMetadata", _METADATA)
     add_caches(package, [chart for plan in sheets for chart in plan.charts], workbook.epoch)
-    styles = package.xml(_STYLES)
-    order_fonts(styles)
-    package.put_xml(_STYLES, styles)
     return package
 
 

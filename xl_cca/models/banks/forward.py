@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.engine.arrays import Floats
-from xl_cca.engine.forward import FEWEST_DATES, Method, Today, look_ahead, pool_of
-from xl_cca.engine.systemic.rolling import window_ends
+from xl_cca.engine.forward import FEWEST_DATES, Method, Today, rolling_outlooks
 from xl_cca.engine.volatility import periods_per_year, usual_gaps
+from xl_cca.engine.windows import window_ends
 from xl_cca.errors import Log
 from xl_cca.models.analysis.firms.history import History
 from xl_cca.models.banks.schema import BankSettings
@@ -32,14 +32,12 @@ def forward_tables(
     step_years = 1 / periods_per_year(usual_gaps(day_numbers(firms.dates)))
     method = Method(settings.horizon, settings.vol_half_life, settings.confidence, settings.seed)
     names, rows, parts, pooled = np.array(firms.names), [], [], 0
-    for done, row in enumerate(ends, 1):
+    panels = Today(assets, vol, debt)
+    prospects = rolling_outlooks(panels, filtered.surprises, ends, DAYS, step_years, method)
+    for done, (row, prospect) in enumerate(zip(ends, prospects, strict=True), 1):
         progress("Looking ahead", done, len(ends))
-        alive = np.flatnonzero(~np.isnan(assets[row]))
-        pool = pool_of(filtered.surprises[: row + 1, alive])
-        if (pooled := len(pool)) < FEWEST_DATES:
-            continue
-        day, today = firms.dates[row], Today(assets[row, alive], vol[row, alive], debt[row, alive])
-        for outlook in look_ahead(today, pool, DAYS, step_years[row], method):
+        day, alive, pooled = firms.dates[row], prospect.firms, prospect.pooled
+        for outlook in prospect.outlooks:
             figures = [getattr(outlook, name) for name in _FIGURES]
             rows.append((day, outlook.days, *figures, alive.size, losses[row, alive].sum()))
             parts += [

@@ -1,6 +1,6 @@
 """Runs Systemic CCA on one kind of loss, and gathers the windows into tables."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,9 @@ from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.systemic.gev import SHAPE_RANGE
 from xl_cca.engine.systemic.joint import FEWEST_DATES
 from xl_cca.engine.systemic.measures import SystemicRisk
-from xl_cca.engine.systemic.rolling import GroupRisk, Options, Window, rolling_risk, window_ends
+from xl_cca.engine.systemic.rolling import GroupRisk, Options, Window, rolling_risk
 from xl_cca.engine.systemic.sum_tail import tail_of_sum
+from xl_cca.engine.windows import window_ends
 from xl_cca.errors import Log
 from xl_cca.models.analysis.firms.history import History
 from xl_cca.models.banks.schema import BankSettings
@@ -38,6 +39,7 @@ def systemic_tables(
     progress: Progress,
 ) -> Systemic:
     firms = history.firms
+    dates, names = list(firms.dates), firms.names
     today = history.carried(losses)
     debt = np.where(np.isnan(today), np.nan, history.carried(history.sheet.default_free_debt))
     ends = window_ends(losses, settings.window, settings.step)
@@ -51,11 +53,11 @@ def systemic_tables(
     def figures(
         row: int, everyone: Floats, taking_part: Floats, risk: SystemicRisk | GroupRisk | None
     ) -> dict[str, object]:
-        measured: dict[str, object] = {"date": firms.dates[row], "firms": taking_part.size}
+        measured: dict[str, object] = {"date": dates[row], "firms": taking_part.size}
         measured["sum"] = np.nan if np.isnan(everyone).all() else np.nansum(everyone)
         if risk:
-            measured |= asdict(risk.total) | {"default_free_debt": taking_part.sum()}
-            measured |= {f"largest_{name}": value for name, value in asdict(risk.largest).items()}
+            measured |= vars(risk.total) | {"default_free_debt": taking_part.sum()}
+            measured |= {f"largest_{name}": value for name, value in vars(risk.largest).items()}
         return measured
 
     system: list[dict[str, object]] = []
@@ -66,14 +68,14 @@ def systemic_tables(
             system.append(figures(row, today[row], np.array([]), None))
             continue
         windows.append(window)
-        errors = asdict(window.standard_errors) if window.standard_errors else {}
+        errors = vars(window.standard_errors) if window.standard_errors else {}
         system.append(
             figures(row, today[row], debt[row, window.firms], window.risk)
             | {f"{name}_se": value for name, value in errors.items()}
         )
         own = window.risk.contributions
         parts += [
-            (firms.dates[row], firms.names[j], group_of[j], own.median[i], own.var[i], own.es[i])
+            (dates[row], names[j], group_of[j], own.median[i], own.var[i], own.es[i])
             for i, j in enumerate(window.firms)
         ]
         for group, risk in window.groups.items():
@@ -112,13 +114,13 @@ def _sum_tails(
     settings: BankSettings,
 ) -> Floats:
     """The cross-check's VaR and ES, from the dates on which every firm has a value."""
-    figures = pd.DataFrame(np.nan, dates, ["var", "es"])
+    figures = {}
     for window in windows:
         sums = losses[window.row + 1 - settings.window : window.row + 1, window.firms].sum(axis=1)
         if (sums := sums[~np.isnan(sums)]).size >= FEWEST_DATES:
             tail = tail_of_sum(sums, settings.confidence, debt[window.row, window.firms].sum())
-            figures.loc[history.firms.dates[window.row]] = tail.var, tail.es
-    return floats(figures)
+            figures[history.firms.dates[window.row]] = tail.var, tail.es
+    return floats([figures.get(day, (np.nan, np.nan)) for day in dates]).reshape(-1, 2)
 
 
 def _explain(

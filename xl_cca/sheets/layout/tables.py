@@ -13,12 +13,13 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.sheets.cells import a1
-from xl_cca.sheets.formats import amount_format, never_zero
+from xl_cca.sheets.formats import NUMBER, amount_format, never_zero
 from xl_cca.sheets.layout import theme
 from xl_cca.sheets.layout.plan import ROW_POINTS, Area, Cells, SheetPlan, Style
 from xl_cca.sheets.report import AMOUNT, Column, Formula, Table
 
 T = TypeVar("T")
+_TEXT = (str, date)
 _WIDEST = 90
 _LINE_POINTS = 13.0
 
@@ -34,6 +35,25 @@ def plain(value: object) -> object:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return value.date() if isinstance(value, datetime) else value
+
+
+def plain_column(column: pd.Series) -> list[object]:
+    """`plain` of each value, and quicker where the column's type says what they all are."""
+    values = column.to_numpy()
+    if values.dtype == np.float64:
+        return list(np.where(np.isfinite(values), values.astype(object), np.array(None)))
+    if values.dtype.kind == "M":
+        return list(values.astype("datetime64[D]").tolist())
+    return [plain(value) for value in column.tolist()]
+
+
+def _saved(cells: list[object]) -> list[object]:
+    """What each cell shows."""
+    return list(map(shown, cells)) if _has_formulas(cells) else cells
+
+
+def _has_formulas(cells: list[object]) -> bool:
+    return any(issubclass(kind, Formula) for kind in set(map(type, cells)))
 
 
 def shown(value: object) -> object:
@@ -54,9 +74,9 @@ class TableLayout:
 
     @classmethod
     def of(cls, table: Table) -> "TableLayout":
-        values = [[plain(v) for v in column.tolist()] for _, column in table.frame.items()]
+        values = [plain_column(column) for _, column in table.frame.items()]
         pairs = list(zip(table.columns, values, strict=True))
-        amounts = (shown(v) for column, cells in pairs if column.format == AMOUNT for v in cells)
+        amounts = (v for column, cells in pairs if column.format == AMOUNT for v in _saved(cells))
         amount = amount_format(amounts)
         styles = [_style(column, cells, amount, i) for i, (column, cells) in enumerate(pairs)]
         return cls(table, values, styles)
@@ -138,6 +158,8 @@ class TableLayout:
 
     def _resolved(self, cells: list[object], top: int, left: int) -> list[object]:
         """Turn the column names in formulas into addresses."""
+        if not _has_formulas(cells):
+            return cells
         names = {name: left + i for i, name in enumerate(self.table.frame.columns)}
         last = top + len(cells) - 1 - self.table.total
 
@@ -155,7 +177,7 @@ class TableLayout:
 
 
 def _style(column: Column, cells: list[object], amount: str, position: int) -> Style:
-    filled = [shown(cell) for cell in cells if cell is not None]
+    filled = _saved([cell for cell in cells if cell is not None])
     number_format = amount if column.format == AMOUNT else column.format
     words = all(isinstance(cell, str) for cell in filled) if filled else column.format == "General"
     if words or (position == 0 and filled and isinstance(filled[0], date)):
@@ -173,9 +195,9 @@ def _header_style(body: Style) -> Style:
 
 
 def _content_width(cells: list[object], number_format: str) -> float:
-    values = [shown(cell) for cell in cells]
-    numbers = [abs(value) for value in values if isinstance(value, int | float)]
-    width = max((len(str(v)) for v in values if isinstance(v, str | date)), default=0) * 0.95
+    values = _saved(cells)
+    numbers = [abs(value) for value in values if isinstance(value, NUMBER)]
+    width = max((len(str(v)) for v in values if isinstance(v, _TEXT)), default=0) * 0.95
     if numbers:
         largest = max(numbers) * (100 if "%" in number_format else 1)
         decimals = re.search(r"\.0+[%E+0]*", number_format.rpartition(";")[2])

@@ -9,6 +9,7 @@ from xl_cca.engine.arrays import Floats
 from xl_cca.engine.calibration import Calibration, calibrate
 from xl_cca.engine.filtering import Filtered, Quotes, filter_assets
 from xl_cca.engine.inversion import assets_from_equity
+from xl_cca.engine.memory import recall
 from xl_cca.engine.merton import Pricer, default_free_debt
 from xl_cca.engine.structural.gram_charlier import GramCharlier
 from xl_cca.engine.structural.series import fit_series
@@ -37,7 +38,7 @@ def _filtered(firms: Firms, rate: Floats, settings: FirmSettings) -> Filtered:
         firms.equity_vol.to_numpy(),
         firms.clock,
     )
-    return filter_assets(quotes, settings.horizon, settings.vol_half_life)
+    return recall(filter_assets, quotes, settings.horizon, settings.vol_half_life)
 
 
 def calibrate_panel(

@@ -1,0 +1,34 @@
+"""Rolling windows over firms that enter and leave."""
+
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+import numpy as np
+
+from xl_cca.engine.arrays import Floats, Ints
+from xl_cca.engine.memory import recall_each
+from xl_cca.engine.parallel import in_parallel
+
+R = TypeVar("R")
+
+_BATCH = 20
+_MANY = 150  # Fewer windows would not repay starting other processes.
+
+
+def window_ends(losses: Floats, window: int, step: int) -> Ints:
+    """Every `step`-th row, counted back from the last, that has a full window behind it."""
+    started = np.flatnonzero(~np.isnan(losses).all(axis=1))
+    first = started[0] + window - 1 if started.size else len(losses)
+    return np.arange(len(losses) - 1, first - 1, -step)[::-1]
+
+
+def taking_part(window: Floats, today: Floats) -> Ints:
+    """The firms that have a value today, and values for more than half of the window."""
+    enough = 2 * (~np.isnan(window)).sum(axis=0) > len(window)
+    return np.flatnonzero(enough & ~np.isnan(today))
+
+
+def on_each_row(work: Callable[[int], R], ends: Ints) -> Iterator[R]:
+    """`work` is a `partial` that holds all that it reads, so that its results can be remembered."""
+    rows = ends.tolist()
+    return recall_each(in_parallel, work, rows, _BATCH, None if len(rows) >= _MANY else 1)
