@@ -196,7 +196,7 @@ def test_bands_match_the_spread_over_fresh_samples():
     assert np.mean(errors) == pytest.approx(spread, rel=0.25)
 
 
-def test_a_repeated_run_is_remembered_and_any_change_is_not():
+def test_a_repeated_run_is_remembered_and_any_change_is_not(monkeypatch):
     losses, caps = np.random.default_rng(0).gumbel(5, 1, (40, 3)), np.full((40, 3), 50.0)
 
     def es(losses=losses, caps=caps, groups=None, **options):
@@ -205,10 +205,10 @@ def test_a_repeated_run_is_remembered_and_any_change_is_not():
         return window
 
     first = es()
-    assert es().risk.total == first.risk.total
     changed = losses.copy()
     changed[20, 0] += 9
     for change in ({"losses": changed}, {"caps": caps / 7}, {"confidence": 0.9}, {"seed": 2}):
         assert es(**change).risk.total.es != es().risk.total.es
     assert list(es(groups={"a": np.array([0, 1])}).groups) == ["a"]
-    assert es() is not first
+    monkeypatch.delattr(rolling, "fit_joint")
+    assert es().risk.total == first.risk.total
