@@ -4,14 +4,15 @@ import re
 import zipfile
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
-from tests.support.files import assert_same_cells, notes_of, values_of
+from tests.support.files import assert_same_cells, values_of
+from tests.support.manual import follow
 from tests.support.package_rules import check_package
 from tests.support.surface import SURFACE
 from xl_cca.functions.reference import markdown
 from xl_cca.functions.stubs import stub_text
-from xl_cca.hosts.files.fill import Job, fill
 from xl_cca.hosts.files.templates import new_workbook
 from xl_cca.models import MODELS, find_model
 
@@ -32,18 +33,21 @@ def test_the_template_is_current(tmp_path, name):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_the_template_fills_with_no_warning_and_every_released_table(tmp_path, name):
-    filled = fill(Job(ROOT / f"workbooks/{name}.xlsx", output=tmp_path))
-    assert notes_of(filled.report, "warning") == ""
-    check_package(filled.path)
-    assert set(filled.report.tables) <= {*find_model(name).tables, "notes"}
+    """By the commands on its page of the manual."""
+    follow(ROOT / f"docs/models/{name}.md", tmp_path, last=["--csv", "tables"])
+    filled = tmp_path / f"{name}.filled.xlsx"
+    tables = {path.stem: pd.read_csv(path) for path in tmp_path.glob("tables/*.csv")}
+    assert list(tables["notes"].query("level == 'warning'")["message"]) == []
+    check_package(filled)
+    assert set(tables) <= {*find_model(name).tables, "notes"}
     promised = re.search(
         rf"(?m)^\| `{name}` \|(.*)", (ROOT / "docs/commands.md").read_text("utf-8")
     )
-    with zipfile.ZipFile(filled.path) as archive:
+    with zipfile.ZipFile(filled) as archive:
         defined = re.findall(r'"cca_headline_(\w+)"', archive.read("xl/workbook.xml").decode())
     assert set(re.findall(r"`(\w+)`", promised[1])) <= set(defined)
     for table, columns in SURFACE[name]["tables"].items():
-        assert set(columns.split()) <= set(filled.report.tables[table]), table
+        assert set(columns.split()) <= set(tables[table]), table
 
 
 def test_the_function_reference_is_current():

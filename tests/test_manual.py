@@ -2,52 +2,25 @@
 
 import os
 import re
-import shlex
-import shutil
 import subprocess
 import sys
-from contextlib import chdir
 from pathlib import Path
 
 import openpyxl
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
 import xl_cca
 from tests.support.files import values_of
+from tests.support.manual import commands, follow
 from tools import references
-from xl_cca.cli import app
 from xl_cca.models import MODELS
 
 ROOT = Path(__file__).parents[1]
 FIRST = ROOT / "docs/first-analysis.md"
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 MODEL_PAGES = [page for page in PAGES if page.parent.name == "models"]
-NEED_A_NETWORK = ("pip install", "python install/", "uv pip", "python -m benchmarks")
-"""They install packages, or need packages that the tests do not. tests/install covers ours."""
 _FORMULA = re.compile(r"(?:\| (A\d) \| `)?=([A-Z_]+)\((.*?)\)[`| ]+(\d+\.(\d+))")
-
-
-def commands(page):
-    blocks = re.findall(r"(?s)```sh\n(.*?)```", page.read_text("utf-8"))
-    lines = "".join(blocks).replace("\\\n", "").splitlines()
-    return [line for line in lines if not line.startswith(NEED_A_NETWORK)]
-
-
-def follow(page, folder, last=()):
-    """Runs a page's commands where the reader would, and gives what they print."""
-    shutil.copytree(ROOT / "examples", folder / "examples")
-    lines = [shlex.split(line, comments=True) for line in commands(page)]
-    lines[-1] += last
-    printed = ""
-    with chdir(folder):
-        for program, *arguments in lines:
-            assert program == "xl-cca"
-            done = CliRunner().invoke(app, arguments, catch_exceptions=False)
-            assert done.exit_code == 0, done.output
-            printed += done.output
-    return printed
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", FIRST], ids=lambda page: page.name)
@@ -73,7 +46,7 @@ def test_the_commands_of_a_page_run_as_written(page, tmp_path):
 
 @pytest.mark.parametrize("page", MODEL_PAGES, ids=lambda page: page.name)
 def test_a_models_page_gives_only_the_commands_that_write_and_fill_its_template(page):
-    """test_generated_files writes and fills every template, which is too slow to do twice."""
+    """test_generated_files runs them, which is too slow to do twice."""
     name = "banks" if page.stem == "stress" else page.stem
     assert name in MODELS
     assert commands(page) == [f"xl-cca new {name}", f"xl-cca run {name}.xlsx"]

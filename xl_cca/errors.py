@@ -56,6 +56,9 @@ class Log:
     left_out: dict[str, str] = field(default_factory=dict)
     """Each firm that the totals on the last date leave out, and why."""
 
+    assumed: list[str] = field(default_factory=list)
+    """The notes that the Summary repeats."""
+
     @property
     def problems(self) -> list[Problem]:
         """Many warnings of one kind become one, and the rest of them become notes."""
@@ -79,6 +82,7 @@ class Log:
 
     def adopt(self, other: "Log") -> None:
         self._kinds |= other._kinds
+        self.assumed += other.assumed
 
     def error(self, where: str, message: str) -> None:
         self.add(Problem("error", where, message))
@@ -90,6 +94,11 @@ class Log:
 
     def note(self, where: str, message: str) -> None:
         self.add(Problem("note", where, message))
+
+    def assume(self, message: str) -> None:
+        """A note of a figure that was made up, where the user gave none."""
+        self.note("", message)
+        self.assumed.append(message)
 
     def of_level(self, level: Level) -> list[Problem]:
         problems = self._kinds if level == "error" else self.problems

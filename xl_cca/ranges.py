@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,9 @@ class Range:
     def complaint(self, name: str, value: float) -> str:
         return f"{name} must be {self.rule or 'finite'}, not {value:g}. {self.hint}".strip()
 
+
+Allowed: TypeAlias = Range | tuple[str, ...]
+"""What may be typed in a cell: a number in a range, or one of a few words."""
 
 ANY = Range()
 POSITIVE = Range(0, open_low=True)

@@ -126,8 +126,8 @@ def test_a_firm_that_leaves_keeps_its_last_loss_and_a_new_one_does_not_count():
 
 def test_the_worst_year_is_the_highest_share_in_any_twelve_months():
     exceeded = np.isin(np.arange(36), [3, 20, 25, 31, 32])
-    assert worst_year(exceeded, np.arange(36) / 12) == pytest.approx(3 / 12)
-    assert np.isnan(worst_year(exceeded[:10], np.arange(10) / 12))
+    assert worst_year(exceeded, np.arange(36) / 12) == pytest.approx((3 / 12, 31))
+    assert np.isnan(worst_year(exceeded[:10], np.arange(10) / 12)[0])
 
 
 def test_the_quantile_slope_is_that_of_statsmodels():

@@ -110,7 +110,7 @@ def test_the_chain_settles_where_a_plain_iteration_does():
         sovereign_spread_bp=spread,
     )
     links = tables["links"].set_index("item")
-    assert links["bank_loss"]["Firms' losses on bank loans"] == pytest.approx(
+    assert links["bank_loss"]["Losses on loans to companies"] == pytest.approx(
         shock["first_bank_loss"] - today
     )
     for name in ("bank_loss", "sovereign_spread_bp"):
@@ -197,7 +197,7 @@ def test_an_episode_repeats_what_prices_did_and_adds_no_feedback():
 def test_banks_and_a_sovereign_are_enough_and_each_missing_link_is_named():
     report = country(without=("Corporate", "Exposures", "Macro", "Scenarios"))
     assert report.tables["transmission"][["corporate_loss", "output_gap"]].isna().all(axis=None)
-    assert "missing: firms to banks; banks to output" in summary_text(report)
+    assert "missing: companies to banks; banks to output" in summary_text(report)
     assert "5% of assets are sovereign debt" in " ".join(report.tables["assumptions"]["basis"])
 
 

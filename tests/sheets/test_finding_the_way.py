@@ -1,5 +1,6 @@
 """What helps a reader: the answer, the names of figures, the contents, Settings and scales."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -65,6 +66,7 @@ def test_a_name_follows_its_figure_and_the_users_names_stay(tmp_path):
 def test_the_contents_come_second_and_link_to_every_other_sheet(filled):
     workbook = openpyxl.load_workbook(filled.path)
     assert workbook.sheetnames[:2] == ["Summary", "Contents"]
+    assert workbook.sheetnames[2:5] == ["Notes", "Guide", "Settings"]
     links = [cell.value for cell in workbook["Contents"]["A"] if cell.data_type == "f"]
     others = [name for name in workbook.sheetnames if name != "Contents"]
     assert sorted(links) == sorted(f"""=HYPERLINK("#'{n}'!A1","{n}")""" for n in others)
@@ -89,7 +91,7 @@ def test_each_setting_has_one_heading_and_each_grouped_name_is_a_setting():
     assert set(" ".join(_GROUPS.values()).split()) <= known
 
 
-def test_settings_offer_their_choices_beside_their_names():
+def test_settings_offer_their_choices_and_limits_beside_their_names():
     sheet = openpyxl.load_workbook(WORKBOOKS / "banks.xlsx")["Settings"]
     offered = {
         sheet[str(rule.sqref)].offset(column=-1).value: rule.formula1
@@ -98,6 +100,9 @@ def test_settings_offer_their_choices_beside_their_names():
     assert [sheet["A5"].value, sheet["A6"].value] == ["Start here", "unit"]
     assert offered["bands"] == '"yes,no"'
     assert offered["decimal"] == '"point,comma"'
+    assert re.fullmatch(r"AND\(ISNUMBER\((B\d+)\),\1>0,\1<=100\)", offered["horizon"])
+    assert re.fullmatch(r"AND\(ISNUMBER\((B\d+)\),\1>=0,\1<=1\)", offered["long_share"])
+    assert "unit" not in offered
 
 
 @pytest.mark.parametrize(
@@ -109,12 +114,21 @@ def test_settings_offer_their_choices_beside_their_names():
         ),
         ({"2024-03-28": 3, "2024-03-30": np.nan, "2024-06-30": 2}, "It is down from 3 a quarter"),
         ({"2024-03-31": 2.1, "2024-06-30": 2}, "It is about the same as a quarter earlier"),
-        ({"2023-06-30": 1, "2024-06-30": 2}, ""),
+        ({"2023-06-30": 1, "2024-06-30": 2}, "It is up from 1 a year earlier, on 30 June 2023."),
+        (
+            {"2023-06-30": 1, "2024-03-31": 9, "2024-06-30": 4},
+            "It is down from 9 a quarter earlier, but up from 1 a year earlier.",
+        ),
+        (
+            {"2023-06-30": 1, "2024-03-31": 2, "2024-06-30": 4},
+            "It is up from 2 a quarter earlier, and up from 1 a year earlier.",
+        ),
+        ({"2023-12-31": 1, "2024-06-30": 2}, ""),
         ({"2023-12-31": 1, "2024-03-31": 1, "2024-06-30": np.nan}, ""),
         ({None: 2}, ""),
     ],
 )
-def test_a_change_is_told_only_against_a_value_of_a_quarter_before(values, told):
+def test_a_change_is_told_only_against_values_of_a_quarter_and_a_year_before(values, told):
     series = pd.Series(list(values.values()), pd.to_datetime(list(values)))
     text = change_text("It", series, "{:.0f}".format)
     assert text.startswith(told) if told else text == ""
@@ -123,7 +137,7 @@ def test_a_change_is_told_only_against_a_value_of_a_quarter_before(values, told)
 def test_a_change_in_total_losses_says_when_the_number_of_firms_changed():
     dates = pd.to_datetime(["2024-03-31", "2024-06-30"])
     system = pd.DataFrame({"date": dates, "expected_loss": [9.0, 5.0], "firms": [8, 7]})
-    assert "was 8 then, and is 7 now" in loss_change_text(system, CommonSettings())
+    assert "was 8 a quarter earlier, and is 7 now" in loss_change_text(system, CommonSettings())
     assert "firms" not in loss_change_text(system.assign(firms=8), CommonSettings())
 
 

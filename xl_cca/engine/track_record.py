@@ -41,11 +41,13 @@ def later_totals(losses: Floats, counted: Bools, later: Ints) -> Floats:
     return np.where(later >= 0, np.where(counted, held[later], 0.0).sum(axis=1), np.nan)
 
 
-def worst_year(exceeded: Bools, clock: Floats) -> float:
-    """The highest share of exceedances in any whole year of forecasts. NaN if there is none."""
+def worst_year(exceeded: Bools, clock: Floats) -> tuple[float, int | None]:
+    """The highest share of exceedances in any whole year of forecasts, and that year's last
+    forecast. NaN and None if there is no whole year."""
     ends = np.flatnonzero(clock >= clock[:1] + 1 - 1e-9)
     if not ends.size:
-        return np.nan
+        return np.nan, None
     starts = clock.searchsorted(clock[ends] - 1 + 1e-9)
     counts = np.concatenate([[0], np.cumsum(exceeded)])
-    return float(((counts[ends + 1] - counts[starts]) / (ends + 1 - starts)).max())
+    shares = (counts[ends + 1] - counts[starts]) / (ends + 1 - starts)
+    return float(shares.max()), int(ends[shares.argmax()])

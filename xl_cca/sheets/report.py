@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from xl_cca.errors import Problem
+from xl_cca.ranges import Allowed
 
 Tone: TypeAlias = Literal["good", "caution", "bad"]
 
@@ -49,8 +50,8 @@ class Table:
     """Number formats by row, for a table whose rows differ in unit."""
     headings: Collection[int] = ()
     """The rows that only head those below them."""
-    choices: Mapping[int, Sequence[str]] = field(default_factory=dict)
-    """By row, a list to choose from in the editable column."""
+    allowed: Mapping[int, Allowed] = field(default_factory=dict)
+    """By row, what may be typed in the editable column."""
 
 
 @dataclass(frozen=True)

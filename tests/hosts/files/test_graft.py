@@ -76,10 +76,10 @@ def test_the_users_parts_come_through_byte_for_byte(busy):
         assert after[name] == before[name].replace(b' tabSelected="1"', b""), name
     check_package(filled)
     package = Package(filled.read_bytes())
-    package.unlink(package.sheets()[2].part, "xl/pivotTables/pivotTable1.xml")  # It is a dummy.
+    package.unlink(package.sheets()[4].part, "xl/pivotTables/pivotTable1.xml")  # It is a dummy.
     with pytest.warns(UserWarning, match="Sparkline"):
         workbook = openpyxl.load_workbook(io.BytesIO(package.to_bytes()), data_only=True)
-    assert workbook.sheetnames[:3] == ["Summary (CCA)", "Contents", "SUMMARY"]
+    assert workbook.sheetnames[:5] == ["Summary (CCA)", "Contents", "Evidence", "Notes", "SUMMARY"]
     assert workbook.active.title == "Summary (CCA)"
     assert (workbook["SUMMARY"]["A1"].value, workbook["SUMMARY"]["A1"].number_format) == (
         2,

@@ -112,7 +112,7 @@ class _Trial:
 
     def awkward_cells(self) -> str:
         live, area = self._live(self.help_book), Area(0, 0, 1, 4)
-        self.excel.ask("prepare", live.name, False, steps=[["Cells"]])
+        self.excel.ask("prepare", live.name, False, 0, steps=[["Cells"]])
         self.excel.write(live.name, "Cells", area, [[_AMOUNT, 43861.0, "'=1+1", ""]])
         self.excel.ask("formulas", live.name, "Cells", steps=[("D1", "=1/0")])
         formats = [("number formats", "$#,##0.00", "A1"), ("number formats", "yyyy-mm-dd", "B1")]

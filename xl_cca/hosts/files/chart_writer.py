@@ -46,9 +46,11 @@ def build_chart(plan: ChartPlan) -> Any:
     if len(hidden) == len(plan.plots):
         chart.legend = None
     area = plan.area
+    # The gap above keeps its border off the printed page before.
+    gap = 3 * _EMU_PER_POINT
     chart.anchor = TwoCellAnchor(
         "oneCell",
-        AnchorMarker(col=area.left, row=area.top, colOff=3 * _EMU_PER_POINT * bool(area.left)),
+        AnchorMarker(col=area.left, row=area.top, colOff=gap if area.left else 0, rowOff=gap),
         AnchorMarker(col=area.left + area.width, row=area.top + area.height),
     )
     return chart

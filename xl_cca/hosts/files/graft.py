@@ -7,6 +7,7 @@ writes the results as a workbook of their own, whose parts are then moved across
 import re
 from collections.abc import Sequence
 from functools import partial
+from itertools import dropwhile
 from xml.sax.saxutils import escape
 
 from lxml import etree
@@ -32,7 +33,7 @@ _SELECTED = re.compile(rb'(<(?:\w+:)?sheetView\b[^>]*?) tabSelected="(?:1|true)"
 
 def results_workbook(pages: Sequence[Page]) -> Package:
     """The results alone, for an input that cannot be written back."""
-    plans = plan_results(pages, (), ())
+    plans = sorted(plan_results(pages, (), ()), key=lambda plan: not plan.leads)
     package = write_workbook(plans)
     workbook = package.xml(package.workbook_part)
     for position, plan in enumerate(plans):
@@ -42,7 +43,7 @@ def results_workbook(pages: Sequence[Page]) -> Package:
 
 
 def graft(package: Package, pages: Sequence[Page]) -> None:
-    """Replace our earlier sheets. The first page and the contents lead, and the rest go last."""
+    """Replace our earlier sheets. Those to read first stand before the user's, the rest after."""
     before = package.sheets()
     theirs, ours = [s for s in before if not s.ours], [s for s in before if s.ours]
     cited = _cited(package, theirs, ours)
@@ -66,7 +67,8 @@ def graft(package: Package, pages: Sequence[Page]) -> None:
         sheet.name: package.link(book, "worksheet", _move(results, sheet.part, package))
         for sheet in results.sheets()
     }
-    order = _list_sheets(workbook, before, links)
+    order = _order(before, plans)
+    _list_sheets(workbook, order, links)
     _update_names(workbook, before, order, plans, results)
     _open_on_first(workbook)
     if cited:
@@ -122,7 +124,16 @@ def _move(source: Package, part: str, target: Package) -> str:
     return name
 
 
-def _list_sheets(workbook: Element, before: list[SheetPart], links: dict[str, str]) -> list[str]:
+def _order(before: list[SheetPart], plans: list[SheetPlan]) -> list[str]:
+    """Apart from the Summary, a sheet that stood behind one of the user's is not moved forward."""
+    behind = {sheet.name for sheet in dropwhile(lambda sheet: sheet.ours, before)}
+    first, *others = plans
+    front = [first.name, *(one.name for one in others if one.leads and one.name not in behind)]
+    theirs = [sheet.name for sheet in before if not sheet.ours]
+    return [*front, *theirs, *(one.name for one in others if one.name not in front)]
+
+
+def _list_sheets(workbook: Element, order: list[str], links: dict[str, str]) -> None:
     sheets = workbook.find(MAIN + "sheets")
     entries = {entry.get("name"): entry for entry in sheets.iterchildren(MAIN + "sheet")}
     free_id = max(int(entry.get("sheetId")) for entry in entries.values()) + 1
@@ -133,11 +144,8 @@ def _list_sheets(workbook: Element, before: list[SheetPart], links: dict[str, st
             )
             free_id += 1
         entries[name].set(f"{{{RELATIONSHIP}}}id", link)
-    first, contents, *rest = links
-    entries[first].attrib.pop("state", None)
-    order = [first, contents, *(sheet.name for sheet in before if not sheet.ours), *rest]
+    entries[order[0]].attrib.pop("state", None)
     sheets[:] = [entries[name] for name in order]
-    return order
 
 
 def _update_names(

@@ -1,6 +1,7 @@
 """Writes sheet plans as a workbook, with openpyxl."""
 
 import io
+import math
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
@@ -18,6 +19,7 @@ from xl_cca.hosts.files.chart_writer import build_chart
 from xl_cca.hosts.files.package import MAIN, Package
 from xl_cca.hosts.files.sheet_data import SheetData
 from xl_cca.hosts.files.styles import order_fonts
+from xl_cca.ranges import Allowed, Range
 from xl_cca.sheets.cells import a1, column_letters
 from xl_cca.sheets.layout import theme
 from xl_cca.sheets.layout.plan import ROW_POINTS, SheetPlan, Style
@@ -80,23 +82,29 @@ def _write_sheet(sheet: Any, plan: SheetPlan) -> SheetData:
         sheet.add_chart(build_chart(chart))
     for name, target in plan.names.items():
         sheet.defined_names[name] = DefinedName(name, attr_text=target)
-    for address, options in plan.choices.items():
-        sheet.add_data_validation(_choice_list(address, options))
+    for address, allowed in plan.allowed.items():
+        sheet.add_data_validation(_validation(address, allowed))
     _set_up(sheet, plan)
     return SheetData(plan, cache(partial(_style_id, sheet)), sheet.parent.epoch)
 
 
-def _choice_list(address: str, options: Sequence[str]) -> Any:
+def _validation(address: str, allowed: Allowed) -> Any:
     """It only warns, since a run also reads other spellings."""
-    return DataValidation(
-        type="list",
-        sqref=address,
-        formula1=f'"{",".join(options)}"',
-        allow_blank=True,
-        showErrorMessage=True,
-        errorStyle="warning",
-        error=f"Choose one of these: {', '.join(options)}.",
+    rule = DataValidation(
+        sqref=address, allow_blank=True, showErrorMessage=True, errorStyle="warning"
     )
+    if not isinstance(allowed, Range):
+        rule.type, rule.formula1 = "list", f'"{",".join(allowed)}"'
+        rule.error = f"Choose one of these: {', '.join(allowed)}."
+        return rule
+    limits = [f"ISNUMBER({address})"]
+    if allowed.low > -math.inf:
+        limits.append(f"{address}{'>' if allowed.open_low else '>='}{allowed.low:g}")
+    if allowed.high < math.inf:
+        limits.append(f"{address}{'<' if allowed.open_high else '<='}{allowed.high:g}")
+    rule.type, rule.formula1 = "custom", f"AND({','.join(limits)})"
+    rule.error = f"This must be a number, {allowed.rule}. {allowed.hint}".strip()
+    return rule
 
 
 def _style_id(sheet: Any, style: Style, quoted: bool) -> int:

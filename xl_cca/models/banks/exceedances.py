@@ -34,9 +34,10 @@ def exceedance_table(
         exceeded = totals[tested] > var.to_numpy()[tested]
         if exceeded.size:
             shares = exceeded.mean(), 1 - settings.confidence
-            worst = worst_year(exceeded, firms.clock[made[tested]])
-            rows.append((measure, days, exceeded.size, exceeded.sum(), *shares, worst))
-    return pd.DataFrame(rows, columns=[*_COLUMNS, "worst_year_share"])
+            worst, last = worst_year(exceeded, firms.clock[made[tested]])
+            end = pd.NaT if last is None else var.index[tested][last]
+            rows.append((measure, days, exceeded.size, exceeded.sum(), *shares, worst, end))
+    return pd.DataFrame(rows, columns=[*_COLUMNS, "worst_year_share", "worst_year_end"])
 
 
 def _forecasts(

@@ -57,10 +57,14 @@ def forward_tables(
 
 def _explain(dates: int, log: Log) -> None:
     if dates < FEWEST_DATES:
-        message = f"There is no look ahead: it needs {FEWEST_DATES} asset returns. Add history."
+        message = (
+            f"There is no VaR or ES ahead: they need {FEWEST_DATES} asset returns. Add history."
+        )
         log.note("", message)
         return
-    message = f"The last look ahead draws on the returns of {dates} dates."
+    message = (
+        f"The last VaR and ES ahead were simulated from the asset returns of {dates} past dates."
+    )
     if dates < _THIN_POOL:
         message += " So few may hold no bad day, and the tail is then too thin."
     log.note("", message)

@@ -37,24 +37,39 @@ TABLES = (
 
 @dataclass(frozen=True)
 class SystemicSettings(FirmSettings):
-    basis: float = setting(1.0, within(ranges.POSITIVE), "Multiplies CDS spreads in the CDS put")
-    window: int = setting(
-        120, number(2 * FEWEST_DATES, 5000, whole=True), "Dates of losses in each systemic estimate"
+    basis: float = setting(
+        1.0,
+        within(ranges.POSITIVE),
+        "Multiplies CDS spreads before they are turned into a loss, to allow for a gap between "
+        "CDS and bond spreads",
     )
-    step: int = setting(5, number(1, whole=True), "Dates between systemic estimates")
+    window: int = setting(
+        120,
+        number(2 * FEWEST_DATES, 5000, whole=True),
+        "How many past dates each estimate of the past tail is fitted to",
+    )
+    step: int = setting(
+        5, number(1, whole=True), "The VaR and ES are estimated once in this many dates"
+    )
     confidence: float = shared.confidence()
     gev_method: str = setting(
-        "lmoments", choice(*GEV_METHODS), "Fit each firm's losses by lmoments, or by mle"
+        "lmoments",
+        choice(*GEV_METHODS),
+        "How each firm's distribution of losses is fitted: lmoments, or mle for maximum likelihood",
     )
-    bands: bool = setting(True, flag, "Whether to bootstrap standard errors")
+    bands: bool = setting(True, flag, "Whether to estimate standard errors for the past tail")
     seed: int = shared.seed()
     copula_degrees: float | None = setting(
         None,
         within(ranges.DEGREES),
-        "Degrees of freedom of a t copula for Nth-to-default. Default: Gaussian",
+        "For the chance of several defaults: degrees of freedom of a t copula. Fewer make joint "
+        "defaults likelier. If empty, the copula is Gaussian",
     )
     cimdo_degrees: float = setting(
-        5.0, within(ranges.DEGREES), "Degrees of freedom of CIMDO's t prior"
+        5.0,
+        within(ranges.DEGREES),
+        "For joint default by the CIMDO method: degrees of freedom of the t distribution that it "
+        "starts from",
     )
 
 

@@ -155,8 +155,9 @@ def _explain(
     ):
         log.note(
             "",
-            f"In {held:,} of {fits:,} fits to {label}, the GEV shape was held at "
-            f"{SHAPE_RANGE[1]}, which keeps the ES finite.",
+            f"In {held:,} of {fits:,} fits to {label}, the tail was so heavy that its ES would "
+            f"have been huge or infinite. Its GEV shape was held at {SHAPE_RANGE[1]}, the most "
+            "allowed.",
         )
     if failed := sum(int((~window.margins.converged).sum()) for window in windows):
         log.note(

@@ -93,7 +93,7 @@ def _summary(
     now = system.iloc[-1]
     firms = f"{now['firms']} {settings.level}"
     subtitle = f"{scope_text(now['date'], settings.horizon, firms)} {amounts_note(settings)}"
-    subtitle += f" By {METHOD_NAMES[str(settings.calibration)]}."
+    subtitle += f" Asset volatility comes from {METHOD_NAMES[str(settings.calibration)]}."
     if passed.empty:
         return Page(
             "Summary",
@@ -174,7 +174,12 @@ def _summary(
     columns = ["firm", "group", "assets", "barrier", "distance_to_distress", "pd", "expected_loss"]
     blocks: list[Block] = [
         answer,
-        Figures(figures),
+        Figures(
+            figures,
+            "The distance to distress is how many standard deviations (s.d.) assets stand above "
+            "debt, so higher is safer. PD is the probability of default that prices imply. "
+            "Expected losses are the market price of insuring the firms' debt against default.",
+        ),
         Charts(charts),
         table("From the firms to the banks and the state", passed, "", _LABELS),
         table("Industries, weakest first", today, "", _LABELS),

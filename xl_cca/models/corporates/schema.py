@@ -52,7 +52,7 @@ class CorporateSettings(FirmSettings):
         None, shared.positive, "The banking system's distress barrier"
     )
     guarantee_share: float = setting(
-        1.0, shared.share, "Share of the banks' put that is guaranteed"
+        1.0, shared.share, "Share of the banks' expected loss that the state guarantees"
     )
     guarantee_recovery: float = setting(
         0.0, shared.share, "Share of a pay-out that the state recovers"

@@ -88,7 +88,8 @@ def _state(source: ByCurve | ByAccounts, banks: History, log: Log) -> State:
         log.warn(
             "",
             f"The sovereign's data end on {terms.index[-1]:%Y-%m-%d}, and the banks' on "
-            f"{last:%Y-%m-%d}. The scenarios take it as it was then. Add later data, or set `end`.",
+            f"{last:%Y-%m-%d}. The scenarios use its last known state. Add later data, or set "
+            "`end`.",
         )
     ratio = terms["barrier"].iloc[-1] / np.nansum(banks.latest(banks.firms.barrier))
     if not _PLAUSIBLE_DEBT[0] < ratio < _PLAUSIBLE_DEBT[1]:

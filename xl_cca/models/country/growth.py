@@ -15,6 +15,7 @@ from xl_cca.models.monetary.series import with_distance
 from xl_cca.sheets.reading.settings import recast
 
 QUARTERS = 8
+NOT_SIGNIFICANT = "not statistically significant"
 
 
 @dataclass(frozen=True)
@@ -46,5 +47,5 @@ def growth_link(
         return Growth(np.nan, f"Missing. {reason}", table)
     path = economy.responses(DISTANCE, 1.0, QUARTERS)[:, economy.variables.index(GAP)]
     basis = f"Estimated on {len(series)} quarters"
-    basis += "." if slope > 2 * spread else ", but it cannot be told from no effect."
+    basis += "." if slope > 2 * spread else f", but {NOT_SIGNIFICANT}."
     return Growth(float(path.max()), basis, table)

@@ -6,7 +6,8 @@ import pandas as pd
 from xl_cca.errors import Log
 from xl_cca.models.analysis.phrases import amount_text, amounts_note, day_text, unit_of
 from xl_cca.models.banks.pages.stress import LABELS as STRESS_LABELS
-from xl_cca.models.country.results import END, OWN_SHOCK, RUNS_AWAY, worst_scenario
+from xl_cca.models.country.growth import NOT_SIGNIFICANT
+from xl_cca.models.country.results import END, OWN_SHOCK, RUNS_AWAY, TO_THE_STATE, worst_scenario
 from xl_cca.models.country.scenarios import TODAY
 from xl_cca.models.country.schema import BANKS, CORPORATES, SOVEREIGN, CountrySettings
 from xl_cca.models.framework.model import Results
@@ -19,6 +20,7 @@ from xl_cca.models.presentation.blocks import (
 )
 from xl_cca.models.presentation.charts import distance_chart
 from xl_cca.models.presentation.labels import DATE, PERCENT, RATIO
+from xl_cca.sheets.cells import listed
 from xl_cca.sheets.reading.alignment import as_of
 from xl_cca.sheets.report import (
     AMOUNT,
@@ -38,21 +40,21 @@ _LABELS = STRESS_LABELS | {
     "horizon": Column("Horizon (years)", "General"),
     "quarter_change": Column("Change in distance: a quarter", _SIGNED),
     "year_change": Column("Change in distance: a year", _SIGNED),
-    "safer_share": Column("Share of its past that was safer", "0%"),
+    "safer_share": Column("Weaker than on this share of past dates", "0%"),
     "lowest_date": Column("Date of the lowest", DATE),
     "market_leverage": Column("Market leverage", "0.0"),
-    "corporate_loans": Column("Loans to firms", AMOUNT),
+    "corporate_loans": Column("Loans to companies", AMOUNT),
     "sovereign_holdings": Column("Sovereign debt held", AMOUNT),
     "sovereign_assets": Column("The sovereign's assets", AMOUNT),
     "contingent_liability_to_assets": Column("Share of the sovereign's assets", PERCENT),
-    "corporates": Column("Listed firms", AMOUNT),
+    "corporates": Column("Listed companies", AMOUNT),
     "total": Column("Total", AMOUNT),
     "bank_shares": Column("Banks' shares", _CHANGE),
-    "corporate_shares": Column("Firms' shares", _CHANGE),
+    "corporate_shares": Column("Companies' shares", _CHANGE),
     "vol_change": Column("Asset volatility", _CHANGE),
     "depreciation": Column("Depreciation", _CHANGE),
     "sovereign_spread": Column("Sovereign spread (bp)", "+#,##0;-#,##0;0"),
-    "corporate_loss": Column("Firms' expected loss", AMOUNT),
+    "corporate_loss": Column("Companies' expected loss", AMOUNT),
     "bank_loss": Column("Banks' expected loss", AMOUNT),
     "first_bank_loss": Column("First round: banks' expected loss", AMOUNT),
     "output_gap": Column("Output, at its lowest", _CHANGE),
@@ -62,12 +64,19 @@ _LABELS = STRESS_LABELS | {
     "link": Column("Link"),
     "basis": Column("What it rests on"),
 }
-_NAMES = {CORPORATES: "Listed firms", BANKS: "Banks", SOVEREIGN: "The sovereign"}
+_NAMES = {CORPORATES: "Listed companies", BANKS: "Banks", SOVEREIGN: "The sovereign"}
 _KEYS = {CORPORATES: "corporate", BANKS: "bank", SOVEREIGN: "sovereign"}
 _HEADLINE = [
     *("scenario", "corporate_loss", "bank_shares_change", "bank_loss", "contingent_liability"),
     *("sovereign_spread_bp", "output_gap"),
 ]
+_MOVES = {
+    "bank_shares": "banks' shares {:+.0%}",
+    "corporate_shares": "companies' shares {:+.0%}",
+    "vol_change": "asset volatility {:+.0%}",
+    "depreciation": "the price of foreign currency {:+.0%}",
+    "sovereign_spread": "the sovereign's spread {:+,.0f} bp",
+}
 _STEADY = 0.1
 """A change in distance that is not worth a word."""
 
@@ -108,6 +117,8 @@ def _summary(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> list
     now = tables["guarantees"].iloc[-1]
     share = now["contingent_liability_to_gdp"]
     detail = "Expected cost today" if np.isnan(share) else f"{share:.2%} of GDP"
+    if assumed := _assumed_guarantee(tables, settings):
+        detail += f". {assumed}"
     figures.append(
         amount_figure(
             "Guarantees to banks", now["contingent_liability"], settings.unit, detail, "guarantees"
@@ -132,7 +143,7 @@ def _summary(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> list
         table(
             "Each sector against its own past",
             standing.drop(columns="expected_loss"),
-            "Distances rank one sector's dates, and not the sectors.",
+            "Compare a sector with its own past. Sectors have different horizons and volatilities.",
             _LABELS,
         ),
     ]
@@ -143,6 +154,13 @@ def _summary(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> list
         )
         blocks.insert(0, Text(alert, "alert"))
     return blocks
+
+
+def _assumed_guarantee(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> str:
+    basis = tables["assumptions"].set_index("link")["basis"][TO_THE_STATE]
+    if (tables["balance_sheets"]["alpha"] == settings.alpha).all():
+        return f"Assumed to be {settings.alpha:.0%} of the banks' expected losses"
+    return "It rests on an assumed share" if basis.startswith("Assumed") else ""
 
 
 def _is_current(day: pd.Timestamp, standing: pd.DataFrame) -> bool:
@@ -175,8 +193,8 @@ def _state_text(tables: dict[str, pd.DataFrame]) -> str:
         sentences.append(f"{text}.")
     weakest = tables["balance_sheets"].iloc[0]
     sentences.append(
-        f"The weakest bank is {weakest['firm']}, with assets of {weakest['market_leverage']:,.0f} "
-        "times its market value."
+        f"The weakest bank is {weakest['firm']}, whose shares are worth "
+        f"{weakest['equity'] / weakest['assets']:.1%} of its assets."
     )
     return " ".join(sentences)
 
@@ -186,14 +204,24 @@ def _scenario_text(tables: dict[str, pd.DataFrame], settings: CountrySettings) -
     today, worst = (tables["transmission"].set_index("scenario").loc[row] for row in (TODAY, name))
     if worst["loop"] == RUNS_AWAY:
         return f"The worst scenario is '{name}', which has no end state."
-    text = (
-        f"In the worst scenario, '{name}', guarantees go from "
-        f"{amount_text(today['contingent_liability'], settings)} to "
-        f"{amount_text(worst['contingent_liability'], settings)}, and the sovereign's spread from "
-        f"{today['sovereign_spread_bp']:,.0f} to {worst['sovereign_spread_bp']:,.0f} bp."
+    moves = tables["scenarios"].set_index("scenario").loc[name]
+    told = [text.format(moves[move]) for move, text in _MOVES.items() if moves[move]]
+    text = f"The worst scenario is '{name}'" + (f": {listed(told)}. " if told else ". ")
+    text += (
+        f"Guarantees then go from {amount_text(today['contingent_liability'], settings)} to "
+        f"{amount_text(worst['contingent_liability'], settings)}. The sovereign's spread goes from "
+        f"{today['sovereign_spread_bp']:,.0f} to {worst['sovereign_spread_bp']:,.0f} bp"
     )
+    added_bp = (
+        worst["sovereign_spread_bp"] - today["sovereign_spread_bp"] - moves["sovereign_spread"]
+    )
+    if moves["sovereign_spread"] and abs(added_bp) > 0.05:
+        text += f", and feedback from the banks accounts for {added_bp:,.1f} bp of that"
+    text += "."
     if worst["output_gap"] < 0:
-        text += f" Output falls by up to {-worst['output_gap']:.1%}."
+        text += f" Output falls by up to {-worst['output_gap']:.1%}"
+        unsure = tables["assumptions"]["basis"].str.contains(NOT_SIGNIFICANT).any()
+        text += f", but that estimate is {NOT_SIGNIFICANT}." if unsure else "."
     links = tables["links"].query("scenario == @name").set_index("item")["bank_loss"]
     added = links.drop([TODAY, OWN_SHOCK, END])
     if added.max() > 0:
@@ -205,12 +233,10 @@ def _scenario_text(tables: dict[str, pd.DataFrame], settings: CountrySettings) -
 
 
 def _trust_text(assumptions: pd.DataFrame) -> str:
-    sentences = ["The scenarios show how a shock travels, and are no forecast."]
+    sentences = ["The scenarios show how a shock travels, and are not forecasts."]
     for word, told in (("Assumed", "rest on assumptions"), ("Missing", "are missing")):
         if len(links := assumptions["link"][assumptions["basis"].str.startswith(word)]):
             sentences.append(f"These links {told}: {'; '.join(links.str.lower())}.")
-    if assumptions["basis"].str.contains("cannot be told").any():
-        sentences.append("The effect on output cannot be told from none.")
     return " ".join([*sentences, "The Chain sheet says what each link rests on."])
 
 
@@ -235,8 +261,15 @@ def _charts(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> list[
         if guarantees[name].notna().any()
     ]
     base = f"Share o{shares[0].label[1:]}" if len(shares) == 1 else "Share"
+    assets = guarantees["sovereign_assets"]
+    if np.isnan(assets.iloc[-1]) and assets.notna().any():
+        later = guarantees["contingent_liability"] / assets.ffill()
+        later = later.where(assets.index >= assets.last_valid_index())
+        shares.append(Line("Of its last known assets", later, colour=5))
     return [
-        distance_chart("Distance to distress", dates, lines("distance_to_distress")),
+        distance_chart(
+            "Distance to distress: read each line on its own", dates, lines("distance_to_distress")
+        ),
         Chart("Spreads that the model implies", "line", dates, lines("spread_bp"), "Basis points"),
         Chart("Guarantees to banks", "line", dates, shares, base, "0.0%"),
         _travel_chart(tables, settings),
@@ -247,7 +280,7 @@ def _travel_chart(tables: dict[str, pd.DataFrame], settings: CountrySettings) ->
     name = worst_scenario(tables["transmission"])
     today, worst = (tables["transmission"].set_index("scenario").loc[row] for row in (TODAY, name))
     stops = {
-        "Firms' creditors": ("corporate_loss", "corporate_loss"),
+        "Companies' creditors": ("corporate_loss", "corporate_loss"),
         "Banks' creditors and the state": ("first_bank_loss", "bank_loss"),
         "Of which the state": ("first_contingent_liability", "contingent_liability"),
     }

@@ -19,8 +19,9 @@ from xl_cca.sheets.cells import listed
 
 OWN_SHOCK, END = "The shock itself", "End state"
 RUNS_AWAY = "runs away"
+TO_THE_STATE = "Banks to the state"
 LINKS = {
-    "firms": "Firms' losses on bank loans",
+    "firms": "Losses on loans to companies",
     "guarantees": "Guarantees on the state",
     "together": "The state's spread on the banks",
 }
@@ -140,8 +141,9 @@ def _assumptions(chain: Chain, growth: Growth) -> pd.DataFrame:
 
     loans = given_or(
         [name in data.loans for name in names],
-        "Given. The listed firms stand for all borrowers.",
-        f"banks hold {settings.bank_share:.0%} of the listed firms' debt, by size. Add Exposures.",
+        "Given. The listed companies stand for all borrowers.",
+        f"banks hold {settings.bank_share:.0%} of the listed companies' debt, by size. Add "
+        "Exposures.",
     )
     alpha = given_or(
         list(~np.isnan(chain.support.cds_put)),
@@ -159,11 +161,13 @@ def _assumptions(chain: Chain, growth: Growth) -> pd.DataFrame:
         f"Assumed: {settings.pass_through:.0%} of a rise in the spread reaches the "
         f"{settings.rollover_share:.0%} of bank debt that is refinanced."
     )
+    if "guarantee" in settings.channels:
+        alpha += " The guaranteed share falls with the price of the state's bonds."
     rows = {
-        "Firms to banks": loans
+        "Companies to banks": loans
         if chain.firms
         else "Missing. Add 'Corporate market cap' and their debt.",
-        "Banks to the state": alpha,
+        TO_THE_STATE: alpha,
         "The state to banks' assets": holdings,
         "The state to banks' funding": funding,
         "Banks to output": growth.basis,

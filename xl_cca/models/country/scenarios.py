@@ -44,7 +44,9 @@ def _scenario(name: str, record: Record, has_corporates: bool) -> Scenario:
     moves = {move: size for move, size in typed.items() if not math.isnan(size)}
     for move in ("corporate_shares", "depreciation"):
         if moves.get(move) and not has_corporates:
-            message = "this acts through listed firms, and there are none, so it changes nothing."
+            message = (
+                "this acts through listed companies, and there are none, so it changes nothing."
+            )
             record.reader.log.warn(record.where(move), message)
     if 0 < abs(moves.get("sovereign_spread", 0)) < 1:
         record.error("sovereign_spread", "this is in basis points. Type 2 points as 200.")

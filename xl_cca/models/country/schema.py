@@ -20,7 +20,7 @@ BANKS, CORPORATES, SOVEREIGN = "Banks", "Corporates", "Sovereign"
 
 
 def _of_corporates(sheet: Sheet) -> Sheet:
-    holds = f"Optional: as '{sheet.name}', for listed firms that are not banks"
+    holds = f"Optional: as '{sheet.name}', for listed companies that are not banks"
     # Excel takes at most 31 letters in the name of a sheet.
     name = f"Corporate {sheet.name.lower().replace('foreign', 'FX')}"
     return replace(sheet, name=name, holds=holds, aliases=())
@@ -72,9 +72,9 @@ class CountrySettings(LoopSettings, firms.FirmSettings):
         0.5, shared.share, "Share of a bank's expected loss that is guaranteed, where it has no CDS"
     )
     bank_share: float = setting(
-        1.0, shared.share, "Share of the listed firms' debt that banks hold, with no Exposures"
+        1.0, shared.share, "Share of the listed companies' debt that banks hold, with no Exposures"
     )
-    exclude_corporates: tuple[str, ...] = setting((), names, "Listed firms to leave out")
+    exclude_corporates: tuple[str, ...] = setting((), names, "Listed companies to leave out")
     sovereign_vol: float | None = setting(
         None, number(*VOL_RANGE), "The sovereign's asset volatility. Default: from its CDS"
     )

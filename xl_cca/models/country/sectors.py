@@ -105,7 +105,7 @@ def matrix_table(chain: Chain, today: State) -> pd.DataFrame:
     """The banks and the state as `banks` links them, with the firms beside them."""
     frame = linked_table(today).set_index("item").iloc[:-1]
     claims = {
-        "Loans to firms": chain.loans.sum(),
+        "Loans to companies": chain.loans.sum(),
         "Sovereign debt held": chain.linked.loop.holdings.sum(),
     }
     held = pd.DataFrame({"banks": claims, "government": 0.0})

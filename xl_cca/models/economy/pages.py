@@ -73,7 +73,7 @@ def pages(results: Results, settings: EconomySettings, log: Log) -> list[Page]:
             "Each layer of debt",
             "Values and spreads are after guarantees, and the expected loss is before them.",
         ),
-        "guarantees": ("Guarantee values", "Each guarantee and its Greeks"),
+        "guarantees": ("Guarantee values", "Each guarantee, and how its value responds"),
     }
     return [
         Page("Summary", "Risk in the economy", subtitle, _summary(tables, settings), "summary"),
@@ -167,12 +167,12 @@ def _summary(tables: dict[str, pd.DataFrame], settings: EconomySettings) -> list
     if len(curve := tables["compound_put"]):
         borrower, lender = curve.iloc[0][["borrower", "lender"]]
         lines = [
-            Line(f"Put on {borrower}", curve["borrower_put"]),
-            Line(f"Put on {lender}", curve["lender_put"]),
+            Line(f"Expected loss on {borrower}", curve["borrower_put"]),
+            Line(f"Expected loss on {lender}", curve["lender_put"]),
         ]
         charts.append(
             Chart(
-                "A put on a put",
+                "How a borrower's losses reach its lender",
                 "curve",
                 curve["borrower_assets"],
                 lines,

@@ -187,7 +187,7 @@ def _summary(
             " Adequate reserves leave out debt service, which needs maturities and a volatility of "
             "reserves."
         )
-    doubts = []
+    doubts, tail = [], level_text(1 - settings.confidence)
     if far_below_simulation(now["pd"], risk["simulated_pd"]):
         doubts.append(
             Text(
@@ -199,7 +199,13 @@ def _summary(
     return [
         *doubts,
         _answer(history, path),
-        Figures(figures),
+        Figures(
+            figures,
+            "The risk-neutral PD is the probability of default that the model's prices imply. "
+            f"The asset VaR is the loss of assets that is exceeded with a chance of {tail}. "
+            "Adequate reserves are those needed to keep the target distance and to cover debt "
+            "service.",
+        ),
         Text(verdict),
         Charts(_charts(tables, settings)),
         table(
@@ -209,7 +215,12 @@ def _summary(
             own,
             total=True,
         ),
-        table("Policies, best first", tables["policies"], "All are judged on the same draws.", own),
+        table(
+            "Policies, best first",
+            tables["policies"],
+            "All policies are tried on the same simulated outcomes.",
+            own,
+        ),
         table("Layers of liabilities, senior first", tables["layers"], "", own),
     ]
 
@@ -289,8 +300,13 @@ def _market(
     )
     country = pairs.index.get_level_values(0)
     points = [Line(name, pairs["market_bp"].where(country == name)) for name in countries]
+    latest = ~country.duplicated(keep="last")
+    points += [
+        Line(name, pairs["market_bp"].where(latest & (country == name)), colour=i, labelled=True)
+        for i, name in enumerate(countries)
+    ]
     chart = Chart(
-        "Market against model",
+        "Market against model, with each country's last date named",
         "scatter",
         pairs["spread_bp"],
         points,

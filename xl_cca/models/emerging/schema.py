@@ -93,7 +93,7 @@ class EmergingSettings(CommonSettings):
     junior_vol: float | None = setting(
         None,
         shared.volatility,
-        "Volatility of local-currency liabilities. It wins over any estimate",
+        "Volatility of local-currency liabilities. If given, it is used in place of any estimate",
     )
     volatility: str = setting(
         "components",
@@ -106,17 +106,24 @@ class EmergingSettings(CommonSettings):
         "two_equation (the paper's own), or filtered, whose volatility remembers a crisis",
     )
     vol_half_life: float = setting(
-        250.0, number(5, 5000), "Filtered: trading days in which a return loses half its weight"
+        250.0,
+        number(5, 5000),
+        "How fast the filtered calibration forgets: a return loses half its weight in this many "
+        "trading days",
     )
     money_vol: float = setting(
         0.0, shared.volatility, "Volatility of base money, in local currency"
     )
     debt_vol: float = setting(0.0, shared.volatility, "Volatility of local debt, in local currency")
     vol_window: int = setting(
-        120, number(5, whole=True), "Changes in each volatility of daily or weekly data"
+        120,
+        number(5, whole=True),
+        "How many changes each volatility is measured from, for daily or weekly data",
     )
     history_window: int = setting(
-        12, number(4, whole=True), "Changes in each volatility of monthly or slower data"
+        12,
+        number(4, whole=True),
+        "How many changes each volatility is measured from, for monthly or slower data",
     )
     reserves_vol: float | None = setting(
         None, shared.volatility, "Volatility of reserves. Default: from their history"
@@ -139,7 +146,9 @@ class EmergingSettings(CommonSettings):
     correlation: float = setting(
         0.6, shared.correlation, "Correlation of the local interest rate with the exchange rate"
     )
-    rate_years: int = setting(3, number(0, 50, whole=True), "Years for which a drawn rate lasts")
+    rate_years: int = setting(
+        3, number(0, 50, whole=True), "For how many years a simulated interest rate applies"
+    )
     vol_elasticity: float = setting(
         0.0,
         number(-5, 5),

@@ -14,13 +14,15 @@ from xl_cca.sheets.reading.settings import CommonSettings, meanings
 from xl_cca.sheets.report import Block, Column, Figures, Page, Table, Text
 
 _OUR_WORDS = (
-    *("a", "an", "each", "it", "it,", "its", "months", "more", "no", "of", "on", "spreads"),
-    *("the", "there", "these", "this", "weights"),
+    *("a", "an", "each", "for", "it", "it,", "its", "months", "more", "no", "of", "on", "spreads"),
+    *("the", "there", "these", "this", "weights", "with"),
 )
 
 
 def notes_table(log: Log) -> pd.DataFrame:
-    problems = [*log.of_level("warning"), *log.of_level("note")]
+    # What holds for the whole run comes before what holds for one sheet, and then for one cell.
+    notes = sorted(log.of_level("note"), key=lambda note: (bool(note.where), "!" in note.where))
+    problems = [*log.of_level("warning"), *notes]
     rows = [(p.level, p.where, p.message) for p in problems]
     return pd.DataFrame(rows, columns=["level", "where", "message"])
 
@@ -48,12 +50,14 @@ def with_left_out(blocks: Sequence[Block], log: Log) -> list[Block]:
     return _below_headlines(blocks, Text(f"Left out of the totals on the last date: {told}."))
 
 
-def with_unit_asked(blocks: Sequence[Block], subtitle: str) -> list[Block]:
+def with_inputs_asked(blocks: Sequence[Block], subtitle: str, log: Log) -> list[Block]:
     """The subtitle tells whether the Summary shows amounts that have no unit."""
-    if UNKNOWN_UNIT not in subtitle:
-        return list(blocks)
-    text = "These amounts have no unit yet. Name it in the setting `unit`, such as EUR m."
-    return _below_headlines(blocks, Text(text, "small"))
+    asked = list(dict.fromkeys(log.assumed))
+    if UNKNOWN_UNIT in subtitle:
+        asked.append(
+            "These amounts have no unit yet. Name it in the setting `unit`, such as EUR m."
+        )
+    return _below_headlines(blocks, Text(" ".join(asked), "small")) if asked else list(blocks)
 
 
 def _below_headlines(blocks: Sequence[Block], text: Text) -> list[Block]:

@@ -16,8 +16,8 @@ from xl_cca.models.framework.model import AnyModel, Progress, silent
 from xl_cca.models.framework.notes import (
     notes_page,
     notes_table,
+    with_inputs_asked,
     with_left_out,
-    with_unit_asked,
     with_warning_count,
 )
 from xl_cca.models.presentation.scaling import with_scaled_charts
@@ -88,7 +88,7 @@ def run_reading(reading: Reading, progress: Progress = silent) -> Run:
     unit = unit_of(settings)
     summary, *others = (with_scaled_charts(p, unit) for p in model.pages(results, settings, log))
     subtitle = summary.subtitle + (f" Source: {settings.source}." if settings.source else "")
-    blocks = with_unit_asked(with_left_out(summary.blocks, log), summary.subtitle)
+    blocks = with_inputs_asked(with_left_out(summary.blocks, log), summary.subtitle, log)
     blocks = with_warning_count(blocks, log)
     pages = [
         replace(summary, subtitle=subtitle, blocks=blocks, inputs=_sheets_read(reading)),
@@ -103,6 +103,7 @@ def _sheets_read(reading: Reading) -> dict[str, str]:
     holds = {sheet.name: sheet.holds for sheet in reading.model.sheets}
     return {
         "Guide": "How to use this workbook, and what its terms mean",
+        "Imported": "Which file and column each input came from",
         SETTINGS.name: "The choices that the run follows",
         **{name: holds.get(name, taken_for) for name, taken_for in inputs.understood.items()},
     }

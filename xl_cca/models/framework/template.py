@@ -14,7 +14,7 @@ from xl_cca.models.framework.notes import setting_text
 from xl_cca.models.framework.setting_groups import grouped
 from xl_cca.models.presentation.labels import DATE
 from xl_cca.sheets.cells import name_key
-from xl_cca.sheets.reading.settings import CommonSettings, meanings, options, unshown
+from xl_cca.sheets.reading.settings import CommonSettings, allowed_values, meanings, unshown
 from xl_cca.sheets.reading.sheet import SOURCES, Sheet
 from xl_cca.sheets.report import Block, Column, Page, Table, Text
 
@@ -65,12 +65,12 @@ def settings_page(example: CommonSettings, given: Mapping[str, object] | None = 
         headings.append(len(rows))
         # A row with no value is passed over when the sheet is read.
         rows += [(heading, None, None), *map(row, names)]
-    offered = options(type(example))
-    choices = {i: offered[name] for i, (name, _, _) in enumerate(rows) if offered.get(name)}
+    offered = allowed_values(type(example))
+    allowed = {i: offered[name] for i, (name, _, _) in enumerate(rows) if offered.get(name)}
     rows += [(name, _as_cell(value), "") for name, value in typed.values()]
     columns = [Column("Name"), Column("Value", editable=True), Column("Meaning")]
     table = Table(
-        "Settings", pd.DataFrame(rows, dtype=object), columns, headings=headings, choices=choices
+        "Settings", pd.DataFrame(rows, dtype=object), columns, headings=headings, allowed=allowed
     )
     subtitle = "Rates and probabilities are decimals. An empty value takes the default."
     return Page("Settings", "Settings", subtitle, [table], "input")

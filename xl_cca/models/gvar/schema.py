@@ -96,12 +96,19 @@ class GvarSettings(CommonSettings):
     trend: bool = setting(False, flag, "Give each equation a time trend")
     months: int = setting(24, number(2, 120, whole=True), "Months over which to follow a shock")
     generalised: tuple[str, ...] = setting(
-        (), names, "Variables to shock country by country. With no Shocks sheet, the first"
+        (),
+        names,
+        "Variables to shock in each country in turn. If empty, and with no Shocks sheet, the "
+        "first variable is used",
     )
     shock_distribution: str = setting(
         "empirical", choice("empirical", "t"), "empirical, or t where few months meet a scenario"
     )
-    bootstrap: int = setting(200, number(0, 10_000, whole=True), "Replications behind the bands")
+    bootstrap: int = setting(
+        200,
+        number(0, 10_000, whole=True),
+        "How many resampled histories the confidence bands come from",
+    )
     confidence: float = setting(
         0.9, number(0.5, 0.99, hint="Type 90% as 0.9."), "Level of the bands"
     )

@@ -23,7 +23,7 @@ def _rate(entry: Entry, conventions: Conventions) -> object:
 
 
 def rate(default: float | None = None) -> Any:
-    wins = "" if default else ". It wins over any sheet"
+    wins = "" if default else ". If given, it is used in place of any sheet"
     return setting(default, _rate, f"Risk-free rate{wins}")
 
 
@@ -35,12 +35,18 @@ def long_share() -> Any:
     return setting(0.5, share, "Share of long-term debt in the barrier")
 
 
-def confidence(meaning: str = "Level of VaR and ES") -> Any:
+def confidence(
+    meaning: str = "Confidence level of the value at risk (VaR) and the expected shortfall (ES)",
+) -> Any:
     return setting(0.95, within(ranges.CONFIDENCE), meaning)
 
 
 def seed() -> Any:
-    return setting(DEFAULT_SEED, number(0, 2**32, whole=True), "Seed of all random draws")
+    return setting(
+        DEFAULT_SEED,
+        number(0, 2**32, whole=True),
+        "Starts the random draws. The same seed gives the same results",
+    )
 
 
 def draws(default: int) -> Any:
@@ -48,7 +54,9 @@ def draws(default: int) -> Any:
 
 
 def start() -> Any:
-    return setting(None, first_day, "First date of results. Earlier rows still feed any window")
+    return setting(
+        None, first_day, "First date of results. Earlier rows are still used to measure volatility"
+    )
 
 
 def end() -> Any:

@@ -29,6 +29,11 @@ _LABELS = {
     },
 }
 _POINTS = "Percentage points"
+_MEANINGS = (
+    "The output gap is output less its potential, in percent. Its volatility is the lowest that "
+    "any of the interest-rate rules tried can reach. The largest root tests the model itself: "
+    "below 1, every shock fades."
+)
 
 
 def pages(results: MonetaryResults, settings: MonetarySettings, log: Log) -> list[Page]:
@@ -63,7 +68,7 @@ def pages(results: MonetaryResults, settings: MonetarySettings, log: Log) -> lis
         ),
         *(
             Figure(
-                "Least gap volatility (points)",
+                "Lowest volatility of output (points)",
                 vol,
                 RATIO,
                 f"Rules {rule.lower()}",
@@ -108,7 +113,8 @@ def pages(results: MonetaryResults, settings: MonetarySettings, log: Log) -> lis
         ),
     ]
     caption = (
-        "A coefficient with no error was given. Shock vol is the size of an equation's shocks."
+        "A coefficient with no standard error was given by you, and not estimated. Shock vol is "
+        "the standard deviation of an equation's shocks."
     )
     verdict = (
         f"If the banks' distance to distress {'falls' if settings.shock < 0 else 'rises'} by "
@@ -125,7 +131,7 @@ def pages(results: MonetaryResults, settings: MonetarySettings, log: Log) -> lis
         equations[name] = equations[name].str.replace("_", " ").str.capitalize()
     blocks += [
         *([lead(verdict)] if root < 1 else []),
-        Figures(figures),
+        Figures(figures, _MEANINGS),
         Charts(charts),
         table("The equations", equations, caption),
     ]

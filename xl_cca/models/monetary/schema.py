@@ -30,7 +30,7 @@ class MonetarySettings(CommonSettings):
     start: date | None = shared.sample_start()
     end: date | None = shared.sample_end()
     distance_in_rule: bool = setting(
-        True, flag, "Whether the fitted policy rule answers to the banks"
+        True, flag, "Whether the fitted policy rule responds to the banks' distance to distress"
     )
     shock: float = setting(-1.0, number(), "The change in the banks' distance to distress")
     quarters: int = setting(

@@ -1,4 +1,4 @@
-"""Says how a figure has changed since the last quarter."""
+"""Says how a figure has changed in the last quarter and the last year."""
 
 from collections.abc import Callable
 
@@ -7,39 +7,55 @@ import pandas as pd
 from xl_cca.models.analysis.phrases import amount_text, day_text
 from xl_cca.sheets.reading.settings import CommonSettings
 
+_TRIFLE = 0.001
+"""Of the last value."""
 _NEAR = pd.Timedelta(days=15)
 
 
-def quarter_before(series: pd.Series) -> pd.Timestamp | None:
-    """The date with a value that is nearest to three months before the last, if one is near."""
+def _earlier(series: pd.Series) -> dict[str, pd.Timestamp]:
+    """The dates with a value that are nearest to a quarter and a year before the last, if near."""
     if pd.isna(series.index[-1]) or pd.isna(series.iloc[-1]):
-        return None
-    dates = pd.DatetimeIndex(series.dropna().index)
-    gaps = abs(dates - (dates[-1] - pd.DateOffset(months=3)))
-    return dates[gaps.argmin()] if gaps.min() <= _NEAR else None
+        return {}
+    dates, days = pd.DatetimeIndex(series.dropna().index), {}
+    for period, months in (("a quarter", 3), ("a year", 12)):
+        gaps = abs(dates - (dates[-1] - pd.DateOffset(months=months)))
+        if gaps.min() <= _NEAR:
+            days[period] = dates[gaps.argmin()]
+    return days
 
 
 def change_text(subject: str, series: pd.Series, shown: Callable[[float], str]) -> str:
-    """A sentence on a series by date, or nothing if it has no value a quarter before its last."""
-    day = quarter_before(series)
-    if day is None:
-        return ""
-    before, now = series[day], series.iloc[-1]
-    when = f"a quarter earlier, on {day_text(day)}"
-    if shown(before) == shown(now):
-        return f"{subject} is about the same as {when}."
-    return f"{subject} is {'up' if now > before else 'down'} from {shown(before)} {when}."
+    """A sentence on a series by date. A quarter alone can point away from the trend."""
+    days, now = _earlier(series), series.iloc[-1]
+    clauses, directions = [], set()
+    for period, day in days.items():
+        before = series[day]
+        if shown(before) == shown(now):
+            clauses.append(f"about the same as {period} earlier")
+        else:
+            direction = "up" if now > before else "down"
+            directions.add(direction)
+            clauses.append(f"{direction} from {shown(before)} {period} earlier")
+    if len(days) == 1:
+        return f"{subject} is {clauses[0]}, on {day_text(*days.values())}."
+    joint = ", but " if len(directions) > 1 else ", and "
+    return f"{subject} is {joint.join(clauses)}." if days else ""
 
 
 def loss_change_text(system: pd.DataFrame, settings: CommonSettings) -> str:
     """For the firms' total expected loss, which also moves when a firm joins or leaves."""
     by_date = system.set_index("date")
-    losses = by_date["expected_loss"].astype(float)
-    text = change_text("That", losses, lambda loss: amount_text(loss, settings))
-    day, firms = quarter_before(losses), by_date["firms"]
-    if day is not None and firms[day] != firms.iloc[-1]:
-        text += (
-            f" The totals are not alike: the number of firms was {firms[day]} then, and is "
-            f"{firms.iloc[-1]} now."
-        )
+    losses, firms = by_date["expected_loss"].astype(float), by_date["firms"]
+
+    def shown(loss: float) -> str:
+        trifle = loss < _TRIFLE * losses.iloc[-1]
+        return "almost nothing" if trifle else amount_text(loss, settings)
+
+    text = change_text("That", losses, shown)
+    for period, day in _earlier(losses).items():
+        if firms[day] != firms.iloc[-1]:
+            return (
+                f"{text} The number of firms was {firms[day]} {period} earlier, and is "
+                f"{firms.iloc[-1]} now."
+            )
     return text

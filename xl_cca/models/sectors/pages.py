@@ -45,8 +45,16 @@ _LABELS = {
         "Outcome", tones={"absorbed": "good", "undecided": "caution", "collapse": "bad"}
     ),
 }
-_NO_FRONTIER = "An empty frontier: even a total loss is absorbed."
-_NO_TOTAL = "A collapse ends the rounds, so it has no total loss."
+_NO_FRONTIER = (
+    "A frontier is the share of one kind of asset that must be lost for some sector to collapse. "
+    "An empty cell means that even the loss of all of it would be absorbed."
+)
+_NO_TOTAL = "After a collapse the rounds stop, so no total loss is shown for it."
+_MEANINGS = (
+    "The nearest loss is the share of one kind of asset that must be lost for a sector to "
+    "collapse. It is shown for the asset where that loss is likeliest, which is where it is the "
+    "fewest yearly standard deviations (s.d.) away."
+)
 _MOST_ROUNDS_CHARTED = 25
 
 
@@ -144,7 +152,7 @@ def _summary(
         change_text("The chance", indicator.set_index("date")["indicator"], chance_text),
         f"Of the {len(shocks)} shocks below, {collapses or 'none'} would bring it about.",
     )
-    opening: list[Block] = [answer, Figures(figures)]
+    opening: list[Block] = [answer, Figures(figures, _MEANINGS)]
     if assumed:
         # The alert leads, and the answer is not put forward.
         opening.reverse()
@@ -168,8 +176,7 @@ def _summary(
     if assumed:
         alert = (
             "These figures rest on assumed market inputs, so they show how the model works on "
-            "these "
-            "accounts, and cannot rate or rank countries. It is assumed that: "
+            "these accounts, and cannot rate or rank countries. It is assumed that: "
             f"{listed(assumed, 4)}. Notes says where to give your own."
         )
         blocks.insert(0, Text(alert, "alert"))
@@ -187,7 +194,7 @@ def _charts(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[C
             "column",
             frontiers["dimension"],
             [Line("Frontier", frontiers["frontier"])],
-            "Share of the dimension",
+            "Share of that asset lost",
             "0%",
         )
     ]
@@ -195,7 +202,7 @@ def _charts(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[C
         across, up = plane.columns
         charts.append(
             Chart(
-                "The frontier in two dimensions",
+                "Pairs of losses that bring collapse",
                 "curve",
                 plane[across],
                 [Line("Frontier", plane[up])],
@@ -240,7 +247,7 @@ def _charts(tables: dict[str, pd.DataFrame], settings: SectorSettings) -> list[C
     return [
         *charts,
         Chart(
-            f"Losses so far: {worst}",
+            f"Losses, round by round: {worst}",
             "stacked column",
             path.index,
             lines,

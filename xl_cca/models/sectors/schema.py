@@ -71,12 +71,14 @@ class SectorSettings(CommonSettings):
     real_estate_vol: float = setting(
         0.05, shared.volatility, "Volatility of households' real estate"
     )
-    debt_channel: bool = setting(True, flag, "Whether changes in puts are passed to creditors")
+    debt_channel: bool = setting(
+        True, flag, "Whether a rise in a sector's expected loss is passed to its creditors"
+    )
     shock_correlation: float = setting(
         0.5, number(0, 1), "Correlation among dimensions, where there is no covariance or history"
     )
     history_window: int = setting(
-        12, number(3, whole=True), "Rows of Shock history in each covariance"
+        12, number(3, whole=True), "How many rows of Shock history each covariance is measured from"
     )
     frontier: tuple[str, ...] = setting(
         (), names, "Two dimensions to chart. Default: the two nearest collapse"

@@ -66,7 +66,10 @@ def _summary(
                     f"The fit is {now['fit']}",
                     "fit_error_bp",
                 ),
-            ]
+            ],
+            "The assets and their volatility are those that best explain the CDS spreads. The "
+            "barrier is the debt that the assets must cover, and PD is the probability of default. "
+            "The error is how far the model's spreads typically lie from the market's.",
         ),
         Charts(_charts(tables, market, model, settings)),
     ]

@@ -120,8 +120,11 @@ def _explain(
             f"state has. Set `asset_vol` well below {now['asset_vol']:.2f}, or quote only spreads.",
         )
     if exact := int((history["quotes"] == (2 if data.asset_vol is None else 1)).sum()):
-        message = "as many quotes as unknowns, so a small error there proves nothing."
-        log.note(data.quotes.sheet, f"it has {counted(exact, 'date')} with only {message}")
+        log.note(
+            data.quotes.sheet,
+            f"on {counted(exact, 'date')} there are so few tenors that the model can match them "
+            "exactly. A close fit on those dates is no evidence that the model is right.",
+        )
     given = (settings.reserves, settings.primary_surpluses, settings.contingent_liabilities)
     if data.barrier is None and any(given):
         log.warn(

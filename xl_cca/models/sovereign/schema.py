@@ -31,7 +31,8 @@ class SovereignSettings(CommonSettings):
     barrier: float | None = setting(
         None,
         shared.positive,
-        "The distress barrier. It wins over any sheet. With none, amounts are per unit of it",
+        "The distress barrier. If given, it is used in place of any sheet. With no barrier at "
+        "all, amounts are shown as shares of it",
     )
     asset_vol: float | None = setting(
         None,

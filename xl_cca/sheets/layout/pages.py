@@ -22,6 +22,7 @@ from xl_cca.sheets.report import AMOUNT, Chart, Figures, Page, Table, Text
 
 _LEAST_WIDTH = 140
 _CHART_ROWS = 18
+_LEAST_ROWS = 10
 _BOLD_FIT = 0.95  # Bold letters are wider.
 _PAGE_POINTS_PER_WIDTH = 7.4  # An A4 page's height, once the sheet is fitted to its width.
 
@@ -44,7 +45,7 @@ def plan_results(
     sheets that are no longer needed, those in `keep` (by default all) stay as empty ones."""
     rename = renamer(theirs, ours)
     plans = lay_out(pages, rename)
-    contents = SheetPlan(rename(CONTENTS), theme.TABS["summary"])
+    contents = SheetPlan(rename(CONTENTS), theme.TABS["summary"], leads=True)
     _titles(contents, CONTENTS, "Click the name of a sheet to go to it.")
     list_contents(contents, pages, rename, [*theirs, *(plan.name for plan in plans)])
     plans.insert(1, contents)
@@ -68,8 +69,10 @@ def _titles(sheet: SheetPlan, title: str, subtitle: str) -> None:
 class _PageLayout:
     def __init__(self, page: Page, name: str, data: SheetPlan) -> None:
         self.sheet, self.data = SheetPlan(name, theme.TABS[kind_of(page)]), data
+        self.sheet.leads = page.role == "summary"
         self.row = 3
-        self.page_top = 0
+        self.starts: list[int] = []
+        """The rows at which a printed page may begin."""
         _titles(self.sheet, page.title, page.subtitle)
         tables = {id(b): TableLayout.of(b) for b in page.blocks if isinstance(b, Table)}
         needs = zip_longest(*(table.widths() for table in tables.values()), fillvalue=0.0)
@@ -90,6 +93,7 @@ class _PageLayout:
                 self._charts([chart for chart in block.charts if has_data(chart)])
         if self.sheet.charts:
             self._even_halves()
+        self._break_pages()
 
     def _widen(self) -> None:
         """Give charts and headline figures room, in enough columns to share out."""
@@ -116,12 +120,17 @@ class _PageLayout:
             cuts.append(min(allowed, key=lambda i: abs(edges[i] - edges[-1] * part / count)))
         return list(pairwise(cuts))
 
-    def _keep_together(self, points: float) -> None:
-        """Start a new printed page if the next `points` of height would not fit on this one."""
-        used = sum(self.sheet.heights.get(r, ROW_POINTS) for r in range(self.page_top, self.row))
-        if used + points > _PAGE_POINTS_PER_WIDTH * sum(self.sheet.widths) and self.row > 3:
-            self.sheet.page_breaks.append(self.row)
-            self.page_top = self.row
+    def _break_pages(self) -> None:
+        """Start a new printed page before each part that would not fit on the one before."""
+        page, used = _PAGE_POINTS_PER_WIDTH * sum(self.sheet.widths), 0.0
+        for start, stop in pairwise([0, *self.starts, self.row]):
+            points = sum(self.sheet.heights.get(row, ROW_POINTS) for row in range(start, stop))
+            # A table that needs several pages anyway may begin on this one.
+            needed = points if points <= page else _LEAST_ROWS * ROW_POINTS
+            if used + needed > page and start > 3:
+                self.sheet.page_breaks.append(start)
+                used = 0.0
+            used = (used + points) % page
 
     def _merged(self, value: object, style: Style, span: tuple[int, int], row: int) -> None:
         area = Area(row, span[0], 1, span[1] - span[0])
@@ -135,7 +144,7 @@ class _PageLayout:
 
     def _text(self, text: Text) -> None:
         if text.style == "heading":
-            self._keep_together(8 * ROW_POINTS)
+            self.starts.append(self.row)
         self._merged(text.text, theme.TEXT[text.style], (0, len(self.sheet.widths)), self.row)
         self.row += 1
         if text.style not in ("heading", "small"):
@@ -143,7 +152,7 @@ class _PageLayout:
             self.row += 1
 
     def _figures(self, block: Figures) -> None:
-        self._keep_together(5 * ROW_POINTS)
+        self.starts.append(self.row)
         for figure, span in zip(block.figures, self._spans(len(block.figures)), strict=True):
             value = plain(figure.value)
             number_format = figure.format
@@ -158,15 +167,12 @@ class _PageLayout:
                 self.sheet.names[HEADLINE + figure.name] = f"{quoted_sheet(self.sheet.name)}!{cell}"
         if block.caption:
             whole = (0, len(self.sheet.widths))
-            self._merged(
-                block.caption, replace(theme.TEXT["body"], vertical="center"), whole, self.row + 3
-            )
-            self.sheet.heights[self.row + 3] += ROW_POINTS
+            self._merged(block.caption, theme.FIGURE_CAPTION, whole, self.row + 3)
+            self.sheet.heights[self.row + 3] += ROW_POINTS / 2
         self.row += 4
 
     def _table(self, layout: TableLayout) -> None:
         table = layout.table
-        self._keep_together((min(len(table.frame), 40) + 6) * ROW_POINTS)
         self._text(Text(table.title, "heading"))
         if table.caption:
             self._text(Text(table.caption, "small"))
@@ -174,7 +180,7 @@ class _PageLayout:
 
     def _charts(self, charts: list[Chart]) -> None:
         for first in range(0, len(charts), 2):
-            self._keep_together(_CHART_ROWS * ROW_POINTS)
+            self.starts.append(self.row)
             pair = charts[first : first + 2]
             for chart, (left, right) in zip(pair, self._spans(len(pair)), strict=True):
                 area = Area(self.row, left, _CHART_ROWS, right - left)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from xl_cca.ranges import Allowed
 from xl_cca.sheets.cells import a1, column_letters, quoted_sheet
 from xl_cca.sheets.report import Formula
 
@@ -120,8 +121,10 @@ class SheetPlan:
     landscape: bool = False
     names: dict[str, str] = field(default_factory=dict)
     """The defined names that belong to this sheet, and what each refers to."""
-    choices: dict[str, Sequence[str]] = field(default_factory=dict)
-    """By address, a list to choose from. Only files can hold one."""
+    allowed: dict[str, Allowed] = field(default_factory=dict)
+    """By address, what may be typed. Only files can hold such a rule."""
+    leads: bool = False
+    """It is among the first to be read, so it stands before the user's sheets."""
 
     @property
     def extent(self) -> Area:

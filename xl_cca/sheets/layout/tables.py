@@ -117,8 +117,8 @@ class TableLayout:
                     height = lines * _LINE_POINTS + 3
                     sheet.heights[row] = max(sheet.heights.get(row, ROW_POINTS), height)
         for index, column in enumerate(self.table.columns):
-            for row, options in self.table.choices.items() if column.editable else ():
-                sheet.choices[a1(top + 1 + row, left + index)] = options
+            for row, rule in self.table.allowed.items() if column.editable else ():
+                sheet.allowed[a1(top + 1 + row, left + index)] = rule
         return top + 1 + count
 
     def formats(self, index: int) -> list[str]:

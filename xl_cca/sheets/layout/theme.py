@@ -30,6 +30,7 @@ TEXT = {
 FIGURE_LABEL = Style(size=10, colour=GREY, fill=PALE, align="center", wrap=True)
 FIGURE_VALUE = Style(size=20, bold=True, colour=NAVY, fill=PALE, align="center")
 FIGURE_DETAIL = replace(FIGURE_LABEL, size=9, vertical="top")
+FIGURE_CAPTION = Style(size=10, colour=GREY, wrap=True, vertical="top")
 _TONES = {
     "good": ("1E6B3A", "DFF0E3"),
     "caution": ("7A5A00", "FCF1CF"),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import TypeAlias
 
-from xl_cca.ranges import Range
+from xl_cca.ranges import Allowed, Range
 from xl_cca.sheets.cells import cell_text, name_key
 from xl_cca.sheets.reading.context import Conventions
 from xl_cca.sheets.reading.dates import period_start, to_date
@@ -29,8 +29,13 @@ class Entry:
 Parser: TypeAlias = Callable[[Entry, Conventions], object]
 
 
-def within(allowed: Range, *, whole: bool = False) -> Parser:
-    def parse(entry: Entry, conventions: Conventions) -> float:
+@dataclass(frozen=True)
+class _Number:
+    allowed: Range
+    whole: bool
+
+    def __call__(self, entry: Entry, conventions: Conventions) -> float:
+        allowed, whole = self.allowed, self.whole
         value = to_number(entry.value, conventions.decimal or entry.decimal)
         if math.isnan(value) or allowed.excludes(value) or (whole and not value.is_integer()):
             demands = ", ".join(
@@ -39,7 +44,9 @@ def within(allowed: Range, *, whole: bool = False) -> Parser:
             raise ValueError(f"it must be {demands}, not {cell_text(entry.value)}. {allowed.hint}")
         return int(value) if whole else value
 
-    return parse
+
+def within(allowed: Range, *, whole: bool = False) -> Parser:
+    return _Number(allowed, whole)
 
 
 def number(
@@ -69,8 +76,10 @@ def choice(*options: str) -> Parser:
     return _Choice(options)
 
 
-def options_of(parse: Parser) -> tuple[str, ...]:
-    """The words to choose from, if the parser takes one of a few."""
+def allowed_by(parse: Parser) -> Allowed:
+    """Its range, or the words to choose from. Empty if a cell's rule cannot say what it takes."""
+    if isinstance(parse, _Number) and parse.allowed.rule:
+        return parse.allowed
     if isinstance(parse, _Choice):
         return parse.options
     return ("yes", "no") if parse is flag else ()

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
 from xl_cca.errors import Log
+from xl_cca.ranges import Allowed
 from xl_cca.sheets.cells import (
     UNSAVED_REMEDY,
     CellError,
@@ -18,7 +19,7 @@ from xl_cca.sheets.cells import (
 from xl_cca.sheets.reading.context import Conventions
 from xl_cca.sheets.reading.grid import Grid
 from xl_cca.sheets.reading.numbers import decimal_mark
-from xl_cca.sheets.reading.parsers import Entry, Parser, choice, number, options_of, text
+from xl_cca.sheets.reading.parsers import Entry, Parser, allowed_by, choice, number, text
 
 FORMAT_VERSION = 2
 """In format 1, an empty `calibration` means two_equation, and `carry_market_cap` no."""
@@ -78,8 +79,8 @@ def meanings(declared: type) -> dict[str, str]:
     return {one.name: one.metadata["meaning"] for one in fields(declared)}
 
 
-def options(declared: type) -> dict[str, tuple[str, ...]]:
-    return {one.name: options_of(one.metadata["parse"]) for one in fields(declared)}
+def allowed_values(declared: type) -> dict[str, Allowed]:
+    return {one.name: allowed_by(one.metadata["parse"]) for one in fields(declared)}
 
 
 def unshown(declared: type) -> list[str]:

@@ -33,7 +33,7 @@ Private Function Answer(ByVal records As Variant, Optional values As Variant) As
         Case "resume": CcaResume
         Case "survey": Answer = CcaSurvey(Workbooks(head(1)))
         Case "selection": Answer = CcaSelection(Workbooks(head(1)))
-        Case "prepare": CcaPrepareSheets Workbooks(head(1)), head(2) = "1", records
+        Case "prepare": CcaPrepareSheets Workbooks(head(1)), head(2) = "1", Val(head(3)), records
         Case Else: Answer = AnswerOnSheet(Workbooks(head(1)).Worksheets(head(2)), head, records, values)
     End Select
 End Function

@@ -19,12 +19,13 @@ Private Function IsMarker(ByVal item As Object) As Boolean
     IsMarker = InStr(" " & MARKERS & " ", " " & Mid$(item.Name, InStrRev(item.Name, "!") + 1) & " ") > 0
 End Function
 
-' Each record from the second on names a sheet. The first two result sheets lead the workbook.
-Public Sub CcaPrepareSheets(ByVal book As Object, ByVal areResults As Boolean, ByVal records As Variant)
+' Each record from the second on names a sheet. So many `leading` result sheets go to the front.
+Public Sub CcaPrepareSheets(ByVal book As Object, ByVal areResults As Boolean, ByVal leading As Long, _
+        ByVal records As Variant)
     Dim sheet As Object, i As Long
     For i = 1 To UBound(records)
-        If areResults And i = 2 Then
-            Set sheet = EmptySheet(book, records(i), False, book.Sheets(records(1)))
+        If areResults And i > 1 And i <= leading Then
+            Set sheet = EmptySheet(book, records(i), False, book.Sheets(records(i - 1)))
         Else
             Set sheet = EmptySheet(book, records(i), areResults And i = 1, book.Sheets(book.Sheets.Count))
         End If

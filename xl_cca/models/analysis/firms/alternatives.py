@@ -12,6 +12,7 @@ from xl_cca.errors import Log
 from xl_cca.models.analysis.columns import dated
 from xl_cca.models.analysis.firms.calibration import calibrate_panel, two_equations
 from xl_cca.models.analysis.firms.history import History
+from xl_cca.models.analysis.firms.indicators import asset_weighted
 from xl_cca.models.analysis.phrases import amount_text, day_text
 from xl_cca.models.inputs.firms.schema import FirmSettings
 
@@ -117,8 +118,10 @@ def five_year_tables(history: History, settings: FirmSettings) -> dict[str, pd.D
     assets = (
         history.panel(history.carried(history.sheet.assets)).loc[ratios.index].where(ratios.notna())
     )
-    groups = [history.firms.roster.groups.get(firm, "All firms") for firm in ratios]
-    weighted, weights = (
-        x.T.groupby(groups, sort=False).sum(min_count=1).T for x in (ratios * assets, assets)
-    )
-    return {"loss_ratios_5y": dated(ratios), "group_loss_ratios_5y": dated(weighted / weights)}
+    members: dict[str, list[str]] = {}
+    for firm in ratios:
+        members.setdefault(history.firms.roster.groups.get(firm, "All firms"), []).append(firm)
+    means = {
+        group: asset_weighted(ratios[firms], assets[firms]) for group, firms in members.items()
+    }
+    return {"loss_ratios_5y": dated(ratios), "group_loss_ratios_5y": dated(pd.DataFrame(means))}

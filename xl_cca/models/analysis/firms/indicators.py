@@ -28,6 +28,10 @@ def _indicator_panels(history: History) -> list[pd.DataFrame]:
     return [history.panel(history.carried(values)) for values in figures]
 
 
+def asset_weighted(values: pd.DataFrame, assets: pd.DataFrame) -> pd.Series:
+    return (values * assets).sum(axis=1, min_count=1) / assets.sum(axis=1, min_count=1)
+
+
 def _aggregated(
     assets: pd.DataFrame,
     distance: pd.DataFrame,
@@ -35,19 +39,16 @@ def _aggregated(
     loss: pd.DataFrame,
     loss_ratio: pd.DataFrame,
 ) -> pd.DataFrame:
-    def weighted(values: pd.DataFrame) -> pd.Series:
-        return (values * assets).sum(axis=1, min_count=1) / assets.sum(axis=1, min_count=1)
-
     return pd.DataFrame(
         {
             "firms": assets.count(axis=1),
             "expected_loss": loss.sum(axis=1, min_count=1),
-            "weighted_distance": weighted(distance),
+            "weighted_distance": asset_weighted(distance, assets),
             "median_distance": distance.median(axis=1),
             "lowest_distance": distance.min(axis=1),
-            "weighted_pd": weighted(probability),
+            "weighted_pd": asset_weighted(probability, assets),
             "median_pd": probability.median(axis=1),
-            "weighted_expected_loss_ratio": weighted(loss_ratio),
+            "weighted_expected_loss_ratio": asset_weighted(loss_ratio, assets),
         }
     )
 

@@ -38,7 +38,7 @@ def summary_charts(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -
         ("contingent_liability", "contingent liabilities"),
     ):
         if f"systemic_{name}" in tables:
-            title = f"The past {settings.window} dates: tail of {label}"
+            title = f"Past tail of {label}, from {settings.window} dates at a time"
             charts.append(_tail_chart(title, tables[f"systemic_{name}"], settings))
     parts = tables["contributions"]
     for by in ("firm", "group"):
@@ -86,9 +86,9 @@ def _record_chart(tables: Mapping[str, pd.DataFrame], settings: BankSettings) ->
     due = pd.DatetimeIndex(forward["date"]) + pd.Timedelta(weeks=MAIN_DAYS / 5)
     lines = [
         Line(f"VaR made {MAIN_DAYS} days before", forward["var"].astype(float), colour=2),
-        Line("What came", total.asof(due).where(due <= total.index[-1]), colour=0),
+        Line("Expected losses", total.asof(due).where(due <= total.index[-1]), colour=0),
     ]
-    title = f"The look ahead, and what came{_by_filter(settings)}"
+    title = f"Each VaR, and the losses that followed{_by_filter(settings)}"
     return Chart(title, "line", due, lines, unit_of(settings))
 
 
@@ -113,8 +113,8 @@ def _tail_chart(title: str, frame: pd.DataFrame, settings: BankSettings) -> Char
         Line(f"ES {level}", frame["es"], colour=1),
         Line(f"VaR {level}", frame["var"], colour=2),
         Line("Median", frame["median"], colour=0),
-        Line("Cross-check: ES of the sum", frame["sum_tail_es"], "dashed", colour=4),
-        Line("Plain sum on the day", frame["sum"], "dashed", colour=3),
+        Line("ES of the sum", frame["sum_tail_es"], "dashed", colour=4),
+        Line("Sum on the day", frame["sum"], "dashed", colour=3),
     ]
     return Chart(title, "line", frame["date"], lines, unit_of(settings))
 

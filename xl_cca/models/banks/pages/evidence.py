@@ -15,6 +15,8 @@ from xl_cca.sheets.report import AMOUNT, Block, Chart, Charts, Column, Line, Pag
 
 Tables = Mapping[str, pd.DataFrame]
 _MOST_FIRMS, _MOST_CHARTED = 25, 4
+_WIDE_MISS = 1.8
+_FEWEST_EXPECTED = 3
 _LABELS: dict[str, Column | str] = {
     "measure": Column("VaR"),
     "days": "Trading days later",
@@ -23,14 +25,15 @@ _LABELS: dict[str, Column | str] = {
     "exceeded_share": Column("Share exceeded", SHARE),
     "expected_share": Column("Share if the VaR were right", SHARE),
     "worst_year_share": Column("Share in the worst year", SHARE),
+    "worst_year_end": Column("End of that year", DATE),
     "used": Column("This run"),
     "expected_loss": "Expected losses on the last date",
     "contingent_liability": "Contingent liabilities on the last date",
     "peak": Column("Peak losses", AMOUNT),
     "peak_date": Column("Date of the peak", DATE),
     "steepest_fall": Column("Steepest fall, as a share of the peak", "0%"),
-    "crashes": Column("Falls in shares of over 10%", COUNT),
-    "wrong_way_share": Column("Share that lowered the loss ratio", SHARE),
+    "crashes": Column("Crashes", COUNT),
+    "wrong_way_share": Column("Crashes that lowered the loss ratio", SHARE),
     "dates": Column("Dates", COUNT),
     "spread_bp": "Median model spread (bp)",
     "cds_bp": "Median CDS spread (bp)",
@@ -66,6 +69,22 @@ def track_record(tables: Tables) -> pd.Series | None:
     return rows.iloc[0] if len(rows) else None
 
 
+def var_verdict(record: pd.Series) -> str:
+    """Exceedances come in spells, so only a wide miss tells against the VaR."""
+    ratio = record["exceeded_share"] / record["expected_share"]
+    if ratio > _WIDE_MISS:
+        return "On these data the VaR has been too low, so read it as a low estimate."
+    if record["tests"] * record["expected_share"] < _FEWEST_EXPECTED:
+        return "There are too few past tests to say whether the VaR is right."
+    if ratio < 1 / _WIDE_MISS:
+        return "On these data the VaR has been cautious."
+    if record["worst_year_share"] > _WIDE_MISS**2 * record["expected_share"]:
+        return (
+            "On these data the VaR has been about right on average, but too low in its worst year."
+        )
+    return "On these data the VaR has been about right."
+
+
 def _exceedances(tables: Tables, settings: BankSettings) -> list[Block]:
     heading = Text("1. Has the VaR held?", "heading")
     rows = tables["evidence_exceedances"]
@@ -79,14 +98,19 @@ def _exceedances(tables: Tables, settings: BankSettings) -> list[Block]:
             f"{record['exceeded_share']:.1%} of {record['tests']:,} dates."
         )
         if pd.notna(record["worst_year_share"]):
-            sentences.append(f"In its worst year the share was {record['worst_year_share']:.0%}.")
+            sentences.append(
+                f"In its worst year, which ended in {record['worst_year_end']:%B %Y}, it was "
+                f"exceeded on {record['worst_year_share']:.0%}."
+            )
+        sentences.append(var_verdict(record))
     sentences.append(
-        "The past-window figures describe the dates behind them, and are no forecast. Their rows "
-        "show what happens when they are read as one."
+        "The rows called 'Past window' test the past tail, which is not meant as a forecast. They "
+        "show how it would do if it were used as one."
     )
     caption = (
-        "Each VaR used only what was known on its date. A firm that later left keeps its last "
-        "loss. Tests overlap, so one bad spell counts several times."
+        f"A VaR was made on one date in every {settings.step}, from what was known on that date. A "
+        "firm that later left the market keeps its last loss. Tests overlap, so one bad spell "
+        "counts several times."
     )
     return [
         heading,
@@ -106,11 +130,13 @@ def _calibrations(tables: Tables, settings: BankSettings) -> list[Block]:
     if rows["expected_loss"].notna().any():
         text += f" On the last date they run {span('expected_loss')}."
     text += (
-        " A method that is fit to follow a crisis has few crashes that lower the loss ratio, and "
-        "no steep fall other than a firm's exit."
+        " The last three columns test each method. Total losses should not drop steeply from one "
+        "date to the next, unless a firm leaves the market. And a crash, which is a fall of over "
+        "10% in a firm's share price, should raise its loss ratio and never lower it."
     )
     caption = (
-        f"The filter's own half-life is {settings.vol_half_life:g} trading days. A method with no "
+        "The half-life says how fast the filter forgets old returns. In this run it is "
+        f"{settings.vol_half_life:g} trading days. A method with no "
         "peak was solved for the last date alone: set `calibration` to it for its history."
     )
     totals = [

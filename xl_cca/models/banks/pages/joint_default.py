@@ -37,4 +37,5 @@ def joint_default_page(series: pd.DataFrame, matrix: pd.DataFrame) -> Page:
             wide_table("Who falls with whom", frame, Column("", SHARE, heat=True), caption)
         )
     blocks.append(table("Date by date", series))
-    return Page("Joint default", "Joint default", "Risk-neutral probabilities", blocks)
+    about = "The chance that several firms default together"
+    return Page("Joint default", "Joint default", "Risk-neutral probabilities", blocks, about=about)

@@ -10,8 +10,9 @@ from xl_cca.models.banks.pages import stress_checks as checks
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.results import Worst
 from xl_cca.models.banks.stress.satellite import FLOORED, HOLD_OUT_ERROR, NO_CHANGE_ERROR, PERIODS
-from xl_cca.models.presentation.blocks import amount_figure, table, table_pages, wide_table
+from xl_cca.models.presentation.blocks import amount_figure, lead, table, table_pages, wide_table
 from xl_cca.models.presentation.labels import BP, COUNT, SHARE, column
+from xl_cca.sheets.cells import listed
 from xl_cca.sheets.report import AMOUNT, Block, Chart, Charts, Column, Figures, Line, Page, Text
 
 LABELS = {
@@ -22,7 +23,7 @@ LABELS = {
     "contingent_median": Column("Liability: median", AMOUNT),
     "contingent_var": Column("Liability: VaR", AMOUNT),
     "contingent_es": Column("Liability: ES", AMOUNT),
-    "breaking_fall": Column("Fall in assets that breaches", SHARE),
+    "breaking_fall": Column("Fall in assets to miss the target", SHARE),
     "stressed_capital_ratio": Column("Capital ratio at the peak", SHARE),
     "stressed_shortfall": Column("Shortfall at the peak", AMOUNT),
     "loop": Column("The loop", tones={"settles": "good", "runs away": "bad"}),
@@ -44,7 +45,8 @@ LABELS = {
 _CHECK_FORMATS = {PERIODS: COUNT, HOLD_OUT_ERROR: "0.000", NO_CHANGE_ERROR: "0.000", FLOORED: SHARE}
 _MOST_FIRMS = 25
 _AT_TODAYS_VOLATILITY = (
-    " Shortfalls are at today's volatility: equity that creditors' losses pay for is no capital."
+    " Shortfalls are measured at today's volatility. More volatility raises the value of shares "
+    "at the creditors' expense, and that gain is not counted as capital."
 )
 
 
@@ -75,7 +77,10 @@ def stress_pages(
 def _fit(tables: dict[str, pd.DataFrame]) -> list[Block]:
     blocks: list[Block] = []
     if "stress_betas" in tables:
-        caption = "The firms' mean beta, scaled by the root of each one's leverage."
+        caption = (
+            "A beta says how far a firm's shares move with the share index. Each is the mean beta "
+            "of all firms, scaled by the square root of the firm's leverage."
+        )
         blocks.append(table("Betas", tables["stress_betas"], caption, LABELS))
     if "stress_coefficients" in tables:
         diagnostics = tables["stress_diagnostics"]
@@ -121,9 +126,15 @@ def _overview(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSetti
         amount_figure("Contingent liabilities", peak["contingent_liability"], unit, bound),
         amount_figure("Capital shortfall", peak["shortfall"], unit, f"Against {goal}"),
     ]
+    meanings = (
+        "The amounts are for the worst period of the worst scenario. The joint tail loss is the "
+        f"average of the worst {level_text(1 - settings.confidence)} of paths that are simulated "
+        "around the scenario. The capital shortfall is the new equity that would bring every firm "
+        "back to the target."
+    )
     blocks: list[Block] = [
-        Figures([figures[0], *checks.replay_figures(tables, worst), *figures[1:]]),
-        Text(_verdict(tables, worst, settings)),
+        lead(_verdict(tables, worst, settings)),
+        Figures([figures[0], *checks.replay_figures(tables, worst), *figures[1:]], meanings),
         *checks.trust(tables, worst, settings),
         Charts(_charts(tables, worst, settings)),
     ]
@@ -141,7 +152,7 @@ def _overview(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSetti
         system.drop(columns=["period", "label", "shortfall"]).groupby("scenario", sort=False).mean()
     )
     averages = means.reset_index().dropna(axis=1, how="all")
-    policies = f"Each on its own, at the peak ({when})."
+    policies = f"Each policy is tried on its own, in the worst period ({when})."
     if "stress_joint" in tables:
         policies += " Losses and spreads include feedback."
     judged = _AT_TODAYS_VOLATILITY if target.is_ratio else ""
@@ -190,10 +201,12 @@ def _verdict(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSettin
     if weakest["breaking_fall"] > 0:
         text += (
             f"A common fall in assets of {weakest['breaking_fall']:.1%} would take "
-            f"{weakest['firm']} below the target."
+            f"{weakest['firm']} below its capital target."
         )
     else:
-        text += f"{weakest['firm']} misses the target already."
+        capital = tables["stress_capital"]
+        missing = capital["firm"][capital["breaking_fall"] <= 0]
+        text += f"The capital target is already missed today by {listed(missing, most=4)}."
     if "stress_linked" in tables:
         joint = worst.row(tables["stress_joint"])
         text += (

@@ -17,9 +17,9 @@ LABELS = {
     "error": Column("Error in distance (RMS)", RATIO),
     "no_change_error": Column("The same, for no change", RATIO),
     "wins": Column("Starts that beat no change", "0%"),
-    "forecast_peak": Column("Peak loss it gives", AMOUNT),
+    "forecast_peak": Column("Predicted peak loss", AMOUNT),
     "actual_peak": Column("Actual peak loss", AMOUNT),
-    "replay_ratio": Column("Share that it finds", SHARE),
+    "replay_ratio": Column("Share that it predicts", SHARE),
     "index_fall": Column("Fall in the share index", SHARE),
     "scenario_multiple": Column("Multiple of the scenario", RATIO),
     "leverage": Column("Debt over equity", RATIO),
@@ -42,7 +42,11 @@ def replay_figures(tables: dict[str, pd.DataFrame], worst: Worst) -> list[Figure
     if (record := _record(tables, worst)) is None:
         return []
     detail = f"Replayed from {record['replay_start']:%b %Y}"
-    return [Figure("Share of the worst past loss it finds", record["replay_ratio"], SHARE, detail)]
+    return [
+        Figure(
+            "Share of the worst past loss that it predicts", record["replay_ratio"], SHARE, detail
+        )
+    ]
 
 
 def trust(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSettings) -> list[Block]:
@@ -57,13 +61,14 @@ def trust(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSettings)
     if record is not None:
         doubtful |= record["error"] > record["no_change_error"]
         sentences.append(
-            f"On your own history, out of sample, it beats a forecast of no change at "
-            f"{record['wins']:.0%} of {record['starts']} starts."
+            f"The method was tried from {record['starts']} starting dates in your own history, "
+            f"using only earlier data. In {record['wins']:.0%} of them it did better than a "
+            "forecast that nothing changes."
         )
         if pd.notna(record["replay_ratio"]):
             sentences.append(
-                f"Given the scenario that came true after {record['replay_start']:%B %Y}, it finds "
-                f"{amount_text(record['forecast_peak'], settings)} of an actual peak of "
+                f"Given the scenario that came true after {record['replay_start']:%B %Y}, it "
+                f"predicts {amount_text(record['forecast_peak'], settings)} of an actual peak of "
                 f"{amount_text(record['actual_peak'], settings)}."
             )
     elif worst.method == "structural":
@@ -88,12 +93,13 @@ def backtest_tables(tables: dict[str, pd.DataFrame], worst: Worst) -> list[Table
 def reverse_table(tables: dict[str, pd.DataFrame], worst: Worst, goal: str) -> Table:
     frame = tables["stress_reverse"]
     shown = pd.concat([frame.iloc[:-1].head(_MOST_FIRMS), frame.iloc[-1:]])
-    caption = f"The least that takes each to {goal}. The scenario is {worst.scenario}"
+    caption = (
+        f"This is the smallest shock that takes each firm down to {goal}, as a multiple of the "
+        f"scenario {worst.scenario}. A 0 means that the firm misses the target already, and an "
+        f"empty cell that it survives {MOST_MULTIPLE:g} times the scenario."
+    )
     if worst.method == "market":
-        caption += ", and the index falls alone, at today's volatility"
+        caption += " The fall in the share index is the same test, with nothing else changing."
     else:
         shown = shown.drop(columns="index_fall")
-    caption += (
-        f". 0 misses the target today. A blank survives {MOST_MULTIPLE:g} times the scenario."
-    )
     return table("Reverse stress test", shown, caption, LABELS, total=True)

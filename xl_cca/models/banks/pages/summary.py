@@ -10,6 +10,7 @@ from xl_cca.engine import zones
 from xl_cca.models.analysis.phrases import (
     amount_text,
     amounts_note,
+    chance_text,
     day_text,
     level_text,
     scope_text,
@@ -17,20 +18,34 @@ from xl_cca.models.analysis.phrases import (
 from xl_cca.models.banks.exceedances import MAIN_DAYS
 from xl_cca.models.banks.forward import last_date
 from xl_cca.models.banks.pages.charts import summary_charts
-from xl_cca.models.banks.pages.evidence import track_record
+from xl_cca.models.banks.pages.evidence import track_record, var_verdict
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.inputs.firms.method import METHOD_NAMES
 from xl_cca.models.presentation.blocks import amount_figure, lead, table
 from xl_cca.models.presentation.changes import loss_change_text
 from xl_cca.models.presentation.labels import SHARE
 from xl_cca.sheets.cells import counted, listed
+from xl_cca.sheets.layout.charts import has_data
 from xl_cca.sheets.report import Block, Charts, Figure, Figures, Page, Table, Text
 
 _MOST_RANKED = 25
+_CHARTS_FIRST = 4
 _RANKED = (
-    *("firm", "group", "assets", "capital_ratio", "distance_to_distress", "pd", "expected_loss"),
-    *("contingent_liability", "es_contribution", "es_share", "zone", "zone_limits"),
+    *("firm", "group", "assets", "capital_ratio", "distance_to_distress", "pd", "real_world_pd"),
+    *(
+        "expected_loss",
+        "contingent_liability",
+        "es_contribution",
+        "es_share",
+        "zone",
+        "zone_limits",
+    ),
 )
+_LABELS = {
+    "es_contribution": "Part of the past tail loss",
+    "es_share": "That part, as a share",
+    "zone_limits": "Limits that keep it from a better zone",
+}
 _KINDS = {"expected_loss": "Expected losses", "contingent_liability": "Contingent liabilities"}
 
 
@@ -39,19 +54,21 @@ def summary_page(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> 
     today = system["date"].iloc[-1]
     ranked = _ranked(tables, today)
     verdict = _verdict(tables, ranked, settings) if len(ranked) else ""
+    charts = list(filter(has_data, summary_charts(tables, settings)))
     blocks: list[Block] = [
         _answer(system, ranked, settings),
-        Figures(_headlines(tables, settings)),
+        Figures(_headlines(tables, settings), _headline_meanings(settings)),
         *_outlook(tables, today, settings),
         *([Text(verdict)] if verdict else []),
-        Charts(summary_charts(tables, settings)),
+        Charts(charts[:_CHARTS_FIRST]),
         _ranking_table(ranked, today),
+        Charts(charts[_CHARTS_FIRST:]),
         *_measures(tables, settings),
     ]
     count = system["firms"].iloc[-1]
     subtitle = (
         f"{scope_text(today, settings.horizon, counted(count, 'firm'))} {amounts_note(settings)} "
-        f"By {METHOD_NAMES[str(settings.calibration)]}."
+        f"Asset volatility comes from {METHOD_NAMES[str(settings.calibration)]}."
     )
     return Page("Summary", "Risk in the financial system", subtitle, blocks, "summary")
 
@@ -60,19 +77,44 @@ def _answer(system: pd.DataFrame, ranked: pd.DataFrame, settings: BankSettings) 
     if ranked.empty:
         return lead("No firm has a result on the last date. Notes says why.")
     loss = amount_text(system["expected_loss"].iloc[-1], settings)
-    exposed, standing = ranked["firm"][ranked["zone"] == zones.AT_RISK], ""
-    if len(exposed):
-        verb = "is" if len(exposed) == 1 else "are"
-        standing = (
-            f"{len(exposed)} of {counted(ranked['zone'].count(), 'firm')} {verb} outside the safe "
-            f"zone: {listed(exposed, most=6)}."
-        )
-    elif ranked["zone"].notna().all():
-        standing = "Every firm is inside the safe zone."
     return lead(
         f"Share prices imply expected losses to creditors of {loss}.",
         loss_change_text(system, settings),
-        standing,
+        *_standing(ranked.sort_values("distance_to_distress")),
+    )
+
+
+def _standing(firms: pd.DataFrame) -> list[str]:
+    """`firms` has the weakest first."""
+    weakest, zoned = firms.iloc[0], firms["zone"].count()
+    chance = f"{weakest['pd']:.0%}" if weakest["pd"] >= 0.1 else chance_text(weakest["pd"])
+    implied = f"a market-implied default probability of {chance}"
+    sentences = [f"The weakest firm is {weakest['firm']}, with {implied}."]
+    exposed = firms["firm"][firms["zone"] == zones.AT_RISK]
+    if len(firms) == 1:
+        sentences = [f"{weakest['firm']} has {implied}."]
+        if zoned:
+            sentences.append(f"It is {'outside' if len(exposed) else 'inside'} the safe zone.")
+    elif len(exposed) == len(firms):
+        sentences.append("Every firm is outside the safe zone.")
+    elif len(exposed):
+        verb = "is" if len(exposed) == 1 else "are"
+        sentences.append(
+            f"{len(exposed)} of {counted(zoned, 'firm')} {verb} outside the safe zone: "
+            f"{listed(exposed, most=6)}."
+        )
+    elif zoned == len(firms):
+        sentences.append("Every firm is inside the safe zone.")
+    return sentences
+
+
+def _headline_meanings(settings: BankSettings) -> str:
+    return (
+        "Expected losses are the market price of insuring the firms' debt against default. "
+        "Contingent liabilities are the part of them that markets expect the state to bear. The "
+        f"past tail is the average of the worst {level_text(1 - settings.confidence)} of outcomes, "
+        f"called the expected shortfall (ES), as fitted to the last {settings.window} dates. It "
+        "is not a forecast."
     )
 
 
@@ -110,7 +152,7 @@ def _outlook(
     level = level_text(settings.confidence)
     figures = [
         amount_figure(
-            f"In {ahead.days} trading days, {level} ES",
+            f"Losses in {ahead.days} trading days, {level} ES",
             ahead.es,
             settings.unit,
             f"VaR {amount_text(ahead.var, settings)}",
@@ -118,13 +160,24 @@ def _outlook(
         )
         for ahead in last_date(tables["forward"], today).itertuples()
     ]
-    label = f"The {MAIN_DAYS}-day VaR was exceeded on"
+    label, tail = (
+        f"How often the {MAIN_DAYS}-day VaR was exceeded",
+        level_text(1 - settings.confidence),
+    )
     if (record := track_record(tables)) is None:
         tested = Figure(label, None, detail="Too little history to test it")
     else:
-        detail = f"of {record['tests']:,} dates, against {level_text(1 - settings.confidence)}"
+        detail = f"In {counted(record['tests'], 'past test')}. It should be {tail}"
         tested = Figure(label, record["exceeded_share"], SHARE, detail)
-    return [Figures([*figures, replace(tested, name="var_exceeded_share")])] if figures else []
+    meaning = (
+        f"These figures look ahead, and are totals, not increases. In the worst {tail} of "
+        "outcomes, expected losses pass the value at risk (VaR). The ES is their average in those "
+        "outcomes."
+    )
+    if record is not None:
+        meaning += f" {var_verdict(record)}"
+    tiles = [*figures, replace(tested, name="var_exceeded_share")]
+    return [Figures(tiles, meaning)] if figures else []
 
 
 def _ranked(tables: Mapping[str, pd.DataFrame], today: pd.Timestamp) -> pd.DataFrame:
@@ -147,14 +200,13 @@ def _verdict(
     ]
     top = ranked.iloc[0]
     if pd.notna(top["es_share"]):
-        es = tables["systemic_expected_loss"]["es"].iloc[-1]
-        sentences.append(
-            f"Looking back, the tail of the past {settings.window} dates averages "
-            f"{amount_text(es, settings)}, and {top['firm']} accounts for {top['es_share']:.0%} "
-            "of it."
-        )
-        if loss > es:
-            sentences.append("Today's losses are higher still, so those dates understate the tail.")
+        if last_date(tables["forward"], now["date"]).empty:
+            sentences.append(f"{top['firm']} accounts for {top['es_share']:.0%} of the past tail.")
+        if loss > tables["systemic_expected_loss"]["es"].iloc[-1]:
+            sentences.append(
+                "Today's losses are already above the past tail loss, so that figure understates "
+                "the risk."
+            )
     return " ".join(sentences)
 
 
@@ -212,23 +264,25 @@ def _guarantee_verdict(ranked: pd.DataFrame, settings: BankSettings) -> list[str
 
 
 def _ranking_table(ranked: pd.DataFrame, today: pd.Timestamp) -> Table:
-    def limits(zone: zones.Zone) -> str:
-        return (
-            f"{zone.capital_ratio:.1%}, {zone.real_world_pd_1y:.1%}, {zone.spread_5y_bp:g} bp "
-            f"and {zone.expected_loss_ratio_5y:.0%}"
-        )
-
+    safe, safest = zones.SAFE, zones.SAFEST
     caption = (
-        "Zones follow Gray, Gross, Paredes and Sydow (2013), and limit the capital ratio, the "
-        "one-year real-world PD, and the five-year spread and loss ratio. "
-        f"Safest: {limits(zones.SAFEST)}. Safe: {limits(zones.SAFE)}. "
-        "Limits missed are those of the next better zone."
+        "The distance is how many standard deviations assets stand above debt, so higher is safer. "
+        "PD is the probability of default. The risk-neutral PD is the one that prices imply, and "
+        "includes a premium for risk, which the real-world PD leaves out. A high PD can go with a "
+        "small expected loss, because in this model a bank fails with its assets only a little "
+        "below its debt. Real failures often cost more. A firm is Safe with a capital ratio of at "
+        f"least {safe.capital_ratio:.1%}, a one-year real-world PD under "
+        f"{safe.real_world_pd_1y:.1%}, a five-year spread of at most {safe.spread_5y_bp:g} bp and "
+        f"a five-year loss ratio of at most {safe.expected_loss_ratio_5y:.0%}. For Safest, these "
+        f"limits are {safest.capital_ratio:.0%}, {safest.real_world_pd_1y:.1%}, "
+        f"{safest.spread_5y_bp:g} bp and {safest.expected_loss_ratio_5y:.0%} (Gray, Gross, Paredes "
+        "and Sydow 2013)."
     )
     if len(ranked) > _MOST_RANKED:
         caption += f" The first {_MOST_RANKED} of {len(ranked)} are shown: see Balance sheets."
     by = "part of the past tail loss" if ranked["es_share"].notna().any() else "expected loss"
     shown = ranked.head(_MOST_RANKED).dropna(axis=1, how="all") if len(ranked) else ranked
-    return table(f"Firms ranked by {by}, {day_text(today)}", shown, caption)
+    return table(f"Firms ranked by {by}, {day_text(today)}", shown, caption, _LABELS)
 
 
 def _measures(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> list[Table]:
@@ -245,9 +299,11 @@ def _measures(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> lis
         names += ["largest_median", "largest_var", "largest_es", "sum_tail_var", "sum_tail_es"]
         frame = pd.concat([groups, whole] if len(groups) else [whole])[names]
         caption = (
-            f"Median, VaR and ES ({level_text(settings.confidence)}) describe the total loss. The "
-            "largest loss is that of any one firm. The tail of the sum is a cross-check, fitted to "
-            "each date's plain total."
+            "This is detail behind the past tail. Median, VaR and ES "
+            f"({level_text(settings.confidence)}) describe the total over all firms. 'Largest "
+            "loss' gives the same three figures for whichever one firm loses most. 'Tail of the "
+            "sum' is a simpler estimate, from each date's total alone. If it is far from the VaR "
+            "and ES, trust neither closely."
         )
         title = f"{label}: joint distribution over the past {settings.window} dates"
         frame = frame.dropna(axis=1, how="all")

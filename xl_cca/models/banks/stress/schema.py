@@ -70,12 +70,17 @@ class StressSettings(CommonSettings):
     )
     baseline: str | None = setting(None, text, "The baseline scenario, if its name does not say so")
     loss_floor: float = setting(
-        1e-4, number(0, 0.1, strict=True), "Least loss ratio in the satellite test"
+        1e-4, number(0, 0.1, strict=True), "Satellite test: loss ratios below this are raised to it"
     )
     stress_periods: int = setting(
-        12, number(1, 120, whole=True), "Length of scenarios that a VAR makes"
+        12,
+        number(1, 120, whole=True),
+        "With no Scenarios sheet: how many periods the scenarios that are made from the macro "
+        "history last",
     )
-    stress_draws: int = setting(4000, number(100, 100_000, whole=True), "Paths in each scenario")
+    stress_draws: int = setting(
+        4000, number(100, 100_000, whole=True), "How many paths are simulated in each scenario"
+    )
     tax_rate: float = setting(0.25, shared.share, "Tax on profit after credit losses")
     sharpe_ratio: float = setting(0.6, number(0, 5), "The market's Sharpe ratio today")
     market_correlation: float = setting(
@@ -132,7 +137,8 @@ class LoopSettings(CommonSettings):
     stress_alpha: float | None = setting(
         None,
         shared.share,
-        "Guaranteed share under stress. Default: all losses above today's CDS put",
+        "Share of expected losses that the state guarantees under stress. If empty, a bank with "
+        "CDS has all losses guaranteed beyond those that its CDS prices today",
     )
     target_measure: str = setting(
         "capital_ratio",
@@ -157,7 +163,8 @@ class LoopSettings(CommonSettings):
     channels: tuple[str, ...] = setting(
         CHANNELS,
         choices(*CHANNELS),
-        "The loop's channels: any of holdings, guarantee and funding, or none",
+        "How the sovereign's risk reaches the banks: any of holdings, guarantee and funding, or "
+        "none",
     )
     bail_in_share: float = setting(
         0.05, number(0, 0.99), "Policy: share of the barrier turned into equity"

@@ -38,11 +38,11 @@ def scenario_charts(
         percent = "0%" if path["change"].abs().max() > 0.05 else "0.00%"
         charts.append(
             Chart(
-                f"{country}: {variable}",
+                f"{country}: {_in_words(variable)}",
                 "line",
                 path["month"],
                 lines,
-                "Change in level",
+                "Change, in its own units" if own_units else "Change, as a share of its level",
                 AMOUNT if own_units else percent,
                 "Month",
             )
@@ -51,12 +51,12 @@ def scenario_charts(
     noise = ranked["evidence"] == NOISE
     bars = [
         Line(label.label, ranked[measure].mask(noise)),
-        Line("Cannot be told from noise", ranked[measure].where(noise), "faint"),
+        Line("Not statistically significant", ranked[measure].where(noise), "faint"),
     ]
     formats = {"change": AMOUNT if own_units else "0.0%"}
     charts.append(
         Chart(
-            f"Countries ranked: {variable} at the peak",
+            f"Countries ranked: {variable.replace(' EL', ' spread')} at the peak",
             "stacked column",
             ranked["country"],
             [line for line in bars if np.isfinite(np.asarray(line.values)).any()],
@@ -67,6 +67,12 @@ def scenario_charts(
     sovereigns, banks = (own(peaks_of(tables, name)) for name in schema.LOSS_VARIABLES[:2])
     both = sovereigns.merge(banks, on="country", suffixes=("_sovereign", "_bank"))
     return [*charts, _zone_chart(both)] if len(both) else charts
+
+
+def _in_words(variable: str) -> str:
+    if variable in schema.LOSS_VARIABLES:
+        return variable.replace(" EL", " expected loss ratio")
+    return variable
 
 
 def _zone_chart(both: pd.DataFrame) -> Chart:

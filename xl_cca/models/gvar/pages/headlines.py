@@ -39,7 +39,7 @@ def opening(
 
     def figure(label: str, row: pd.DataFrame, name: str) -> Figure:
         if row.empty:
-            return Figure(label, None, detail="None can be told from noise", name=name)
+            return Figure(label, None, detail="None is statistically significant", name=name)
         detail = f"{row['country'].iloc[0]}: {like.label.lower()}"
         return Figure(label, row[measure].iloc[0], like.format, detail, name)
 
@@ -58,9 +58,9 @@ def opening(
         country = abroad["country"].iloc[0]
         sentences.append(f"The shock spreads most to {country}, where {subject} {move(abroad)}.")
     elif len(others):
-        sentences.append("No effect on another country can be told from noise.")
+        sentences.append("No effect on another country is statistically significant.")
     if len(abroad) and (others["evidence"] == NOISE).any():
-        sentences.append("Effects that cannot be told from noise are left aside.")
+        sentences.append("Only statistically significant effects are counted.")
     untested = (ranked["evidence"] == UNTESTED).all()
     if untested:
         sentences.append("This run has no confidence bands, so these effects may be noise.")
@@ -104,5 +104,8 @@ def fit_figures(facts: pd.Series) -> Figures:
             Figure("Equations", facts["equations"], COUNT, size),
             Figure("Weights shrunk by", facts["shrinkage"], "0%", "Toward given or equal ones"),
             Figure("Replications", facts["replications"], COUNT, unstable),
-        ]
+        ],
+        "With a largest root below 1, every shock fades. Estimated weights are moved toward given "
+        "or equal ones as far as is needed to keep the model stable. The confidence bands come "
+        "from fitting it again to each replication, which is a resampled history.",
     )

@@ -16,7 +16,7 @@ LABELS = {
     "variable": Column("Variable"),
     "direction": Column("Direction"),
     "joint_probability": Column("Joint probability", SHARE),
-    "months": Column("Months behind it", COUNT),
+    "months": Column("Months in which it happened", COUNT),
     "point": Column("Point"),
     "month": Column("Month", "0"),
     "change": Column("Change in level", _CHANGE),

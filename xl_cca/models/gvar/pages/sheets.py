@@ -124,9 +124,9 @@ def _evidence_note(peaks: pd.DataFrame) -> str:
     if (peaks["evidence"] == UNTESTED).all():
         return "There are no bands, so any of these may be noise."
     return (
-        f"{(peaks['evidence'] == CLEAR).sum()} of {len(peaks)} stand clear of noise. Where the "
-        "band "
-        "holds 0, the figure is left to the Effects sheet."
+        f"{(peaks['evidence'] == CLEAR).sum()} of {len(peaks)} are statistically significant. "
+        "The word noise marks an effect whose confidence band includes 0. The Effects sheet has "
+        "its figure."
     )
 
 
@@ -142,7 +142,8 @@ def _summary(
             table(
                 "Scenarios",
                 named,
-                "The chance, in any one month, that all origins pass their thresholds.",
+                "The joint probability is the chance, in any one month, that all the shocked "
+                "series move as far as the scenario says.",
                 LABELS,
             )
         )

@@ -76,23 +76,26 @@ class FirmSettings(CommonSettings):
     vol_window: int = setting(
         120,
         number(5, whole=True),
-        "Returns in each equity volatility, 120 if empty. Setting it chooses two_equation, "
-        "unless calibration is set too",
+        "How many returns each equity volatility is measured from, 120 if empty. If you set it "
+        "and leave calibration empty, the run uses two_equation",
         shown=False,
     )
     stale_days: int = setting(
-        4, number(0, 366, whole=True), "Days for which a quote stands in for a missing one"
+        4,
+        number(0, 366, whole=True),
+        "For how many days the last quote is used when a quote is missing",
     )
     carry_market_cap: bool | None = setting(
         None,
         flag,
-        "Whether prices carry a market cap between its changes. If empty, they do where it is "
-        "quarterly or repeated",
+        "Whether a market cap that seldom changes moves with the share price in between. If "
+        "empty, it does where the market cap is quarterly or repeated",
     )
     price_of_risk: float = setting(
         0.36,
         within(ranges.PRICE_OF_RISK),
-        "Correlation with the market times its Sharpe ratio, for real-world PD",
+        "The premium for risk that the real-world probability of default leaves out. It is the "
+        "assets' correlation with the market times the market's Sharpe ratio",
     )
     start: date | None = shared.start()
     end: date | None = shared.end()
@@ -100,7 +103,7 @@ class FirmSettings(CommonSettings):
     gdp: float | None = setting(
         None,
         within(ranges.POSITIVE),
-        "Annual GDP in the unit of the amounts. It wins over any sheet",
+        "Annual GDP in the unit of the amounts. If given, it is used in place of any GDP sheet",
     )
     calibration: str | None = setting(
         None,
@@ -111,27 +114,47 @@ class FirmSettings(CommonSettings):
     vol_half_life: float = setting(
         HALF_LIFE,
         within(ranges.HALF_LIFE),
-        "Trading days in which the filter halves the weight of a return",
+        "How fast the filtered calibration forgets: a return loses half its weight in this many "
+        "trading days",
     )
     calibration_step: int = setting(
-        5, number(1, whole=True), "Dates between fits, for kmv and duan"
+        5,
+        number(1, whole=True),
+        "For kmv and duan: volatility is fitted again once in this many dates",
     )
     option_years: float = setting(
         1 / 6, within(ranges.OPTION_YEARS), "Years until the options expire. Default: two months"
     )
-    skew: float = setting(0.0, number(-1.05, 1.05), "Gram-Charlier skew of asset returns")
-    kurtosis: float = setting(0.0, number(0, 4), "Gram-Charlier excess kurtosis of asset returns")
+    skew: float = setting(
+        0.0,
+        number(-1.05, 1.05),
+        "Skewness of asset returns, in the Gram-Charlier model. Below 0, large falls are likelier "
+        "than large rises",
+    )
+    kurtosis: float = setting(
+        0.0,
+        number(0, 4),
+        "Excess kurtosis of asset returns, in the Gram-Charlier model. Above 0, extreme returns "
+        "are likelier",
+    )
     recovery: float = setting(
-        0.5, within(ranges.RECOVERY), "Recovery rate, in models that need one"
+        0.5,
+        within(ranges.RECOVERY),
+        "Share of debt recovered in default. Only the Models sheet and fair-value spreads use it, "
+        "and the main results do not",
     )
     rate_vol: float = setting(
-        0.01, within(ranges.RATE_VOL), "Volatility of the short rate, in models with one"
+        0.01,
+        within(ranges.RATE_VOL),
+        "For the Models sheet: volatility of the short-term interest rate",
     )
     rate_speed: float = setting(
-        0.2, within(ranges.RATE_SPEED), "The short rate's speed of mean reversion"
+        0.2,
+        within(ranges.RATE_SPEED),
+        "For the Models sheet: how fast that rate returns to its mean, per year",
     )
     rate_correlation: float = setting(
-        0.0, shared.correlation, "The short rate's correlation with the assets"
+        0.0, shared.correlation, "For the Models sheet: that rate's correlation with the assets"
     )
 
     @property

@@ -36,4 +36,10 @@ def comparison_page(models: pd.DataFrame, settings: FirmSettings) -> Page:
         like = replace(column(name), heat=name == "pd")
         blocks.append(wide_table(like.label, wide.rename_axis("firm").reset_index(), like, caption))
     subtitle = "How much the answer on the last date depends on the model"
-    return Page("Models", "The models compared", subtitle, blocks)
+    return Page(
+        "Models",
+        "The models compared",
+        subtitle,
+        blocks,
+        about="The last date under other option models",
+    )

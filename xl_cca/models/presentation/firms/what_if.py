@@ -57,4 +57,5 @@ def what_if_page(balance_sheets: pd.DataFrame, settings: FirmSettings) -> Page:
         total=len(frame) > 0,
     )
     advice = "Change a blue cell and its balance sheet follows. The next run resets this sheet."
-    return table_page("What-if", content, amounts_note(settings), advice)
+    page = table_page("What-if", content, amounts_note(settings), advice)
+    return replace(page, about="Change a firm's figures, and see its balance sheet follow")
