@@ -111,6 +111,7 @@ def run(
     model: ModelName = None,
 ) -> None:
     """Fill each input with its results."""
+    from xl_cca.hosts.files.batch import csv_folder_names
     from xl_cca.hosts.files.fill import Job, fill
     from xl_cca.sheets.layout.text import headline
 
@@ -121,10 +122,10 @@ def run(
         raise refuse(str(output), "with several inputs, -o must be a folder that exists.")
     given, extra = _given(settings, model), _extra(borrowed)
     written: list[Path] = []
+    folders = csv_folder_names(inputs)
     for source in inputs:
-        job = Job(
-            source, given, extra, output, in_place, csv / source.stem if csv and batch else csv
-        )
+        own_csv = csv / folders[source] if csv and batch else csv
+        job = Job(source, given, extra, output, in_place, own_csv)
         others = [other for other in inputs if other != source]
         try:
             with _progress_bar() as progress:
