@@ -10,6 +10,7 @@ from pathlib import Path
 
 from xl_cca.hosts.files.disk import read_file
 from xl_cca.hosts.files.package import DAMAGE, UNDATED, Package
+from xl_cca.sheets.reading.sheet import IMPORTED
 
 COPY_DATE = (1980, 1, 2, 0, 0, 0)
 """The date of each part of an output, which is only a copy of its input. Any program that saves
@@ -24,8 +25,7 @@ def is_replaceable(path: Path, source: Package | None) -> bool:
     a template, or filled from the very sheets that `source` has."""
     try:
         data = read_file(path)
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            marks = {(item.date_time, item.external_attr) for item in archive.infolist()}
+        marks = _marks(data)
         if marks != {(UNDATED, _WRITTEN_WHOLE)}:
             return marks == {(COPY_DATE, _WRITTEN_WHOLE)}
         package = Package(data, path.name)
@@ -33,10 +33,32 @@ def is_replaceable(path: Path, source: Package | None) -> bool:
     except (*DAMAGE, ValueError):
         return False
     if not any(sheet.ours for sheet in sheets):
-        return [sheet.name for sheet in sheets[:1]] in (["Guide"], ["Start"])
+        # An import begins as a template does, and may be the only copy of its data.
+        return _is_from_new(package) and IMPORTED not in (sheet.name for sheet in sheets)
     theirs = [package.parts[sheet.part] for sheet in sheets if not sheet.ours]
     originals = [_unselected(part) for part in source.parts.values()] if source else []
     return all(_unselected(part) in originals for part in theirs)
+
+
+def is_untouched_new(path: Path) -> bool:
+    """A template or an import, as `xl-cca new` wrote it."""
+    try:
+        data = read_file(path)
+        written_whole = _marks(data) == {(UNDATED, _WRITTEN_WHOLE)}
+        return written_whole and _is_from_new(Package(data, path.name))
+    except (*DAMAGE, ValueError):
+        return False
+
+
+def _marks(data: bytes) -> set[tuple[tuple[int, ...], int]]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return {(item.date_time, item.external_attr) for item in archive.infolist()}
+
+
+def _is_from_new(package: Package) -> bool:
+    sheets = package.sheets()
+    first = [sheet.name for sheet in sheets[:1]]
+    return first in (["Guide"], ["Start"]) and not any(sheet.ours for sheet in sheets)
 
 
 def _unselected(sheet: bytes) -> bytes:
@@ -56,12 +78,17 @@ def listing_bytes(files: Mapping[Path, bytes]) -> bytes:
     return json.dumps({path.name: _digest(data) for path, data in files.items()}).encode()
 
 
+def listed_results(folder: Path) -> dict[str, str]:
+    """The digest of each CSV file that a run wrote here, by the file's name."""
+    try:
+        return dict(json.loads((folder / LISTING).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
 def earlier_results(folder: Path) -> list[Path]:
     """The CSV files here that a run wrote, and that nobody has changed since."""
-    try:
-        listing = dict(json.loads((folder / LISTING).read_bytes()))
-    except (OSError, ValueError, TypeError):
-        return []
+    listing = listed_results(folder)
     files = (file for file in sorted(folder.glob("*.csv")) if file.name in listing)
     return [
         file for file in files if file.is_file() and _digest(read_file(file)) == listing[file.name]

@@ -31,5 +31,6 @@ SOURCES = Sheet(
     "Sources",
     "Optional, to read your own sheets where they are: Sheet, From sheet, Column and Scale",
 )
-UNREAD = ("Guide", "Imported")
+IMPORTED = "Imported"
+UNREAD = ("Guide", IMPORTED)
 """Sheets of ours that only explain."""
