@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from xl_cca.errors import InputError, Problem
-from xl_cca.models.framework.importing.workbook import TOOK
+from xl_cca.models.framework.importing.record import TOOK
 from xl_cca.models.framework.runner import Checked
 
 _MOST_SHOWN = 8

@@ -10,11 +10,14 @@ from typing import TypeAlias
 from xl_cca.errors import InputError, Log, refuse
 from xl_cca.hosts.files.delimited import is_text, read_csv
 from xl_cca.hosts.files.disk import lock_file, read_file
+from xl_cca.hosts.files.own_files import own_kind
 from xl_cca.hosts.files.package import Package
 from xl_cca.hosts.files.workbooks import WorkbookFile
 from xl_cca.sheets.cells import listed, name_key, starred, suggestion
-from xl_cca.sheets.reading.grid import Book, Grid, Origin, Pick
-from xl_cca.sheets.reading.sources import picked
+from xl_cca.sheets.reading.context import Conventions
+from xl_cca.sheets.reading.grid import Book, Grid, Origin, Pick, Source
+from xl_cca.sheets.reading.sheet import SOURCES
+from xl_cca.sheets.reading.sources import follow_sources, picked
 
 Load: TypeAlias = Callable[[str | None], list[Grid]]
 Extra: TypeAlias = Sequence[tuple[str, str | Path]]
@@ -33,6 +36,8 @@ class Opened:
     """The workbook's own parts, if results can be written into a copy of it."""
     files: list[Path]
     """Every file that a sheet may be read from."""
+    skipped: Sequence[str] = ()
+    """For an import: a sentence on each kind of our own output that was passed over."""
 
 
 @dataclass
@@ -41,6 +46,8 @@ class _Files:
 
     log: Log
     opened: dict[Path, WorkbookFile | None] = field(default_factory=dict)
+    ours: dict[str, list[str]] = field(default_factory=dict)
+    """Our own output that a search passed over, by its kind."""
 
     def workbook(self, path: Path) -> WorkbookFile | None:
         """None for a text file, which some vendors name as if it were a workbook."""
@@ -94,8 +101,52 @@ def open_for_import(paths: Sequence[Path], extra: Extra, log: Log) -> Opened:
     origins = _gather(paths, files, _MOST_FILES)
     book = Book(listed(path.name for path in paths))
     used = _borrow(book, extra, files, [])
+    used |= _follow_own_sources(book, origins, log)
     book.origins = lambda: [one for one in origins if _identity(one) not in used]
-    return Opened(book, None, list(files.opened))
+    skipped = [
+        f"{listed(names, 3)}. Not read, because these are {kind}. To read one, name it with --from."
+        for kind, names in files.ours.items()
+    ]
+    skipped += [
+        f"The result sheets of {workbook.name}. Not read, because an earlier run wrote them."
+        for workbook in files.opened.values()
+        if workbook and workbook.result_names
+    ]
+    return Opened(book, None, list(files.opened), skipped)
+
+
+def _follow_own_sources(book: Book, origins: list[Origin], log: Log) -> set[tuple[Path, str]]:
+    """Obey each Sources sheet, within its own workbook or folder of CSV files, unless `--with`
+    names the same sheet. Returns the sheets that were used whole."""
+    inputs: dict[Path, Book] = {}
+    for origin in origins:
+        file, sheet = _identity(origin)
+        inputs.setdefault(file if sheet else file.parent, Book(file.name)).add(
+            origin.name, origin.load
+        )
+    stacks: dict[str, list[Source]] = {}
+    for own in (one for one in inputs.values() if one.find(SOURCES.names)):
+        faults = Log()
+        try:
+            follow_sources(own, None, Conventions(), faults)
+            faults.stop_on_errors()
+        except InputError as error:
+            fault = error.problems[0]
+            log.warn(fault.where, f"{fault.message} No row of this Sources sheet was followed.")
+            continue
+        log.adopt(faults)
+        for source in own.sources:
+            if source.named_in and not book.find([source.name]):
+                stacks.setdefault(name_key(source.name), []).append(source)
+    for stack in stacks.values():
+        book.replace(stack[0].name, partial(_stacked, stack), stack[0].named_in)
+    grids = (grid for stack in stacks.values() for grid in _stacked(stack, None))
+    whole = {grid.origin for grid in grids if not grid.pick.column}
+    return {_identity(origin) for origin in origins if origin.address in whole}
+
+
+def _stacked(sources: list[Source], encoding: str | None) -> list[Grid]:
+    return [grid for source in sources for grid in source.load(encoding)]
 
 
 def _gather(paths: Sequence[Path], files: _Files, most: int) -> list[Origin]:
@@ -109,6 +160,7 @@ def _gather(paths: Sequence[Path], files: _Files, most: int) -> list[Origin]:
             inside = list(_data_files(match))
             if not inside:
                 raise refuse(str(match), "this folder has no workbooks or CSV files.")
+            inside = _without_ours(inside, files)
             if len(inside) > most:
                 files.log.warn(str(match), f"only the first {most:,} of its files were read.")
             for file in inside[:most]:
@@ -117,6 +169,17 @@ def _gather(paths: Sequence[Path], files: _Files, most: int) -> list[Origin]:
                 except InputError as error:
                     files.log.warn(str(file), f"it was left out: {error.problems[0].message}")
     return origins
+
+
+def _without_ours(found: list[Path], files: _Files) -> list[Path]:
+    """A folder that holds nothing else was named for the sake of these very files."""
+    kinds = {file: own_kind(file) for file in found}
+    if all(kinds.values()):
+        return found
+    for file, kind in kinds.items():
+        if kind:
+            files.ours.setdefault(kind, []).append(file.as_posix())
+    return [file for file in found if not kinds[file]]
 
 
 def _data_files(

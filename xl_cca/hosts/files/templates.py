@@ -6,13 +6,14 @@ from pathlib import Path
 
 from xl_cca.errors import Log, refuse
 from xl_cca.functions.tutorial import tutorial_pages
-from xl_cca.hosts.files.disk import check_target, refuse_inputs, write_files
+from xl_cca.hosts.files.disk import check_target, read_file, refuse_inputs, write_files
 from xl_cca.hosts.files.keeping import backup_name, is_replaceable
 from xl_cca.hosts.files.lambda_names import add_names
 from xl_cca.hosts.files.sources import Extra, open_for_import, open_input
 from xl_cca.hosts.files.writer import write_workbook
 from xl_cca.lambdas.workbook import formula_sheets
 from xl_cca.models import find_model
+from xl_cca.models.framework.importing.record import REPEATED, WARNING
 from xl_cca.models.framework.importing.workbook import import_data
 from xl_cca.models.framework.runner import check_book
 from xl_cca.models.framework.template import empty_pages
@@ -51,9 +52,9 @@ def new_workbook(
 
 
 def imported_bytes(
-    name: str, book: Book, given: Mapping[str, object], log: Log
+    name: str, book: Book, given: Mapping[str, object], log: Log, skipped: Sequence[str] = ()
 ) -> tuple[bytes, list[tuple[str, str]]]:
-    imported = import_data(find_model(name), book, given, log)
+    imported = import_data(find_model(name), book, given, log, skipped)
     return write_workbook(lay_out(imported.pages)).to_bytes(), imported.account
 
 
@@ -70,13 +71,12 @@ def import_workbook(
     _check_free(target, overwrite)
     opened = open_for_import(sources, extra, log)
     refuse_inputs([target], opened.files, "Choose another name for the new workbook.")
-    data, account = imported_bytes(name, opened.book, given, log)
+    data, account = imported_bytes(name, opened.book, given, log, opened.skipped)
     backups = _write(target, data)
     own = Log()
     checked = check_book(open_input(target, (), own).book, {}, own)
-    account += [
-        ("Warning", str(one)) for one in (*log.of_level("warning"), *own.of_level("warning"))
-    ]
+    fresh = [one for one in own.of_level("warning") if not one.message.startswith(REPEATED)]
+    account += [(WARNING, str(one)) for one in (*log.of_level("warning"), *fresh)]
     account += [("Still missing", str(problem)) for problem in own.of_level("error")]
     return Written(target, backups, [*account, ("Checked", checked.verdict)])
 
@@ -96,7 +96,7 @@ def _check_free(target: Path, overwrite: bool) -> None:
 
 
 def _write(target: Path, data: bytes) -> dict[Path, Path]:
-    precious = target.exists() and not is_replaceable(target, None)
+    precious = target.exists() and not is_replaceable(target, None) and read_file(target) != data
     backups = {target: backup_name(target)} if precious else {}
     write_files({target: data}, backups)
     return backups

@@ -67,11 +67,11 @@ def template() -> list[Page]:
             "Banks and systemic risk",
             "The data in this workbook are simulated. No bank in it exists. Nine banks meet a "
             "crisis "
-            "in early 2024. One fails, and one is listed late.",
+            "in early 2024. One fails, and one is listed late. The last five sheets add stress "
+            "tests: delete them if you want none.",
             "This workbook turns market caps, debt and CDS spreads into each firm's risk-adjusted "
             "balance sheet, the government's contingent liabilities, and the system's joint tail "
-            "loss (Gray and Jobst 2011). The last five sheets add stress tests: delete them "
-            "if you want none.",
+            "loss (Gray and Jobst 2011).",
             SHEETS,
             TERMS,
         ),

@@ -10,7 +10,9 @@ from threadpoolctl import threadpool_limits
 from xl_cca.errors import InputError, Log, Problem, refuse
 from xl_cca.models import MODELS, find_model
 from xl_cca.models.analysis.phrases import unit_of
+from xl_cca.models.framework.currency_check import check_currencies, with_currency_alert
 from xl_cca.models.framework.importing.hints import suggestions, unread_text
+from xl_cca.models.framework.importing.record import repeat_warnings
 from xl_cca.models.framework.leftovers import warn_of_leftovers
 from xl_cca.models.framework.model import AnyModel, Progress, silent
 from xl_cca.models.framework.notes import (
@@ -89,7 +91,7 @@ def run_reading(reading: Reading, progress: Progress = silent) -> Run:
     summary, *others = (with_scaled_charts(p, unit) for p in model.pages(results, settings, log))
     subtitle = summary.subtitle + (f" Source: {settings.source}." if settings.source else "")
     blocks = with_unit_asked(with_left_out(summary.blocks, log), summary.subtitle)
-    blocks = with_warning_count(blocks, log)
+    blocks = with_warning_count(with_currency_alert(blocks, log), log)
     pages = [
         replace(summary, subtitle=subtitle, blocks=blocks, inputs=_sheets_read(reading)),
         *others,
@@ -145,6 +147,8 @@ def _read(model: AnyModel, inputs: Inputs) -> Reading:
     log.stop_on_errors()
     _tell_of_unread(model, inputs, [source.name for source in unread])
     warn_of_leftovers(model, inputs)
+    check_currencies(inputs)
+    repeat_warnings(inputs)
     return Reading(model, inputs, settings, data)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from xl_cca.errors import Log
-from xl_cca.sheets.cells import listed, name_key
+from xl_cca.sheets.cells import listed, name_key, starred
 from xl_cca.sheets.reading.headers import Heading
 from xl_cca.sheets.reading.series import Series
 from xl_cca.sheets.reading.sheet import Sheet
@@ -15,6 +15,7 @@ _BRACKETS = re.compile(r"(.+?) ?[(\[]([^()\[\]]+)[)\]](?:~\S+)?")
 _JOINT = re.compile(r" [-\u2013|:] |[|:._ ]")
 _VAGUE = (QUOTE, "Equity", "Debt", "Total return", "Policy rate", "")
 """Quantities that may rightly stand in more than one sheet."""
+_FRED_COUNTRY = re.compile(r"([A-Z]{2,3}?|E[AU]\d+)(?:[AMQ]\d{3}[NS])?")
 _MNEMONIC = re.compile(r"[A-Z0-9]+(?:_[A-Z0-9]+)+|TR\.[\w.]+|WC\d{5}")
 
 
@@ -51,7 +52,7 @@ def identify(heading: Heading) -> Identity:
 
 def identify_text(text: str) -> Identity:
     if field := field_named(text):
-        return Identity(None, text, field)
+        return Identity(_country_in(text, field), text, field)
     for subject, label, loose in _halves(text):
         field = field_named(label)
         # "UCG IM Equity" and "T. Rowe Price" are names, so a mere space needs a telling field.
@@ -59,6 +60,14 @@ def identify_text(text: str) -> Identity:
             return Identity(subject.strip(), label.strip(), field)
     subject, dash, label = text.rpartition(" - ")
     return Identity(subject, label, None) if dash else Identity(text, "", None)
+
+
+def _country_in(code: str, field: Field) -> str | None:
+    """FRED puts the country where the table has a `*`. A rate is one for all, and names none."""
+    if field.vendor != "FRED" or field.quantity == "Rate":
+        return None
+    country = _FRED_COUNTRY.fullmatch(starred(field.name, code) or "")
+    return country[1] if country else None
 
 
 def _halves(text: str) -> Iterator[tuple[str, str, bool]]:
@@ -156,6 +165,8 @@ def _warn_of_another_quantity(series: Series, identity: Identity, sheet: Sheet, 
 
 def column_pattern(heading: Heading, identity: Identity) -> str:
     """What a source must say to take this field of every subject."""
+    if identity.field and _country_in(heading.name, identity.field):
+        return identity.field.name
     if identity.subject and identity.subject in heading.name and identity.label in heading.name:
         return heading.name.replace(identity.subject, "*", 1)
     return identity.label or heading.name

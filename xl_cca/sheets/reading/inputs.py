@@ -43,6 +43,7 @@ class Inputs:
         self.calendar: pd.Index | None = None
         """The dates on which figures with no date of their own are taken to hold."""
         self.lacks_a_sheet = False
+        self.panels_read: list[tuple[Sheet, Panel]] = []
         self._digest = hashlib.sha256()
         self._scalable: set[Sheet] = set()
         self._stand_ins: Mapping[Sheet, Sequence[Sheet]] = {}
@@ -261,6 +262,7 @@ class Inputs:
         self._digest.update(repr([sheet.name, *map(name_key, ordered.columns)]).encode())
         self._digest.update(ordered.index.to_numpy().tobytes() + ordered.to_numpy().tobytes())
         self.understood[panel.sheet] = f"{sheet.name}: {panel.describe()}"
+        self.panels_read.append((sheet, panel))
         return panel
 
     def _dated(self, series: list[Series]) -> list[Series]:

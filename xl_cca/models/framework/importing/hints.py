@@ -2,8 +2,11 @@
 
 from collections.abc import Sequence
 
-from xl_cca.models.framework.importing.recognition import Candidate, shared_ends, survey
+from xl_cca.models.framework.importing.candidate import Candidate
+from xl_cca.models.framework.importing.recognition import survey
 from xl_cca.models.framework.importing.selection import Doubt, Selection, select
+from xl_cca.models.framework.importing.subjects import ends_around_names
+from xl_cca.models.framework.importing.units import periods_in_a_year, unit_factors
 from xl_cca.models.framework.model import AnyModel
 from xl_cca.sheets.cells import listed
 from xl_cca.sheets.reading.fields import column_pattern
@@ -15,9 +18,10 @@ _MOST_OPTIONS = 12
 
 def options_for(sheet: str, columns: Sequence[Candidate]) -> list[str]:
     """One option with a `*` where that will do, and otherwise one for each file."""
+    columns = [one for one in columns if not one.blank]
     patterns = {one.origin: _pattern(one) for one in columns}
     if len(patterns) > 1 and len(set(patterns.values())) == 1 and not columns[0].identity.subject:
-        start, end = shared_ends([one.address or one.name for one in patterns])
+        start, end = ends_around_names([one.address or one.name for one in patterns])
         starred, pattern = f"{start}*{end}", _pattern(columns[0])
         return [source_option(sheet, columns[0].origin.address and starred, starred, pattern)]
     return [source_option(sheet, one.address, one.name, text) for one, text in patterns.items()]
@@ -30,8 +34,24 @@ def _pattern(column: Candidate) -> str:
 
 
 def doubt_text(doubt: Doubt) -> str:
-    readings = (options_for(sheet, [column])[0] for sheet, column in doubt.readings)
-    return f"{doubt.what}. Choose one: {' or '.join(readings)}"
+    readings = [" ".join(options_for(sheet, own)[:_MOST_OPTIONS]) for sheet, own in doubt.readings]
+    ask = "Choose one" if readings[1:] else "If it is the right data, add"
+    return f"{doubt.what}. {ask}: {' or '.join(readings)}"
+
+
+def _scales(selection: Selection, on_disk: bool) -> list[str]:
+    """The settings that convert units as an import would."""
+    factors, settings = unit_factors(selection), []
+    for sheet, columns in selection.taken.items():
+        own = {factors.get((sheet.name, one.unit), 1.0) for one in columns if not one.blank}
+        if len(own) == 1 and own != {1.0}:
+            # A run leaves quarterly GDP as it is once a scale is set.
+            factor = own.pop() * periods_in_a_year(sheet, columns[0])
+            name = sheet.scale_settings[0]
+            settings.append(
+                f"--set {name}={factor:g}" if on_disk else f"the setting `{name}` = {factor:g}"
+            )
+    return settings
 
 
 def suggestions(inputs: Inputs, models: Sequence[AnyModel], chosen: bool) -> str:
@@ -64,7 +84,9 @@ def _advice(
     sentences = [doubt_text(doubt) for doubt in selection.doubts]
     options = [x for sheet, own in selection.taken.items() for x in options_for(sheet.name, own)]
     if runs and options:
-        joined = (" " if on_disk else "; ").join(options[:_MOST_OPTIONS])
+        joined = (" " if on_disk else "; ").join(
+            [*options[:_MOST_OPTIONS], *_scales(selection, on_disk)]
+        )
         flag = f"--model {model.name} " if on_disk and not chosen else ""
         sentences.insert(0, f"To read them, add: {flag}{joined}")
     importer = f"`xl-cca new {model.name} --from` with these files" if on_disk else "Import"

@@ -1,27 +1,33 @@
 """Chooses, among the columns that were recognised, those that make up each sheet."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
 import numpy as np
 
-from xl_cca.models.framework.importing.recognition import Candidate, Survey, with_subjects
+from xl_cca.models.framework.importing.candidate import Candidate
+from xl_cca.models.framework.importing.quotes import CDS, PRICES
+from xl_cca.models.framework.importing.recognition import Survey
+from xl_cca.models.framework.importing.subjects import keys_of, with_subjects
 from xl_cca.sheets.cells import name_key
 from xl_cca.sheets.reading.sheet import Sheet
 from xl_cca.sheets.reading.tenors import tenor_among
+from xl_cca.sheets.reading.vendors import QUOTE
 
 _SPLIT = ("Short-term debt", "Long-term debt")
 _BOOKS = ("Assets", "Book equity")
+_LONGEST_SHEET_NAME = 31
 
 
 @dataclass(frozen=True)
 class Doubt:
-    """Two readings, of which neither was picked."""
+    """Readings of which none was picked."""
 
     what: str
-    readings: list[tuple[str, Candidate]]
-    """Each as a sheet's name, and a column that could fill it."""
+    readings: list[tuple[str, list[Candidate]]]
+    """Each as a sheet's name, and the columns that could fill it."""
 
 
 @dataclass
@@ -38,24 +44,85 @@ def select(
     """`given` names the sheets that come from elsewhere."""
     selection = Selection()
     columns = _settle_equity(surveyed.columns, given, selection)
-    quantities = {one.quantity for one in columns} | set(given)
+    quantities = {one.quantity for one in columns if not one.blank} | set(given)
     selection.reasons = _needless(quantities, banks)
     columns = [one for one in columns if one.quantity not in selection.reasons]
     lone_name = _lone_name(columns, sheets)
+    known = keys_of(one.subject for one in columns if one.subject)
     for sheet in sheets:
         if sheet.name in (*given, *surveyed.tables):
             continue
-        wanted = (*sheet.quantities, *(("Debt",) if sheet.name == "Liabilities" else ()))
+        wanted = _wanted(sheet)
         if own := [
             one for one in columns if one.quantity in wanted and _belongs(one, sheet, sheets)
         ]:
-            own = with_subjects(own, lone_name if sheet.undated else sheet.name)
+            own = with_subjects(own, lone_name if sheet.undated else sheet.name, known)
         else:
-            own = [_as_variable(one) for one in columns if one.quantity in sheet.variables]
+            own = [
+                _as_variable(x) for x in columns if x.quantity in sheet.variables and not x.blank
+            ]
         traded = sheet.name == "Prices" and "Market cap" not in quantities
-        if chosen := _one_each(own, sheet, wanted, traded, selection):
+        chosen = _one_each(own, sheet, wanted, traded, selection)
+        if not all(one.blank for one in chosen):
             selection.taken[sheet] = chosen
+            known |= keys_of(str(one.subject) for one in chosen)
+    open_sheets = [sheet for sheet in sheets if sheet.name not in (*given, *surveyed.tables)]
+    _doubt_quotes(columns, sheets, selection)
+    _doubt_names(columns, open_sheets, selection)
     return selection
+
+
+def add_variables(surveyed: Survey, countries: set[str], into: Selection) -> None:
+    """For a model in which any further panel of its countries is a variable, under its own name."""
+    used = {one.origin for columns in into.taken.values() for one in columns}
+    doubted = {
+        one.origin for d in into.doubts for _, own in d.readings for one in own if one.quantity
+    }
+    panels: dict[str, list[Candidate]] = {}
+    for one in surveyed.columns:
+        if one.origin not in used | doubted and one.subject and not one.identity.label:
+            name = re.sub(r"[\[\]:*?/\\]", " ", one.origin.name)[:_LONGEST_SHEET_NAME]
+            panels.setdefault(name, []).append(one)
+    for name, columns in panels.items():
+        of_countries = len({name_key(one.subject) for one in columns} & countries) > 1
+        if of_countries and not any(name_key(name) == name_key(x.name) for x in into.taken):
+            sheet = Sheet(name, "Levels by country", quantities=(name,))
+            plain = [replace(one, unexplained="") for one in columns]
+            if chosen := _one_each(plain, sheet, (), False, into):
+                into.taken[sheet] = chosen
+                into.doubts = [
+                    d for d in into.doubts if d.readings[0][1][0].origin != chosen[0].origin
+                ]
+
+
+def _wanted(sheet: Sheet) -> tuple[str, ...]:
+    return (*sheet.quantities, *(("Debt",) if sheet.name == "Liabilities" else ()))
+
+
+def _doubt_quotes(columns: list[Candidate], sheets: Sequence[Sheet], into: Selection) -> None:
+    vague = [one for one in columns if one.quantity == QUOTE and not one.blank]
+    homes = [next((s for s in sheets if kind in s.quantities), None) for kind in (PRICES, CDS)]
+    if vague and any(homes):
+        what = (
+            f"{vague[0].identity.label} in {vague[0].place} may be a share price or a CDS spread, "
+            "so it was not used"
+        )
+        into.doubts.append(Doubt(what, [(sheet.name, vague) for sheet in homes if sheet]))
+
+
+def _doubt_names(columns: list[Candidate], sheets: Sequence[Sheet], into: Selection) -> None:
+    """A file that only mentions a quantity is offered for a sheet that nothing else fills."""
+    for sheet in (one for one in sheets if one not in into.taken):
+        own = [one for one in columns if one.perhaps in _wanted(sheet)]
+        own = [
+            one for one in own if one.perhaps not in into.reasons and one.origin == own[0].origin
+        ]
+        if own and _belongs(replace(own[0], quantity=own[0].perhaps), sheet, sheets):
+            what = (
+                f"{own[0].place} seems to hold something other than '{sheet.name}', so it was not "
+                "used"
+            )
+            into.doubts.append(Doubt(what, [(sheet.name, own)]))
 
 
 def _as_variable(column: Candidate) -> Candidate:
@@ -65,14 +132,14 @@ def _as_variable(column: Candidate) -> Candidate:
 def _settle_equity(
     columns: list[Candidate], given: Sequence[str], into: Selection
 ) -> list[Candidate]:
-    vague = [one for one in columns if one.quantity == "Equity"]
+    vague = [one for one in columns if one.quantity == "Equity" and not one.blank]
     if {"Market cap", "Shares outstanding"} & {*given, *(one.quantity for one in columns)}:
         return [
             replace(c, quantity="Book equity") if c.quantity == "Equity" else c for c in columns
         ]
     if vague:
-        readings = [("Market cap", vague[0]), ("Book equity", vague[0])]
-        into.doubts.append(Doubt("'Equity' may be the market's or the book's", readings))
+        readings = [("Market cap", vague[:1]), ("Book equity", vague[:1])]
+        into.doubts.append(Doubt("'Equity' may be the market value or the book value", readings))
     return columns
 
 
@@ -93,26 +160,32 @@ def _needless(quantities: set[str], banks: bool) -> dict[str, str]:
     total = "Liabilities" in quantities or books
     reasons: dict[str, str] = {}
     if banks and total:
-        reasons |= dict.fromkeys((*_SPLIT, "Debt"), "a bank's borrowings leave out its deposits")
+        why = "borrowings leave out a bank's deposits, so its total liabilities are used"
+        reasons |= dict.fromkeys((*_SPLIT, "Debt"), why)
     elif split:
-        reasons |= dict.fromkeys(("Liabilities", "Debt", *_BOOKS), "debt by maturity is given")
+        why = "your files give both short-term and long-term debt, and those are used"
+        reasons |= dict.fromkeys(("Liabilities", "Debt", *_BOOKS), why)
     elif total or "Debt" in quantities:
-        reasons |= dict.fromkeys(_SPLIT, "it needs both short-term and long-term debt")
+        reasons |= dict.fromkeys(
+            _SPLIT,
+            "your files give only one of short-term and long-term debt, so the total is used",
+        )
     if total:
-        reasons.setdefault("Debt", "total liabilities are given")
+        reasons.setdefault("Debt", "total liabilities are used instead")
     if "Liabilities" in quantities or "Debt" in quantities - set(reasons):
-        reasons = dict.fromkeys(_BOOKS, "the debt is given directly") | reasons
+        why = "your files already say how much each firm owes"
+        reasons = dict.fromkeys(_BOOKS, why) | reasons
     if "Market cap" in quantities:
-        reasons["Shares outstanding"] = "the market cap is given"
+        reasons["Shares outstanding"] = "your files already give the market cap"
     if "Prices" in quantities:
-        reasons["Equity vol"] = "volatility comes from the prices"
+        reasons["Equity vol"] = "volatility is computed from the share prices"
     return reasons
 
 
 def _lone_name(columns: list[Candidate], sheets: Sequence[Sheet]) -> str:
     """For the data of one firm: its name in any column, or else that of the first file."""
     by_firm = {quantity for sheet in sheets if sheet.undated for quantity in sheet.quantities}
-    own = [one for one in columns if one.quantity in by_firm - {"Rate"}]
+    own = [one for one in columns if one.quantity in by_firm - {"Rate"} and not one.blank]
     names = {one.subject for one in own if one.subject}
     if len(names) == 1:
         return names.pop()
@@ -127,9 +200,10 @@ def _one_each(
 ) -> list[Candidate]:
     """`traded` prefers the close to the adjusted close, since it will be multiplied by shares."""
 
-    def order(column: Candidate) -> tuple[int, bool, int]:
+    def order(column: Candidate) -> tuple[bool, bool, int, bool, int]:
         adjusted = traded and column.identity.label.casefold().startswith("adj")
-        return wanted.index(column.quantity) if wanted else 0, adjusted, column.rank
+        position = wanted.index(column.quantity) if wanted else 0
+        return column.blank, bool(column.unexplained), position, adjusted, column.rank
 
     groups: dict[str, list[Candidate]] = {}
     for column in columns:
@@ -138,12 +212,12 @@ def _one_each(
     for group in groups.values():
         best = [one for one in group if order(one) == min(map(order, group))]
         clash = next(((a, b) for i, a in enumerate(best) for b in best[:i] if _differ(a, b)), None)
-        if clash is None:
-            chosen += best
-        elif not any(doubt.readings[0][0] == sheet.name for doubt in into.doubts):
+        if clash:
             what = f"Two columns could be '{sheet.name}' for {group[0].subject}, and they differ"
-            into.doubts.append(Doubt(what, [(sheet.name, one) for one in clash[::-1]]))
-    return [] if any(d.readings[0][0] == sheet.name for d in into.doubts) else chosen
+            into.doubts.append(Doubt(what, [(sheet.name, [one]) for one in clash[::-1]]))
+            return []
+        chosen += best[:1] if best[0].blank else best
+    return chosen
 
 
 def _differ(one: Candidate, other: Candidate) -> bool:

@@ -1,0 +1,56 @@
+"""Invented downloads for three banks, and what an import makes of them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from xl_cca.errors import Log
+from xl_cca.hosts.files.sources import open_input
+from xl_cca.hosts.files.templates import Written, import_workbook
+from xl_cca.models.framework.runner import check_book
+from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.sheet import Sheet
+
+FIRMS = ["ALD", "BIR", "CED"]
+DAYS = pd.bdate_range("2022-11-01", periods=70, name="Date")
+
+
+def walk(seed, level):
+    steps = 0.02 * np.random.default_rng(seed).normal(size=(len(DAYS), len(FIRMS)))
+    return pd.DataFrame(level * np.exp(steps.cumsum(axis=0)), DAYS, FIRMS).round(4)
+
+
+CAPS, SPREADS = walk(1, 9000), walk(2, 150)
+PRICES = (CAPS / 500).round(4)
+DEBT = pd.DataFrame([[120_000.0, 90_000.0, 50_000.0]] * len(DAYS), DAYS, FIRMS)
+PLAIN = {"Market cap": CAPS, "Liabilities": DEBT}
+
+
+def fields_of(firm, **panels):
+    panels = panels or {"CUR_MKT_CAP": CAPS, "BS_TOT_LIAB2": DEBT}
+    return pd.DataFrame({field: panel[firm] for field, panel in panels.items()})
+
+
+@dataclass
+class Result:
+    written: Written
+
+    def told(self, step):
+        return "\n".join(text for own, text in self.written.account if own == step)
+
+    def panel(self, name):
+        book = open_input(self.written.path, (), Log()).book
+        sheet = Sheet(name, "", quantities=(name,), undated=True)
+        panel = Inputs(book, {}, Log()).panel(sheet)
+        return panel and panel.values
+
+    def checked(self):
+        log = Log()
+        check_book(open_input(self.written.path, (), log).book, {"vol_window": 20}, log)
+        return log
+
+
+def imported(source, model="banks", extra=(), **given):
+    target = source.parent / "new.xlsx"
+    return Result(import_workbook(model, target, [source], extra, given, overwrite=True))
