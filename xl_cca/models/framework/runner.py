@@ -10,7 +10,9 @@ from threadpoolctl import threadpool_limits
 from xl_cca.errors import InputError, Log, Problem, refuse
 from xl_cca.models import MODELS, find_model
 from xl_cca.models.analysis.phrases import unit_of
+from xl_cca.models.framework.currency_check import check_currencies, with_currency_alert
 from xl_cca.models.framework.importing.hints import suggestions, unread_text
+from xl_cca.models.framework.importing.record import repeat_warnings
 from xl_cca.models.framework.leftovers import warn_of_leftovers
 from xl_cca.models.framework.model import AnyModel, Progress, silent
 from xl_cca.models.framework.notes import (
@@ -24,7 +26,7 @@ from xl_cca.models.presentation.scaling import with_scaled_charts
 from xl_cca.sheets.cells import counted, listed, suggestion
 from xl_cca.sheets.reading.grid import Book
 from xl_cca.sheets.reading.inputs import Inputs
-from xl_cca.sheets.reading.sheet import SETTINGS, UNREAD
+from xl_cca.sheets.reading.sheet import IMPORTED, SETTINGS, UNREAD
 from xl_cca.sheets.report import Run
 
 _MISSPELT = 0.8
@@ -89,7 +91,7 @@ def run_reading(reading: Reading, progress: Progress = silent) -> Run:
     summary, *others = (with_scaled_charts(p, unit) for p in model.pages(results, settings, log))
     subtitle = summary.subtitle + (f" Source: {settings.source}." if settings.source else "")
     blocks = with_inputs_asked(with_left_out(summary.blocks, log), summary.subtitle, log)
-    blocks = with_warning_count(blocks, log)
+    blocks = with_warning_count(with_currency_alert(blocks, log), log)
     pages = [
         replace(summary, subtitle=subtitle, blocks=blocks, inputs=_sheets_read(reading)),
         *others,
@@ -103,7 +105,7 @@ def _sheets_read(reading: Reading) -> dict[str, str]:
     holds = {sheet.name: sheet.holds for sheet in reading.model.sheets}
     return {
         "Guide": "How to use this workbook, and what its terms mean",
-        "Imported": "Which file and column each input came from",
+        IMPORTED: "Which file and column each input came from",
         SETTINGS.name: "The choices that the run follows",
         **{name: holds.get(name, taken_for) for name, taken_for in inputs.understood.items()},
     }
@@ -146,6 +148,8 @@ def _read(model: AnyModel, inputs: Inputs) -> Reading:
     log.stop_on_errors()
     _tell_of_unread(model, inputs, [source.name for source in unread])
     warn_of_leftovers(model, inputs)
+    check_currencies(inputs)
+    repeat_warnings(inputs)
     return Reading(model, inputs, settings, data)
 
 
