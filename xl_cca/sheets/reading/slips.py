@@ -12,6 +12,9 @@ _STANDS_OUT = 6
 """A slip is this many times the moves around it."""
 _LONGEST_SPIKE = 30
 _OUTLIER = 20
+_EXACT = 0.3
+"""What an ordinary move may add to the log change of a slip."""
+_MOST_TOLD = 10
 
 
 def warn_of_slips(panel: Panel, log: Log, *, amounts: bool) -> None:
@@ -20,7 +23,7 @@ def warn_of_slips(panel: Panel, log: Log, *, amounts: bool) -> None:
         rows = np.flatnonzero(~np.isnan(column) & (column != 0))
         values = column[rows]
         slips = _outliers(values) if (values < 0).any() else _jumps(values, amounts)
-        for at, usual, returns in slips[:3]:
+        for at, usual, returns in slips[:_MOST_TOLD]:
             day, value = panel.values.index[rows[at]], values[at]
             shape = "against" if returns else "and stays there, from"
             log.warn(
@@ -37,6 +40,8 @@ def _jumps(values: NDArray[np.float64], amounts: bool) -> list[tuple[int, float,
     large = np.flatnonzero(np.abs(moves) >= _SPIKE)
     slips: list[tuple[int, float, bool]] = []
     done = -1
+    # Slips close together would pass for a wild period, and so hide each other.
+    suspects = large[_are_exact(moves[large])]
     for at in large.tolist():
         trifling = not amounts and values[at : at + 2].max() < np.quantile(values, 0.9) / 5
         if at <= done or trifling:
@@ -44,12 +49,14 @@ def _jumps(values: NDArray[np.float64], amounts: bool) -> list[tuple[int, float,
         size, later = abs(moves[at]), large[(large > at) & (large <= at + _LONGEST_SPIKE)]
         back = next((i for i in later if abs(moves[i] + moves[at]) < size / 4), None)
         near = np.arange(max(at - 10, 0), min(at + 11, moves.size))
-        near = near[(near != at) & (near != back)]
+        near = near[(near != at) & (near != back) & ~np.isin(near, suspects)]
         if near.size and size < _STANDS_OUT * np.quantile(np.abs(moves[near]), 0.75):
             continue
         # A crash comes among wild days, and a change of unit among ordinary ones.
         calm = (np.abs(moves[near[np.abs(near - at) <= 3]]) < _CALM).all()
-        if back is not None:
+        if at == 0 and back is not None and _starts_odd(values):
+            slips.append((0, values[1], True))
+        elif back is not None:
             slips.append((at + 1, values[at], True))
             done = back
         elif size >= _HUGE_STEP or (size >= _STEP and calm):
@@ -58,6 +65,22 @@ def _jumps(values: NDArray[np.float64], amounts: bool) -> list[tuple[int, float,
                 (0, values[1], True) if odd_first else (at + 1, values[at], at + 1 == moves.size)
             )
     return slips
+
+
+def _are_exact(moves: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Which large moves are a power of ten, or undo the large move before or after them."""
+    digits = np.abs(moves) / np.log(10)
+    exact = np.abs(digits - digits.round()) * np.log(10) < _EXACT
+    undone = np.abs(moves[1:] + moves[:-1]) < _EXACT
+    exact[1:] |= undone
+    exact[:-1] |= undone
+    return np.asarray(exact)
+
+
+def _starts_odd(values: NDArray[np.float64]) -> bool:
+    """The second value is nearer than the first to most of those that follow."""
+    first, second = np.abs(np.log(values[:2] / np.median(values[:_LONGEST_SPIKE])))
+    return bool(second < first)
 
 
 def _outliers(values: NDArray[np.float64]) -> list[tuple[int, float, bool]]:
