@@ -8,6 +8,7 @@ import pytest
 
 from tests.support import plain
 from tests.support.banks import FIRMS, small_system
+from tests.support.checks import firms_of
 from tests.support.files import book_of, notes_of, read_panel, rows_of, run_sheets, summary_text
 from tests.support.templates import template_sheets
 from xl_cca.errors import InputError, Log
@@ -16,10 +17,6 @@ from xl_cca.models import MODELS
 from xl_cca.models.framework.runner import check_book, read_book, run_reading
 from xl_cca.models.sectors.instruments import Instrument
 from xl_cca.models.sectors.roles import role_of
-
-
-def firms_of(sheets, **settings):
-    return read_book(book_of(sheets), settings, Log()).data.history.firms
 
 
 def warnings_of(sheets, **settings):

@@ -62,6 +62,19 @@ _FORMS = [
         r"[fc]y ?" + _LONG_YEAR,
     )
 ]
+_PART = r"(?:[fc]?q(?P<q>[1-4])|[fc]?[hs](?P<h>[12]))"
+_FISCAL_FORMS = [
+    re.compile(form)
+    for form in (
+        r"[fc]y[ ']?" + _YEAR + r"[-/: ]?" + _PART,
+        _PART + r"[-/ ]*[fc]y[ ']?" + _YEAR,
+        r"(?:(?P<q>[1-4])q|(?P<h>[12])h)[-/ ]*[fc]y[ ']?" + _YEAR,
+        r"(?=f|c[hs])" + _PART + r"[-/ ']*" + _YEAR,
+        _LONG_YEAR + r"[-/ ]?(?=[fc])" + _PART,
+        r"[fc]y[ ']?(?P<y>\d\d)",
+        _LONG_YEAR + r" ?[fc]y",
+    )
+]
 
 
 @dataclass(frozen=True)
@@ -91,7 +104,7 @@ def _readings(text: str) -> Readings | None:
     # The World Bank's DataBank repeats each period in brackets: 2018 [YR2018].
     plain = re.sub(r"^(\d{4}) ?\[yr\d{4}\]$|^yr(\d{4})$", r"fy\1\2", plain)
     plain = re.sub(r" ?\[\d{4}[qm]\d\d?\]$| ?\[yr\d{4}[qm]\d\d?\]$", "", plain)
-    for form in _FORMS:
+    for form in (*_FORMS, *_FISCAL_FORMS):
         if not (match := form.fullmatch(plain)):
             continue
         name = match.groupdict().get("n")
@@ -113,6 +126,18 @@ def looks_like_date(cell: object) -> bool:
     if isinstance(cell, str):
         return 4 <= len(cell) <= 60 and not cell.isalpha() and _readings(cell) is not None
     return isinstance(cell, date)
+
+
+def is_period_code(cell: object) -> bool:
+    """A vendor's label such as FY2022Q4, which often stands beside the true date."""
+    text = cell_text(cell).casefold() if isinstance(cell, str) else ""
+    return any(form.fullmatch(text) for form in _FISCAL_FORMS)
+
+
+def is_fiscal(cell: object) -> bool:
+    """It names a period of the firm's own year, which need not be the calendar's."""
+    marked = isinstance(cell, str) and re.search(r"f[yqhs]", cell, re.IGNORECASE)
+    return bool(marked) and looks_like_date(cell)
 
 
 def from_number(cell: object, epoch: date) -> date | None:

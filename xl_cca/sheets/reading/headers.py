@@ -8,6 +8,7 @@ from xl_cca.sheets.cells import UNSAVED_REMEDY, UnsavedFormula, cell_text, is_bl
 from xl_cca.sheets.reading.grid import Grid
 from xl_cca.sheets.reading.numbers import looks_numeric
 from xl_cca.sheets.reading.shapes import DATE_WORDS, NAME_WORDS, Block
+from xl_cca.sheets.reading.vendors import field_named
 
 _CURRENCY_WORDS = frozenset({"currency", "ccy", "curr", "crncy"})
 _UNIT_WORDS = _CURRENCY_WORDS | {"unit", "units", "scale", "frequency", "source", "field"}
@@ -31,6 +32,8 @@ class Heading:
     """A statistical office's dimensions, and the code of each."""
     anonymous: bool = False
     """Its name is that of a field, and so says nothing of the firm."""
+    factor: float | None = None
+    """What its numbers were multiplied by, if the unit that it states has been dealt with."""
 
 
 @dataclass(frozen=True)
@@ -131,7 +134,13 @@ def _names_row(rows: list[_Row]) -> _Row | None:
             vouched = row.stub in DATE_WORDS and len(row.keys) > 1
             if row.stub not in skipped and (row.distinct or vouched):
                 return row
-    return max(rows, key=lambda row: len(row.keys), default=None)
+    # Where firms and fields both repeat, the fields name the columns and the firms are subjects.
+    return max(rows, key=lambda row: (_holds_fields(row), len(row.keys)), default=None)
+
+
+def _holds_fields(row: _Row) -> bool:
+    labels = set(row.labels.values())
+    return len(row.keys) > 1 and 2 * sum(bool(field_named(text)) for text in labels) >= len(labels)
 
 
 def _check_others(grid: Grid, rows: list[_Row], chosen: _Row, block: Block, log: Log) -> None:

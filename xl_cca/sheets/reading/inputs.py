@@ -24,6 +24,7 @@ from xl_cca.sheets.reading.settings import CommonSettings
 from xl_cca.sheets.reading.sheet import SETTINGS, SOURCES, Sheet
 from xl_cca.sheets.reading.slips import warn_of_slips
 from xl_cca.sheets.reading.sources import follow_sources
+from xl_cca.sheets.reading.stated_units import StatedSizes, unconverted
 from xl_cca.sheets.reading.undated import is_undated, throughout
 
 V = TypeVar("V")
@@ -45,6 +46,7 @@ class Inputs:
         self.lacks_a_sheet = False
         self._digest = hashlib.sha256()
         self._scalable: set[Sheet] = set()
+        self._sizes = StatedSizes()
         self._stand_ins: Mapping[Sheet, Sequence[Sheet]] = {}
         overrides = {name_key(entry.name): entry for entry in declared.given_entries(given)}
         self.common = declared.parse_settings(CommonSettings, overrides, Conventions(), log)
@@ -250,13 +252,17 @@ class Inputs:
         return by_grid
 
     def _panel(self, sheet: Sheet, series: list[Series]) -> Panel:
+        factor = self.scale(sheet)
+        series = unconverted(series, factor)
         panel = build_panel(self._source_name(sheet), self._dated(series), self.log)
         warn_of_slips(panel, self.log, amounts=sheet.quantities[:1] not in ((), ("Rate",)))
         for heading in panel.empty:
             self.log.warn(heading.where, f"'{heading.name}' has no values, and was left out.")
-        if (factor := self.scale(sheet)) is not None:
+        if factor is not None:
             panel = replace(panel, values=panel.values * factor)
             self.log.note(panel.sheet, f"its numbers were multiplied by {factor:g}, as set.")
+        elif sheet.undated:
+            self._sizes.check(series, self.log)
         ordered = panel.values[sorted(panel.names, key=name_key)]
         self._digest.update(repr([sheet.name, *map(name_key, ordered.columns)]).encode())
         self._digest.update(ordered.index.to_numpy().tobytes() + ordered.to_numpy().tobytes())

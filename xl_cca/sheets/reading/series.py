@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from xl_cca.errors import Log
 from xl_cca.sheets.cells import UnsavedFormula, cell_text, is_blank, listed, name_key
 from xl_cca.sheets.reading.context import CellReader, Conventions
-from xl_cca.sheets.reading.dates import date_order
+from xl_cca.sheets.reading.dates import date_order, is_fiscal
 from xl_cca.sheets.reading.grid import Grid
 from xl_cca.sheets.reading.headers import Heading, read_headings
 from xl_cca.sheets.reading.numbers import looks_numeric
@@ -118,6 +118,14 @@ def _read_dates(reader: CellReader, block: Block) -> dict[int, date]:
         elif day := reader.date(row, column):
             dated[row] = day
     _check_half_converted(reader, column, dated)
+    first = next(iter(dated), None)
+    if first is not None and is_fiscal(grid.rows[first][column]):
+        reader.log.note(
+            grid.address(first, column),
+            f"fiscal periods were read as the calendar's, so '{grid.rows[first][column]}' is "
+            f"{dated[first]}. If a firm's year does not end in December, give the periods' end "
+            "dates instead.",
+        )
     return dated
 
 
@@ -143,7 +151,12 @@ def _groups(
     """The positions of each label's rows in a long table, or all positions in a wide one."""
     grid = reader.grid
     texts = {c: [cell_text(grid.rows[row][c]) for row in rows] for c in block.labels}
-    chosen = _naming_column(block, texts, [grid.rows[row][block.date_column] for row in rows])
+    days = [grid.rows[row][block.date_column] for row in rows]
+    chosen = _naming_column(block, texts, days)
+    if chosen is None or not all(texts[chosen]):
+        for column in (c for c in block.labels if c < block.values[0]):
+            texts[column] = _filled_down(grid, column, rows, days) or texts[column]
+        chosen = _naming_column(block, texts, days)
     for column in block.labels:
         if column != chosen and rows.size:
             message = "this column holds text and no numbers, and was left out."
@@ -161,6 +174,24 @@ def _groups(
         (Heading(texts[chosen][at[0]], grid.address(rows[at[0]], chosen)), np.array(at))
         for at in groups.values()
     ]
+
+
+def _filled_down(
+    grid: Grid, column: int, rows: NDArray[np.intp], days: list[object]
+) -> list[str] | None:
+    """Each row's name, in a long table that gives a name only on the first of its rows."""
+    if len(set(days)) == len(days):
+        return None
+    # A name may stand on a row that has no date, and it still ends the rows of the one before.
+    texts = [cell_text(row[column]) for row in grid.rows[rows[0] : rows[-1] + 1]]
+    given = list(filter(None, texts))
+    if not texts[0] or not 1 < len(set(given)) == len(given):
+        return None
+    for at in range(1, len(texts)):
+        texts[at] = texts[at] or texts[at - 1]
+    names = [texts[row - rows[0]] for row in rows]
+    # In a wide table with a few remarks, the repeats of a date fall under one remark.
+    return names if len(set(zip(days, names, strict=True))) > len(set(days)) else None
 
 
 def _naming_column(block: Block, texts: dict[int, list[str]], days: list[object]) -> int | None:
@@ -195,7 +226,11 @@ def one_per_name(series: list[Series], sheet_names: Collection[str], log: Log) -
             return []
         log.note(chosen.where, f"of this long table's columns, '{chosen.name}' was used.")
     return [
-        replace(one, heading=replace(one.key, labels=(one.heading.name,)), key=None)
+        replace(
+            one,
+            heading=replace(one.key, labels=(one.heading.name,), factor=one.heading.factor),
+            key=None,
+        )
         for one in series
         if one.key and chosen in (None, one.heading)
     ]

@@ -6,9 +6,10 @@ from itertools import islice, pairwise
 
 from xl_cca.errors import refuse
 from xl_cca.sheets.cells import UNSAVED_REMEDY, UnsavedFormula, cell_text, is_blank, name_key
-from xl_cca.sheets.reading.dates import from_number, looks_like_date
+from xl_cca.sheets.reading.dates import from_number, is_period_code, looks_like_date
 from xl_cca.sheets.reading.grid import Grid
 from xl_cca.sheets.reading.numbers import is_missing, looks_numeric
+from xl_cca.sheets.reading.serials import serial_columns
 
 _SAMPLE_ROWS = 80
 DATE_WORDS = frozenset(
@@ -49,7 +50,9 @@ def find_blocks(grid: Grid) -> tuple[Grid, list[Block]]:
     for find in (_evident_dates, _ordered_numbers):
         for turned in turns:
             view = grid.transposed() if turned else grid
-            if blocks := _blocks(view, find(view)):
+            if counts := find(view):
+                counts |= serial_columns(view, _sample(view), set(counts))
+            if blocks := _blocks(view, counts):
                 return view, blocks
     for r, row in enumerate(grid.rows):
         for c, cell in enumerate(row):
@@ -99,7 +102,15 @@ def _evident_dates(grid: Grid) -> dict[int, int]:
             dated = [row[column] for row in grid.rows if is_dated(grid, row[column])]
             if 2 * len(dated) > sum(looks_numeric(row[column]) for row in grid.rows):
                 found[column] = len(set(dated))
-    return found
+    return _without_period_codes(grid, found)
+
+
+def _without_period_codes(grid: Grid, counts: dict[int, int]) -> dict[int, int]:
+    """A column of labels such as FY2022Q4 dates the rows only if no true dates do."""
+    top = _sample(grid)
+    coded = {c for c in counts if 2 * sum(is_period_code(row[c]) for row in top) > len(top)}
+    most = max((count for column, count in counts.items() if column not in coded), default=0)
+    return {c: count for c, count in counts.items() if c not in coded or 2 * most <= count}
 
 
 def _ordered_numbers(grid: Grid) -> dict[int, int]:

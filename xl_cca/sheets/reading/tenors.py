@@ -10,6 +10,8 @@ _LABEL = re.compile(r"(\d+(?:[.,]\d+)?)[ -]?(m|mo|mths?|months?|y|yrs?|years?)?"
 _INSIDE = re.compile(
     r"(?<![\d.])(\d+(?:\.\d+)?)[ -]?(m|mo|months?|y|yrs?|years?)(?![a-z])", re.IGNORECASE
 )
+# Refinitiv's code of a CDS: the borrower, the tenor, the currency and the terms.
+_RIC = re.compile(r"(?<=[A-Z]{2})(\d{1,2})([MY])(?=[A-Z]{4}=)")
 
 
 def to_years(cell: object) -> float:
@@ -25,6 +27,10 @@ def to_years(cell: object) -> float:
 def tenor_among(texts: Sequence[str]) -> float | None:
     """The tenor in a vendor's name, such as ITALY SNR CR 5Y, or in the labels that go with it."""
     for text in texts:
-        if len(labels := set(_INSIDE.findall(text))) == 1:
+        if len(labels := set(_INSIDE.findall(text) or _RIC.findall(text))) == 1:
             return to_years("".join(labels.pop()))
     return next((to_years(text) for text in texts if _LABEL.fullmatch(text)), None)
+
+
+def without_tenor(text: str) -> str:
+    return _RIC.sub(" ", _INSIDE.sub(" ", text))

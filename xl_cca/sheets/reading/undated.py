@@ -14,6 +14,7 @@ from xl_cca.sheets.reading.headers import Heading
 from xl_cca.sheets.reading.numbers import is_missing, looks_numeric
 from xl_cca.sheets.reading.series import Series
 from xl_cca.sheets.reading.shapes import DATE_WORDS, NAME_WORDS, is_dated
+from xl_cca.sheets.reading.stated_units import in_stated_units
 
 NO_DATE = np.datetime64("1900-01-01", "D")
 
@@ -47,7 +48,7 @@ def read_undated(grid: Grid, conventions: Conventions, log: Log) -> list[Series]
         for column, heading in headings.items()
         for row in rows
     ]
-    return series or None
+    return in_stated_units(series, log) or None
 
 
 def _corner(grid: Grid) -> tuple[int, int] | None:

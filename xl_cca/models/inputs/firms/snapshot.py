@@ -6,6 +6,7 @@ from xl_cca.errors import InputError, Log
 from xl_cca.models.inputs.firms import schema
 from xl_cca.models.inputs.rates import RATE
 from xl_cca.sheets.reading.grid import Pick, Source
+from xl_cca.sheets.reading.headers import Heading
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.sheet import Sheet
 from xl_cca.sheets.reading.sources import picked
@@ -43,24 +44,26 @@ def locate_snapshot(inputs: Inputs, more: tuple[Sheet, ...] = ()) -> bool:
         if not any(sheet in taken for sheet in _DEBTS) and has_caps:
             continue
         for sheet, column in taken.items():
-            inputs.log.note(source.name, f"its column '{column}' was read as '{sheet.name}'.")
-            book.replace(sheet.name, partial(picked, [(source.load, Pick(column))]), source.name)
-            book.spent |= {source.name, f"::{column}"}
+            written = column.labels[0] if column.factor else column.name
+            inputs.log.note(source.name, f"its column '{written}' was read as '{sheet.name}'.")
+            load = partial(picked, [(source.load, Pick(column.name))])
+            book.replace(sheet.name, load, source.name)
+            book.spent |= {source.name, f"::{written}"}
         if not inputs.has(schema.FIRMS):
             book.replace(schema.FIRMS.name, source.load, source.name)
         return True
     return False
 
 
-def _columns(source: Source, inputs: Inputs) -> dict[str, str]:
+def _columns(source: Source, inputs: Inputs) -> dict[str, Heading]:
     """The heading of each quantity in an undated table."""
     try:
         grids = source.load(inputs.common.encoding)
     except InputError:
         return {}
     series = read_undated(grids[0], inputs.common.conventions, Log()) if len(grids) == 1 else None
-    headings = dict.fromkeys(one.heading.name for one in series or ())
-    columns = {field.quantity: name for name in headings if (field := field_named(name))}
+    headings = dict.fromkeys(one.heading for one in series or ())
+    columns = {field.quantity: one for one in headings if (field := field_named(one.name))}
     if "Equity" in columns:
         columns.setdefault(
             "Book equity" if "Market cap" in columns else "Market cap", columns["Equity"]
