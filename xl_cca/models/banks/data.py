@@ -44,7 +44,7 @@ def read_banks(inputs: Inputs, settings: BankSettings) -> BankData:
 
 def read_markets(inputs: Inputs, settings: FirmSettings) -> BankData:
     """All but the stress tests."""
-    firms = read_firms(inputs, settings, _LOWEST_LEVERAGE)
+    firms = read_firms(inputs, settings, _LOWEST_LEVERAGE, banks=True)
     quotes = inputs.panel(CDS)
     rate_column = quotes and quotes.find("RF")
     if quotes and rate_column and settings.rate is None and not inputs.has(RATE):

@@ -9,6 +9,7 @@ from xl_cca.sheets.reading.alignment import as_of
 from xl_cca.sheets.reading.fields import identify
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.panel import Panel
+from xl_cca.sheets.reading.screening import warn_of_stale_ends
 from xl_cca.sheets.reading.sheet import Sheet
 
 DEFAULT_RATE = 0.03
@@ -39,6 +40,7 @@ def rates_on(panel: Panel, dates: pd.Index, inputs: Inputs, remedy: str) -> pd.S
             f"{remedy}"
         )
         inputs.log.warn(culprit[0], f"{message} If it is right, set `scale_rate` to 1.")
+    warn_of_stale_ends(panel, dates[-1], inputs.log)
     last = panel.values[name].loc[: dates[-1]].last_valid_index()
     if last and (dates[-1] - last).days > _OLD_RATE_DAYS:
         message = f"this rate of {last:%Y-%m-%d} was carried forward to {dates[-1]:%Y-%m-%d}."

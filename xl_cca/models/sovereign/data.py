@@ -14,6 +14,7 @@ from xl_cca.errors import Log
 from xl_cca.models.inputs.periods import chosen_dates
 from xl_cca.models.inputs.rates import rate_series
 from xl_cca.models.inputs.spreads import check_spreads
+from xl_cca.models.sovereign.borrowers import warn_of_mixed_curves
 from xl_cca.models.sovereign.schema import BARRIER, CURVE, PAYMENTS, SovereignSettings
 from xl_cca.ranges import Range
 from xl_cca.sheets.cells import listed
@@ -59,6 +60,7 @@ def read_sovereign(
     warn_frozen(quotes, inputs.log)
     dates = chosen_dates(quotes.values.index, settings.start, settings.end, inputs)
     tenors = _tenors(quotes, inputs)
+    warn_of_mixed_curves([quotes.headings[name] for name in tenors.values()], inputs.log)
     curves = quotes.values.loc[dates, list(tenors.values())].set_axis(list(tenors), axis=1)
     curves = curves.where(curves > 0).sort_index(axis=1)
     rate = rate_series(inputs, settings.rate, dates)

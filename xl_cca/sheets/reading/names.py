@@ -23,6 +23,72 @@ _DECORATIONS = [
 _TWO_LETTERS = re.compile(r"^([A-Z0-9/]+) [A-Z]{2}$")
 _BRACKETS = re.compile(r"(.+?) ?[(\[]([^()\[\]]+)[)\]]")
 
+# Each market's Refinitiv or Yahoo suffixes, its Bloomberg codes and its Datastream prefix.
+_MARKETS = {
+    "New York": (".N .O .K .OQ .US", "US UN UW UQ", "U: NYSE: NASDAQ:"),
+    "London": (".L", "LN", "LON: LSE:"),
+    "Milan": (".MI", "IM", "I: BIT:"),
+    "Madrid": (".MC", "SM SQ", "E: BME:"),
+    "Paris": (".PA", "FP", "F: EPA:"),
+    "Frankfurt": (".DE .F", "GR GY GF", "D: ETR: FRA:"),
+    "Amsterdam": (".AS", "NA", "H: AMS:"),
+    "Brussels": (".BR", "BB", "B: EBR:"),
+    "Zurich": (".S .SW .VX", "SW SE VX", "S: SWX:"),
+    "Vienna": (".VI", "AV", "O:"),
+    "Lisbon": (".LS", "PL", "P:"),
+    "Dublin": (".IR", "ID", ""),
+    "Athens": (".AT", "GA", "G:"),
+    "Stockholm": (".ST", "SS", "W:"),
+    "Copenhagen": (".CO", "DC", "DK:"),
+    "Oslo": (".OL", "NO", "N:"),
+    "Helsinki": (".HE", "FH", "M:"),
+    "Warsaw": (".WA", "PW", "PO:"),
+    "Prague": (".PR", "CP", "CZ:"),
+    "Budapest": (".BD", "HB", "HN:"),
+    "Istanbul": (".IS", "TI", "TK:"),
+    "Toronto": (".TO", "CN CT", "C: TSX:"),
+    "Sydney": (".AX", "AU AT", "A: ASX:"),
+    "Wellington": (".NZ", "NZ", "Z:"),
+    "Tokyo": (".T", "JP JT", "J: TYO:"),
+    "Hong Kong": (".HK", "HK", "K: HKG:"),
+    "Shanghai or Shenzhen": (".SS .SZ", "CH CG CS", "CN:"),
+    "Seoul": (".KS", "KS", "KO:"),
+    "Taipei": (".TW", "TT", "TW:"),
+    "Singapore": (".SI", "SP", "T:"),
+    "Mumbai": (".NS .BO", "IN IS IB", "IN:"),
+    "Bangkok": (".BK", "TB", "Q:"),
+    "Jakarta": (".JK", "IJ", "ID:"),
+    "Kuala Lumpur": (".KL", "MK", "L:"),
+    "Sao Paulo": (".SA", "BZ", "BR:"),
+    "Mexico City": (".MX", "MM", "MX:"),
+    "Santiago": (".SN", "CI", "CL:"),
+    "Buenos Aires": (".BA", "AR", "AG:"),
+    "Johannesburg": (".JO", "SJ", "R: JSE:"),
+    "Tel Aviv": (".TA", "IT", "IS:"),
+    "Riyadh": (".SR", "AB", ""),
+}
+_MARKET_OF = {
+    code: market for market, codes in _MARKETS.items() for code in " ".join(codes).split()
+}
+_MARKET_CODES = (
+    re.compile(r"^[\w-]+(\.[a-z]{1,2})(?:\^\w+)?$", re.IGNORECASE),
+    re.compile(r"^[\w./-]+ ([a-z]{2}) equity$", re.IGNORECASE),
+    # Without the word Equity, these are legal forms.
+    re.compile(r"^[A-Z0-9/]+ (?!SE|AB|NA)([A-Z]{2})$"),
+    re.compile(r"^([A-Z]{1,6}:)"),
+)
+
+
+def markets_of(*names: str) -> set[str]:
+    """Where the tickers among a firm's names say that it is listed: Milan for UCG.MI."""
+    markets = set()
+    for name in names:
+        brackets = _BRACKETS.fullmatch(name)
+        for text in brackets.groups() if brackets else (name,):
+            matches = (form.search(text.partition(" - ")[0]) for form in _MARKET_CODES)
+            markets |= {_MARKET_OF.get(match[1].upper(), "") for match in matches if match}
+    return markets - {""}
+
 
 def bare_names(name: str) -> set[str]:
     """Keys by which another sheet might know the firm: UCG for UCG.MI or UCG IM Equity."""

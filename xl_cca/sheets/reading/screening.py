@@ -1,16 +1,23 @@
 """Checks on a panel's values, for numbers that read well but are unlikely to be meant."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from xl_cca.errors import Log
 from xl_cca.sheets.cells import listed
+from xl_cca.sheets.reading.alignment import day_numbers
 from xl_cca.sheets.reading.panel import Panel
 
 _FROZEN_DAYS = 60
 _FROZEN_QUOTES = 5
 _FROZEN_END_DAYS = 9
 _UNLIKELY = 1e-3
+_RECENT_QUOTES = 60
+_STOPPED_TRADING = "which reads as calm. If it stopped trading, clear the cells after that date."
+_STALE = "though it moved until then. If those cells are stale, put in the true figures."
 
 
 def refuse_negative(panel: Panel, what: str, log: Log) -> None:
@@ -36,7 +43,7 @@ def frozen_runs(panel: Panel) -> dict[str, tuple[pd.Timestamp, pd.Timestamp]]:
     return runs
 
 
-def warn_of_frozen_ends(panel: Panel, log: Log) -> set[str]:
+def warn_of_frozen_ends(panel: Panel, log: Log, remedy: str = _STOPPED_TRADING) -> set[str]:
     """A vendor pads a dead series with its last quote. Returns the names that it warned of."""
     names = set()
     for name, column in zip(panel.names, panel.values.to_numpy().T, strict=True):
@@ -53,10 +60,37 @@ def warn_of_frozen_ends(panel: Panel, log: Log) -> set[str]:
             names.add(name)
             log.warn(
                 panel.where(first, name),
-                f"{name} ends frozen at {column[rows[-1]]:g}, from {first:%Y-%m-%d} on, which "
-                "reads as calm. If it stopped trading, clear the cells after that date.",
+                f"{name} ends frozen at {column[rows[-1]]:g}, from {first:%Y-%m-%d} on, {remedy}",
             )
     return names
+
+
+def warn_of_stale_ends(panel: Panel, last: pd.Timestamp, log: Log) -> None:
+    """For figures that may rightly be flat, as a policy rate or an assumed volatility is.
+
+    Only a series that moved with the market, up to a frozen end before `last`, is in doubt.
+    """
+    values = panel.values.loc[:last]
+    days = day_numbers(values.index)
+    moving = {
+        name: name
+        for name, column in zip(panel.names, values.to_numpy().T, strict=True)
+        if _stopped_moving(column, days)
+    }
+    warn_of_frozen_ends(replace(panel, values=values).select(moving), log, _STALE)
+
+
+def _stopped_moving(column: NDArray[np.float64], days: NDArray[np.float64]) -> bool:
+    """It changed on most days or weeks, and then not for over a fortnight."""
+    rows = np.flatnonzero(~np.isnan(column))
+    moved = np.diff(column[rows]) != 0
+    if moved.sum() < _FROZEN_QUOTES:
+        return False
+    end = np.flatnonzero(moved)[-1] + 1
+    recent = slice(max(end - _RECENT_QUOTES, 0), end)
+    if days[rows[-1]] - days[rows[end]] <= 14:
+        return False
+    return bool(moved[recent].mean() > 0.5 and np.median(np.diff(days[rows])[recent]) <= 7)
 
 
 def warn_frozen(panel: Panel, log: Log) -> None:

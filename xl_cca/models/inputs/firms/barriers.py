@@ -1,12 +1,13 @@
 """Each firm's distress barrier on each market date, from whichever accounts were given."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from xl_cca.engine.merton import distress_barrier
 from xl_cca.models.inputs.firms import schema
+from xl_cca.models.inputs.firms.leverage import odd_leverage
 from xl_cca.models.inputs.firms.roster import Roster, firm_panel
 from xl_cca.models.inputs.firms.schema import FirmSettings
 from xl_cca.sheets.cells import listed
@@ -29,6 +30,9 @@ class BookValues:
     inputs: Inputs
     settings: FirmSettings
     roster: Roster
+    banks: bool
+    _doubted: set[str] = field(default_factory=set)
+    """The firms whose unit has been questioned already."""
 
     def read(self, sheet: Sheet, consequence: str = _NO_RESULTS) -> Panel | None:
         panel = firm_panel(self.inputs, sheet, self.roster, consequence, needed=self.is_sole(sheet))
@@ -63,6 +67,22 @@ class BookValues:
     def check_not_tiny(self, sheet: Sheet, panel: Panel, lowest: float) -> None:
         self._check_unit(sheet, panel, self._leverage(panel).max() < lowest, "1000")
 
+    def warn_of_odd_leverage(self, sheet: Sheet, panel: Panel, debt: pd.DataFrame) -> None:
+        """Only a scale of 1 vouches for each bank, as any other converts them all alike."""
+        if not self.banks or 1 in map(self.inputs.scale, (sheet, schema.MARKET_CAP)):
+            return
+        caps = self.roster.caps.values
+        leverage = debt.where(debt > 0) / caps.where(caps > 0)
+        for firm, contrast in odd_leverage(leverage, self.roster.groups).items():
+            if firm not in self._doubted:
+                self.inputs.log.warn(
+                    panel.where(panel.values[firm].first_valid_index(), firm),
+                    f"{firm}'s debt is {leverage[firm].median():,.3g} times its market cap, "
+                    f"{contrast}. Check that both are in one unit and currency, that its price "
+                    "is not in pence or cents, and that the debt includes deposits. If it is "
+                    f"right, set `{sheet.scale_settings[0]}` to 1.",
+                )
+
     def warn_if_old(self, panel: Panel) -> None:
         caps = self.roster.caps.values
         for firm in panel.names:
@@ -95,6 +115,7 @@ class BookValues:
         if not odd.any() or any(self.inputs.scale(s) for s in (sheet, schema.MARKET_CAP)):
             return
         firms = list(odd.index[odd])
+        self._doubted.update(firms)
         where = panel.where(panel.values[firms[0]].first_valid_index(), firms[0])
         ratio = self._leverage(panel)[firms].median().median()
         comparison = f"'{panel.sheet}' is {ratio:,.4g} times the market cap of {listed(firms, 3)}"
@@ -118,6 +139,7 @@ def read_barriers(accounts: BookValues, lowest_leverage: float) -> pd.DataFrame 
         _note_unused(inputs, "debt is split by maturity", schema.LIABILITIES, schema.ASSETS)
         return _split_barrier(accounts, short, long, lowest_leverage)
     liabilities = accounts.read(schema.LIABILITIES)
+    source = schema.LIABILITIES if liabilities else schema.ASSETS
     if liabilities:
         _note_unused(inputs, "Liabilities is given", schema.ASSETS, schema.BOOK_EQUITY)
         accounts.check_not_tiny(schema.LIABILITIES, liabilities, lowest_leverage)
@@ -148,7 +170,9 @@ def read_barriers(accounts: BookValues, lowest_leverage: float) -> pd.DataFrame 
     accounts.warn_if_old(liabilities)
     share = settings.liabilities_share
     inputs.log.note(liabilities.sheet, f"the barrier is {share:.0%} of total liabilities.")
-    return share * accounts.daily(liabilities)
+    debt = accounts.daily(liabilities)
+    accounts.warn_of_odd_leverage(source, liabilities, debt)
+    return share * debt
 
 
 def _note_unused(inputs: Inputs, because: str, *sheets: Sheet) -> None:
@@ -164,6 +188,7 @@ def _split_barrier(accounts: BookValues, short: Panel, long: Panel, lowest: floa
     for sheet, panel in ((schema.SHORT_DEBT, short), (schema.LONG_DEBT, long)):
         accounts.check_not_tiny(sheet, panel, lowest if all_tiny else lowest / 10)
         accounts.warn_if_old(panel)
+    accounts.warn_of_odd_leverage(schema.SHORT_DEBT, short, short_term + long_term)
     interest = accounts.read(schema.INTEREST, _NO_RESULTS + " Type 0 if it has none.")
     due = accounts.daily(interest) if interest else 0.0
     parts = f"short-term debt{', interest' if interest else ''} and {share:.0%} of long-term debt"

@@ -67,7 +67,9 @@ class Firms:
         return floats(of_prices.fillna(of_caps))
 
 
-def read_firms(inputs: Inputs, settings: FirmSettings, lowest_leverage: float) -> Firms:
+def read_firms(
+    inputs: Inputs, settings: FirmSettings, lowest_leverage: float, *, banks: bool = False
+) -> Firms:
     """Raises `InputError` only where nothing more could be checked."""
     _check_model(inputs, settings)
     roster = read_caps(inputs, settings)
@@ -84,7 +86,7 @@ def read_firms(inputs: Inputs, settings: FirmSettings, lowest_leverage: float) -
     for firm, exit_date in roster.exits.items():
         if firm in equity:
             equity.loc[equity.index > pd.Timestamp(exit_date), firm] = 0.0
-    barrier = read_barriers(BookValues(inputs, settings, roster), lowest_leverage)
+    barrier = read_barriers(BookValues(inputs, settings, roster, banks), lowest_leverage)
     shares = read_shares(inputs, settings, roster)
     implied_vols = _read_implied_vols(inputs, settings, roster)
     inputs.chosen["calibration"] = calibration = choose_calibration(
@@ -121,7 +123,7 @@ def _read_implied_vols(
         if settings.calibration == "options":
             inputs.require(sheet)
         if panel := firm_panel(inputs, sheet, roster, "It cannot be calibrated from options."):
-            check_volatilities(panel, sheet, inputs)
+            check_volatilities(panel, sheet, inputs, caps.index[-1])
             quotes = as_of(panel.values, caps.index, stale_days=settings.stale_days)
             frames.append(quotes.reindex(columns=caps.columns))
     return frames if len(frames) == len(IMPLIED_VOLS) else []

@@ -8,6 +8,11 @@ import pandas as pd
 
 from xl_cca.models.inputs.firms.roster import Roster, match_firms, read_roster
 from xl_cca.models.inputs.firms.schema import MARKET_CAP, PRICES, SHARES, FirmSettings
+from xl_cca.models.inputs.firms.share_counts import (
+    warn_of_pence,
+    warn_of_round_trips,
+    warn_of_unmatched_splits,
+)
 from xl_cca.sheets.cells import listed
 from xl_cca.sheets.reading.alignment import as_of, day_numbers
 from xl_cca.sheets.reading.inputs import Inputs
@@ -45,7 +50,13 @@ def _from_shares(inputs: Inputs, settings: FirmSettings) -> Roster:
         "adjusted for splits, or neither.",
     )
     counts = as_of(shares.values, dates).reindex(columns=roster.caps.names)
-    return replace(roster, caps=replace(roster.caps, values=roster.caps.values * counts))
+    prices = roster.caps.values
+    caps = prices * counts
+    warn_of_unmatched_splits(shares, prices, inputs.log)
+    warn_of_round_trips(caps, prices, shares, inputs.log)
+    if inputs.scale(PRICES) is None and inputs.scale(SHARES) is None:
+        warn_of_pence(roster.caps, inputs.log)
+    return replace(roster, caps=replace(roster.caps, values=caps))
 
 
 def _changes(values: pd.Series) -> pd.Series:

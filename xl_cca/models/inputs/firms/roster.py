@@ -10,6 +10,7 @@ from xl_cca.models.inputs.firms.schema import FIRMS, GROUPS, FirmSettings
 from xl_cca.sheets.cells import Spellings, listed, name_key, suggestion
 from xl_cca.sheets.reading.headers import Heading
 from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.names import markets_of
 from xl_cca.sheets.reading.numbers import is_missing
 from xl_cca.sheets.reading.panel import Panel
 from xl_cca.sheets.reading.records import Record, warn_of_other_columns
@@ -58,6 +59,7 @@ def read_roster(inputs: Inputs, settings: FirmSettings, caps: Panel) -> Roster:
         if seen.setdefault(firm, where) != where:
             log.error(where, f"'{name}' is also in {seen[firm]}. Delete one of the rows.")
         known = caps.headings[firm]
+        _warn_of_two_markets(Heading(name, where, tuple(others)), firm, known, log)
         known = replace(known, aliases=(*known.aliases, name, *others))
         caps = replace(caps, headings=caps.headings | {firm: known})
         if group := record.text("group"):
@@ -112,6 +114,18 @@ def _find(caps: Panel, name: str, others: list[str]) -> str | None:
     return caps.find(name, *others) or caps.match_loosely([heading], ()).get(name)
 
 
+def _warn_of_two_markets(taken: Heading, firm: str, known: Heading, log: Log) -> None:
+    """One ticker can be two firms: SAN is Santander in Madrid, and Sanofi in Paris."""
+    own, other = markets_of(firm, *known.aliases), markets_of(taken.name, *taken.aliases)
+    if own and other and not own & other:
+        log.warn(
+            taken.where,
+            f"'{taken.name}' was taken for {firm}, but it is listed in {min(other)} and {firm} in "
+            f"{min(own)}, so they may be two firms. If they are, put in the right firm's figures. "
+            "If they are one, give both the same name.",
+        )
+
+
 def _warn_of_other_columns(records: list[Record], inputs: Inputs) -> None:
     """Except those that another sheet is taken from."""
     if records:
@@ -155,6 +169,9 @@ def match_firms(
         pairs = listed((f"'{column}' for {firm}" for firm, column in alike.items()), 30)
         inputs.log.note(panel.sheet, f"these names differ a little, and were taken: {pairs}.")
         matched |= alike
+        for firm, column in alike.items():
+            heading = replace(panel.headings[column], name=column)
+            _warn_of_two_markets(heading, firm, roster.caps.headings[firm], inputs.log)
     if not matched and (needed or consequence):
         (inputs.log.error if needed else inputs.log.warn)(
             panel.sheet,

@@ -9,12 +9,18 @@ from xl_cca.engine.structural.series import METHODS
 from xl_cca.engine.volatility import rolling_volatility
 from xl_cca.errors import Log
 from xl_cca.models.inputs.firms.roster import Roster, firm_panel, match_firms
-from xl_cca.models.inputs.firms.schema import EQUITY_VOL, PRICES, FirmSettings
+from xl_cca.models.inputs.firms.schema import EQUITY_VOL, MARKET_CAP, PRICES, FirmSettings
+from xl_cca.models.inputs.firms.share_counts import warn_of_round_trips
 from xl_cca.sheets.cells import listed
 from xl_cca.sheets.reading.alignment import as_of, day_numbers
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.panel import Panel
-from xl_cca.sheets.reading.screening import note_gaps, refuse_negative, warn_frozen
+from xl_cca.sheets.reading.screening import (
+    note_gaps,
+    refuse_negative,
+    warn_frozen,
+    warn_of_stale_ends,
+)
 from xl_cca.sheets.reading.sheet import Sheet
 
 _JUMP, _CALM = 0.38, 0.15  # Log changes. A three-for-two split is 0.405.
@@ -38,13 +44,15 @@ def read_shares(inputs: Inputs, settings: FirmSettings, roster: Roster) -> Share
     parts, waiting = [], caps.names
     instead = "Its volatility comes from its {} instead."
     if given := firm_panel(inputs, EQUITY_VOL, roster, instead.format("prices or market caps")):
-        check_volatilities(given, EQUITY_VOL, inputs)
+        check_volatilities(given, EQUITY_VOL, inputs, caps.values.index[-1])
         parts.append(as_of(given.values, caps.values.index, stale_days=settings.stale_days))
         waiting = [firm for firm in waiting if firm not in given.names]
     if waiting:
         prices = firm_panel(inputs, PRICES, roster, instead.format("market caps"))
     elif spare := inputs.spare_panel(PRICES):
         prices = match_firms(spare, inputs, roster, "")
+    if prices and inputs.has(MARKET_CAP):
+        warn_of_round_trips(caps.values, prices.values, caps, log)
     issues = _share_issues(prices, caps.values)
     quoted = _prices_on_dates(prices, caps, settings, log)
     if from_caps:
@@ -121,7 +129,8 @@ def _from_history(prices: Panel, dates: pd.Index, settings: FirmSettings, log: L
     return known.where(known > 0)
 
 
-def check_volatilities(panel: Panel, sheet: Sheet, inputs: Inputs) -> None:
+def check_volatilities(panel: Panel, sheet: Sheet, inputs: Inputs, last: pd.Timestamp) -> None:
+    warn_of_stale_ends(panel, last, inputs.log)
     refuse_negative(panel, "a volatility", inputs.log)
     note_gaps(panel, "A recent one stands in, if there is one.", inputs.log)
     values, setting = panel.values, sheet.scale_settings[0]
@@ -134,6 +143,9 @@ def check_volatilities(panel: Panel, sheet: Sheet, inputs: Inputs) -> None:
     elif values.median().median() < 0.05 and inputs.scale(sheet) is None:
         message = f"these look like daily volatilities. If so, set `{setting}` to 15.87."
         inputs.log.warn(panel.sheet, message)
+    elif values.median().median() < 0.02 and inputs.scale(sheet) == 0.01:
+        message = f"these were decimals already, and are now under 2%. Clear `{setting}`."
+        inputs.log.warn(inputs.where(setting), message)
 
 
 def _warn_of_splits(prices: Panel, caps: Panel, log: Log) -> None:

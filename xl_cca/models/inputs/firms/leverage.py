@@ -1,0 +1,36 @@
+"""Doubts a bank whose debt, against its market cap, is unlike any bank's or unlike its peers'."""
+
+import re
+
+import pandas as pd
+
+_LEAST = 0.3
+"""Debt over market cap. A bank's is some 5 to 30, and a hundredth of that with prices in pence."""
+_LEAST_OF_SYSTEM = 0.6
+_OUT_OF_LINE = 20
+_FEWEST_PEERS = 2
+_NO_BANKS = re.compile(r"insur|asset|manag|fund|exchange|payment|non.?bank", re.IGNORECASE)
+
+
+def odd_leverage(leverage: pd.DataFrame, groups: dict[str, str]) -> dict[str, str]:
+    """For each firm in doubt, what its leverage is at odds with. The frame is dates by firms."""
+    usual, lowest = leverage.median().dropna(), leverage.min()
+    # An insurer or an asset manager may rightly owe little, so only its own group can judge it.
+    kinds = pd.Series({firm: _kind(groups.get(firm, "")) for firm in usual.index}, dtype=str)
+    odd = {}
+    for kind, members in usual.groupby(kinds):
+        for firm, own in members.items():
+            peers = members.drop(firm)
+            typical = peers.median() if len(peers) >= _FEWEST_PEERS else float("nan")
+            below = own < 1 and own * _OUT_OF_LINE < typical
+            # A failing bank's leverage soars, so it must have been out of line on every date.
+            above = typical > 1 and lowest[firm] > _OUT_OF_LINE * typical
+            if below or above:
+                odd[str(firm)] = f"against {typical:,.3g} for its peers"
+            elif not kind and own < (_LEAST_OF_SYSTEM if typical < 1 else _LEAST):
+                odd[str(firm)] = "which is too little for a bank"
+    return odd
+
+
+def _kind(group: str) -> str:
+    return group if _NO_BANKS.search(group) else ""

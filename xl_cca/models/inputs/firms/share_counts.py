@@ -1,0 +1,129 @@
+"""Checks that market caps, prices and numbers of shares tell one story."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from xl_cca.engine.arrays import Floats
+from xl_cca.errors import Log
+from xl_cca.sheets.cells import listed
+from xl_cca.sheets.reading.names import markets_of
+from xl_cca.sheets.reading.panel import Panel
+
+# As log changes.
+_FAR, _NEAR_A_SPLIT = np.log([4 / 3, 1.04])
+_SPLITS = np.log([1.5, 2, 2.5, 3, 4, 5])
+_LONGEST_TRIP = pd.Timedelta(days=550)
+_REPORTING_DELAY = pd.Timedelta(days=100)
+_SMALL_COINS = {"London": "pence", "Johannesburg": "cents", "Tel Aviv": "agorot"}
+_HIGH_PRICE = 50
+
+
+def warn_of_round_trips(caps: pd.DataFrame, prices: pd.DataFrame, source: Panel, log: Log) -> None:
+    """A market cap that steps away from its price and later back, as no share issue does.
+
+    `source` holds the cells that the market caps come from.
+    """
+    quotes = prices.reindex_like(caps).to_numpy()
+    found = {
+        firm: trips
+        for firm, cap, price in zip(caps.columns, caps.to_numpy().T, quotes.T, strict=True)
+        if (trips := _round_trips(cap, price, caps.index))
+    }
+    told = {problem.where for problem in log.problems if problem.level != "note"} if found else ()
+    # Many warnings become one that shows only the first, so the worst leads.
+    for firm in sorted(found, key=lambda firm: -max(abs(trip[2]) for trip in found[firm])):
+        day, _, step = max(found[firm], key=lambda trip: abs(trip[2]))
+        where = source.where(source.values[firm].loc[:day].last_valid_index(), firm)
+        if where in told:
+            continue
+        spans = listed((f"from {a:%Y-%m-%d} to {b:%Y-%m-%d}" for a, b, _ in found[firm]), 6)
+        log.warn(
+            where,
+            f"{firm}'s market cap steps away from what its price says and then back, {spans}. "
+            f"On {day:%Y-%m-%d} it moves to {np.exp(step):.3g} times what the price implies. No "
+            f"share issue does that, so the results of those dates are in doubt. Correct those "
+            f"figures in '{source.sheet}', or clear them.",
+        )
+
+
+def _round_trips(
+    caps: Floats, prices: Floats, dates: pd.Index
+) -> list[tuple[pd.Timestamp, pd.Timestamp, float]]:
+    """The date of each step away, that of the step back, and the first step's log size."""
+    rows = np.flatnonzero((caps > 0) & (prices > 0))
+    rows = rows[np.diff(caps[rows], prepend=np.nan) != 0]
+    of_caps, of_prices = (np.diff(np.log(values[rows])) for values in (caps, prices))
+    steps, days = of_caps - of_prices, rows[1:]
+    # Where the price is what jumps, it is a split, or a crash that one sheet has a day late.
+    large = np.flatnonzero((np.abs(steps) > _FAR) & (np.abs(of_caps) > np.abs(of_prices))).tolist()
+
+    def undoes(away: int, back: int) -> bool:
+        soon = dates[days[back]] - dates[days[away]] <= _LONGEST_TRIP
+        sizes = abs(steps[away]), abs(steps[back])
+        return bool(soon and abs(steps[away] + steps[back]) < max(sizes) / 2)
+
+    pairs = [pair for pair in pairwise(large) if undoes(*pair)]
+    starts = {away for away, _ in pairs}
+    trips: list[tuple[int, int]] = []
+    for away, back in pairs:
+        # Between two trips the figures are sound. Of three steps, either stretch may be wrong.
+        between = trips and trips[-1][1] == away and back in starts
+        if not between:
+            trips.append((away, back))
+    return [(dates[days[a]], dates[days[b]], float(steps[a])) for a, b in trips]
+
+
+def warn_of_unmatched_splits(shares: Panel, prices: pd.DataFrame, log: Log) -> None:
+    """Price times shares is a market cap only if a split moves both on one day, or neither."""
+    for firm, column in zip(shares.names, shares.values.to_numpy().T, strict=True):
+        rows = np.flatnonzero(column > 0)
+        steps = np.diff(np.log(column[rows]))
+        for at in np.flatnonzero(_are_splits(steps)):
+            before, day = shares.values.index[rows[at : at + 2]]
+            quotes = prices[firm][prices[firm] > 0]
+            if quotes.empty or not quotes.index[0] < day <= quotes.index[-1]:
+                continue
+            moves = np.log(quotes).diff().loc[before - _REPORTING_DELAY : day + _REPORTING_DELAY]
+            matching = moves.index[(moves + steps[at]).abs() < abs(steps[at]) / 4]
+            if quotes.index[quotes.index.searchsorted(day)] in matching:
+                continue
+            if len(matching):
+                fault = (
+                    f"but its price moves to match on {matching[0]:%Y-%m-%d}, so its market cap "
+                    "is wrong between the two. Date the new number on the day of the split."
+                )
+            else:
+                fault = (
+                    "while its price does not move to match, so its market cap jumps. If that "
+                    "is a split, the prices are adjusted for it and the earlier market caps are "
+                    "wrong: adjust the earlier numbers of shares too, or give a Market cap sheet. "
+                    "If it is a share issue, nothing is wrong."
+                )
+            log.warn(
+                shares.where(day, firm),
+                f"{firm}'s number of shares goes from {column[rows[at]]:,.6g} to "
+                f"{column[rows[at + 1]]:,.6g} on {day:%Y-%m-%d}, {fault}",
+            )
+
+
+def _are_splits(steps: Floats) -> NDArray[np.bool_]:
+    """Buybacks blur a split's ratio a little, and few issues are larger than the usual splits."""
+    sizes = np.abs(steps)
+    near = (np.abs(sizes[:, None] - _SPLITS) < _NEAR_A_SPLIT).any(axis=1)
+    return np.asarray(near | (sizes > _SPLITS[-1]))
+
+
+def warn_of_pence(prices: Panel, log: Log) -> None:
+    """Some exchanges quote in a hundredth of the currency that the accounts are in."""
+    for firm, heading in prices.headings.items():
+        for market in markets_of(firm, *heading.aliases) & _SMALL_COINS.keys():
+            if prices.values[firm].median() > _HIGH_PRICE:
+                log.warn(
+                    heading.where,
+                    f"{firm} is listed in {market}, where prices are quoted in "
+                    f"{_SMALL_COINS[market]}. If these are, its market cap is 100 times too "
+                    "large: divide its prices by 100. If they are right, set `scale_prices` to 1.",
+                )
