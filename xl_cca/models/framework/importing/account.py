@@ -41,6 +41,9 @@ def took_text(
         text += (
             f" It was in {unit}, and is now in {'decimals' if unit == 'percent' else 'millions'}."
         )
+    for factor in dict.fromkeys(one.series.heading.factor for one in columns):
+        if factor not in (None, 1):
+            text += f" It was multiplied by {factor:g}, for the unit that its heading states."
     if any(periods_in_a_year(sheet, one) > 1 for one in columns):
         text += " Each quarter was multiplied by 4, to give an annual rate."
     if any(one.quantity == "Debt" for one in columns):
