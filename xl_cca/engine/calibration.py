@@ -14,10 +14,10 @@ from xl_cca.engine.merton import default_free_debt
 _BLOCK = 16_000  # Rows at a time, so that the work stays in the processor's cache.
 _MAX_ROUNDS = 100
 _DENSITY = float(normal_density(floats(0)))
-_STEP_TOLERANCE = 2e-7  # Newton squares the error, so the step after this one is rounding.
+_STEP_TOLERANCE = 2e-5  # The error after a last step is about its cube, which is rounding.
 RISKLESS_DISTANCE = 8.5  # Beyond it N(d) is 1 to the last bit, and the first guess is exact.
 _SMALLEST_EQUITY = 1e-10  # Of the debt. Below it, rounding drowns the equation.
-_LOG_EQUITIES, _TOTAL_VOLS = np.linspace(-7, 1, 49), np.linspace(0.1, 2.6, 251)
+_LOG_EQUITIES, _TOTAL_VOLS = np.linspace(-6, 0, 241), np.linspace(0.1, 2.1, 501)
 
 
 @dataclass(frozen=True)
@@ -65,16 +65,24 @@ def calibrate(
 
 
 def _newton(d: Any, e: Any, w: Any) -> tuple[Any, Any, Any, Any]:
-    """The equation's gap at d2 = d, the step that closes it, and v with its slope."""
+    """The equation's gap at d2 = d, and Newton's step. Then d2 and v at the root, which hold only
+    if that step is small. They allow for curvature, which saves a round."""
     claim = e + ndtr(d)
     v = w * e / claim
     d1 = d + v
     n1 = ndtr(d1)
     gap = np.log(claim / n1) - v * (d + v / 2)
     claim_slope = np.exp(-0.5 * d * d) * _DENSITY / claim
-    v_slope = -v * claim_slope
     hazard = np.exp(-0.5 * d1 * d1) * _DENSITY / n1
-    return gap, -gap / (claim_slope - hazard * (1 + v_slope) - v - v_slope * d1), v, v_slope
+    v_slope, reach = -v * claim_slope, d1 + hazard
+    slope = claim_slope - hazard - v - v_slope * reach
+    step = -gap / slope
+
+    bend, d1_slope = d + claim_slope, 1 + v_slope
+    v_curve = -v_slope * (bend + claim_slope)
+    curve = (hazard * d1_slope**2 - v_curve) * reach - claim_slope * bend - v_slope * (1 + d1_slope)
+    last = step - step * step * curve / (2 * slope)
+    return gap, step, d + last, v + last * (v_slope + v_curve * last / 2)
 
 
 def _solve_one(equity: float, w: float, debt: float) -> tuple[float, float] | None:
@@ -87,10 +95,9 @@ def _solve_one(equity: float, w: float, debt: float) -> tuple[float, float] | No
     if d > RISKLESS_DISTANCE:
         return equity + debt, w * equity / (equity + debt)
     for _ in range(8):
-        _, step, v, v_slope = _newton(d, e, w)
+        _, step, root, v = _newton(d, e, w)
         if abs(step) < _STEP_TOLERANCE:
-            v += v_slope * step
-            return debt * np.exp(v * (d + step + v / 2)), v
+            return debt * np.exp(v * (root + v / 2)), v
         if not abs(step) < 1:
             break
         d += step
@@ -141,12 +148,14 @@ def _solve(
     for _ in range(_MAX_ROUNDS):
         if not rows.size:
             break
-        gap, step, v, v_slope = _newton(d, e, w)
-        done = (np.abs(step) < _STEP_TOLERANCE) | (np.abs(gap) < 5e-16)
-        solved = rows[done]
-        last = np.clip(step[done], -_STEP_TOLERANCE, _STEP_TOLERANCE)
-        vol[solved] = v_done = v[done] + v_slope[done] * last
-        assets[solved] = debt[solved] * np.exp(v_done * (d[done] + last + v_done / 2))
+        gap, step, root, v = _newton(d, e, w)
+        done = np.abs(step) < _STEP_TOLERANCE
+        # Where the gap is only rounding, so is the step, however long.
+        if (flat := np.flatnonzero(~done & (np.abs(gap) < 5e-16))).size:
+            root[flat], v[flat] = d[flat], w[flat] * e[flat] / (e[flat] + ndtr(d[flat]))
+            done[flat] = True
+        solved, v = rows[done], v[done]
+        vol[solved], assets[solved] = v, debt[solved] * np.exp(v * (root[done] + v / 2))
 
         left = np.flatnonzero(~done)
         rows, e, w, d, above = rows[left], e[left], w[left], d[left], gap[left] < 0
@@ -163,11 +172,9 @@ def recalibrate(
     e, d = equity / debt, start
     with np.errstate(all="ignore"):
         for _ in range(3):
-            _, step, v, v_slope = _newton(d, e, total_vol)
-            d = d + step
+            _, step, d, v = _newton(d, e, total_vol)
             if not (far := ~(np.abs(step) < _STEP_TOLERANCE)).any():
                 break
-        v = v + v_slope * step
         if far.any():
             assets, v[far] = _solve(equity[far], total_vol[far], debt[far])
             d[far] = np.log(assets / debt[far]) / v[far] - v[far] / 2

@@ -80,7 +80,8 @@ def _absorb(network: Network, dimensions: Dimensions, sizes: Floats) -> Absorbed
     faces = np.maximum(network.faces - np.tensordot(sizes, dimensions.relief, 1), 0.0)
     tops, first_tops = (_tops(x * discount, network.equity) for x in (faces, network.faces))
     total_vol = network.equity_vol * np.sqrt(network.horizon)
-    start = _reprice(network.equity, total_vol, first_tops, np.zeros_like(total_vol))
+    senior = np.nonzero((tops < tops[..., -1:]).any(axis=0) | (first_tops < first_tops[:, -1:]))
+    start = _reprice(network.equity, total_vol, first_tops, senior, np.zeros_like(total_vol))
     distance, vol, puts = (np.broadcast_to(x, (count, *x.shape)) for x in start)
     for done in range(1, MAX_ROUNDS + 1):
         equity = equity - loss
@@ -100,7 +101,7 @@ def _absorb(network: Network, dimensions: Dimensions, sizes: Floats) -> Absorbed
         loss = claims.borne_by_owners(loss)
         if network.debt_channel:
             before, equity_vol = puts, vol * (1 + tops[..., -1] * ndtr(distance) / equity)
-            distance, vol, puts = _reprice(equity, equity_vol, tops, distance)
+            distance, vol, puts = _reprice(equity, equity_vol, tops, senior, distance)
             rise = puts - before
             loss = loss + claims.borne_by_creditors(rise) + claims.borne_by_guarantors(rise)
             # Equity too thin to calibrate is as good as gone.
@@ -115,17 +116,23 @@ def _tops(debt: Floats, equity: Floats) -> Floats:
 
 
 def _reprice(
-    equity: Floats, equity_vol: Floats, tops: Floats, near: Floats
+    equity: Floats, equity_vol: Floats, tops: Floats, senior: tuple[Ints, ...], near: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """d2, asset volatility over the horizon, and each layer's put. `near` is the last d2.
 
     This runs for thousands of rounds near a frontier, so it prices nothing but the puts.
+    `senior` lists the layers, by sector and place, that rank before some other debt. For any
+    other layer, the debt up to its top is the whole debt.
     """
-    distance, vol = recalibrate(equity, equity_vol, tops[..., -1], near)
-    v, debt = vol[..., None], tops[..., -1:]
-    assets = debt * np.exp(v * (distance[..., None] + v / 2))
-    d2 = distance[..., None] + np.log(debt / tops) / v
-    puts = tops * ndtr(-d2) - assets * ndtr(-d2 - v)
+    debt, (sectors, layers) = tops[..., -1], senior
+    distance, vol = recalibrate(equity, equity_vol, debt, near)
+    assets = debt * np.exp(vol * (distance + vol / 2))
+    whole = debt * ndtr(-distance) - assets * ndtr(-distance - vol)
+    puts = np.repeat(whole[..., None], tops.shape[-1], axis=-1)
+    if sectors.size:
+        top, v = tops[..., sectors, layers], vol[..., sectors]
+        d2 = distance[..., sectors] + np.log(debt[..., sectors] / top) / v
+        puts[..., sectors, layers] = top * ndtr(-d2) - assets[..., sectors] * ndtr(-d2 - v)
     puts[..., 1:] -= puts[..., :-1].copy()
     return distance, vol, np.maximum(puts, 0.0)
 

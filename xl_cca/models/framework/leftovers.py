@@ -31,17 +31,16 @@ def warn_of_leftovers(model: AnyModel, inputs: Inputs) -> None:
         # What a sheet of named values says of each name is no figure of the example's.
         words = _meanings(page)
         example[page.name] = _facts(_rows_of(page)) - words
-        present[page.name] = facts = _facts(_user_rows(inputs, page.name)) - words
-        own = len(facts - example[page.name])
-        if page is pages[0] and facts and (own < 2 or own < _OWN_SHARE * len(facts)):
+        left, count = _left_of(example[page.name], words, _user_rows(inputs, page.name))
+        present[page.name], own = (left, count), count - len(left)
+        if page is pages[0] and count and (own < 2 or own < _OWN_SHARE * count):
             return
 
     whole, parts = [], []
-    for name, facts in present.items():
-        left = facts & example[name]
-        if facts and len(left) >= 0.9 * len(facts):
+    for name, (left, count) in present.items():
+        if count and len(left) >= 0.9 * count:
             whole.append(name)
-        elif _is_remnant(left, facts, example[name]):
+        elif _is_remnant(left, count, example[name]):
             parts.append(name)
     if whole:
         inputs.log.warn(
@@ -58,13 +57,28 @@ def warn_of_leftovers(model: AnyModel, inputs: Inputs) -> None:
     _warn_of_settings(model, settings, inputs, bool(whole or parts) or _has_guide(guide, inputs))
 
 
-def _is_remnant(left: Facts, facts: Facts, example: Facts) -> bool:
+def _left_of(example: Facts, words: Facts, rows: Iterable[Sequence[object]]) -> tuple[Facts, int]:
+    """The example's facts that the rows have, and how many facts they have in all.
+
+    Only a row that begins as one of the example's does can hold any. The rest are just counted.
+    """
+    firsts, alike, others = {first for first, _ in example | words}, [], 0
+    for row in rows:
+        if next((_text(cell) for cell in row if not is_blank(cell)), "") in firsts:
+            alike.append(row)
+        else:
+            others += max(len(row) - row.count(None) - row.count("") - 1, 0)
+    facts = _facts(alike) - words
+    return facts & example, len(facts) + others
+
+
+def _is_remnant(left: Facts, facts: int, example: Facts) -> bool:
     """Short numbers and words may be the same by chance, unless very many are."""
     numbers = [value for _, value in left if looks_numeric(value) and float(value)]
     digits = [len(value.replace(".", "").strip("0-")) for value in numbers]
     half = len(numbers) > 1 and 2 * len(left) >= len(example)
-    long = sum(count > 4 for count in digits) >= max(_FEWEST_LEFT, len(facts) / 500)
-    many = sum(count > 2 for count in digits) >= max(_FEWEST_LEFT, len(facts) / 5)
+    long = sum(count > 4 for count in digits) >= max(_FEWEST_LEFT, facts / 500)
+    many = sum(count > 2 for count in digits) >= max(_FEWEST_LEFT, facts / 5)
     return half or long or many
 
 

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
+from typing import TypeAlias
 
 from xl_cca.errors import Log
 from xl_cca.sheets.cells import cell_text, listed, name_key
@@ -48,6 +50,9 @@ _NO_CURRENCY = ("lcl", "lcu", "loc")
 # Datastream's X(MV)~U$, Eurostat's units in euros, and the World Bank's series in dollars.
 _IN_A_CODE = re.compile(r"\)~+(\S{1,3})$|(?:^CP_M|^MIO_)(EUR)$|\(current (US\$)\)")
 _HEADER_ROWS = 40
+_LabelColumns: TypeAlias = dict[int, tuple[Sequence[object], list[int]]]
+"""By its identity, each header row that has been searched, and where it has the word Currency.
+Thousands of series may share one."""
 
 
 @dataclass(frozen=True)
@@ -66,8 +71,9 @@ def warn_of_currencies(amounts: Iterable[tuple[str, Series]], log: Log) -> None:
     """`amounts` holds each series, under its firm's name, with the name of its sheet."""
     places: dict[str, str] = {}
     holders: dict[str, dict[str, dict[str, None]]] = {}
+    known: _LabelColumns = {}
     for sheet, series in amounts:
-        if stated := stated_currency(series):
+        if stated := _stated_currency(series, known):
             places.setdefault(stated.code, stated.where)
             holders.setdefault(stated.code, {}).setdefault(sheet, {})[series.heading.name] = None
     if len(places) < 2:
@@ -87,14 +93,18 @@ def _holders_text(firms_by_sheet: dict[str, dict[str, None]]) -> str:
     return " and ".join(f"{listed(own)} of {firms}" for firms, own in sheets_by_firms.items())
 
 
-def stated_currency(series: Series) -> Stated | None:
+def _stated_currency(series: Series, known: _LabelColumns) -> Stated | None:
     """From a column of currencies, a row of them above the numbers, or the series' code."""
     if series.empty:
         return None
     grid, first = series.grid, int(series.rows.min())
     for row, cells in enumerate(grid.rows[: min(first, _HEADER_ROWS)]):
-        labels = [column for column, cell in enumerate(cells) if _is_label(cell)]
-        if not labels:
+        if id(cells) not in known:
+            known[id(cells)] = (
+                cells,
+                [column for column, cell in enumerate(cells) if _is_label(cell)],
+            )
+        if not (labels := known[id(cells)][1]):
             continue
         label = max((column for column in labels if column < series.column), default=labels[0])
         below = (other[label] for other in grid.rows[first : first + _HEADER_ROWS])
@@ -112,8 +122,8 @@ def stated_currency(series: Series) -> Stated | None:
 
 def _column_in_row(cells: Sequence[object], label: int, column: int) -> int:
     """Datastream gives a currency over each column, and Bloomberg one beside the label."""
-    given = [other for other in range(label + 1, column + 1) if cell_text(cells[other])]
-    return label + 1 if given == [label + 1] else column
+    given = (other for other in range(label + 1, column + 1) if cell_text(cells[other]))
+    return label + 1 if list(islice(given, 2)) == [label + 1] else column
 
 
 def _is_label(cell: object) -> bool:
