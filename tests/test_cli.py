@@ -85,6 +85,7 @@ def test_a_run_prints_the_verdict_and_the_headline_figures(tmp_path, sheets):
         ("models", "sovereign: A sovereign, from its CDS curve"),
         ("settings banks", "confidence = 0.95"),
         ("functions merton_put", "Gray, Merton and Bodie (2007)"),
+        ("functions cca.sum_tail_es", "CCA.SUM_TAIL_ES(losses"),
         ("functions MERTON_PUTT", "MERTON_PUT'?"),
         ("settings bank", "banks'?"),
     ],

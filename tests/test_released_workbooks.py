@@ -28,7 +28,7 @@ class Correction:
     reason: str
 
 
-_ZEROS = "A plain GEV, with tied zeros taken for dependence, overstated the tail of liabilities."
+_ZEROS = "A plain GEV, with tied zeros taken for dependence, misjudged the tail of liabilities."
 _CUT = "Holders of sovereign debt gained from a longer maturity that cut its present value."
 _NO_CAPITAL = "The put that more volatility adds to equity counted as capital."
 _AS_TYPED = "Shares fell by less than was typed, where volatility rose too."

@@ -23,11 +23,13 @@ class _Frame(Protocol):
     @property
     def iloc(self) -> Any: ...
 
-_Array: TypeAlias = float | Sequence[float] | Sequence[Sequence[float]] | NDArray[Any]
+_Number: TypeAlias = float | np.floating[Any] | np.integer[Any]
+_Row: TypeAlias = Sequence[_Number | None]
+_Array: TypeAlias = _Number | _Row | Sequence[_Row] | NDArray[Any]
 _Values: TypeAlias = _Array | _Pandas | _Frame
 
 @overload
-def merton_put(assets: float, asset_vol: float, barrier: float, rate: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def merton_put(assets: _Number, asset_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Expected loss to creditors: the value of the put on the assets.
 
     assets: Market value of assets.
@@ -44,7 +46,7 @@ def merton_put(assets: _Values, asset_vol: _Values, barrier: _Values, rate: _Val
     ...
 
 @overload
-def cca_equity(assets: float, asset_vol: float, barrier: float, rate: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def cca_equity(assets: _Number, asset_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Value of equity: the call on the assets.
 
     assets: Market value of assets.
@@ -61,7 +63,7 @@ def cca_equity(assets: _Values, asset_vol: _Values, barrier: _Values, rate: _Val
     ...
 
 @overload
-def cca_debt(assets: float, asset_vol: float, barrier: float, rate: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def cca_debt(assets: _Number, asset_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Value of risky debt: default-free debt less the put.
 
     assets: Market value of assets.
@@ -78,7 +80,7 @@ def cca_debt(assets: _Values, asset_vol: _Values, barrier: _Values, rate: _Value
     ...
 
 @overload
-def cca_dd(assets: float, asset_vol: float, barrier: float, rate: float, horizon: float | None = 1, price_of_risk: float | None = 0) -> float:  # type: ignore[overload-overlap]
+def cca_dd(assets: _Number, asset_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1, price_of_risk: _Number | None = 0) -> float:  # type: ignore[overload-overlap]
     """Distance to distress, in standard deviations.
 
     assets: Market value of assets.
@@ -96,7 +98,7 @@ def cca_dd(assets: _Values, asset_vol: _Values, barrier: _Values, rate: _Values,
     ...
 
 @overload
-def cca_pd(assets: float, asset_vol: float, barrier: float, rate: float, horizon: float | None = 1, price_of_risk: float | None = 0) -> float:  # type: ignore[overload-overlap]
+def cca_pd(assets: _Number, asset_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1, price_of_risk: _Number | None = 0) -> float:  # type: ignore[overload-overlap]
     """Probability of default: risk-neutral, or real-world at a price of risk.
 
     assets: Market value of assets.
@@ -114,7 +116,7 @@ def cca_pd(assets: _Values, asset_vol: _Values, barrier: _Values, rate: _Values,
     ...
 
 @overload
-def cca_lgd(assets: float, asset_vol: float, barrier: float, rate: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def cca_lgd(assets: _Number, asset_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Loss given default, as a share of default-free debt.
 
     assets: Market value of assets.
@@ -131,7 +133,7 @@ def cca_lgd(assets: _Values, asset_vol: _Values, barrier: _Values, rate: _Values
     ...
 
 @overload
-def cca_spread(assets: float, asset_vol: float, barrier: float, rate: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def cca_spread(assets: _Number, asset_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Credit spread of the risky debt, in basis points.
 
     assets: Market value of assets.
@@ -148,7 +150,7 @@ def cca_spread(assets: _Values, asset_vol: _Values, barrier: _Values, rate: _Val
     ...
 
 @overload
-def cca_delta(assets: float, asset_vol: float, barrier: float, rate: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def cca_delta(assets: _Number, asset_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Change in the put for one unit more of assets.
 
     assets: Market value of assets.
@@ -165,7 +167,7 @@ def cca_delta(assets: _Values, asset_vol: _Values, barrier: _Values, rate: _Valu
     ...
 
 @overload
-def cca_gamma(assets: float, asset_vol: float, barrier: float, rate: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def cca_gamma(assets: _Number, asset_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Change in the put's delta for one unit more of assets.
 
     assets: Market value of assets.
@@ -182,7 +184,7 @@ def cca_gamma(assets: _Values, asset_vol: _Values, barrier: _Values, rate: _Valu
     ...
 
 @overload
-def cca_vega(assets: float, asset_vol: float, barrier: float, rate: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def cca_vega(assets: _Number, asset_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Change in the put for a rise of 1.00 in asset volatility. Divide by 100 for one point.
 
     assets: Market value of assets.
@@ -199,7 +201,7 @@ def cca_vega(assets: _Values, asset_vol: _Values, barrier: _Values, rate: _Value
     ...
 
 @overload
-def implied_asset(equity: float, equity_vol: float, barrier: float, rate: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def implied_asset(equity: _Number, equity_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Market value of assets implied by the value and volatility of equity.
 
     equity: Market value of equity.
@@ -216,7 +218,7 @@ def implied_asset(equity: _Values, equity_vol: _Values, barrier: _Values, rate: 
     ...
 
 @overload
-def implied_asset_vol(equity: float, equity_vol: float, barrier: float, rate: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def implied_asset_vol(equity: _Number, equity_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Asset volatility implied by the value and volatility of equity.
 
     equity: Market value of equity.
@@ -233,7 +235,7 @@ def implied_asset_vol(equity: _Values, equity_vol: _Values, barrier: _Values, ra
     ...
 
 @overload
-def cca_barrier(short_term: float, long_term: float, interest: float | None = 0, long_share: float | None = 0.5) -> float:  # type: ignore[overload-overlap]
+def cca_barrier(short_term: _Number, long_term: _Number, interest: _Number | None = 0, long_share: _Number | None = 0.5) -> float:  # type: ignore[overload-overlap]
     """Distress barrier: short-term debt, interest, and a share of long-term debt.
 
     short_term: Debt due within the horizon.
@@ -248,7 +250,7 @@ def cca_barrier(short_term: _Array, long_term: _Array, interest: _Array | None =
 def cca_barrier(short_term: _Values, long_term: _Values, interest: _Values | None = 0, long_share: _Values | None = 0.5) -> Any:
     ...
 
-def cca_balance_sheet(equity: float, equity_vol: float, barrier: float, rate: float, horizon: float | None = 1, cds_bp: float | None = None) -> Any:
+def cca_balance_sheet(equity: _Number, equity_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1, cds_bp: _Number | None = None) -> Any:
     """One firm's risk-adjusted balance sheet and risk indicators, as a labelled table.
 
     equity: Market value of equity.
@@ -260,7 +262,7 @@ def cca_balance_sheet(equity: float, equity_vol: float, barrier: float, rate: fl
     """
 
 @overload
-def cds_put(cds_bp: float, barrier: float, rate: float, horizon: float | None = 1, basis: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def cds_put(cds_bp: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1, basis: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Expected loss priced by the CDS: the part that creditors expect to bear themselves.
 
     cds_bp: CDS spread in basis points.
@@ -277,7 +279,7 @@ def cds_put(cds_bp: _Values, barrier: _Values, rate: _Values, horizon: _Values |
     ...
 
 @overload
-def alpha(put: float, cds_bp: float, barrier: float, rate: float, horizon: float | None = 1, basis: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def alpha(put: _Number, cds_bp: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1, basis: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Share of the put that the market takes to be guaranteed, from 0 to 1.
 
     put: Expected loss implied by equity, from MERTON_PUT.
@@ -295,7 +297,7 @@ def alpha(put: _Values, cds_bp: _Values, barrier: _Values, rate: _Values, horizo
     ...
 
 @overload
-def cca_alpha(put: float, cds_bp: float, barrier: float, rate: float, horizon: float | None = 1, basis: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def cca_alpha(put: _Number, cds_bp: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1, basis: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Share of the put that the market takes to be guaranteed, from 0 to 1.
 
     put: Expected loss implied by equity, from MERTON_PUT.
@@ -312,7 +314,7 @@ def cca_alpha(put: _Array, cds_bp: _Array, barrier: _Array, rate: _Array, horizo
 def cca_alpha(put: _Values, cds_bp: _Values, barrier: _Values, rate: _Values, horizon: _Values | None = 1, basis: _Values | None = 1) -> Any:
     ...
 
-def systemic_es(losses: _Values, confidence: float | None = 0.95, caps: _Values | None = None, measure: Literal['total', 'largest'] | None = 'total') -> float:
+def systemic_es(losses: _Values, confidence: _Number | None = 0.95, caps: _Values | None = None, measure: Literal['total', 'largest'] | None = 'total') -> float:
     """Expected shortfall of the firms' joint loss: its mean beyond the VaR.
 
     losses: Losses, with dates in rows and firms in columns.
@@ -321,7 +323,7 @@ def systemic_es(losses: _Values, confidence: float | None = 0.95, caps: _Values 
     measure: "total" for the sum of the losses, or "largest".
     """
 
-def systemic_var(losses: _Values, confidence: float | None = 0.95, caps: _Values | None = None, measure: Literal['total', 'largest'] | None = 'total') -> float:
+def systemic_var(losses: _Values, confidence: _Number | None = 0.95, caps: _Values | None = None, measure: Literal['total', 'largest'] | None = 'total') -> float:
     """Value at risk of the firms' joint loss. At a confidence of 0.5 it is the median.
 
     losses: Losses, with dates in rows and firms in columns.
@@ -330,7 +332,7 @@ def systemic_var(losses: _Values, confidence: float | None = 0.95, caps: _Values
     measure: "total" for the sum of the losses, or "largest".
     """
 
-def systemic_contrib(losses: _Values, confidence: float | None = 0.95, caps: _Values | None = None, measure: Literal['total', 'largest'] | None = 'total') -> Any:
+def systemic_contrib(losses: _Values, confidence: _Number | None = 0.95, caps: _Values | None = None, measure: Literal['total', 'largest'] | None = 'total') -> Any:
     """Each firm's amount of SYSTEMIC_ES, in a row. The amounts add up to it.
 
     losses: Losses, with dates in rows and firms in columns.
@@ -346,7 +348,7 @@ def gev_fit(values: _Values, method: Literal['lmoments', 'mle'] | None = 'lmomen
     method: "lmoments", or "mle" for maximum likelihood.
     """
 
-def sov_asset(tenors: _Values | Sequence[str], cds_bp: _Values, barrier: float, rate: float, asset_vol: float | None = None) -> float:
+def sov_asset(tenors: _Values | Sequence[str | float], cds_bp: _Values, barrier: _Number, rate: _Number, asset_vol: _Number | None = None) -> float:
     """Sovereign assets implied by one CDS curve. SOV_CURVE shows how well the model fits it.
 
     tenors: Years to maturity of each quote. 6M and 5Y are understood.
@@ -356,7 +358,7 @@ def sov_asset(tenors: _Values | Sequence[str], cds_bp: _Values, barrier: float, 
     asset_vol: Asset volatility to hold fixed. One tenor needs it.
     """
 
-def sov_asset_vol(tenors: _Values | Sequence[str], cds_bp: _Values, barrier: float, rate: float, asset_vol: float | None = None) -> float:
+def sov_asset_vol(tenors: _Values | Sequence[str | float], cds_bp: _Values, barrier: _Number, rate: _Number, asset_vol: _Number | None = None) -> float:
     """Volatility of sovereign assets implied by one CDS curve.
 
     tenors: Years to maturity of each quote. 6M and 5Y are understood.
@@ -366,7 +368,7 @@ def sov_asset_vol(tenors: _Values | Sequence[str], cds_bp: _Values, barrier: flo
     asset_vol: Asset volatility to hold fixed. One tenor needs it.
     """
 
-def sov_curve(tenors: _Values | Sequence[str], cds_bp: _Values, barrier: float, rate: float, asset_vol: float | None = None) -> Any:
+def sov_curve(tenors: _Values | Sequence[str | float], cds_bp: _Values, barrier: _Number, rate: _Number, asset_vol: _Number | None = None) -> Any:
     """A table of the market's and the model's spread at each tenor, and the fit's error.
 
     tenors: Years to maturity of each quote. 6M and 5Y are understood.
@@ -376,7 +378,7 @@ def sov_curve(tenors: _Values | Sequence[str], cds_bp: _Values, barrier: float, 
     asset_vol: Asset volatility to hold fixed. One tenor needs it.
     """
 
-def sov_barrier(years: _Values | Sequence[str], payments: _Values, rate: float) -> float:
+def sov_barrier(years: _Values | Sequence[str | float], payments: _Values, rate: _Number) -> float:
     """Sovereign distress barrier: the present value of a schedule of payments.
 
     years: Years until each payment.
@@ -384,7 +386,7 @@ def sov_barrier(years: _Values | Sequence[str], payments: _Values, rate: float) 
     rate: Continuously compounded risk-free rate, as a decimal.
     """
 
-def cca_layers(assets: float, asset_vol: float, face_values: _Values, rate: float, horizon: float | None = 1) -> Any:
+def cca_layers(assets: _Number, asset_vol: _Number, face_values: _Values, rate: _Number, horizon: _Number | None = 1) -> Any:
     """Value of each layer of debt, senior first, and then of the junior claim, in a column.
 
     assets: Market value of assets.
@@ -394,7 +396,7 @@ def cca_layers(assets: float, asset_vol: float, face_values: _Values, rate: floa
     horizon: Years until the debt falls due.
     """
 
-def sov_junior_vol(base_money: float, local_debt: float, volatilities: _Values, correlations: _Values | None = None) -> float:
+def sov_junior_vol(base_money: _Number, local_debt: _Number, volatilities: _Values, correlations: _Values | None = None) -> float:
     """Volatility of a sovereign's local-currency liabilities, valued in foreign currency.
 
     base_money: Base money.
@@ -404,7 +406,7 @@ def sov_junior_vol(base_money: float, local_debt: float, volatilities: _Values, 
     """
 
 @overload
-def convertibility_risk(reserves: float, reserves_vol: float, debt_service: float, rate: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def convertibility_risk(reserves: _Number, reserves_vol: _Number, debt_service: _Number, rate: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Probability that reserves fall short of external debt service.
 
     reserves: Foreign-currency reserves.
@@ -421,7 +423,7 @@ def convertibility_risk(reserves: _Values, reserves_vol: _Values, debt_service: 
     ...
 
 @overload
-def market_spread(model_bp: float, intercept: float, slope: float) -> float:  # type: ignore[overload-overlap]
+def market_spread(model_bp: _Number, intercept: _Number, slope: _Number) -> float:  # type: ignore[overload-overlap]
     """Market spread, in basis points, that a log-log regression gives for a model spread.
 
     model_bp: The model's risk-neutral spread, in basis points.
@@ -436,7 +438,7 @@ def market_spread(model_bp: _Values, intercept: _Values, slope: _Values) -> Any:
     ...
 
 @overload
-def market_pd(cds_bp: float, recovery: float | None = 0.3, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def market_pd(cds_bp: _Number, recovery: _Number | None = 0.3, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Probability of default implied by a CDS spread and a recovery rate.
 
     cds_bp: CDS spread in basis points.
@@ -451,7 +453,7 @@ def market_pd(cds_bp: _Values, recovery: _Values | None = 0.3, horizon: _Values 
     ...
 
 @overload
-def implied_price_of_risk(risk_neutral_pd: float, real_world_pd: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def implied_price_of_risk(risk_neutral_pd: _Number, real_world_pd: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Market price of risk that separates two probabilities of default.
 
     risk_neutral_pd: Risk-neutral probability of default.
@@ -465,7 +467,7 @@ def implied_price_of_risk(risk_neutral_pd: _Array, real_world_pd: _Array, horizo
 def implied_price_of_risk(risk_neutral_pd: _Values, real_world_pd: _Values, horizon: _Values | None = 1) -> Any:
     ...
 
-def cca_stress(assets: float, asset_vol: float, barrier: float, rate: float, horizon: float | None = 1, asset_change: float | None = -0.05, vol_change: float | None = 0.25, barrier_change: float | None = 0.05, rate_change: float | None = -0.01, sharpe_change: float | None = 0.3) -> Any:
+def cca_stress(assets: _Number, asset_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1, asset_change: _Number | None = -0.05, vol_change: _Number | None = 0.25, barrier_change: _Number | None = 0.05, rate_change: _Number | None = -0.01, sharpe_change: _Number | None = 0.3) -> Any:
     """A table of the risk indicators under each shock alone, and under all together. A change of 0 leaves that shock out.
 
     assets: Market value of assets.
@@ -480,7 +482,7 @@ def cca_stress(assets: float, asset_vol: float, barrier: float, rate: float, hor
     sharpe_change: Change in the market's Sharpe ratio. A rise is less appetite.
     """
 
-def cca_stress_grid(assets: float, asset_vol: float, barrier: float, rate: float, row_changes: _Values, column_changes: _Values, horizon: float | None = 1, output: Literal['expected_loss', 'equity', 'distance', 'pd', 'spread', 'capital_ratio'] | None = 'expected_loss', rows: Literal['assets', 'vol', 'barrier', 'rate', 'sharpe'] | None = 'assets', columns: Literal['assets', 'vol', 'barrier', 'rate', 'sharpe'] | None = 'vol') -> Any:
+def cca_stress_grid(assets: _Number, asset_vol: _Number, barrier: _Number, rate: _Number, row_changes: _Values, column_changes: _Values, horizon: _Number | None = 1, output: Literal['expected_loss', 'equity', 'distance', 'pd', 'spread', 'capital_ratio'] | None = 'expected_loss', rows: Literal['assets', 'vol', 'barrier', 'rate', 'sharpe'] | None = 'assets', columns: Literal['assets', 'vol', 'barrier', 'rate', 'sharpe'] | None = 'vol') -> Any:
     """A two-way table of one risk indicator under two shocks, sized as in CCA_STRESS.
 
     assets: Market value of assets.
@@ -495,7 +497,7 @@ def cca_stress_grid(assets: float, asset_vol: float, barrier: float, rate: float
     columns: What changes across the columns.
     """
 
-def filtered_asset_vol(equity: _Values, barrier: _Values, rate: _Values, horizon: float | None = 1, prices: _Values | None = None, half_life: float | None = 45, window: float | None = 120, per_year: float | None = 252) -> float:
+def filtered_asset_vol(equity: _Values, barrier: _Values, rate: _Values, horizon: _Number | None = 1, prices: _Values | None = None, half_life: _Number | None = 45, window: _Number | None = 120, per_year: _Number | None = 252) -> float:
     """Asset volatility on the last date of a series, by the filtered calibration.
 
     equity: Market values of equity, oldest first. 0 means gone.
@@ -508,7 +510,7 @@ def filtered_asset_vol(equity: _Values, barrier: _Values, rate: _Values, horizon
     per_year: Values in a year.
     """
 
-def filtered_series(equity: _Values, barrier: _Values, rate: _Values, horizon: float | None = 1, prices: _Values | None = None, half_life: float | None = 45, window: float | None = 120, per_year: float | None = 252) -> Any:
+def filtered_series(equity: _Values, barrier: _Values, rate: _Values, horizon: _Number | None = 1, prices: _Values | None = None, half_life: _Number | None = 45, window: _Number | None = 120, per_year: _Number | None = 252) -> Any:
     """A table of the filtered calibration: assets, their volatility, the distance and the expected loss, for each row of the series that has a result.
 
     equity: Market values of equity, oldest first. 0 means gone.
@@ -521,7 +523,7 @@ def filtered_series(equity: _Values, barrier: _Values, rate: _Values, horizon: f
     per_year: Values in a year.
     """
 
-def forward_es(equity: _Values, barrier: _Values, rate: _Values, days: float | None = 20, confidence: float | None = 0.95, horizon: float | None = 1, prices: _Values | None = None, half_life: float | None = 45, window: float | None = 120, per_year: float | None = 252) -> float:
+def forward_es(equity: _Values, barrier: _Values, rate: _Values, days: _Number | None = 20, confidence: _Number | None = 0.95, horizon: _Number | None = 1, prices: _Values | None = None, half_life: _Number | None = 45, window: _Number | None = 120, per_year: _Number | None = 252) -> float:
     """Expected shortfall of the firms' total expected loss, some trading days ahead.
 
     equity: Market values of equity: dates in rows, oldest first, by firms.
@@ -536,7 +538,7 @@ def forward_es(equity: _Values, barrier: _Values, rate: _Values, days: float | N
     per_year: Values in a year.
     """
 
-def forward_var(equity: _Values, barrier: _Values, rate: _Values, days: float | None = 20, confidence: float | None = 0.95, horizon: float | None = 1, prices: _Values | None = None, half_life: float | None = 45, window: float | None = 120, per_year: float | None = 252) -> float:
+def forward_var(equity: _Values, barrier: _Values, rate: _Values, days: _Number | None = 20, confidence: _Number | None = 0.95, horizon: _Number | None = 1, prices: _Values | None = None, half_life: _Number | None = 45, window: _Number | None = 120, per_year: _Number | None = 252) -> float:
     """Value at risk of the firms' total expected loss, some trading days ahead.
 
     equity: Market values of equity: dates in rows, oldest first, by firms.
@@ -551,7 +553,7 @@ def forward_var(equity: _Values, barrier: _Values, rate: _Values, days: float | 
     per_year: Values in a year.
     """
 
-def forward_contrib(equity: _Values, barrier: _Values, rate: _Values, days: float | None = 20, confidence: float | None = 0.95, horizon: float | None = 1, prices: _Values | None = None, half_life: float | None = 45, window: float | None = 120, per_year: float | None = 252) -> Any:
+def forward_contrib(equity: _Values, barrier: _Values, rate: _Values, days: _Number | None = 20, confidence: _Number | None = 0.95, horizon: _Number | None = 1, prices: _Values | None = None, half_life: _Number | None = 45, window: _Number | None = 120, per_year: _Number | None = 252) -> Any:
     """Each firm's amount of FORWARD_ES, in a row. The amounts add up to it.
 
     equity: Market values of equity: dates in rows, oldest first, by firms.
@@ -566,7 +568,7 @@ def forward_contrib(equity: _Values, barrier: _Values, rate: _Values, days: floa
     per_year: Values in a year.
     """
 
-def kmv_asset_vol(equity: _Values, barrier: _Values, rate: _Values, horizon: float | None = 1, method: Literal['kmv', 'duan'] | None = 'kmv', per_year: float | None = 252) -> float:
+def kmv_asset_vol(equity: _Values, barrier: _Values, rate: _Values, horizon: _Number | None = 1, method: Literal['kmv', 'duan'] | None = 'kmv', per_year: _Number | None = 252) -> float:
     """Asset volatility from a series of equity values.
 
     equity: Market values of equity, oldest first.
@@ -577,7 +579,7 @@ def kmv_asset_vol(equity: _Values, barrier: _Values, rate: _Values, horizon: flo
     per_year: Values in a year.
     """
 
-def kmv_fit(equity: _Values, barrier: _Values, rate: _Values, horizon: float | None = 1, method: Literal['kmv', 'duan'] | None = 'kmv', per_year: float | None = 252) -> Any:
+def kmv_fit(equity: _Values, barrier: _Values, rate: _Values, horizon: _Number | None = 1, method: Literal['kmv', 'duan'] | None = 'kmv', per_year: _Number | None = 252) -> Any:
     """A table of KMV_ASSET_VOL, its standard error, and the implied assets on the last date.
 
     equity: Market values of equity, oldest first.
@@ -589,7 +591,7 @@ def kmv_fit(equity: _Values, barrier: _Values, rate: _Values, horizon: float | N
     """
 
 @overload
-def hnw_asset_vol(vol_50: float, vol_25: float, expiry: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def hnw_asset_vol(vol_50: _Number, vol_25: _Number, expiry: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Asset volatility from two implied volatilities (Hull, Nelken and White).
 
     vol_50: Implied volatility of the put with a delta of -0.5.
@@ -605,7 +607,7 @@ def hnw_asset_vol(vol_50: _Values, vol_25: _Values, expiry: _Values, horizon: _V
     ...
 
 @overload
-def hnw_leverage(vol_50: float, vol_25: float, expiry: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def hnw_leverage(vol_50: _Number, vol_25: _Number, expiry: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Default-free debt over assets, from two implied volatilities (Hull, Nelken and White).
 
     vol_50: Implied volatility of the put with a delta of -0.5.
@@ -621,7 +623,7 @@ def hnw_leverage(vol_50: _Values, vol_25: _Values, expiry: _Values, horizon: _Va
     ...
 
 @overload
-def gram_charlier_put(assets: float, asset_vol: float, barrier: float, rate: float, horizon: float | None = 1, skew: float | None = 0, kurtosis: float | None = 0) -> float:  # type: ignore[overload-overlap]
+def gram_charlier_put(assets: _Number, asset_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1, skew: _Number | None = 0, kurtosis: _Number | None = 0) -> float:  # type: ignore[overload-overlap]
     """Expected loss to creditors, with skew and kurtosis.
 
     assets: Market value of assets.
@@ -640,7 +642,7 @@ def gram_charlier_put(assets: _Values, asset_vol: _Values, barrier: _Values, rat
     ...
 
 @overload
-def gram_charlier_asset(equity: float, equity_vol: float, barrier: float, rate: float, horizon: float | None = 1, skew: float | None = 0, kurtosis: float | None = 0) -> float:  # type: ignore[overload-overlap]
+def gram_charlier_asset(equity: _Number, equity_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1, skew: _Number | None = 0, kurtosis: _Number | None = 0) -> float:  # type: ignore[overload-overlap]
     """Implied assets, with skew and kurtosis.
 
     equity: Market value of equity.
@@ -659,7 +661,7 @@ def gram_charlier_asset(equity: _Values, equity_vol: _Values, barrier: _Values, 
     ...
 
 @overload
-def gram_charlier_asset_vol(equity: float, equity_vol: float, barrier: float, rate: float, horizon: float | None = 1, skew: float | None = 0, kurtosis: float | None = 0) -> float:  # type: ignore[overload-overlap]
+def gram_charlier_asset_vol(equity: _Number, equity_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1, skew: _Number | None = 0, kurtosis: _Number | None = 0) -> float:  # type: ignore[overload-overlap]
     """Implied asset volatility, with skew and kurtosis.
 
     equity: Market value of equity.
@@ -678,7 +680,7 @@ def gram_charlier_asset_vol(equity: _Values, equity_vol: _Values, barrier: _Valu
     ...
 
 @overload
-def black_cox_pd(assets: float, asset_vol: float, barrier: float, rate: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def black_cox_pd(assets: _Number, asset_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Probability that the assets touch a flat barrier before the horizon.
 
     assets: Market value of assets.
@@ -695,7 +697,7 @@ def black_cox_pd(assets: _Values, asset_vol: _Values, barrier: _Values, rate: _V
     ...
 
 @overload
-def shimko_spread(assets: float, asset_vol: float, barrier: float, rate: float, horizon: float | None = 1, rate_vol: float | None = 0.01, speed: float | None = 0.2, correlation: float | None = 0, long_rate: float | None = None) -> float:  # type: ignore[overload-overlap]
+def shimko_spread(assets: _Number, asset_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1, rate_vol: _Number | None = 0.01, speed: _Number | None = 0.2, correlation: _Number | None = 0, long_rate: _Number | None = None) -> float:  # type: ignore[overload-overlap]
     """Spread in basis points, with a random interest rate (Shimko, Tejima and van Deventer).
 
     assets: Market value of assets.
@@ -716,7 +718,7 @@ def shimko_spread(assets: _Values, asset_vol: _Values, barrier: _Values, rate: _
     ...
 
 @overload
-def longstaff_schwartz_spread(assets: float, asset_vol: float, barrier: float, rate: float, horizon: float | None = 1, rate_vol: float | None = 0.01, speed: float | None = 0.2, correlation: float | None = 0, long_rate: float | None = None, recovery: float | None = 0.5) -> float:  # type: ignore[overload-overlap]
+def longstaff_schwartz_spread(assets: _Number, asset_vol: _Number, barrier: _Number, rate: _Number, horizon: _Number | None = 1, rate_vol: _Number | None = 0.01, speed: _Number | None = 0.2, correlation: _Number | None = 0, long_rate: _Number | None = None, recovery: _Number | None = 0.5) -> float:  # type: ignore[overload-overlap]
     """Credit spread in basis points, with default at first touch and a random interest rate.
 
     assets: Market value of assets.
@@ -738,7 +740,7 @@ def longstaff_schwartz_spread(assets: _Values, asset_vol: _Values, barrier: _Val
     ...
 
 @overload
-def creditgrades_spread(price: float, debt_per_share: float, equity_vol: float, rate: float, horizon: float | None = 1, recovery: float | None = 0.5, mean_recovery: float | None = 0.5, recovery_vol: float | None = 0.3) -> float:  # type: ignore[overload-overlap]
+def creditgrades_spread(price: _Number, debt_per_share: _Number, equity_vol: _Number, rate: _Number, horizon: _Number | None = 1, recovery: _Number | None = 0.5, mean_recovery: _Number | None = 0.5, recovery_vol: _Number | None = 0.3) -> float:  # type: ignore[overload-overlap]
     """CreditGrades par spread in basis points, ACT/360.
 
     price: Share price.
@@ -758,7 +760,7 @@ def creditgrades_spread(price: _Values, debt_per_share: _Values, equity_vol: _Va
     ...
 
 @overload
-def edf_to_pd(edf: float, price_of_risk: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def edf_to_pd(edf: _Number, price_of_risk: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Risk-neutral probability of default by the horizon, from a one-year default frequency.
 
     edf: One-year expected default frequency, as a decimal.
@@ -773,7 +775,7 @@ def edf_to_pd(edf: _Values, price_of_risk: _Values, horizon: _Values | None = 1)
     ...
 
 @overload
-def edf_to_el(edf: float, lgd: float, price_of_risk: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def edf_to_el(edf: _Number, lgd: _Number, price_of_risk: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Expected loss ratio, from a one-year default frequency.
 
     edf: One-year expected default frequency, as a decimal.
@@ -789,7 +791,7 @@ def edf_to_el(edf: _Values, lgd: _Values, price_of_risk: _Values, horizon: _Valu
     ...
 
 @overload
-def edf_to_spread(edf: float, lgd: float, price_of_risk: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def edf_to_spread(edf: _Number, lgd: _Number, price_of_risk: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """Fair-value spread in basis points, from a one-year default frequency.
 
     edf: One-year expected default frequency, as a decimal.
@@ -805,7 +807,7 @@ def edf_to_spread(edf: _Values, lgd: _Values, price_of_risk: _Values, horizon: _
     ...
 
 @overload
-def el_to_edf(loss_ratio: float, lgd: float, price_of_risk: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def el_to_edf(loss_ratio: _Number, lgd: _Number, price_of_risk: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """One-year default frequency, from an expected loss ratio. With an lgd of 1, from a PD.
 
     loss_ratio: Expected loss ratio.
@@ -821,7 +823,7 @@ def el_to_edf(loss_ratio: _Values, lgd: _Values, price_of_risk: _Values, horizon
     ...
 
 @overload
-def spread_to_edf(cds_bp: float, lgd: float, price_of_risk: float, horizon: float | None = 1) -> float:  # type: ignore[overload-overlap]
+def spread_to_edf(cds_bp: _Number, lgd: _Number, price_of_risk: _Number, horizon: _Number | None = 1) -> float:  # type: ignore[overload-overlap]
     """One-year default frequency, from a spread in basis points.
 
     cds_bp: CDS spread in basis points.
@@ -844,7 +846,7 @@ def dd_to_edf(distance: _Values, distances: _Values, frequencies: _Values) -> An
     frequencies: The default frequency at each.
     """
 
-def nth_to_default(pds: _Values, correlation: _Values, n: float, degrees: float | None = None) -> float:
+def nth_to_default(pds: _Values, correlation: _Values, n: _Number, degrees: _Number | None = None) -> float:
     """Probability of at least n defaults.
 
     pds: Each firm's probability of default.
@@ -853,7 +855,7 @@ def nth_to_default(pds: _Values, correlation: _Values, n: float, degrees: float 
     degrees: Degrees of freedom of a t copula. Leave it out for a Gaussian one.
     """
 
-def cimdo(pds: _Values, correlation: _Values, usual_pds: _Values | None = None, degrees: float | None = 5) -> Any:
+def cimdo(pds: _Values, correlation: _Values, usual_pds: _Values | None = None, degrees: _Number | None = 5) -> Any:
     """A table of the CIMDO density's joint PD, and its expected number of defaults given one.
 
     pds: Each firm's probability of default.
@@ -862,7 +864,7 @@ def cimdo(pds: _Values, correlation: _Values, usual_pds: _Values | None = None, 
     degrees: Degrees of freedom of the t prior.
     """
 
-def cimdo_matrix(pds: _Values, correlation: _Values, usual_pds: _Values | None = None, degrees: float | None = 5) -> Any:
+def cimdo_matrix(pds: _Values, correlation: _Values, usual_pds: _Values | None = None, degrees: _Number | None = 5) -> Any:
     """Under the CIMDO density, the PD of each row's firm given that each column's defaults.
 
     pds: Each firm's probability of default.

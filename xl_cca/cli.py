@@ -6,6 +6,7 @@ import sys
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -221,8 +222,11 @@ def functions(
         typer.echo(reference.markdown() if markdown else stub_text(), nl=False)
         return
     if name and name.upper() != "CCA_WHY":
-        if (function := REGISTRY.get(name.upper())) is None:
-            hint = suggestion(name, REGISTRY) or " `xl-cca functions` lists them."
+        from xl_cca.lambdas.library import TWINS
+
+        known = REGISTRY | {own: replace(twin, name=own) for own, twin in TWINS.items()}
+        if (function := known.get(name.upper())) is None:
+            hint = suggestion(name, known) or " `xl-cca functions` lists them."
             raise refuse("", f"'{name}' is not a function.{hint}")
         typer.secho(function.signature, bold=True)
         typer.echo(f"\n{help_text(function)}")

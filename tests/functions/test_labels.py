@@ -61,3 +61,61 @@ def test_labels_that_differ_are_refused():
         xl_cca.who_to_whom(assets, owed, pd.DataFrame(np.nan, FIRMS, FIRMS))
     with pytest.raises(xl_cca.InputError, match="labels of barrier differ"):
         xl_cca.merton_put(assets, 0.4, owed, 0.05, 1)
+
+
+def wandering(days=150):
+    rng, dates = np.random.default_rng(1), pd.bdate_range("2023-01-02", periods=days)
+    moves = rng.normal(size=(days, 3)) * np.linspace(0.01, 0.06, days)[:, None]
+    equity = pd.DataFrame(np.exp(moves.cumsum(axis=0)) * [10, 20, 5], dates, FIRMS)
+    return equity, pd.DataFrame(np.linspace(1, 1.5, days)[:, None] * [100, 150, 90], dates, FIRMS)
+
+
+@pytest.mark.parametrize("function", [xl_cca.kmv_asset_vol, xl_cca.filtered_asset_vol])
+def test_dates_go_oldest_first_with_whatever_stands_beside_them(function):
+    equity, debt = (frame["Alder"] for frame in wandering())
+    expected = function(equity.to_numpy(), debt.to_numpy(), 0.03)
+    newest, as_text = equity[::-1], equity.set_axis(equity.index.strftime("%Y-%m-%d"))[::-1]
+    for pair in (
+        (newest, debt.to_numpy()[::-1]),
+        (newest, debt[::-1].reset_index(drop=True)),
+        (newest.to_numpy(), debt[::-1]),
+        (as_text, debt.to_numpy()[::-1]),
+    ):
+        assert function(*pair, 0.03) == expected
+    twice = equity.rename({equity.index[50]: equity.index[49]})
+    assert function(twice[::-1], 100, 0.03) == function(equity.to_numpy(), 100, 0.03)
+
+
+def test_a_frame_of_one_row_is_matched_by_its_columns():
+    losses = pd.DataFrame(
+        np.random.default_rng(1).gamma(2, 1, (120, 3)) * [1, 5, 20], columns=FIRMS
+    )
+    caps = pd.DataFrame([[2, 100, 30]], columns=FIRMS)
+    expected = xl_cca.systemic_es(losses.to_numpy(), 0.95, [2, 100, 30])
+    assert xl_cca.systemic_es(losses, 0.95, caps[FIRMS[::-1]]) == expected
+    for foreign in (caps.set_axis(list("XYZ"), axis=1), pd.Series({"Alder": 2.0})):
+        with pytest.raises(xl_cca.InputError, match="labels of caps"):
+            xl_cca.systemic_es(losses, 0.95, foreign)
+
+
+def test_one_firms_debt_does_not_serve_for_all():
+    equity, debt = wandering()
+    with pytest.raises(xl_cca.InputError, match="labels of barrier"):
+        xl_cca.forward_es(equity, debt[["Alder"]], 0.03)
+
+
+def test_tenors_in_labels_are_matched_in_every_form_and_row_numbers_are_no_tenors():
+    tenors, spreads = [1, 3, 5, 7, 10], [20, 60, 100, 120, 130]
+    quotes = pd.Series(spreads, [f"{years}Y" for years in tenors]).sort_index()
+    expected = xl_cca.sov_asset(tenors, spreads, 100, 0.03)
+    for pair in ((pd.Series(tenors), quotes), (tenors, quotes.to_frame())):
+        assert xl_cca.sov_asset(*pair, 100, 0.03) == expected
+    with pytest.raises(xl_cca.InputError, match="labels of cds_bp"):
+        xl_cca.sov_asset([1, 2, 3, 4, 5], quotes, 100, 0.03)
+    due = xl_cca.sov_barrier([2, 1, 0], pd.Series([300, 20, 10]), 0.03)
+    assert due == xl_cca.sov_barrier([2, 1, 0], [300, 20, 10], 0.03)
+
+
+def test_rows_that_are_only_numbered_give_an_array():
+    matrix = xl_cca.who_to_whom(pd.Series([30, 70]), pd.Series([40, 60]))
+    assert matrix[0] == pytest.approx([12, 18])

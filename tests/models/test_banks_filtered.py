@@ -67,7 +67,7 @@ def test_weekly_and_monthly_data(frequency, days):
     sheets = small_system(60)
     dates = pd.date_range("2020-01-31", periods=60, freq=frequency)
     sheets = {**sheets, "Market cap": sheets["Market cap"].set_axis(dates), "CDS": []}
-    report = run_sheets(sheets, calibration="filtered", **QUICK)
+    report = run_sheets(sheets, calibration="filtered", vol_half_life=45, **QUICK)
     debt = debt_of(sheets)["Gamma"] * np.exp(-0.02)
     truth = plain.filter_loop(sheets["Market cap"]["Gamma"], debt, window=20, days=days)
     np.testing.assert_allclose(panel(report, "asset_vol")["Gamma"], truth[:, 1], rtol=1e-7)
@@ -201,3 +201,21 @@ def test_the_evidence_is_what_the_result_tables_show(long):
         mes.idxmax(),
         distance.iloc[-1].idxmin(),
     )
+
+
+def test_monthly_data_get_a_half_life_of_twelve_dates_unless_one_is_set():
+    months = pd.date_range("1990-01-31", periods=400, freq="ME")
+    moves = np.random.default_rng(5).normal(0, 0.04 / 12**0.5, (400, 4))
+    assets = 130 * np.exp(moves.cumsum(axis=0))
+    equity = pd.DataFrame(assets - 100 + plain.put(assets, 0.04, 100), months, list("ABCD"))
+    sheets = {"Market cap": equity, "Liabilities": equity * 0 + 100}
+    settings = {"rate": 0, "step": 400, "bands": False}
+
+    def error(report):
+        vol = report.tables["asset_vol"].iloc[-200:, 1:].to_numpy()
+        return np.sqrt(np.mean((vol / 0.04 - 1) ** 2))
+
+    usual, typed = run_sheets(sheets, **settings), run_sheets(sheets, vol_half_life=45, **settings)
+    assert error(usual) < 0.15 < 0.25 < error(typed)
+    assert "half-life is 252 trading days" in notes_of(usual)
+    assert "only 2.1 of your dates" in notes_of(typed, "warning")

@@ -33,10 +33,12 @@ HEADER = [
     "Sovereign spread",
     "From",
     "To",
+    "Corporate vol",
+    "Depreciation",
 ]
 
 
-def country(*scenarios, without=(), **settings):
+def country(*scenarios, without=(), more=None, **settings):
     sheets = F.sheets() | {f"Corporate {name.lower()}": frame for name, frame in LISTED.items()}
     sheets |= {
         "CDS curve": CURVE,
@@ -49,7 +51,9 @@ def country(*scenarios, without=(), **settings):
         "Scenarios": [HEADER, *scenarios],
     }
     kept = {name: content for name, content in sheets.items() if not name.startswith(without)}
-    return run_sheets(kept, **{"sovereign_vol": 0.15, "alpha": 0.6, "gdp": 500} | settings)
+    return run_sheets(
+        kept | (more or {}), **{"sovereign_vol": 0.15, "alpha": 0.6, "gdp": 500} | settings
+    )
 
 
 def test_each_sector_is_that_of_its_own_model_and_no_link_passes_nothing():
@@ -87,7 +91,7 @@ def state_spread(assets):
 
 
 def test_the_chain_settles_where_a_plain_iteration_does():
-    tables = country(["Shock", None, -0.5, 0.6, 100]).tables
+    tables = country(["Shock", None, -0.5, None, 100, None, None, 0.6]).tables
     equity, debt = LISTED["Market cap"].iloc[-1, 0], 150 * np.exp(-RATE)
     assets, vol = plain.two_equations(equity, 0.6, debt)
     firms = plain.put(plain.assets_for(equity / 2, 1.6 * vol, debt), 1.6 * vol, debt)
@@ -181,7 +185,7 @@ def test_an_episode_repeats_what_prices_did_and_adds_no_feedback():
         tables["scenarios"],
         rel=1e-5,
         bank_shares=[shares, 0],
-        vol_change=[vol, 0],
+        bank_vol=[vol, 0],
         sovereign_spread=70 / 21,
     )
     seen, alone = tables["transmission"].iloc[1], tables["transmission"].iloc[2]
@@ -260,3 +264,126 @@ def test_italy_from_its_raw_files(shared):
     assert tables["sectors"]["lowest_date"].dt.strftime("%Y-%m").tolist() == ["2009-03", "2012-05"]
     assert tables["balance_sheets"]["firm"][0] == "BMPS"
     assert tables["sectors"]["date"].dt.year.tolist() == [2016, 2015]
+
+
+def moves(name, **sizes):
+    given = {header.replace("_", " ").capitalize(): size for header, size in sizes.items()}
+    return [name, *(given.get(header) for header in HEADER[1:])]
+
+
+ACCOUNTS = {
+    "Public debt": pd.DataFrame({"Foreign-currency debt": 300, "Local-currency debt": 200}, DAYS),
+    "Central bank": pd.DataFrame({"Reserves": 90.0}, DAYS),
+}
+
+
+def by_accounts(*scenarios, more=None, **settings):
+    sheets = F.sheets() | ACCOUNTS | {"Scenarios": [HEADER, *scenarios]} | (more or {})
+    return run_sheets(sheets, **{"junior_vol": 0.6} | settings)
+
+
+def test_a_devaluation_shrinks_all_but_the_reserves_of_a_balance_sheet_sovereign():
+    report = by_accounts(moves("Fall", depreciation=0.3), links=False)
+    owed = 300 * np.exp(-RATE)
+    assets, vol = plain.two_equations(200, 0.6, owed)
+    spread = spread_bp(plain.put(90 + (assets - 90) / 1.3, vol, owed), owed, 1)
+    assert_holds(report.tables["transmission"].iloc[1], rel=1e-6, sovereign_spread_bp=spread)
+    assert "changes nothing" not in notes_of(report)
+
+
+def test_a_depreciation_that_can_reach_nothing_is_warned_of_and_its_link_is_missing():
+    report = country(moves("Fall", depreciation=0.3))
+    assert "the depreciation changes nothing" in notes_of(report, "warning")
+    assert "missing: the exchange rate to the state" in summary_text(report)
+
+
+def test_a_balance_sheet_far_safer_than_its_market_spread_is_not_put_forward():
+    markets = {"Markets": pd.DataFrame({"Spread": 900.0 + np.arange(22)}, DAYS)}
+    report = by_accounts(more=markets, junior_vol=0.2)
+    alert = report.pages[0].blocks[0]
+    assert (alert.style, "the market's is 921 bp" in alert.text) == ("alert", True)
+
+
+def test_the_sovereign_is_filtered_as_its_own_model_filters_it():
+    debt = ACCOUNTS["Public debt"].assign(**{"Local-currency debt": 200 + 30 * np.sin(range(22))})
+    ours = by_accounts(more={"Public debt": debt}, calibration="filtered").tables["sectors"]
+    own = run_sheets(
+        ACCOUNTS | {"Public debt": debt}, junior_vol=0.6, rate=RATE, calibration="filtered"
+    ).tables["sovereign"]
+    assert_holds(ours.iloc[-1], distance_to_distress=own["distance_to_distress"].iloc[-1])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_adding_a_shock_lowers_no_loss_and_no_shock_changes_nothing(seed):
+    draw = np.random.default_rng(seed).uniform
+    sizes = {
+        "bank_shares": -draw(0, 0.3),
+        "corporate_shares": -draw(0, 0.3),
+        "vol_change": draw(0, 0.8),
+        "corporate_vol": draw(0, 0.8),
+        "sovereign_spread": draw(1, 200),
+    }
+    cases = [moves("None", vol_change=0), *(moves(k, **{k: v}) for k, v in sizes.items())]
+    cases += [moves(f"Both {k}", **{"vol_change": sizes["vol_change"], k: sizes[k]}) for k in sizes]
+    losses = country(*cases).tables["transmission"].set_index("scenario")
+    losses = losses[["corporate_loss", "bank_loss", "sovereign_spread_bp"]]
+    assert losses.loc["None"].to_numpy() == pytest.approx(losses.loc["Today"].to_numpy())
+    for name in sizes:
+        for less, more in (("Today", name), (name, f"Both {name}"), ("vol_change", f"Both {name}")):
+            assert (losses.loc[more] >= losses.loc[less] * (1 - 1e-9)).all(), (less, more)
+
+
+def test_cds_above_the_models_spread_cannot_tell_a_guarantee():
+    quotes = F.equity * 0 + 5000 + np.arange(22)[:, None]
+    assert "Cannot tell" in [f.value for f in figures_of(country(more={"CDS": quotes}))]
+
+
+def figures_of(report):
+    return [f for block in report.pages[0].blocks for f in getattr(block, "figures", ())]
+
+
+def test_a_fixed_alpha_holds_in_the_history_as_in_the_scenarios():
+    tables = country(stress_alpha=0.9).tables
+    assert_holds(tables["guarantees"], contingent_liability=0.9 * F.loss.sum(axis=1))
+    assert_holds(tables["transmission"].iloc[0], contingent_liability=0.9 * F.loss.iloc[-1].sum())
+
+
+def test_companies_stop_with_the_banks_and_old_ones_are_warned_of():
+    early = country(more={"Market cap": F.equity.iloc[:12]}).tables["sectors"]
+    assert set(early["date"]) == {DAYS[11]}
+    stale = country(more={"Corporate market cap": LISTED["Market cap"].iloc[:12]})
+    assert f"companies' data end on {DAYS[11]:%Y-%m-%d}" in notes_of(stale, "warning")
+
+
+def test_a_month_end_quote_counts_on_the_months_last_trading_day():
+    before = {DAYS[-1]: DAYS[-1] - pd.Timedelta(days=2)}
+    report = country(more={"Market cap": F.equity.rename(before)}, without=("Corporate",))
+    assert_holds(report.tables["transmission"].iloc[0], rel=1e-6, sovereign_spread_bp=150)
+
+
+def test_links_that_are_off_pass_nothing_and_are_named():
+    report = country(moves("Shock", bank_shares=-0.3), links=False)
+    assert report.tables["transmission"]["output_gap"].isna().all()
+    assert "rest on assumptions" not in summary_text(report)
+    assert "switched off: companies to banks" in summary_text(report)
+    assert "switched off: the state to banks' funding." in summary_text(
+        country(channels="holdings")
+    )
+
+
+def test_a_spread_that_cannot_fall_so_far_is_not_called_feedback():
+    report = country(moves("Rally", sovereign_spread=-300))
+    assert "can only fall to about 0" in notes_of(report, "warning")
+    assert "accounts for 15" not in summary_text(report)
+
+
+def test_output_is_not_extrapolated_beyond_all_that_the_banks_have_done():
+    report = country(moves("Ruin", corporate_shares=-0.99, bank_shares=-0.99), alpha=0.01)
+    assert np.isnan(report.tables["transmission"]["output_gap"][1])
+    assert "no effect on output for Ruin" in notes_of(report, "warning")
+
+
+def test_an_episode_after_the_data_is_refused():
+    first, last = ((DAYS[-1] + pd.Timedelta(days=n)).date() for n in (1, 60))
+    with pytest.raises(ValueError, match="do not cover this episode"):
+        country(["Later", *[None] * 4, first, last])

@@ -1,5 +1,6 @@
 """Matches the pandas labels of a function's arguments, and keeps them in its result."""
 
+import re
 import sys
 from typing import Any
 
@@ -51,31 +52,46 @@ def aligned(name: str, value: Any, like: Any) -> Any:
 class Axes(dict[str, Any]):
     """The labels of each named axis, as the first argument that has any gives them."""
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._through_time: list[str] = []
+        self._of_tables: set[str] = set()
+
     def align(self, arg: Arg, value: Any) -> Any:
-        if not is_pandas(value):
-            return value
         names = list(arg.axes)
-        if value.ndim < len(names):
-            fitting = [
-                name for name in names[::-1] if name in self and _same(value.index, self[name])
-            ]
-            names = fitting or names
-        return _ordered(
-            value, [self._order(arg, *pair) for pair in zip(names, value.axes, strict=False)]
-        )
+        if is_pandas(value):
+            if value.ndim < len(names):
+                known = [name for name in names[::-1] if name in self]
+                names = [name for name in known if _same(value.index, self[name])] or names
+            if value.ndim == 2 and arg.kind == "table":
+                self._of_tables.update(names)
+            pairs = zip(names, value.axes, strict=False)
+            value = _ordered(value, [self._order(arg, *pair) for pair in pairs])
+        if names[:1] == [TIME]:
+            self._through_time.append(arg.name)
+        return value
 
     def _order(self, arg: Arg, name: str, own: Any) -> Any:
         known = self.get(name)
         if known is not None and _same(own, known):
             return known
-        # Rows that are only numbered say no more than a list does, and one value serves for all.
-        if known is not None and (_is_numbered(own) or len(own) == 1 < len(known)):
+        # Rows that are only numbered say no more than a list does, and one date serves for all.
+        if known is not None and (
+            _is_numbered(own) or (name == TIME and len(own) == 1 < len(known))
+        ):
             return own
         if known is not None and not _is_numbered(known):
             raise _differ(arg.name)
-        dated = name == TIME and own.is_unique and own.inferred_type in _DATES
-        self[name] = own.sort_values() if dated and known is None else own
-        return self[name]
+        self[name] = own
+        return own
+
+    def oldest_first(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Sorts the aligned arrays by date. One with no labels goes with the dates beside it."""
+        if TIME not in self or (order := _by_date(self[TIME])) is None:
+            return values
+        self[TIME] = self[TIME][order]
+        dated = [name for name in self._through_time if len(values[name]) == len(order)]
+        return values | {name: values[name][order] for name in dated}
 
     def labelled(self, result: Any, names: tuple[str, ...]) -> Any:
         """The result as pandas, if the arguments labelled its axes. A table is always pandas."""
@@ -87,7 +103,10 @@ class Axes(dict[str, Any]):
             # The first column of a table by date holds the numbers of its rows.
             return table.set_axis(labels[0][table.index - 1]) if _any(labels) else table
         values = result.values if isinstance(result, Vector) else result
-        if not _any(labels) or not np.ndim(values):
+        # Row numbers are not worth a pandas result, whose [0] would mean something else.
+        of_a_table = isinstance(result, Vector) and not self._of_tables.isdisjoint(names)
+        named = of_a_table or any(axis is not None and not _is_numbered(axis) for axis in labels)
+        if not named or not np.ndim(values):
             return values
         pandas = sys.modules["pandas"]
         if isinstance(result, Vector) and result.last:
@@ -106,18 +125,42 @@ def _is_numbered(index: Any) -> bool:
     return bool(index.equals(sys.modules["pandas"].RangeIndex(len(index))))
 
 
-def by_tenor(tenors: Any, quotes: Any) -> Any:
-    """A Series whose labels are the very tenors that were given, put in their order."""
-    if is_pandas(tenors) or not is_pandas(quotes) or quotes.ndim > 1:
+def _by_date(index: Any) -> Any:
+    """The positions of the dates, oldest first. None if these labels are not dates."""
+    if index.inferred_type == "string":
+        index = sys.modules["pandas"].to_datetime(
+            index, format="ISO8601", errors="coerce", utc=True
+        )
+    if index.inferred_type not in _DATES or index.hasnans:
+        return None
+    # Equal dates keep the direction of the rest.
+    if index[0] > index[-1]:
+        return len(index) - 1 - index[::-1].argsort(kind="stable")
+    return index.argsort(kind="stable")
+
+
+def as_list(value: Any) -> Any:
+    """A frame of one row or one column as the Series that it holds."""
+    if not is_pandas(value) or value.ndim == 1 or 1 not in value.shape:
+        return value
+    # One cell has two labels, and nothing says which is meant.
+    return value.squeeze() if value.size > 1 else value.set_axis([0]).iloc[:, 0]
+
+
+def by_tenor(name: str, tenors: Any, quotes: Any) -> Any:
+    """A Series whose labels are tenors, put in the order of those that were given."""
+    if not is_pandas(quotes) or quotes.ndim > 1 or set(quotes.index) == set(range(len(quotes))):
+        return quotes
+    if is_pandas(tenors) and _same(tenors.index, quotes.index):
         return quotes
     try:
-        wanted, own = (
-            [to_years(label) for label in x] for x in (np.ravel(tenors).tolist(), quotes.index)
-        )
+        given = np.ravel(np.asarray(tenors, dtype=object)).tolist()
+        wanted, own = ([to_years(label) for label in x] for x in (given, quotes.index))
     except ValueError:
         return quotes
-    return (
-        quotes.iloc[[own.index(years) for years in wanted]]
-        if sorted(own) == sorted(wanted)
-        else quotes
-    )
+    if sorted(own) == sorted(wanted) and len(set(own)) == len(own):
+        return quotes.iloc[[own.index(years) for years in wanted]].reset_index(drop=True)
+    # A label such as 5Y can only be a tenor. A bare number may be a row's, or a year.
+    if any(isinstance(label, str) and re.search("[A-Za-z]", label) for label in quotes.index):
+        raise _differ(name)
+    return quotes

@@ -32,7 +32,9 @@ class _Frame(Protocol):
     @property
     def iloc(self) -> Any: ...
 
-_Array: TypeAlias = float | Sequence[float] | Sequence[Sequence[float]] | NDArray[Any]
+_Number: TypeAlias = float | np.floating[Any] | np.integer[Any]
+_Row: TypeAlias = Sequence[_Number | None]
+_Array: TypeAlias = _Number | _Row | Sequence[_Row] | NDArray[Any]
 _Values: TypeAlias = _Array | _Pandas | _Frame
 """
 _RESULTS = {
@@ -107,8 +109,8 @@ def _symbols(formula: str) -> list[str]:
 def _parameter(arg: Arg, each: str) -> str:
     kinds = {
         "each": each,
-        "number": "float",
-        "tenors": "_Values | Sequence[str]",
+        "number": "_Number",
+        "tenors": "_Values | Sequence[str | float]",
         "choice": f"Literal[{', '.join(map(repr, arg.choices))}]",
     }
     kind = kinds.get(arg.kind, "_Values")
@@ -118,13 +120,13 @@ def _parameter(arg: Arg, each: str) -> str:
 def _definitions(function: Function) -> list[str]:
     forms = [("", _result(function)[0])]
     if function.elementwise:
-        forms = [("float", "float"), ("_Array", "NDArray[np.float64]"), ("_Values", "Any")]
+        forms = [("_Number", "float"), ("_Array", "NDArray[np.float64]"), ("_Values", "Any")]
     summary = "\n".join([function.help, "", *(f"{a.name}: {a.help}." for a in function.args)])
     definitions = []
     for number, (each, result) in enumerate(forms):
         parameters = ", ".join(_parameter(arg, each) for arg in function.args)
         # Numbers fit every form, and give a number.
-        overlap = "  # type: ignore[overload-overlap]" if each == "float" else ""
+        overlap = "  # type: ignore[overload-overlap]" if each == "_Number" else ""
         head = f"def {function.name.lower()}({parameters}) -> {result}:{overlap}"
         body = textwrap.indent(f'"""{summary}\n"""', "    ") if not number else "    ..."
         definitions.append(f"@overload\n{head}\n{body}" if each else f"{head}\n{body}")

@@ -10,7 +10,7 @@ import numpy as np
 from xl_cca.engine.arrays import Floats
 from xl_cca.errors import InputError
 from xl_cca.functions.declaration import Arg, Function, Missing
-from xl_cca.functions.labels import Axes, aligned, by_tenor, is_pandas
+from xl_cca.functions.labels import Axes, aligned, as_list, by_tenor, is_pandas
 from xl_cca.functions.stubs import help_text
 from xl_cca.sheets.reading.tenors import to_years
 
@@ -85,6 +85,7 @@ def _elementwise(function: Function, args: list[Arg], given: dict[str, Any]) -> 
 
 def _whole(function: Function, args: list[Arg], given: dict[str, Any]) -> Any:
     axes, values = Axes(), dict[str, Any]()
+    given = given | {a.name: as_list(given[a.name]) for a in args if a.kind in ("list", "tenors")}
     tenors = next((given[arg.name] for arg in args if arg.kind == "tenors"), None)
     for arg in args:
         value = given[arg.name]
@@ -92,12 +93,12 @@ def _whole(function: Function, args: list[Arg], given: dict[str, Any]) -> Any:
             values[arg.name] = arg.choose(value)
             continue
         if arg.kind == "list" and tenors is not None:
-            value = by_tenor(tenors, value)
+            value = by_tenor(arg.name, tenors, value)
         values[arg.name] = arg.shaped(_numbers(arg, axes.align(arg, value)))
     needed = [arg.name for arg in args if arg.kind == "number" and arg.default is not None]
     if any(np.isnan(values[name]) for name in needed):
         return float("nan")
     try:
-        return axes.labelled(function.compute(**values), function.axes)
+        return axes.labelled(function.compute(**axes.oldest_first(values)), function.axes)
     except Missing:
         return float("nan")

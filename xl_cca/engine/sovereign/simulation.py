@@ -35,6 +35,11 @@ class Sovereign:
         )
 
 
+def devalued(assets: ArrayLike, reserves: float, depreciation: ArrayLike) -> Floats:
+    """In foreign currency, once its price is multiplied by `depreciation`. Reserves keep theirs."""
+    return floats(reserves + (floats(assets) - reserves) / floats(depreciation))
+
+
 @dataclass(frozen=True)
 class Markets:
     exchange_rate_vol: float
@@ -52,8 +57,7 @@ class Markets:
         """`depreciation` is the exchange rate over its forward value."""
         annuity = ((1 + self.local_rate) ** -np.arange(1.0, self.rate_years + 1)).sum()
         cost = sovereign.local_debt * floats(rate_change) * annuity
-        local = sovereign.assets - sovereign.reserves - cost
-        assets = sovereign.reserves + local / floats(depreciation)
+        assets = devalued(sovereign.assets - cost, sovereign.reserves, depreciation)
         assets = np.maximum(assets, _LEAST_ASSETS * sovereign.assets)
         vol = sovereign.asset_vol * (assets / sovereign.assets) ** self.vol_elasticity
         return balance_sheet(assets, vol, sovereign.barrier, sovereign.rate, sovereign.horizon)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from xl_cca.errors import InputError, InputWarning, Log
 from xl_cca.hosts.files.sources import open_input
-from xl_cca.hosts.python.frames import book_of, frame_of, grids_of
+from xl_cca.hosts.python.frames import book_of, frame_of, grids_of, setting_values
 from xl_cca.hosts.python.report import Report as Report
 from xl_cca.hosts.python.saving import save_with_file, save_with_frames
 from xl_cca.models import find_model
@@ -27,7 +27,7 @@ def run(source: Input, /, **settings: object) -> Report:
     Keywords override the settings. No file is written. Bad input raises `InputError`, and each
     of the run's warnings is an `InputWarning`.
     """
-    log = Log()
+    log, settings = Log(), setting_values(settings)
     if isinstance(source, Mapping):
         grids = grids_of(source)
         reading = read_book(book_of(grids), settings, log)
@@ -46,7 +46,7 @@ def run(source: Input, /, **settings: object) -> Report:
 
 def check(source: Input, /, **settings: object) -> Checked:
     """Say how an input to `run` is understood and what is wrong with it, without running."""
-    log = Log()
+    log, settings = Log(), setting_values(settings)
     try:
         if isinstance(source, Mapping):
             return check_book(book_of(grids_of(source)), settings, log)

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from datetime import date
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from xl_cca.errors import refuse
@@ -18,6 +20,7 @@ from xl_cca.sheets.report import Column, Page, Table
 
 _NOT_IN_A_SHEET_NAME = set("[]:*?/\\")
 _LONGEST_SHEET_NAME = 31
+_DATE_KINDS = ("datetime64", "datetime", "date", "period")
 
 
 def grids_of(frames: Mapping[str, Any]) -> list[Grid]:
@@ -41,6 +44,8 @@ def _as_frame(name: object, value: Any) -> pd.DataFrame:
         raise refuse(repr(name), "each key must be the name of a sheet, such as 'Market cap'.")
     if _NOT_IN_A_SHEET_NAME & set(name):
         raise refuse(name, "the name of a sheet cannot hold any of [ ] : * ? / and \\.")
+    if isinstance(value, pd.Series) and name_key(name) in map(name_key, SETTINGS.names):
+        value = value.to_dict()
     if isinstance(value, Mapping):
         return pd.DataFrame(
             {"Name": list(value), "Value": pd.Series([*value.values()], dtype=object)}
@@ -56,9 +61,11 @@ def _as_frame(name: object, value: Any) -> pd.DataFrame:
 
 def _grid(name: str, frame: pd.DataFrame) -> Grid:
     index = frame.index
-    # Whole numbers with no name only number the rows, unless they can be years.
+    # Whole numbers with no name only number the rows, unless they can be years and nothing else
+    # gives the dates.
     numbered = index.inferred_type in ("integer", "empty") and index.name is None
-    if numbered and not (len(index) and 1900 <= index.min() <= index.max() <= 2200):
+    years = numbered and len(index) and 1900 <= index.min() <= index.max() <= 2200
+    if numbered and (not years or any(map(_is_dated, frame.items()))):
         levels = []
     else:
         levels = [index.get_level_values(level) for level in range(index.nlevels)]
@@ -68,12 +75,36 @@ def _grid(name: str, frame: pd.DataFrame) -> Grid:
     return Grid(name, rows, decimal_point=True, labels=(1, len(levels)))
 
 
+def _is_dated(column: tuple[object, pd.Series]) -> bool:
+    label, values = column
+    return name_key(label) == "date" or pd.api.types.infer_dtype(values) in _DATE_KINDS
+
+
 def _index_heading(level: pd.Index) -> object:
-    dated = level.inferred_type in ("datetime64", "datetime", "date", "period", "integer")
+    dated = level.inferred_type in (*_DATE_KINDS, "integer")
     return level.name or ("Date" if dated else "Name")
 
 
+def setting_values(settings: Mapping[str, object]) -> dict[str, object]:
+    return {name: _builtin(value) for name, value in settings.items()}
+
+
+def _builtin(value: object) -> object:
+    """What numpy, pandas or a database gives, as the plain Python that the readers know."""
+    if isinstance(value, np.datetime64):
+        return pd.Timestamp(value)
+    if isinstance(value, Decimal):
+        return float(value)
+    if isinstance(value, set | frozenset):
+        return tuple(sorted(value, key=str))
+    if isinstance(value, pd.Index | pd.Series) or (isinstance(value, np.ndarray) and value.ndim):
+        return tuple(value.tolist())
+    return value
+
+
 def _cell(value: object) -> object:
+    if type(value) is not float:
+        value = _builtin(value)
     if isinstance(value, pd.Period):
         return value.end_time.date()
     if isinstance(value, tuple | list):

@@ -46,7 +46,7 @@ def _x_values(axes: Any, chart: Chart, plan: ChartPlan) -> Any:
         axes.set_xticks(range(0, len(labels), step), texts, **slanted)
         return np.arange(len(labels))
     if plan.date_step:
-        axes.xaxis.set_major_locator(locator := dates.AutoDateLocator(maxticks=8))
+        axes.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=8))
         axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
         return dates.date2num(labels)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: formatted(x, plan.x_format)))

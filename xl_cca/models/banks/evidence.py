@@ -14,7 +14,7 @@ from xl_cca.engine.track_record import previous
 from xl_cca.models.analysis.firms.alternatives import Losses, losses_under, wrong_way
 from xl_cca.models.analysis.firms.history import History
 from xl_cca.models.banks.schema import BankSettings
-from xl_cca.models.inputs.firms.method import METHOD_LABELS
+from xl_cca.models.inputs.firms.method import METHOD_LABELS, SLOW_DAYS, dates_apart
 
 HALF_LIVES = (23, 100)
 RANKED = ["distance_to_distress", "market_leverage", "mes", "srisk", "delta_covar"]
@@ -26,7 +26,10 @@ def variants(
 ) -> dict[str, Losses]:
     """The two main methods, the filter at other half-lives, and the run's own method."""
     losses = {"filtered": methods["filtered"]}
-    for days in HALF_LIVES:
+    half_lives = HALF_LIVES
+    if dates_apart(history.firms.dates) >= SLOW_DAYS:
+        half_lives = round(settings.vol_half_life / 2), round(settings.vol_half_life * 2)
+    for days in half_lives:
         changes = {"calibration": "filtered", "vol_half_life": days}
         losses[f"half_life_{days}"] = losses_under(history, settings, **changes)
     losses["two_equation"] = methods["two_equation"]

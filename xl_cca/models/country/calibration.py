@@ -17,10 +17,12 @@ from xl_cca.models.country.data import ByAccounts, ByCurve, CountryData
 from xl_cca.models.country.scenarios import TODAY, Scenario, usual_scenarios
 from xl_cca.models.country.schema import CountrySettings
 from xl_cca.models.emerging.calibration import calibrated
+from xl_cca.models.emerging.comparison import far_below_market
 from xl_cca.models.sovereign.results import fit_history
 from xl_cca.sheets.reading.settings import recast
 
 _OLD_DAYS = 100
+_LONGEST_CLOSURE = 4
 _PLAUSIBLE_DEBT = (0.003, 100)
 """Of the sovereign, over that of its listed banks."""
 
@@ -32,6 +34,10 @@ class State:
     terms: pd.DataFrame
     """Assets, their volatility, the barrier and the rate."""
     horizon: float
+    reserves: float | None = None
+    """On the last date. Only a sovereign that comes from its balance sheet has them."""
+    doubt: str = ""
+    """Why its figures should not be relied on, if they should not."""
 
     @property
     def sheet(self) -> BalanceSheet:
@@ -57,15 +63,23 @@ def calibrate(data: CountryData, settings: CountrySettings, log: Log) -> Country
     banks = solve_history(data.banks.firms, data.banks.rate.to_frame(), settings, log)
     corporates = None
     if data.corporates:
-        own = recast(settings, CorporateSettings, calibration=data.corporates.firms.calibration)
+        firms = data.corporates.firms
+        chosen = {"calibration": firms.calibration, "vol_half_life": firms.half_life}
+        own = recast(settings, CorporateSettings, **chosen)
         corporates = corporate.calibrate(data.corporates, own, log)
     for history in (banks, *([corporates.history] if corporates else [])):
         if (history.standing[-1] < 0).all():
             message = "no firm has a result on the last date, so none can be stressed. Set `end`."
             raise refuse(history.firms.roster.caps.sheet, message)
     state = _state(data.sovereign, banks, log)
+    if corporates:
+        _warn_if_old("companies'", corporates.history.firms.dates[-1], banks, log)
     foreign = corporates is not None and bool(corporates.foreign_barrier.iloc[-1].any())
-    usual = usual_scenarios(has_corporates=corporates is not None, has_foreign_debt=foreign)
+    usual = usual_scenarios(
+        has_corporates=corporates is not None,
+        has_foreign_debt=foreign or state.reserves is not None,
+    )
+    _warn_of_idle_moves(data.scenarios, corporates is not None, foreign, state, log)
     country = Country(
         data, banks, state, corporates, [Scenario(TODAY), *(data.scenarios or usual)], {}
     )
@@ -81,16 +95,13 @@ def _state(source: ByCurve | ByAccounts, banks: History, log: Log) -> State:
         fitted = calibrated(source.accounts, source.settings, log)
         log.note("", "The sovereign's amounts are in foreign currency, and the banks' must be too.")
     last = banks.firms.dates[-1]
-    terms = fitted.loc[:last, ["assets", "asset_vol", "barrier", "rate"]].dropna()
+    # A figure for the month's end belongs with the month's last trading day.
+    month_end = last + pd.offsets.MonthEnd(0)
+    until = month_end if (month_end - last).days <= _LONGEST_CLOSURE else last
+    terms = fitted.loc[:until, ["assets", "asset_vol", "barrier", "rate"]].dropna()
     if terms.empty:
         raise refuse("", f"The sovereign has no result by {last:%Y-%m-%d}. Add earlier data.")
-    if (last - terms.index[-1]).days > _OLD_DAYS:
-        log.warn(
-            "",
-            f"The sovereign's data end on {terms.index[-1]:%Y-%m-%d}, and the banks' on "
-            f"{last:%Y-%m-%d}. The scenarios use its last known state. Add later data, or set "
-            "`end`.",
-        )
+    _warn_if_old("sovereign's", terms.index[-1], banks, log)
     ratio = terms["barrier"].iloc[-1] / np.nansum(banks.latest(banks.firms.barrier))
     if not _PLAUSIBLE_DEBT[0] < ratio < _PLAUSIBLE_DEBT[1]:
         log.warn(
@@ -98,7 +109,55 @@ def _state(source: ByCurve | ByAccounts, banks: History, log: Log) -> State:
             f"it is {ratio:,.3g} times the debt of the banks. Check that both are in one unit, and "
             "set `scale_public_debt` if not.",
         )
-    return State(terms, source.settings.horizon)
+    state = State(terms, source.settings.horizon)
+    if isinstance(source, ByCurve):
+        return state
+    now = fitted.loc[terms.index[-1]]
+    doubt = _doubt(state, now["market_bp"], source)
+    if doubt:
+        log.warn("", doubt)
+    return replace(state, reserves=float(np.nan_to_num(now["reserves"])), doubt=doubt)
+
+
+def _doubt(state: State, market_bp: float, source: ByAccounts) -> str:
+    spread = float(state.today.sheet.spread_bp)
+    if not far_below_market(pd.Series({"spread_bp": spread, "market_bp": market_bp})):
+        return ""
+    doubt = (
+        f"The sovereign's balance sheet gives a spread of {spread:,.0f} bp, and the market's is "
+        f"{market_bp:,.0f} bp. The model misses risks that the market sees, so do not rely on the "
+        "sovereign's distance or on its part in the scenarios. Give a 'CDS curve' instead"
+    )
+    if source.settings.calibration == "two_equation":
+        doubt += ", or set `calibration` to filtered if you only want to compare dates"
+    return f"{doubt}."
+
+
+def _warn_if_old(whose: str, day: pd.Timestamp, banks: History, log: Log) -> None:
+    if ((last := banks.firms.dates[-1]) - day).days > _OLD_DAYS:
+        log.warn(
+            "",
+            f"The {whose} data end on {day:%Y-%m-%d}, and the banks' on {last:%Y-%m-%d}. The "
+            "scenarios start from the last known figures. Add later data, or set `end`.",
+        )
+
+
+def _warn_of_idle_moves(
+    scenarios: list[Scenario], companies: bool, foreign_debt: bool, state: State, log: Log
+) -> None:
+    for one in scenarios:
+        if not companies and (one.moves.get("corporate_shares") or one.moves.get("corporate_vol")):
+            message = "there are no listed companies, so a shock to them changes nothing."
+            log.warn(one.where, message)
+        if one.moves.get("depreciation") and not foreign_debt and state.reserves is None:
+            log.warn(
+                one.where,
+                "the depreciation changes nothing. It acts through the foreign-currency debt of "
+                "listed companies, or through the sovereign's balance sheet, and neither is given.",
+            )
+        spread = float(state.today.sheet.spread_bp)
+        if one.moves.get("sovereign_spread", 0) <= -spread < 0:
+            log.warn(one.where, f"the spread is {spread:,.0f} bp, so it can only fall to about 0.")
 
 
 def _share_index(history: History) -> pd.Series:
@@ -108,24 +167,29 @@ def _share_index(history: History) -> pd.Series:
     return pd.Series(np.cumprod(1 + np.nan_to_num(returns)), firms.dates)
 
 
+def _vol_index(history: History) -> pd.Series:
+    """The firms' mean log change in asset volatility, chained."""
+    vols = pd.DataFrame(history.carried(history.sheet.asset_vol), history.firms.dates)
+    return np.exp(np.log(vols).diff().mean(axis=1).dropna().cumsum())
+
+
 def _observed(country: Country, scenario: Scenario, log: Log) -> dict[str, float]:
     assert scenario.episode
     first, last = map(pd.Timestamp, scenario.episode)
     spread = pd.Series(country.sovereign.sheet.spread_bp, country.sovereign.terms.index)
     series = {"bank_shares": _share_index(country.banks), "sovereign_spread": spread}
-    vols = pd.DataFrame(
-        country.banks.carried(country.banks.sheet.asset_vol), country.banks.firms.dates
-    )
-    series["vol_change"] = np.exp(np.log(vols).diff().mean(axis=1).dropna().cumsum())
+    series["bank_vol"] = _vol_index(country.banks)
     if country.corporates:
         series["corporate_shares"] = _share_index(country.corporates.history)
+        series["corporate_vol"] = _vol_index(country.corporates.history)
     if country.data.exchange_rate is not None:
         series["depreciation"] = country.data.exchange_rate.dropna()
     moves = {}
     for move, values in series.items():
-        if move in scenario.moves:
+        if move in scenario.moves or (move.endswith("_vol") and "vol_change" in scenario.moves):
             continue
-        if values.empty or first < values.index[0] or (last - values.index[-1]).days > _OLD_DAYS:
+        begun = len(values) and values.index[0] <= first < values.index[-1]
+        if not begun or (last - values.index[-1]).days > _OLD_DAYS:
             log.error(
                 scenario.where,
                 f"the results for {move.replace('_', ' ')} do not cover this episode. Choose other "

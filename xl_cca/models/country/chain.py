@@ -8,6 +8,7 @@ import pandas as pd
 from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.guarantees import cds_put
 from xl_cca.engine.merton import BalanceSheet
+from xl_cca.engine.sovereign.simulation import devalued
 from xl_cca.engine.stress.feedback import LoopOutcome, Support, less_losses
 from xl_cca.engine.stress.shocks import Position
 from xl_cca.errors import Log
@@ -54,8 +55,8 @@ class Chain:
         history, alive = country.banks, country.banks.standing[-1] >= 0
         today = history.position(settings, alive)
         start = Start(history, alive, today, replace(settings.capital_target, vol=today.asset_vol))
-        quoted = history.latest(bank_cds_puts(country, settings))[alive]
-        support = Support(quoted, settings.stress_alpha, unquoted_alpha=settings.alpha)
+        support = bank_support(country, settings)
+        support = replace(support, cds_put=history.latest(support.cds_put)[alive])
         linked = Linked.of(country.sovereign.today, start, support, settings, log)
         firms, foreign, loans = None, np.zeros(0), np.zeros(alive.sum())
         if corporates := country.corporates:
@@ -75,22 +76,22 @@ class Chain:
 
     def run(self, scenario: Scenario) -> Passage:
         moves, observed = self.moves(scenario), self.country.observed.get(scenario.name, {})
-        nerves = moves.get("vol_change", 0.0)
 
-        def repriced(position: Position, shares: str) -> Position:
-            """Volatility changes for the sectors whose shares move, or else for all."""
-            others = any(moves.get(name) for name in ("bank_shares", "corporate_shares"))
-            change = moves.get(shares, 0.0)
-            return position.repriced(change, nerves if change or not others else 0.0)
+        def repriced(position: Position, sector: str) -> Position:
+            both, own = moves.get("vol_change", 0.0), moves.get(f"{sector}_vol", 0.0)
+            return position.repriced(moves.get(f"{sector}_shares", 0.0), both + own + both * own)
 
-        banks = own_shock = repriced(self.start.today, "bank_shares")
+        banks = own_shock = repriced(self.start.today, "bank")
         firms = None
         if self.firms:
             barrier = self.firms.barrier + self.foreign_debt * moves.get("depreciation", 0.0)
-            firms = replace(repriced(self.firms, "corporate_shares"), barrier=barrier).sheet
+            firms = replace(repriced(self.firms, "corporate"), barrier=barrier).sheet
             if self.settings.links and "bank_shares" not in observed:
                 banks = less_losses(banks, self.loans * self._loss_on_loans(firms))
-        sovereign = self.linked.today
+        sovereign, reserves = self.linked.today, self.country.sovereign.reserves
+        if reserves is not None and "sovereign_spread" not in observed:
+            weaker = 1 + moves.get("depreciation", 0.0)
+            sovereign = replace(sovereign, assets=devalued(sovereign.assets, reserves, weaker))
         if rise := moves.get("sovereign_spread"):
             sovereign = sovereign.with_spread(
                 np.maximum(sovereign.sheet.spread_bp + rise, _LEAST_SPREAD_BP)
@@ -126,9 +127,10 @@ class Chain:
         return LoopOutcome(states[0], states[1], states[1].exhausted)
 
 
-def bank_cds_puts(country: Country, settings: CountrySettings) -> Floats:
-    """Dates by banks, and NaN where there is no quote."""
+def bank_support(country: Country, settings: CountrySettings) -> Support:
+    """Its CDS puts are dates by banks, and NaN where there is no quote."""
     history, quotes = country.banks, country.data.banks.cds_bp
-    if quotes is None:
-        return np.full(history.rate.shape, np.nan)
-    return cds_put(quotes, history.firms.barrier, history.rate, settings.horizon, 1.0)
+    puts = np.full(history.rate.shape, np.nan)
+    if quotes is not None:
+        puts = cds_put(quotes, history.firms.barrier, history.rate, settings.horizon, 1.0)
+    return Support(puts, settings.stress_alpha, unquoted_alpha=settings.alpha)

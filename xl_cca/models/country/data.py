@@ -58,7 +58,7 @@ class CountryData:
 def read_country(inputs: Inputs, settings: CountrySettings) -> CountryData:
     banks = read_markets(inputs, settings)
     banks, loans = _with_exposures(banks, inputs)
-    corporates = _corporates(inputs, settings)
+    corporates = _corporates(inputs, replace(settings, end=banks.firms.dates[-1].date()))
     rates = inputs.panel(corporate_schema.EXCHANGE_RATE) if corporates else None
     macro = {}
     if panel := inputs.panel(MACRO):
@@ -71,7 +71,7 @@ def read_country(inputs: Inputs, settings: CountrySettings) -> CountryData:
         loans,
         rates.values.iloc[:, 0] if rates else None,
         macro,
-        read_scenarios(inputs, has_corporates=corporates is not None),
+        read_scenarios(inputs),
     )
 
 
@@ -130,5 +130,7 @@ def _sovereign(inputs: Inputs, settings: CountrySettings) -> ByCurve | ByAccount
         name: getattr(EmergingSettings(), name)
         for name in ("calibration", "vol_half_life", "vol_window")
     }
+    if settings.calibration == "filtered":
+        shared["calibration"] = "filtered"
     emerging = recast(settings, EmergingSettings, horizon=years, start=None, **shared)
     return ByAccounts(dated_accounts(view, emerging), emerging)

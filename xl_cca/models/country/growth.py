@@ -15,6 +15,7 @@ from xl_cca.models.monetary.series import with_distance
 from xl_cca.sheets.reading.settings import recast
 
 QUARTERS = 8
+SWITCHED_OFF = "Switched off in Settings."
 NOT_SIGNIFICANT = "not statistically significant"
 
 
@@ -24,6 +25,14 @@ class Growth:
     """The largest move of the output gap in two years, in points per unit of distance."""
     basis: str
     coefficients: pd.DataFrame
+    widest: float = np.inf
+    """The range of the distances that it was estimated on."""
+
+    def output_gap(self, distance_change: float) -> float:
+        """As a share. A straight line says nothing of a change beyond all that it has seen."""
+        if abs(distance_change) > self.widest:
+            return np.nan
+        return self.per_distance * distance_change / 100
 
 
 def growth_link(
@@ -32,6 +41,8 @@ def growth_link(
     def missing(reason: str) -> Growth:
         return Growth(np.nan, f"Missing. {reason}", pd.DataFrame(columns=["equation"]))
 
+    if not settings.links:
+        return Growth(np.nan, SWITCHED_OFF, pd.DataFrame(columns=["equation"]))
     if not macro:
         return missing("Add real GDP by quarter in a Macro sheet.")
     try:
@@ -48,4 +59,4 @@ def growth_link(
     path = economy.responses(DISTANCE, 1.0, QUARTERS)[:, economy.variables.index(GAP)]
     basis = f"Estimated on {len(series)} quarters"
     basis += "." if slope > 2 * spread else f", but {NOT_SIGNIFICANT}."
-    return Growth(float(path.max()), basis, table)
+    return Growth(float(path.max()), basis, table, float(np.ptp(distance)))

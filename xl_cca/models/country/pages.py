@@ -6,11 +6,10 @@ import pandas as pd
 from xl_cca.errors import Log
 from xl_cca.models.analysis.phrases import amount_text, amounts_note, day_text, unit_of
 from xl_cca.models.banks.pages.stress import LABELS as STRESS_LABELS
-from xl_cca.models.country.growth import NOT_SIGNIFICANT
-from xl_cca.models.country.results import END, OWN_SHOCK, RUNS_AWAY, TO_THE_STATE, worst_scenario
+from xl_cca.models.country.growth import NOT_SIGNIFICANT, SWITCHED_OFF
+from xl_cca.models.country.results import END, OWN_SHOCK, RUNS_AWAY, CountryResults, worst_scenario
 from xl_cca.models.country.scenarios import TODAY
 from xl_cca.models.country.schema import BANKS, CORPORATES, SOVEREIGN, CountrySettings
-from xl_cca.models.framework.model import Results
 from xl_cca.models.presentation.blocks import (
     amount_figure,
     filled_columns,
@@ -20,7 +19,7 @@ from xl_cca.models.presentation.blocks import (
 )
 from xl_cca.models.presentation.charts import distance_chart
 from xl_cca.models.presentation.labels import DATE, PERCENT, RATIO
-from xl_cca.sheets.cells import listed
+from xl_cca.sheets.cells import counted, listed
 from xl_cca.sheets.reading.alignment import as_of
 from xl_cca.sheets.report import (
     AMOUNT,
@@ -51,7 +50,9 @@ _LABELS = STRESS_LABELS | {
     "total": Column("Total", AMOUNT),
     "bank_shares": Column("Banks' shares", _CHANGE),
     "corporate_shares": Column("Companies' shares", _CHANGE),
-    "vol_change": Column("Asset volatility", _CHANGE),
+    "vol_change": Column("All asset volatility", _CHANGE),
+    "bank_vol": Column("Banks' asset volatility", _CHANGE),
+    "corporate_vol": Column("Companies' asset volatility", _CHANGE),
     "depreciation": Column("Depreciation", _CHANGE),
     "sovereign_spread": Column("Sovereign spread (bp)", "+#,##0;-#,##0;0"),
     "corporate_loss": Column("Companies' expected loss", AMOUNT),
@@ -73,15 +74,18 @@ _HEADLINE = [
 _MOVES = {
     "bank_shares": "banks' shares {:+.0%}",
     "corporate_shares": "companies' shares {:+.0%}",
-    "vol_change": "asset volatility {:+.0%}",
+    "vol_change": "all asset volatility {:+.0%}",
+    "bank_vol": "banks' asset volatility {:+.0%}",
+    "corporate_vol": "companies' asset volatility {:+.0%}",
     "depreciation": "the price of foreign currency {:+.0%}",
     "sovereign_spread": "the sovereign's spread {:+,.0f} bp",
 }
+_TRIFLE = 0.001
 _STEADY = 0.1
 """A change in distance that is not worth a word."""
 
 
-def pages(results: Results, settings: CountrySettings, log: Log) -> list[Page]:
+def pages(results: CountryResults, settings: CountrySettings, log: Log) -> list[Page]:
     tables, unit = results.tables, amounts_note(settings)
     banks = tables["sectors"].set_index("sector").loc[BANKS]
     subtitle = f"On {day_text(banks['date'])}. {unit}"
@@ -92,8 +96,10 @@ def pages(results: Results, settings: CountrySettings, log: Log) -> list[Page]:
         "guarantees": ("Guarantee history", "The banks' contingent liabilities, date by date"),
         "coefficients": ("Growth equations", "The equations behind the effect on output"),
     }
+    doubts = [Text(results.sovereign_doubt, "alert")] if results.sovereign_doubt else []
+    summary = [*doubts, *_summary(tables, settings)]
     return [
-        Page("Summary", "Risk in the country", subtitle, _summary(tables, settings), "summary"),
+        Page("Summary", "Risk in the country", subtitle, summary, "summary"),
         Page("Chain", "The chain, link by link", subtitle, _chain(tables)),
         *table_pages(filled_columns(tables, sheets), sheets, _LABELS, unit),
     ]
@@ -119,11 +125,10 @@ def _summary(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> list
     detail = "Expected cost today" if np.isnan(share) else f"{share:.2%} of GDP"
     if assumed := _assumed_guarantee(tables, settings):
         detail += f". {assumed}"
-    figures.append(
-        amount_figure(
-            "Guarantees to banks", now["contingent_liability"], settings.unit, detail, "guarantees"
-        )
-    )
+    cost = now["contingent_liability"]
+    if cost == 0 and not assumed:
+        cost, detail = "Cannot tell", "The model's spreads are below the banks' CDS"
+    figures.append(amount_figure("Guarantees to banks", cost, settings.unit, detail, "guarantees"))
     blocks: list[Block] = [
         lead(_state_text(tables)),
         Figures(
@@ -135,7 +140,9 @@ def _summary(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> list
         Text(_trust_text(tables["assumptions"]), "caution"),
         Charts(_charts(tables, settings)),
         table(
-            "The scenarios, after all feedback",
+            "The scenarios, after all feedback"
+            if settings.links
+            else "The scenarios, with no links",
             moved[_HEADLINE].dropna(axis=1, how="all"),
             "",
             _LABELS,
@@ -157,10 +164,10 @@ def _summary(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> list
 
 
 def _assumed_guarantee(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> str:
-    basis = tables["assumptions"].set_index("link")["basis"][TO_THE_STATE]
-    if (tables["balance_sheets"]["alpha"] == settings.alpha).all():
-        return f"Assumed to be {settings.alpha:.0%} of the banks' expected losses"
-    return "It rests on an assumed share" if basis.startswith("Assumed") else ""
+    alpha = settings.alpha if settings.stress_alpha is None else settings.stress_alpha
+    if (assumed := tables["balance_sheets"]["alpha"] == alpha).all():
+        return f"Assumed: {alpha:.0%} of losses"
+    return f"Assumed for {counted(assumed.sum(), 'bank')}" if assumed.any() else ""
 
 
 def _is_current(day: pd.Timestamp, standing: pd.DataFrame) -> bool:
@@ -212,9 +219,9 @@ def _scenario_text(tables: dict[str, pd.DataFrame], settings: CountrySettings) -
         f"{amount_text(worst['contingent_liability'], settings)}. The sovereign's spread goes from "
         f"{today['sovereign_spread_bp']:,.0f} to {worst['sovereign_spread_bp']:,.0f} bp"
     )
-    added_bp = (
-        worst["sovereign_spread_bp"] - today["sovereign_spread_bp"] - moves["sovereign_spread"]
-    )
+    links = tables["links"].query("scenario == @name").set_index("item")
+    links = links.drop([TODAY, OWN_SHOCK, END])
+    added_bp = links["sovereign_spread_bp"].sum()
     if moves["sovereign_spread"] and abs(added_bp) > 0.05:
         text += f", and feedback from the banks accounts for {added_bp:,.1f} bp of that"
     text += "."
@@ -222,9 +229,8 @@ def _scenario_text(tables: dict[str, pd.DataFrame], settings: CountrySettings) -
         text += f" Output falls by up to {-worst['output_gap']:.1%}"
         unsure = tables["assumptions"]["basis"].str.contains(NOT_SIGNIFICANT).any()
         text += f", but that estimate is {NOT_SIGNIFICANT}." if unsure else "."
-    links = tables["links"].query("scenario == @name").set_index("item")["bank_loss"]
-    added = links.drop([TODAY, OWN_SHOCK, END])
-    if added.max() > 0:
+    added = links["bank_loss"]
+    if added.max() > _TRIFLE * worst["bank_loss"]:
         text += (
             f" The link that costs the banks' creditors most is {added.idxmax().lower()}, at "
             f"{amount_text(added.max(), settings)}."
@@ -234,7 +240,8 @@ def _scenario_text(tables: dict[str, pd.DataFrame], settings: CountrySettings) -
 
 def _trust_text(assumptions: pd.DataFrame) -> str:
     sentences = ["The scenarios show how a shock travels, and are not forecasts."]
-    for word, told in (("Assumed", "rest on assumptions"), ("Missing", "are missing")):
+    kinds = {"Assumed": "rest on assumptions", "Missing": "are missing"}
+    for word, told in (kinds | {SWITCHED_OFF: "are switched off"}).items():
         if len(links := assumptions["link"][assumptions["basis"].str.startswith(word)]):
             sentences.append(f"These links {told}: {'; '.join(links.str.lower())}.")
     return " ".join([*sentences, "The Chain sheet says what each link rests on."])

@@ -1,5 +1,7 @@
 """Works out the tables of the `country` model."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -11,7 +13,7 @@ from xl_cca.models.banks.stress.sovereign import channel_table
 from xl_cca.models.country import sectors
 from xl_cca.models.country.calibration import Country
 from xl_cca.models.country.chain import Chain, Passage
-from xl_cca.models.country.growth import Growth, growth_link
+from xl_cca.models.country.growth import SWITCHED_OFF, Growth, growth_link
 from xl_cca.models.country.scenarios import MOVES, TODAY
 from xl_cca.models.country.schema import BANKS, CountrySettings
 from xl_cca.models.framework.model import Progress, Results
@@ -19,7 +21,6 @@ from xl_cca.sheets.cells import listed
 
 OWN_SHOCK, END = "The shock itself", "End state"
 RUNS_AWAY = "runs away"
-TO_THE_STATE = "Banks to the state"
 LINKS = {
     "firms": "Losses on loans to companies",
     "guarantees": "Guarantees on the state",
@@ -27,7 +28,14 @@ LINKS = {
 }
 
 
-def compute(country: Country, settings: CountrySettings, log: Log, progress: Progress) -> Results:
+@dataclass(frozen=True)
+class CountryResults(Results):
+    sovereign_doubt: str
+
+
+def compute(
+    country: Country, settings: CountrySettings, log: Log, progress: Progress
+) -> CountryResults:
     progress("Following the chain", 0, 1)
     chain, through_time = Chain.of(country, settings, log), sectors.by_sector(country, settings)
     growth = growth_link(country.data.macro, through_time[BANKS]["distance_to_distress"], settings)
@@ -38,6 +46,7 @@ def compute(country: Country, settings: CountrySettings, log: Log, progress: Pro
     )
     if runaway := list(transmission["scenario"][transmission["loop"] == RUNS_AWAY]):
         log.warn("", f"The loop between the banks and the state runs away under {listed(runaway)}.")
+    _warn_of_extremes(transmission, passages, chain, growth, log)
     moves = [dict.fromkeys(MOVES, 0.0) | chain.moves(one) for one in country.scenarios[1:]]
     steps = {name: _steps(one, today, chain) for name, one in passages.items() if name != TODAY}
     tables = {
@@ -53,7 +62,28 @@ def compute(country: Country, settings: CountrySettings, log: Log, progress: Pro
         "assumptions": _assumptions(chain, growth),
         "coefficients": growth.coefficients,
     }
-    return Results(tables)
+    return CountryResults(tables, country.sovereign.doubt)
+
+
+def _warn_of_extremes(
+    transmission: pd.DataFrame, passages: dict[str, Passage], chain: Chain, growth: Growth, log: Log
+) -> None:
+    beyond = transmission["output_gap"].isna() & (transmission["loop"] != RUNS_AWAY)
+    if np.isfinite(growth.per_distance) and beyond.any():
+        log.warn(
+            "",
+            f"There is no effect on output for {listed(transmission['scenario'][beyond])}. The "
+            "banks' distance moves by more than its whole past range, so the data say nothing.",
+        )
+    lent = chain.loans.sum()
+    if over := [
+        n for n, p in passages.items() if (p.own_shock.assets - p.banks.assets).sum() > lent
+    ]:
+        log.warn(
+            "",
+            f"Under {listed(over)}, banks lose more than their loans amount to today. Loans in "
+            "foreign currency grow with the depreciation, and so does the debt that funds them.",
+        )
 
 
 def worst_scenario(transmission: pd.DataFrame) -> str:
@@ -72,7 +102,7 @@ def _row(passage: Passage, today: State, chain: Chain, growth: Growth) -> dict[s
         "bank_loss": end.banks.expected_loss.sum(),
         "contingent_liability": end.contingent_liability,
         "sovereign_spread_bp": end.sovereign.spread_bp,
-        "output_gap": growth.per_distance * (_distance(end.banks) - _distance(today.banks)) / 100,
+        "output_gap": growth.output_gap(_distance(end.banks) - _distance(today.banks)),
         "bank_shares_change": end.banks.equity.sum() / today.banks.equity.sum() - 1,
         "bank_distance": _distance(end.banks),
         "bank_asset_loss": today.banks.assets.sum() - end.banks.assets.sum(),
@@ -167,9 +197,19 @@ def _assumptions(chain: Chain, growth: Growth) -> pd.DataFrame:
         "Companies to banks": loans
         if chain.firms
         else "Missing. Add 'Corporate market cap' and their debt.",
-        TO_THE_STATE: alpha,
+        "Banks to the state": alpha,
         "The state to banks' assets": holdings,
         "The state to banks' funding": funding,
         "Banks to output": growth.basis,
     }
+    channels = {"The state to banks' assets": "holdings", "The state to banks' funding": "funding"}
+    rows |= {link: SWITCHED_OFF for link, name in channels.items() if name not in settings.channels}
+    if not settings.links:
+        rows = dict.fromkeys(rows, SWITCHED_OFF)
+    if any(one.moves.get("depreciation") for one in chain.country.scenarios):
+        rows["The exchange rate to the state"] = (
+            "Missing. The sovereign comes from its CDS, so type a rise in its spread too."
+            if chain.country.sovereign.reserves is None
+            else "From its balance sheet. All its assets but the reserves are in local currency."
+        )
     return pd.DataFrame(rows.items(), columns=["link", "basis"])

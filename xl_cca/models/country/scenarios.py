@@ -18,8 +18,11 @@ MOVES = {
     "vol_change": ranges.FALL_OR_RISE,
     "depreciation": ranges.FALL_OR_RISE,
     "sovereign_spread": Range(-10_000, 10_000),
+    "bank_vol": ranges.FALL_OR_RISE,
+    "corporate_vol": ranges.FALL_OR_RISE,
 }
-"""All are relative changes, but for the spread, which is in basis points."""
+"""All are relative changes, but for the spread, which is in basis points. `vol_change` is for banks
+and companies alike, on top of any change of their own."""
 
 
 @dataclass(frozen=True)
@@ -31,23 +34,17 @@ class Scenario:
     where: str = ""
 
 
-def read_scenarios(inputs: Inputs, *, has_corporates: bool) -> list[Scenario]:
+def read_scenarios(inputs: Inputs) -> list[Scenario]:
     fields = {"scenario": ("name",), **dict.fromkeys((*MOVES, "from", "to"), ())}
     records = by_name(inputs.records(SCENARIOS, fields), "scenario")
-    return [_scenario(name, row, has_corporates) for name, row in records.items()]
+    return [_scenario(name, row) for name, row in records.items()]
 
 
-def _scenario(name: str, record: Record, has_corporates: bool) -> Scenario:
+def _scenario(name: str, record: Record) -> Scenario:
     if name_key(name) == name_key(TODAY):
         record.error("scenario", f"'{TODAY}' stands for no shock. Choose another name.")
     typed = {move: record.bounded(move, allowed, math.nan) for move, allowed in MOVES.items()}
     moves = {move: size for move, size in typed.items() if not math.isnan(size)}
-    for move in ("corporate_shares", "depreciation"):
-        if moves.get(move) and not has_corporates:
-            message = (
-                "this acts through listed companies, and there are none, so it changes nothing."
-            )
-            record.reader.log.warn(record.where(move), message)
     if 0 < abs(moves.get("sovereign_spread", 0)) < 1:
         record.error("sovereign_spread", "this is in basis points. Type 2 points as 200.")
     first, last = record.date("from"), record.date("to")
@@ -61,12 +58,12 @@ def _scenario(name: str, record: Record, has_corporates: bool) -> Scenario:
 def usual_scenarios(*, has_corporates: bool, has_foreign_debt: bool) -> list[Scenario]:
     cases = {
         "Sovereign spread +200 bp": {"sovereign_spread": 200.0},
-        "Bank shares -30%, volatility +50%": {"bank_shares": -0.3, "vol_change": 0.5},
+        "Bank shares -30%, volatility +50%": {"bank_shares": -0.3, "bank_vol": 0.5},
     }
     if has_corporates:
         cases["Corporate shares -40%, volatility +50%"] = {
             "corporate_shares": -0.4,
-            "vol_change": 0.5,
+            "corporate_vol": 0.5,
         }
     if has_foreign_debt:
         cases["Devaluation of 30%"] = {"depreciation": 0.3}

@@ -37,8 +37,8 @@ SHARED = (RATE, firms.GDP, EXCHANGE_RATE)
 EXPOSURES = Sheet("Exposures", "Optional: Bank, its Corporate loans, and its Sovereign holdings")
 SCENARIOS = Sheet(
     "Scenarios",
-    "Optional: Scenario, and any of Bank shares, Corporate shares, Vol change, Depreciation and "
-    "Sovereign spread; or From and To, for a past episode",
+    "Optional: Scenario, and any of Bank shares, Corporate shares, Vol change, Bank vol, "
+    "Corporate vol, Depreciation and Sovereign spread; or From and To, for a past episode",
 )
 STATE_DEBT = replace(
     PUBLIC_DEBT,

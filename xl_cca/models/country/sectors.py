@@ -5,13 +5,13 @@ import pandas as pd
 
 from xl_cca.engine.arrays import floats
 from xl_cca.engine.spreads import spread_from_loss_ratio
-from xl_cca.engine.stress.feedback import State, Support
+from xl_cca.engine.stress.feedback import State
 from xl_cca.models.analysis.columns import balance_sheet_columns, dated, net_of
 from xl_cca.models.analysis.firms.history import History
 from xl_cca.models.analysis.firms.indicators import indicators
 from xl_cca.models.banks.stress.sovereign import linked_table
 from xl_cca.models.country.calibration import Country
-from xl_cca.models.country.chain import Chain, bank_cds_puts
+from xl_cca.models.country.chain import Chain, bank_support
 from xl_cca.models.country.schema import BANKS, CORPORATES, SOVEREIGN, CountrySettings
 from xl_cca.sheets.reading.alignment import as_of
 
@@ -73,7 +73,7 @@ def standing_table(sectors: dict[str, pd.DataFrame]) -> pd.DataFrame:
 
 def guarantee_table(country: Country, settings: CountrySettings) -> pd.DataFrame:
     history = country.banks
-    support = Support(bank_cds_puts(country, settings), unquoted_alpha=settings.alpha)
+    support = bank_support(country, settings)
     put = history.sheet.expected_loss
     total = history.panel(history.carried(support.alpha(put) * put)).sum(axis=1, min_count=1)
     assets = as_of(country.sovereign.terms, total.index, stale_days=_STALE_DAYS)["assets"]

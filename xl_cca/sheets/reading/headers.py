@@ -173,6 +173,9 @@ def _are_tenors(row: _Row, names: _Row) -> bool:
 
 def _empty_columns(grid: Grid, chosen: _Row, blocks: list[Block]) -> dict[int, Heading]:
     used = {c for block in blocks for c in (block.date_column, *block.values, *block.labels)}
+    if grid.flipped:
+        # Titles above dates that run across the top now stand to the left of them.
+        used.update(range(blocks[0].date_column))
     return {
         column: Heading(cell_text(cell), grid.address(chosen.index, column))
         for column, cell in enumerate(grid.rows[chosen.index])

@@ -119,11 +119,14 @@ def _overview(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSetti
         if settings.stress_alpha is None
         else f"At an alpha of {settings.stress_alpha:g}"
     )
+    covered = peak["contingent_liability"]
+    if covered == 0 and settings.stress_alpha is None:
+        covered, bound = "Cannot tell", "The model's spreads stay below CDS"
     unit, level = settings.unit, level_text(settings.confidence)
     figures = [
         amount_figure("Peak expected losses", peak["sum"], unit, when),
         amount_figure(f"Joint tail loss, {level} ES", peak["es"], unit, "Over simulated paths"),
-        amount_figure("Contingent liabilities", peak["contingent_liability"], unit, bound),
+        amount_figure("Contingent liabilities", covered, unit, bound),
         amount_figure("Capital shortfall", peak["shortfall"], unit, f"Against {goal}"),
     ]
     meanings = (

@@ -15,7 +15,7 @@ from xl_cca.engine.volatility import trading_clock
 from xl_cca.models.inputs.cases import Bounds, read_cases
 from xl_cca.models.inputs.firms.barriers import BookValues, read_barriers
 from xl_cca.models.inputs.firms.market_caps import read_caps
-from xl_cca.models.inputs.firms.method import choose_calibration
+from xl_cca.models.inputs.firms.method import choose_calibration, choose_half_life
 from xl_cca.models.inputs.firms.roster import Roster, firm_panel
 from xl_cca.models.inputs.firms.schema import FREQUENCIES, GDP, IMPLIED_VOLS, FirmSettings
 from xl_cca.models.inputs.firms.volatility import check_volatilities, read_shares
@@ -43,6 +43,7 @@ class Firms:
     frequencies: pd.DataFrame
     """The user's table from distance to default frequency, which may be empty."""
     calibration: str
+    half_life: float
     filtered: dict[tuple[float, float, bytes], Filtered] = field(default_factory=dict, init=False)
     """Results of the filter so far, by horizon, half-life and rates."""
 
@@ -92,6 +93,7 @@ def read_firms(
     inputs.chosen["calibration"] = calibration = choose_calibration(
         inputs, settings, dates=len(equity), given_vol=shares.vol_given, options=bool(implied_vols)
     )
+    inputs.chosen["vol_half_life"] = half_life = choose_half_life(inputs, settings, equity.index)
     return Firms(
         roster,
         equity,
@@ -103,6 +105,7 @@ def read_firms(
         implied_vols,
         _read_frequencies(inputs),
         calibration,
+        half_life,
     )
 
 

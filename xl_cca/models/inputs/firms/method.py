@@ -1,8 +1,16 @@
-"""Chooses the calibration where the settings name none, and says which one ran."""
+"""Chooses the calibration and its half-life where the settings name none, and says what ran."""
 
+import pandas as pd
+
+from xl_cca import ranges
+from xl_cca.engine.volatility import TRADING_DAYS, periods_per_year, usual_gaps
 from xl_cca.models.inputs.firms.schema import EQUITY_VOL, IMPLIED_VOLS, FirmSettings
+from xl_cca.sheets.reading.alignment import day_numbers
 from xl_cca.sheets.reading.inputs import Inputs
 
+SLOW_DAYS = 8
+"""Dates that are this many trading days apart, or more, need a longer half-life."""
+_FEWEST_RETURNS, _USUAL_RETURNS = 6, 12
 METHOD_LABELS = {
     "filtered": "Filtered",
     "two_equation": "Two equations",
@@ -55,3 +63,27 @@ def choose_calibration(
             "set `calibration` to two_equation.",
         )
     return method
+
+
+def dates_apart(dates: pd.Index) -> float:
+    """The usual number of trading days from one of the latest dates to the next."""
+    return float(TRADING_DAYS / periods_per_year(usual_gaps(day_numbers(dates))[-1:])[0])
+
+
+def choose_half_life(inputs: Inputs, settings: FirmSettings, dates: pd.Index) -> float:
+    """45 trading days are two monthly returns, which are too few to measure a volatility."""
+    apart, days = dates_apart(dates), settings.vol_half_life
+    if days >= _FEWEST_RETURNS * apart or apart < SLOW_DAYS:
+        return days
+    longer = min(round(_USUAL_RETURNS * apart), ranges.HALF_LIFE.high)
+    if not inputs.is_set("vol_half_life"):
+        message = f"the filter's half-life is {longer:,.0f} trading days, and not {days:g}."
+        inputs.log.note("", f"The dates are about {apart:.0f} trading days apart, so {message}")
+        return float(longer)
+    if inputs.chosen["calibration"] == "filtered":
+        inputs.log.warn(
+            inputs.where("vol_half_life"),
+            f"{days:g} trading days are only {days / apart:.1f} of your dates, so the volatility "
+            f"and the losses are very noisy. Clear this setting to use {longer:,.0f}.",
+        )
+    return days

@@ -115,7 +115,8 @@ class FirmSettings(CommonSettings):
         HALF_LIFE,
         within(ranges.HALF_LIFE),
         "How fast the filtered calibration forgets: a return loses half its weight in this many "
-        "trading days",
+        "trading days. If empty, it is 45, or 12 dates for data that are slower than weekly",
+        shown=False,
     )
     calibration_step: int = setting(
         5,
