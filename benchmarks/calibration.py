@@ -77,18 +77,26 @@ def distressed_rows():
     yield Result(what, count / sample / ratio, 250)
 
 
-def filtering():
+def wide_quotes():
     shape = 2500, 2000
     equity = 100 * np.exp(np.random.default_rng(0).normal(0, 0.02, shape).cumsum(axis=0))
     debt, vol = np.full(shape, 1200.0), np.full(shape, 0.3)
-    quotes = Quotes(equity, equity, debt, vol, np.arange(shape[0]) / 252)
+    return Quotes(equity, equity, debt, vol, np.arange(shape[0]) / 252)
+
+
+def filtering():
+    quotes = wide_quotes()
     fit = filter_assets(quotes, 1.0)
     passes = in_turns(
-        partial(filter_assets, quotes, 1.0), partial(call_price, fit.assets, fit.asset_vol, debt), 3
+        partial(filter_assets, quotes, 1.0),
+        partial(call_price, fit.assets, fit.asset_vol, quotes.debt),
+        3,
     )
     yield Result(
         "Filtering 2,000 firms by 2,500 days, in numpy passes of the call formula", passes, most=15
     )
+    code = "from benchmarks.calibration import *; filter_assets(wide_quotes(), 1.0)"
+    yield Result("The same: memory in GB", in_new_process(code)[1], most=2)
 
 
 def one_cell():

@@ -1,14 +1,17 @@
 """Whole runs, from file to file."""
 
+import os
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.measure import Result, in_new_process, timed, with_processor_time
 from xl_cca.engine.memory import forget
+from xl_cca.engine.systemic.joint import MOST_FIRMS
 from xl_cca.errors import Log
 from xl_cca.hosts.files.fill import Job, fill
 from xl_cca.hosts.files.sources import open_input
@@ -57,18 +60,22 @@ def us_run(data):
     yield Result("The US banks, 2006 to 2010, in yardsticks", time, most=4)
     yield Result("The same: in processor time", cpu)
     yield Result("The same: memory of the main process in GB", memory, most=1)
+    with patch.dict(os.environ, LOKY_MAX_CPU_COUNT="1"):
+        yield Result("The same: on one core", against_yardstick(data, data / US, 3)[0])
 
 
 def templates(data):
     for name in ("banks", "sectors", "gvar", "country"):
         time, cpu, _ = against_yardstick(
-            data, Path(__file__).parents[1] / f"workbooks/{name}.xlsx", 1
+            data, Path(__file__).parents[1] / f"workbooks/{name}.xlsx", 3
         )
         yield Result(f"The `{name}` template, in yardsticks", time, most=3)
         yield Result("The same: in processor time", cpu)
 
 
 def second_run(data):
+    """In one Python, as in an open Excel. Reading and writing the file stand in for Excel's part."""
+    forget()
     with TemporaryDirectory() as folder:
         first, second = (
             timed(partial(fill, Job(data / US, {"shock_assets": shock}, output=Path(folder))))[0]
@@ -98,12 +105,16 @@ def scaling():
             most=most,
         )
         yield Result("The same: memory of the main process in GB", memory)
+    seconds, memory = run(400, MOST_FIRMS)
+    yield Result(f"The same: at the limit of {MOST_FIRMS} firms, times the time", seconds / base)
+    yield Result("The same: memory of the main process in GB", memory)
 
 
 def us_stress(data):
     source, macro = data / "us_financials/us_financials_2002_2019.xlsx", data / "us_macro"
     extra = [("Macro history", macro / "history.csv")]
     extra += [("Scenarios", macro / f"{name}.csv") for name in ("baseline", "severely_adverse")]
+    forget()
     with TemporaryDirectory() as folder:
         plain = timed(lambda: fill(Job(source, output=Path(folder, "plain.xlsx"))))[0]
         forget()

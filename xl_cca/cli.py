@@ -1,5 +1,6 @@
 """The `xl-cca` command."""
 
+import gc
 import os
 import signal
 import sys
@@ -353,6 +354,8 @@ def main() -> None:
     os.environ["PYTHONSAFEPATH"] = "1"
     # So that being told to end also removes temporary files and stops the workers.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # A run makes millions of objects and hardly a cycle, so searching for those is lost time.
+    gc.set_threshold(100_000)
     try:
         app(prog_name="xl-cca")
     except InputError as error:
@@ -360,3 +363,5 @@ def main() -> None:
         sys.exit(BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)
+    finally:
+        gc.freeze()

@@ -8,7 +8,7 @@ import pytest
 import xl_cca
 
 DATES = pd.date_range("2024-03-31", periods=4, freq="QE")
-CAPS = pd.DataFrame({"Ash": [10, 9, 8, 7.5], "Elm": [20, 22, 19, 18.0]}, DATES)
+CAPS = pd.DataFrame({"Ash": [10, 9.5, 9, 8.5], "Elm": [20, 21, 20, 19.0]}, DATES)
 FRAMES = {"Market cap": CAPS, "Equity vol": CAPS * 0 + 0.6, "Liabilities": CAPS * 0 + [150, 200]}
 pytestmark = pytest.mark.filterwarnings("error::xl_cca.InputWarning")
 

@@ -98,8 +98,7 @@ class LiveBook:
             raise refuse(self.name, "its structure is protected. Unprotect the workbook.")
         try:
             self.excel.ask("pause")
-            names = [[plan.name] for plan in sorted(plans, key=lambda plan: not plan.leads)]
-            leading = sum(plan.leads for plan in plans)
+            names, leading = [[plan.name] for plan in plans], sum(plan.leads for plan in plans)
             self.excel.ask("prepare", self.name, are_results, leading, steps=names)
             for done, plan in enumerate(plans):
                 progress("Writing", done, 2 * len(plans))

@@ -33,7 +33,7 @@ _SELECTED = re.compile(rb'(<(?:\w+:)?sheetView\b[^>]*?) tabSelected="(?:1|true)"
 
 def results_workbook(pages: Sequence[Page]) -> Package:
     """The results alone, for an input that cannot be written back."""
-    plans = sorted(plan_results(pages, (), ()), key=lambda plan: not plan.leads)
+    plans = plan_results(pages, (), ())
     package = write_workbook(plans)
     workbook = package.xml(package.workbook_part)
     for position, plan in enumerate(plans):

@@ -139,7 +139,7 @@ def perform(action: str, document: Any) -> str:
             if locked := [s for s in reply["sheets"] if _is_locked(document, s)]:
                 return f"The result sheet {locked[0]} is protected. Unprotect it."
             if reply["sheets"]:
-                _take_sheets(document, results, reply["sheets"], reply["naming"])
+                _take_sheets(document, results, reply["sheets"], reply["leading"], reply["naming"])
         return str(reply["message"])
     except OSError as error:
         return _unreachable(error)
@@ -151,7 +151,9 @@ def _is_locked(document: Any, name: str) -> bool:
     return bool(document.Sheets.hasByName(name) and document.Sheets.getByName(name).isProtected())
 
 
-def _take_sheets(document: Any, results: Path, names: list[str], naming: dict[str, Any]) -> None:
+def _take_sheets(
+    document: Any, results: Path, names: list[str], leading: int, naming: dict[str, Any]
+) -> None:
     """Our sheets are emptied and not deleted, so that formulas that point at them hold."""
     context = uno.getComponentContext()
     desktop = context.ServiceManager.createInstanceWithContext(
@@ -163,7 +165,7 @@ def _take_sheets(document: Any, results: Path, names: list[str], naming: dict[st
     try:
         for position, name in enumerate(names):
             if not sheets.hasByName(name):
-                sheets.insertNewByName(name, _place(sheets, names, position))
+                sheets.insertNewByName(name, _place(sheets, names, position, leading))
             _mark(sheets.getByName(name), naming["markers"])
         # Charts come last, so that the sheet with their numbers is ready for them.
         for name in reversed(names):
@@ -175,10 +177,10 @@ def _take_sheets(document: Any, results: Path, names: list[str], naming: dict[st
         source.close(True)
 
 
-def _place(sheets: Any, names: list[str], position: int) -> int:
-    """The first sheet leads the workbook, the second follows it, and the rest go last."""
-    if position == 1:
-        return list(sheets.ElementNames).index(names[0]) + 1
+def _place(sheets: Any, names: list[str], position: int, leading: int) -> int:
+    """The `leading` sheets go to the front, one after another, and the rest go last."""
+    if 0 < position < leading:
+        return list(sheets.ElementNames).index(names[position - 1]) + 1
     return int(sheets.Count) if position else 0
 
 

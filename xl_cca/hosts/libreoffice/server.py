@@ -77,7 +77,8 @@ def _perform(request: dict[str, Any]) -> dict[str, Any]:
         return {"sheets": [], "message": failure_text(error)}
     message = problems_text(log.of_level("warning"))
     naming = {"markers": MARKERS, "headline": HEADLINE, "no_figure": NO_FIGURE}
-    return {"sheets": [plan.name for plan in plans], "naming": naming, "message": message}
+    names, leading = [plan.name for plan in plans], sum(plan.leads for plan in plans)
+    return {"sheets": names, "leading": leading, "naming": naming, "message": message}
 
 
 def serve() -> None:
