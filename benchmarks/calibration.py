@@ -120,9 +120,9 @@ def first_cell():
         "import xl_cca.hosts.excel.udfs, xl_cca; xl_cca.merton_put(100, 0.4, 75, 0.05, 1)",
         "import numpy, scipy.special, xlwings",
     )
-    ours, peer = np.min([[in_new_process(code)[0] for code in programs] for _ in range(5)], axis=0)
+    ratio = in_turns(*(partial(in_new_process, code) for code in programs), 9)
     what = "Loading the add-in's functions and one call, over importing numpy, scipy and xlwings"
-    yield Result(what, ours / peer, most=1.3)
+    yield Result(what, ratio, most=1.3)
 
 
 def kmv():

@@ -1,6 +1,8 @@
 """Whole runs, from file to file."""
 
 import os
+import subprocess
+import sys
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -74,16 +76,23 @@ def templates(data):
 
 
 def second_run(data):
-    """In one Python, as in an open Excel. Reading and writing the file stand in for Excel's part."""
-    forget()
-    with TemporaryDirectory() as folder:
-        first, second = (
-            timed(partial(fill, Job(data / US, {"shock_assets": shock}, output=Path(folder))))[0]
-            for shock in (-0.05, -0.1)
-        )
-    yield Result(
-        "A second US run with another stress setting, over the first", second / first, most=1 / 3
+    """In one new Python, as in an Excel that has just been opened. A file stands in for Excel."""
+    code = (
+        "import sys, time; from pathlib import Path\n"
+        "for shock in (-0.05, -0.1):\n"
+        "    start = time.perf_counter()\n"
+        "    from xl_cca.hosts.files.fill import Job, fill\n"
+        "    fill(Job(Path(sys.argv[1]), {'shock_assets': shock}, output=Path(sys.argv[2])))\n"
+        "    print(time.perf_counter() - start)"
     )
+    ratios = []
+    for _ in range(3):
+        with TemporaryDirectory() as folder:
+            printed = subprocess.check_output([sys.executable, "-c", code, data / US, folder])
+        first, second = map(float, printed.split())
+        ratios.append(second / first)
+    what = "A second US run with another stress setting, over the first"
+    yield Result(what, np.median(ratios), most=1 / 3)
 
 
 def scaling():

@@ -2,13 +2,18 @@
 
 import signal
 import threading
-import warnings
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
 from contextlib import contextmanager
-from typing import TypeVar
+from functools import cache
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
+
+_QUEUED = 2
+"""Batches for each helper, so that it has one to go on with while this process is busy."""
+_IDLE_SECONDS = 300
 
 
 def in_parallel(
@@ -16,24 +21,45 @@ def in_parallel(
 ) -> Iterator[R]:
     """Results in order. Each task has one thread, so the number of cores changes no digit."""
     batches = [tasks[first : first + batch] for first in range(0, len(tasks), batch)]
-    if cores == 1:
+    if cores is None:
+        # Slow to import, and the first formula in a workbook should not wait for it.
+        from joblib import effective_n_jobs
+
+        cores = effective_n_jobs(-1)
+    if cores > 1 and len(batches) > 1:
+        yield from _with_helpers(work, batches, cores - 1)
+    else:
         for some in batches:
             yield from _run(work, some)
-        return
-    # Slow to import, and the first formula in a workbook should not wait for it.
-    from joblib import Parallel, cpu_count, delayed
 
-    workers = max(min(cores or cpu_count(), len(batches)), 1)
-    pool = Parallel(workers, return_as="generator", max_nbytes=None)
-    with _deaf_to_ctrl_c():
-        results = pool(delayed(_run)(work, some) for some in batches)
+
+def _with_helpers(work: Callable[[T], R], batches: list[Sequence[T]], helpers: int) -> Iterator[R]:
+    """This process works from the front, and other processes from the back.
+
+    So it never waits for them to start, and it does more itself if their cores are busy.
+    """
+    pool, unsent = _pool(helpers), len(batches)
+    sent: dict[int, Future[list[R]]] = {}
     try:
-        for some in results:
-            yield from some
-    finally:
-        # joblib warns of the tasks that it drops when it is stopped early.
-        with warnings.catch_warnings(action="ignore"):
-            results.close()
+        for place, some in enumerate(batches):
+            room = _QUEUED * helpers - sum(not future.done() for future in sent.values())
+            with _deaf_to_ctrl_c():
+                for _ in range(min(room, (unsent - place) * helpers // (helpers + 1))):
+                    unsent -= 1
+                    sent[unsent] = pool.submit(_run, work, batches[unsent])
+            yield from sent.pop(place).result() if place in sent else _run(work, some)
+    except BaseException:
+        _pool.cache_clear()
+        pool.shutdown(kill_workers=True)
+        raise
+
+
+@cache
+def _pool(helpers: int) -> Any:
+    """Not joblib's own pool, which a user's program may be using too."""
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    return ProcessPoolExecutor(helpers, timeout=_IDLE_SECONDS)
 
 
 @contextmanager

@@ -11,8 +11,8 @@ from xl_cca.engine.parallel import in_parallel
 
 R = TypeVar("R")
 
-_BATCH = 20
-_MANY = 150  # Fewer windows would not repay starting other processes.
+_BATCH = 10
+_MANY = 100  # Fewer windows would not repay starting other processes.
 
 
 def window_ends(losses: Floats, window: int, step: int) -> Ints:

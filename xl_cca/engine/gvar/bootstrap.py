@@ -11,7 +11,7 @@ from xl_cca.engine.gvar.solution import FittedGvar, estimate, solve
 from xl_cca.engine.memory import recall_each
 from xl_cca.engine.parallel import in_parallel
 
-_BATCH = 5
+_BATCH = 2
 
 
 def replications(

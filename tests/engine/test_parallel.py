@@ -1,0 +1,28 @@
+import os
+import time
+
+import pytest
+
+from xl_cca.engine.parallel import in_parallel
+
+
+@pytest.mark.parametrize(("count", "cores"), [(0, 2), (1, 2), (23, 2), (23, 3), (23, 1)])
+def test_every_task_is_done_once_and_comes_back_in_order(count, cores):
+    assert list(in_parallel(abs, range(0, -count, -1), 2, cores)) == list(range(count))
+
+
+def test_this_process_and_a_helper_share_the_work():
+    def who(_):
+        time.sleep(0.01)
+        return os.getpid()
+
+    workers = list(in_parallel(who, range(8), 1, 2))
+    assert workers[0] == os.getpid() != workers[-1]
+
+
+def test_a_helper_that_fails_or_dies_is_reported_and_replaced():
+    with pytest.raises(ValueError, match="invalid literal"):
+        list(in_parallel(int, ["1", "2", "3", "x"], 1, 2))
+    with pytest.raises(RuntimeError, match="terminated"):
+        list(in_parallel(lambda code: code and os._exit(code), [0, 0, 0, 1], 1, 2))
+    assert list(in_parallel(int, "1234", 1, 2)) == [1, 2, 3, 4]
