@@ -11,8 +11,9 @@ from scipy import stats
 import xl_cca
 from tests.support import plain
 from tests.support.banks import small_system
-from tests.support.files import notes_of, run_sheets, write_xlsx
+from tests.support.files import notes_of, run_sheets, summary_text, write_xlsx
 from xl_cca.hosts.files.fill import Job, fill
+from xl_cca.models.banks.pages.evidence import var_verdict
 
 QUICK = {"bands": False, "step": 20}
 
@@ -219,3 +220,27 @@ def test_monthly_data_get_a_half_life_of_twelve_dates_unless_one_is_set():
     assert error(usual) < 0.15 < 0.25 < error(typed)
     assert "half-life is 252 trading days" in notes_of(usual)
     assert "only 2.1 of your dates" in notes_of(typed, "warning")
+
+
+def test_the_summary_names_the_weakest_firm_and_gives_the_range_of_the_methods(long):
+    report = run_sheets(long, **QUICK)
+    firms = report.tables["balance_sheets"].set_index("firm")
+    weakest, text = firms["distance_to_distress"].idxmin(), summary_text(report)
+    assert f"The weakest firm is {weakest}," in text
+    assert "put today's expected losses between" in text
+
+
+@pytest.mark.parametrize(
+    ("tests", "share", "worst", "told"),
+    [
+        (800, 0.05, 0.10, "has been about right."),
+        (800, 0.073, 0.18, "a little too low on average, and far too low in the year to June 2016"),
+        (26, 0.42, np.nan, "read it as a low estimate"),
+        (26, 0.0, np.nan, "too few past tests"),
+        (800, 0.01, 0.02, "cautious"),
+    ],
+)
+def test_the_verdict_on_the_var(tests, share, worst, told):
+    record = {"tests": tests, "exceeded_share": share, "expected_share": 0.05}
+    record |= {"worst_year_share": worst, "worst_year_end": pd.Timestamp("2016-06-17")}
+    assert told in var_verdict(pd.Series(record))

@@ -76,7 +76,7 @@ def test_a_market_cap_that_leaves_its_price_and_comes_back(system, factor, every
     system["Prices"] = caps / 100
     caps.iloc[50:100, 1] *= factor
     (warning,) = warnings_of(system | {"Market cap": caps.iloc[::every]})
-    assert warning.startswith(f"'Market cap'!C{2 + 50 // every}: Béta's market cap steps away")
+    assert warning.startswith(f"'Market cap'!C{2 + 50 // every}: Béta's market cap stops agreeing")
     assert "from 2020-03-11 to 2020-05-20" in warning
 
 
@@ -85,7 +85,7 @@ def test_the_sound_stretch_between_two_round_trips_is_not_named(system):
     system["Prices"] = caps / 100
     caps.iloc[np.r_[50:100, 150:180], 1] *= 3
     (warning,) = warnings_of(system)
-    assert "back, from 2020-03-11 to 2020-05-20, from 2020-07-29 to 2020-09-09." in warning
+    assert "time, from 2020-03-11 to 2020-05-20, from 2020-07-29 to 2020-09-09." in warning
 
 
 def test_share_issues_and_crashes_are_no_round_trips(system):

@@ -153,11 +153,12 @@ def _explain(
     if held := sum(
         int((window.margins.shape >= SHAPE_RANGE[1] - 1e-9).sum()) for window in windows
     ):
+        now = listed(names[last.firms[last.margins.shape >= SHAPE_RANGE[1] - 1e-9]]) or "no firm"
         log.note(
             "",
-            f"In {held:,} of {fits:,} fits to {label}, the tail was so heavy that its ES would "
-            f"have been huge or infinite. Its GEV shape was held at {SHAPE_RANGE[1]}, the most "
-            "allowed.",
+            f"In {held:,} of {fits:,} fits to a firm's {label}, the tail was so heavy that the ES "
+            f"would have been huge or infinite. The GEV shape, which measures that, was held at "
+            f"{SHAPE_RANGE[1]}. On the last date this affects {now}.",
         )
     if failed := sum(int((~window.margins.converged).sum()) for window in windows):
         log.note(

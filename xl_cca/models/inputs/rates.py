@@ -75,5 +75,8 @@ def rate_series(inputs: Inputs, fixed: float | None, dates: pd.Index) -> pd.Seri
                 inputs.log.note(panel.sheet, f"'{name}' was used, and not {listed(others)}.")
             return rates_on(panel.select({name: name}), dates, inputs, "set `scale_rate` to 0.01.")
     if fixed is None:
-        inputs.log.assume(f"No rate was given, so {DEFAULT_RATE} was used. Set `rate`.")
+        inputs.log.assume(
+            f"No rate was given, so {DEFAULT_RATE} was used: a risk-free interest rate of "
+            f"{DEFAULT_RATE:.0%} a year. To use another, set `rate`."
+        )
     return pd.Series(DEFAULT_RATE if fixed is None else fixed, dates)

@@ -113,8 +113,8 @@ def _tail_chart(title: str, frame: pd.DataFrame, settings: BankSettings) -> Char
         Line(f"ES {level}", frame["es"], colour=1),
         Line(f"VaR {level}", frame["var"], colour=2),
         Line("Median", frame["median"], colour=0),
-        Line("ES of the sum", frame["sum_tail_es"], "dashed", colour=4),
-        Line("Sum on the day", frame["sum"], "dashed", colour=3),
+        Line("Tail of the sum: ES", frame["sum_tail_es"], "dashed", colour=4),
+        Line("Plain sum on the day", frame["sum"], "dashed", colour=3),
     ]
     return Chart(title, "line", frame["date"], lines, unit_of(settings))
 

@@ -15,7 +15,7 @@ from xl_cca.sheets.report import AMOUNT, Block, Chart, Charts, Column, Line, Pag
 
 Tables = Mapping[str, pd.DataFrame]
 _MOST_FIRMS, _MOST_CHARTED = 25, 4
-_WIDE_MISS = 1.8
+_SMALL_MISS, _WIDE_MISS = 1.3, 1.8
 _FEWEST_EXPECTED = 3
 _LABELS: dict[str, Column | str] = {
     "measure": Column("VaR"),
@@ -78,11 +78,13 @@ def var_verdict(record: pd.Series) -> str:
         return "There are too few past tests to say whether the VaR is right."
     if ratio < 1 / _WIDE_MISS:
         return "On these data the VaR has been cautious."
+    verdict = "a little too low" if ratio > _SMALL_MISS else "about right"
     if record["worst_year_share"] > _WIDE_MISS**2 * record["expected_share"]:
         return (
-            "On these data the VaR has been about right on average, but too low in its worst year."
+            f"On these data the VaR has been {verdict} on average, and far too low in the year to "
+            f"{record['worst_year_end']:%B %Y}."
         )
-    return "On these data the VaR has been about right."
+    return f"On these data the VaR has been {verdict}."
 
 
 def _exceedances(tables: Tables, settings: BankSettings) -> list[Block]:

@@ -22,7 +22,7 @@ from xl_cca.models.banks.pages.evidence import track_record, var_verdict
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.inputs.firms.method import METHOD_NAMES
 from xl_cca.models.presentation.blocks import amount_figure, lead, table
-from xl_cca.models.presentation.changes import loss_change_text
+from xl_cca.models.presentation.changes import change_text, loss_change_text
 from xl_cca.models.presentation.labels import SHARE
 from xl_cca.sheets.cells import counted, listed
 from xl_cca.sheets.layout.charts import has_data
@@ -113,8 +113,9 @@ def _headline_meanings(settings: BankSettings) -> str:
         "Expected losses are the market price of insuring the firms' debt against default. "
         "Contingent liabilities are the part of them that markets expect the state to bear. The "
         f"past tail is the average of the worst {level_text(1 - settings.confidence)} of outcomes, "
-        f"called the expected shortfall (ES), as fitted to the last {settings.window} dates. It "
-        "is not a forecast."
+        "called the expected shortfall (ES), in a distribution fitted to the last "
+        f"{settings.window} dates. It can be above any loss that was seen, and it is not a "
+        "forecast."
     )
 
 
@@ -152,7 +153,7 @@ def _outlook(
     level = level_text(settings.confidence)
     figures = [
         amount_figure(
-            f"Losses in {ahead.days} trading days, {level} ES",
+            f"{ahead.days} trading days ahead: {level} ES",
             ahead.es,
             settings.unit,
             f"VaR {amount_text(ahead.var, settings)}",
@@ -170,9 +171,9 @@ def _outlook(
         detail = f"In {counted(record['tests'], 'past test')}. It should be {tail}"
         tested = Figure(label, record["exceeded_share"], SHARE, detail)
     meaning = (
-        f"These figures look ahead, and are totals, not increases. In the worst {tail} of "
-        "outcomes, expected losses pass the value at risk (VaR). The ES is their average in those "
-        "outcomes."
+        "These are the levels that expected losses could reach, and not increases. In the worst "
+        f"{tail} of outcomes, expected losses pass the value at risk (VaR). The ES is their "
+        "average in those outcomes."
     )
     if record is not None:
         meaning += f" {var_verdict(record)}"
@@ -195,6 +196,8 @@ def _verdict(
     now = tables["system_indicators"].iloc[-1]
     loss = now["expected_loss"]
     sentences = [
+        *_range_verdict(tables, settings),
+        _weakest_change(tables, ranked),
         *_guarantee_verdict(ranked, settings),
         *_outlook_verdict(tables, now["date"], settings),
     ]
@@ -207,7 +210,29 @@ def _verdict(
                 "Today's losses are already above the past tail loss, so that figure understates "
                 "the risk."
             )
-    return " ".join(sentences)
+    return " ".join(filter(None, sentences))
+
+
+def _range_verdict(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> list[str]:
+    losses = tables["evidence_calibrations"]["expected_loss"].dropna()
+    low, high = (amount_text(loss, settings) for loss in (losses.min(), losses.max()))
+    if len(losses) < 2 or low == high:
+        return []
+    return [
+        f"The amounts depend on how volatility is measured: the methods on the Evidence sheet put "
+        f"today's expected losses between {low} and {high}."
+    ]
+
+
+def _weakest_change(tables: Mapping[str, pd.DataFrame], ranked: pd.DataFrame) -> str:
+    """The total can fall while the weakest firm gets weaker."""
+    firm, panel = (
+        ranked["firm"][ranked["distance_to_distress"].idxmin()],
+        tables["distance_to_distress"],
+    )
+    column = list(panel.columns).index(firm, 1)
+    distances = panel.iloc[:, column].set_axis(panel.iloc[:, 0]).astype(float)
+    return change_text(f"The distance to distress of {firm}", distances, "{:.2f}".format)
 
 
 def _outlook_verdict(
@@ -221,7 +246,7 @@ def _outlook_verdict(
         return []
     total, top = ahead.iloc[0], parts.loc[parts["es"].idxmax()]
     sentence = (
-        f"Looking {MAIN_DAYS} trading days ahead, losses average "
+        f"Looking {MAIN_DAYS} trading days ahead, expected losses average "
         f"{amount_text(total['es'], settings)} in the worst {level_text(1 - settings.confidence)} "
         "of outcomes"
     )
@@ -266,23 +291,29 @@ def _guarantee_verdict(ranked: pd.DataFrame, settings: BankSettings) -> list[str
 def _ranking_table(ranked: pd.DataFrame, today: pd.Timestamp) -> Table:
     safe, safest = zones.SAFE, zones.SAFEST
     caption = (
-        "The distance is how many standard deviations assets stand above debt, so higher is safer. "
-        "PD is the probability of default. The risk-neutral PD is the one that prices imply, and "
-        "includes a premium for risk, which the real-world PD leaves out. A high PD can go with a "
-        "small expected loss, because in this model a bank fails with its assets only a little "
-        "below its debt. Real failures often cost more. A firm is Safe with a capital ratio of at "
-        f"least {safe.capital_ratio:.1%}, a one-year real-world PD under "
+        "Implied assets are the market value of assets that the share price implies. The capital "
+        "ratio is the market value of the shares over those assets, and not the regulatory ratio. "
+        "The distance is how many standard deviations assets stand above the debt's discounted "
+        "value, so higher is safer. PD is the probability of default. The risk-neutral PD is the "
+        "market-implied one. It includes a premium for risk, which the real-world PD leaves out. A "
+        "high PD can go with a small expected loss, because in this model a bank fails with its "
+        "assets only a little below its debt. Real failures often cost more. A firm is Safe with a "
+        f"capital ratio of at least {safe.capital_ratio:.1%}, a one-year real-world PD under "
         f"{safe.real_world_pd_1y:.1%}, a five-year spread of at most {safe.spread_5y_bp:g} bp and "
-        f"a five-year loss ratio of at most {safe.expected_loss_ratio_5y:.0%}. For Safest, these "
-        f"limits are {safest.capital_ratio:.0%}, {safest.real_world_pd_1y:.1%}, "
+        f"five-year expected losses of at most {safe.expected_loss_ratio_5y:.0%} of its debt. For "
+        f"Safest, these limits are {safest.capital_ratio:.0%}, {safest.real_world_pd_1y:.1%}, "
         f"{safest.spread_5y_bp:g} bp and {safest.expected_loss_ratio_5y:.0%} (Gray, Gross, Paredes "
         "and Sydow 2013)."
     )
     if len(ranked) > _MOST_RANKED:
         caption += f" The first {_MOST_RANKED} of {len(ranked)} are shown: see Balance sheets."
-    by = "part of the past tail loss" if ranked["es_share"].notna().any() else "expected loss"
+    by = (
+        "how much each adds to the past tail loss"
+        if ranked["es_share"].notna().any()
+        else "expected loss"
+    )
     shown = ranked.head(_MOST_RANKED).dropna(axis=1, how="all") if len(ranked) else ranked
-    return table(f"Firms ranked by {by}, {day_text(today)}", shown, caption, _LABELS)
+    return table(f"Firms ranked by {by}, on {day_text(today)}", shown, caption, _LABELS)
 
 
 def _measures(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> list[Table]:

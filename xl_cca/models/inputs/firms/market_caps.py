@@ -91,6 +91,12 @@ def _carried(roster: Roster, inputs: Inputs, settings: FirmSettings) -> Panel:
     )
     columns = {firm: moved.get(firm, caps.values[firm].dropna()) for firm in caps.names}
     values = pd.DataFrame(columns).sort_index().dropna(how="all")
+    if (quotes.index[-1] - values.index[-1]).days > _SLOW_DAYS:
+        inputs.log.note(
+            prices.sheet,
+            f"those after {values.index[-1]:%Y-%m-%d} were not used, since the market caps end "
+            "there. Add later market caps to use them.",
+        )
     origins = caps.origins.reindex(values.index, method="ffill").fillna(-1).astype(np.int64)
     return replace(caps, values=values, origins=origins)
 

@@ -42,10 +42,10 @@ def warn_of_round_trips(caps: pd.DataFrame, prices: pd.DataFrame, source: Panel,
         spans = listed((f"from {a:%Y-%m-%d} to {b:%Y-%m-%d}" for a, b, _ in found[firm]), 6)
         log.warn(
             where,
-            f"{firm}'s market cap steps away from what its price says and then back, {spans}. "
-            f"On {day:%Y-%m-%d} it moves to {np.exp(step):.3g} times what the price implies. No "
-            f"share issue does that, so the results of those dates are in doubt. Correct those "
-            f"figures in '{source.sheet}', or clear them.",
+            f"{firm}'s market cap stops agreeing with its share price for a time, {spans}. On "
+            f"{day:%Y-%m-%d} it moves to {np.exp(step):.3g} times what the price implies. It "
+            "later jumps back, which new shares cannot explain, so the results of those dates are "
+            f"in doubt. Correct those figures in '{source.sheet}', or clear them.",
         )
 
 
