@@ -69,7 +69,7 @@ def test_a_ticker_beats_the_workbooks_name_and_not_that_of_a_sheet_called_cds(tm
 def test_a_name_that_only_mentions_debt_is_not_the_barrier(tmp_path, name):
     result = imported(write_folder(tmp_path / "in", {"Market cap": CAPS, name: DEBT}))
     assert result.panel("Liabilities") is None
-    assert f"Liabilities={tmp_path}/in/{name}.csv" in result.told("Not chosen")
+    assert f"Liabilities={tmp_path.as_posix()}/in/{name}.csv" in result.told("Not chosen")
 
 
 @pytest.mark.parametrize(
