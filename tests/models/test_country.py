@@ -380,7 +380,7 @@ def test_a_spread_that_cannot_fall_so_far_is_not_called_feedback():
 def test_output_is_not_extrapolated_beyond_all_that_the_banks_have_done():
     report = country(moves("Ruin", corporate_shares=-0.99, bank_shares=-0.99), alpha=0.01)
     assert np.isnan(report.tables["transmission"]["output_gap"][1])
-    assert "no effect on output for Ruin" in notes_of(report, "warning")
+    assert "No effect on output is shown for Ruin" in notes_of(report, "warning")
 
 
 def test_an_episode_after_the_data_is_refused():

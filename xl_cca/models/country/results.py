@@ -72,7 +72,7 @@ def _warn_of_extremes(
     if np.isfinite(growth.per_distance) and beyond.any():
         log.warn(
             "",
-            f"There is no effect on output for {listed(transmission['scenario'][beyond])}. The "
+            f"No effect on output is shown for {listed(transmission['scenario'][beyond])}. The "
             "banks' distance moves by more than its whole past range, so the data say nothing.",
         )
     lent = chain.loans.sum()

@@ -10,21 +10,20 @@ from xl_cca.engine import zones
 from xl_cca.models.analysis.phrases import (
     amount_text,
     amounts_note,
-    chance_text,
     day_text,
     level_text,
     scope_text,
 )
 from xl_cca.models.banks.exceedances import MAIN_DAYS
 from xl_cca.models.banks.forward import last_date
+from xl_cca.models.banks.pages import sentences
 from xl_cca.models.banks.pages.charts import summary_charts
 from xl_cca.models.banks.pages.evidence import track_record, var_verdict
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.inputs.firms.method import METHOD_NAMES
-from xl_cca.models.presentation.blocks import amount_figure, lead, table
-from xl_cca.models.presentation.changes import change_text, loss_change_text
+from xl_cca.models.presentation.blocks import amount_figure, table
 from xl_cca.models.presentation.labels import SHARE
-from xl_cca.sheets.cells import counted, listed
+from xl_cca.sheets.cells import counted
 from xl_cca.sheets.layout.charts import has_data
 from xl_cca.sheets.report import Block, Charts, Figure, Figures, Page, Table, Text
 
@@ -53,10 +52,10 @@ def summary_page(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> 
     system = tables["system_indicators"]
     today = system["date"].iloc[-1]
     ranked = _ranked(tables, today)
-    verdict = _verdict(tables, ranked, settings) if len(ranked) else ""
+    verdict = sentences.verdict(tables, ranked, settings) if len(ranked) else ""
     charts = list(filter(has_data, summary_charts(tables, settings)))
     blocks: list[Block] = [
-        _answer(system, ranked, settings),
+        sentences.answer(system, ranked, settings),
         Figures(_headlines(tables, settings), _headline_meanings(settings)),
         *_outlook(tables, today, settings),
         *([Text(verdict)] if verdict else []),
@@ -71,41 +70,6 @@ def summary_page(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> 
         f"Asset volatility comes from {METHOD_NAMES[str(settings.calibration)]}."
     )
     return Page("Summary", "Risk in the financial system", subtitle, blocks, "summary")
-
-
-def _answer(system: pd.DataFrame, ranked: pd.DataFrame, settings: BankSettings) -> Text:
-    if ranked.empty:
-        return lead("No firm has a result on the last date. Notes says why.")
-    loss = amount_text(system["expected_loss"].iloc[-1], settings)
-    return lead(
-        f"Share prices imply expected losses to creditors of {loss}.",
-        loss_change_text(system, settings),
-        *_standing(ranked.sort_values("distance_to_distress")),
-    )
-
-
-def _standing(firms: pd.DataFrame) -> list[str]:
-    """`firms` has the weakest first."""
-    weakest, zoned = firms.iloc[0], firms["zone"].count()
-    chance = f"{weakest['pd']:.0%}" if weakest["pd"] >= 0.1 else chance_text(weakest["pd"])
-    implied = f"a market-implied default probability of {chance}"
-    sentences = [f"The weakest firm is {weakest['firm']}, with {implied}."]
-    exposed = firms["firm"][firms["zone"] == zones.AT_RISK]
-    if len(firms) == 1:
-        sentences = [f"{weakest['firm']} has {implied}."]
-        if zoned:
-            sentences.append(f"It is {'outside' if len(exposed) else 'inside'} the safe zone.")
-    elif len(exposed) == len(firms):
-        sentences.append("Every firm is outside the safe zone.")
-    elif len(exposed):
-        verb = "is" if len(exposed) == 1 else "are"
-        sentences.append(
-            f"{len(exposed)} of {counted(zoned, 'firm')} {verb} outside the safe zone: "
-            f"{listed(exposed, most=6)}."
-        )
-    elif zoned == len(firms):
-        sentences.append("Every firm is inside the safe zone.")
-    return sentences
 
 
 def _headline_meanings(settings: BankSettings) -> str:
@@ -190,104 +154,6 @@ def _ranked(tables: Mapping[str, pd.DataFrame], today: pd.Timestamp) -> pd.DataF
     return firms[[name for name in _RANKED if name in firms]]
 
 
-def _verdict(
-    tables: Mapping[str, pd.DataFrame], ranked: pd.DataFrame, settings: BankSettings
-) -> str:
-    now = tables["system_indicators"].iloc[-1]
-    loss = now["expected_loss"]
-    sentences = [
-        *_range_verdict(tables, settings),
-        _weakest_change(tables, ranked),
-        *_guarantee_verdict(ranked, settings),
-        *_outlook_verdict(tables, now["date"], settings),
-    ]
-    top = ranked.iloc[0]
-    if pd.notna(top["es_share"]):
-        if last_date(tables["forward"], now["date"]).empty:
-            sentences.append(f"{top['firm']} accounts for {top['es_share']:.0%} of the past tail.")
-        if loss > tables["systemic_expected_loss"]["es"].iloc[-1]:
-            sentences.append(
-                "Today's losses are already above the past tail loss, so that figure understates "
-                "the risk."
-            )
-    return " ".join(filter(None, sentences))
-
-
-def _range_verdict(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> list[str]:
-    losses = tables["evidence_calibrations"]["expected_loss"].dropna()
-    low, high = (amount_text(loss, settings) for loss in (losses.min(), losses.max()))
-    if len(losses) < 2 or low == high:
-        return []
-    return [
-        f"The amounts depend on how volatility is measured: the methods on the Evidence sheet put "
-        f"today's expected losses between {low} and {high}."
-    ]
-
-
-def _weakest_change(tables: Mapping[str, pd.DataFrame], ranked: pd.DataFrame) -> str:
-    """The total can fall while the weakest firm gets weaker."""
-    firm, panel = (
-        ranked["firm"][ranked["distance_to_distress"].idxmin()],
-        tables["distance_to_distress"],
-    )
-    column = list(panel.columns).index(firm, 1)
-    distances = panel.iloc[:, column].set_axis(panel.iloc[:, 0]).astype(float)
-    return change_text(f"The distance to distress of {firm}", distances, "{:.2f}".format)
-
-
-def _outlook_verdict(
-    tables: Mapping[str, pd.DataFrame], today: pd.Timestamp, settings: BankSettings
-) -> list[str]:
-    ahead, parts = (
-        last_date(tables[name], today).query(f"days == {MAIN_DAYS}")
-        for name in ("forward", "forward_contributions")
-    )
-    if ahead.empty:
-        return []
-    total, top = ahead.iloc[0], parts.loc[parts["es"].idxmax()]
-    sentence = (
-        f"Looking {MAIN_DAYS} trading days ahead, expected losses average "
-        f"{amount_text(total['es'], settings)} in the worst {level_text(1 - settings.confidence)} "
-        "of outcomes"
-    )
-    if pd.notna(top["es_share"]):
-        sentence += f", and {top['firm']} accounts for {top['es_share']:.0%} of that"
-    if settings.calibration == "filtered":
-        return [f"{sentence}."]
-    start = amount_text(total["sum"], settings)
-    return [f"{sentence}. It starts from the filtered calibration, by which today's are {start}."]
-
-
-def _guarantee_verdict(ranked: pd.DataFrame, settings: BankSettings) -> list[str]:
-    """A firm with no CDS quote has an unknown guarantee, and so counts on neither side."""
-    quoted = ranked.set_index("firm").reindex(columns=list(_KINDS)).dropna()
-    if quoted.empty:
-        return []
-    loss, covered = quoted.sum()
-    sentences = []
-    if len(quoted) < len(ranked):
-        sentences.append(
-            f"CDS are quoted for {len(quoted)} of the {len(ranked)} firms, with losses of "
-            f"{amount_text(loss, settings)}."
-        )
-    silent = quoted.index[quoted["contingent_liability"] == 0]
-    if not covered:
-        return [
-            *sentences,
-            "The model's spreads are below the CDS spreads, so this method cannot tell whether "
-            "the government guarantees any of these losses.",
-        ]
-    share = f"{covered / loss:.0%}" if covered > 0.005 * loss else "under 1%"
-    whose = "them" if sentences else "the expected losses"
-    sentences.append(f"CDS spreads suggest that the government carries {share} of {whose}.")
-    if len(silent):
-        sentences.append(
-            f"That may be too low: for {listed(silent, most=3)}, the model's spread is below the "
-            "CDS spread, and this method cannot tell."
-        )
-    return sentences
-
-
 def _ranking_table(ranked: pd.DataFrame, today: pd.Timestamp) -> Table:
     safe, safest = zones.SAFE, zones.SAFEST
     caption = (
@@ -318,7 +184,7 @@ def _ranking_table(ranked: pd.DataFrame, today: pd.Timestamp) -> Table:
 
 def _measures(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> list[Table]:
     """The last date's joint figures, for the system and for each group."""
-    sentences = []
+    shown = []
     for kind, label in _KINDS.items():
         system = tables.get(f"systemic_{kind}")
         if system is None or system.empty or not system["es"].iloc[-1] > 0:
@@ -338,5 +204,5 @@ def _measures(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> lis
         )
         title = f"{label}: joint distribution over the past {settings.window} dates"
         frame = frame.dropna(axis=1, how="all")
-        sentences.append(table(title, frame, caption, total=True))
-    return sentences
+        shown.append(table(title, frame, caption, total=True))
+    return shown
