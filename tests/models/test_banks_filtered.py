@@ -169,6 +169,7 @@ def test_the_evidence_is_what_the_result_tables_show(long):
     report = run_sheets(long, step=1)
     tables, total = report.tables, panel(report, "expected_loss").sum(axis=1)
     counts = tables["evidence_exceedances"].set_index(["measure", "days"])
+    assert counts["expected_share"].to_numpy() == pytest.approx(0.05)
     for measure, var in (
         ("Looking ahead", panel(report, "forward").query("days == 5")["var"]),
         ("Past window", panel(report, "systemic_expected_loss")["var"]),
@@ -219,6 +220,7 @@ def test_monthly_data_get_a_half_life_of_twelve_dates_unless_one_is_set():
     usual, typed = run_sheets(sheets, **settings), run_sheets(sheets, vol_half_life=45, **settings)
     assert error(usual) < 0.15 < 0.25 < error(typed)
     assert "half-life is 252 trading days" in notes_of(usual)
+    assert {"half_life_126", "half_life_504"} <= set(usual.tables["calibrations"])
     assert "only 2.1 of your dates" in notes_of(typed, "warning")
 
 

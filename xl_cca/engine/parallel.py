@@ -1,5 +1,6 @@
 """Spreads independent tasks over the processor's cores."""
 
+import atexit
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -59,7 +60,10 @@ def _pool(helpers: int) -> Any:
     """Not joblib's own pool, which a user's program may be using too."""
     from joblib.externals.loky import ProcessPoolExecutor
 
-    return ProcessPoolExecutor(helpers, timeout=_IDLE_SECONDS)
+    pool = ProcessPoolExecutor(helpers, timeout=_IDLE_SECONDS)
+    # Left to the interpreter's last clean-up, it would print a traceback.
+    atexit.register(pool.shutdown)
+    return pool
 
 
 @contextmanager

@@ -18,8 +18,8 @@ QUICK = {"vol_window": 20, "window": 30, "step": 20, "bands": "off"}
 def test_an_imported_workbook_is_kept_before_it_is_replaced(tmp_path, by_run):
     folder = write_folder(tmp_path / "in", PLAIN)
     path = imported(folder).written.path
-    before = path.read_bytes()
     assert imported(folder).written.backups == {}
+    before = path.read_bytes()
     if by_run:
         backups = fill(Job(folder, QUICK, output=path)).backups
     else:

@@ -1,14 +1,17 @@
 """The tables of `sovereign` and `emerging`, against numbers that are worked out here."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.special import ndtr, ndtri
 from scipy.stats import linregress, spearmanr
 
 from tests.support import plain
-from tests.support.files import notes_of, summary_text
+from tests.support.files import notes_of, run_sheets, summary_text
 from tests.support.small_cases import LOCAL, MARKET, TENORS, curve, emerging, sovereign
 from tests.support.worked import assert_holds, spread_bp
+from xl_cca.errors import Log
+from xl_cca.models.emerging.comparison import SPREADS, regressions
 
 
 def test_a_curve_gives_back_its_sovereign_and_each_stress_is_as_typed():
@@ -163,3 +166,22 @@ def test_a_pd_far_below_the_simulated_one_is_flagged_and_guarantees_are_explaine
     assert "is not credible" in summary_text(report)
     assert "Do not quote the PD" in notes_of(report, "warning")
     assert "Guarantees change no risk figure" in notes_of(report)
+
+
+def test_a_fit_is_good_while_its_error_is_within_the_tolerance_of_the_mean_spread():
+    quotes = pd.DataFrame(
+        [[80, 101, 97, 92]], [pd.Timestamp("2024-12-31")], ["3Y", "5Y", "7Y", "10Y"]
+    )
+
+    def fitted(**settings):
+        return run_sheets({"CDS curve": quotes}, rate=0.02, **settings).tables["sovereign"].iloc[0]
+
+    share = fitted()["rms_error_bp"] / 92.5
+    assert [fitted(fit_tolerance=share * k)["fit"] for k in (1.05, 0.95)] == ["good", "poor"]
+
+
+def test_the_regressions_count_the_pairs_that_they_leave_out():
+    model = np.array([0.001, 0.002, *range(10, 20)])
+    pairs, log = pd.DataFrame({"spread_bp": model, "market_bp": 30 + model}), Log()
+    assert regressions({"A": pairs}, SPREADS, log)["observations"].tolist() == [10]
+    assert "leave out 2 spreads" in log.problems[0].message

@@ -376,3 +376,8 @@ def test_market_variables_that_would_be_misread_are_refused(change, told):
         [None if cell != cell else cell for cell in row] for row in sheets["Scenarios"]
     ]
     assert told in refusal(sheets)
+
+
+def test_a_regression_is_backtested_from_the_first_quarter_of_an_unbroken_history(market):
+    starts = market["stress_trials"].groupby("method")["start"].min()
+    assert starts["factor"] == starts["market"] == F.equity.index[12]

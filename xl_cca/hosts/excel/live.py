@@ -9,7 +9,7 @@ from xl_cca.hosts.excel import batches
 from xl_cca.hosts.excel.requests import Excel
 from xl_cca.models.framework.model import Progress
 from xl_cca.sheets.layout.naming import is_ours, renamer
-from xl_cca.sheets.layout.pages import lay_out, plan_results
+from xl_cca.sheets.layout.pages import lay_out, leading_first, plan_results
 from xl_cca.sheets.layout.plan import Area, ChartPlan, SheetPlan
 from xl_cca.sheets.reading.grid import EPOCH_1900, EPOCH_1904, Book, Grid, check_size
 from xl_cca.sheets.report import Page
@@ -83,7 +83,7 @@ class LiveBook:
         """Our sheets are emptied and not deleted, so that formulas that point at them hold."""
         if self._protected:
             raise refuse(self._protected[0], "this result sheet is protected. Unprotect it.")
-        plans = plan_results(pages, self.theirs, self.ours)
+        plans = leading_first(plan_results(pages, self.theirs, self.ours))
         self._write(plans, progress, are_results=True)
         return plans
 

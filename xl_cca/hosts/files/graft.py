@@ -23,7 +23,7 @@ from xl_cca.hosts.files.package import (
 from xl_cca.hosts.files.styles import merge_styles
 from xl_cca.hosts.files.writer import write_workbook
 from xl_cca.sheets.layout.naming import HEADLINE, MARKER, MARKERS, NO_FIGURE, marker_value
-from xl_cca.sheets.layout.pages import plan_results
+from xl_cca.sheets.layout.pages import leading_first, plan_results
 from xl_cca.sheets.layout.plan import SheetPlan
 from xl_cca.sheets.report import Page
 
@@ -33,7 +33,7 @@ _SELECTED = re.compile(rb'(<(?:\w+:)?sheetView\b[^>]*?) tabSelected="(?:1|true)"
 
 def results_workbook(pages: Sequence[Page]) -> Package:
     """The results alone, for an input that cannot be written back."""
-    plans = plan_results(pages, (), ())
+    plans = leading_first(plan_results(pages, (), ()))
     package = write_workbook(plans)
     workbook = package.xml(package.workbook_part)
     for position, plan in enumerate(plans):

@@ -12,6 +12,7 @@ from xl_cca.hosts.files.disk import read_file
 from xl_cca.hosts.files.package import DAMAGE, UNDATED, Package
 from xl_cca.sheets.reading.sheet import IMPORTED
 
+_TIMES = "docProps/core.xml"
 COPY_DATE = (1980, 1, 2, 0, 0, 0)
 """The date of each part of an output, which is only a copy of its input. Any program that saves
 the workbook writes other dates."""
@@ -38,6 +39,15 @@ def is_replaceable(path: Path, source: Package | None) -> bool:
     theirs = [package.parts[sheet.part] for sheet in sheets if not sheet.ours]
     originals = [_unselected(part) for part in source.parts.values()] if source else []
     return all(_unselected(part) in originals for part in theirs)
+
+
+def holds_same(path: Path, data: bytes) -> bool:
+    """Whether the file is this very workbook, apart from the time at which it was written."""
+    try:
+        old, new = (Package(one, path.name).parts for one in (read_file(path), data))
+    except (*DAMAGE, ValueError):
+        return False
+    return old | {_TIMES: b""} == new | {_TIMES: b""}
 
 
 def is_untouched_new(path: Path) -> bool:

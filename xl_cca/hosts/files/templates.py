@@ -6,8 +6,8 @@ from pathlib import Path
 
 from xl_cca.errors import Log, refuse
 from xl_cca.functions.tutorial import tutorial_pages
-from xl_cca.hosts.files.disk import check_target, read_file, refuse_inputs, write_files
-from xl_cca.hosts.files.keeping import backup_name, is_replaceable
+from xl_cca.hosts.files.disk import check_target, refuse_inputs, write_files
+from xl_cca.hosts.files.keeping import backup_name, holds_same, is_replaceable
 from xl_cca.hosts.files.lambda_names import add_names
 from xl_cca.hosts.files.sources import Extra, open_for_import, open_input
 from xl_cca.hosts.files.writer import write_workbook
@@ -96,7 +96,7 @@ def _check_free(target: Path, overwrite: bool) -> None:
 
 
 def _write(target: Path, data: bytes) -> dict[Path, Path]:
-    precious = target.exists() and not is_replaceable(target, None) and read_file(target) != data
+    precious = target.exists() and not (is_replaceable(target, None) or holds_same(target, data))
     backups = {target: backup_name(target)} if precious else {}
     write_files({target: data}, backups)
     return backups

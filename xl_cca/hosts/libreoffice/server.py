@@ -52,7 +52,7 @@ def _perform(request: dict[str, Any]) -> dict[str, Any]:
     from xl_cca.hosts.messages import checked_text, failure_text, problems_text
     from xl_cca.models.framework.runner import check_book, run_book
     from xl_cca.sheets.layout.charts import unshaded
-    from xl_cca.sheets.layout.pages import plan_results
+    from xl_cca.sheets.layout.pages import leading_first, plan_results
 
     def progress(task: str, done: int, total: int) -> None:
         _send({"task": task, "progress": 100 * done // total})
@@ -77,7 +77,8 @@ def _perform(request: dict[str, Any]) -> dict[str, Any]:
         return {"sheets": [], "message": failure_text(error)}
     message = problems_text(log.of_level("warning"))
     naming = {"markers": MARKERS, "headline": HEADLINE, "no_figure": NO_FIGURE}
-    names, leading = [plan.name for plan in plans], sum(plan.leads for plan in plans)
+    names = [plan.name for plan in leading_first(plans)]
+    leading = sum(plan.leads for plan in plans)
     return {"sheets": names, "leading": leading, "naming": naming, "message": message}
 
 

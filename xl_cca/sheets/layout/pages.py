@@ -41,7 +41,7 @@ def plan_results(
     ours: Collection[str],
     keep: Collection[str] | None = None,
 ) -> list[SheetPlan]:
-    """Plans under names that spare the user's sheets, with those that lead first. Of our earlier
+    """Plans under names that spare the user's sheets, with the contents second. Of our earlier
     sheets that are no longer needed, those in `keep` (by default all) stay as empty ones."""
     rename = renamer(theirs, ours)
     plans = lay_out(pages, rename)
@@ -50,8 +50,11 @@ def plan_results(
     list_contents(contents, pages, rename, [*theirs, *(plan.name for plan in plans)])
     plans.insert(1, contents)
     needed = {plan.name for plan in plans}
-    plans.sort(key=lambda plan: not plan.leads)
     return plans + [_retired(n) for n in (ours if keep is None else keep) if n not in needed]
+
+
+def leading_first(plans: Sequence[SheetPlan]) -> list[SheetPlan]:
+    return sorted(plans, key=lambda plan: not plan.leads)
 
 
 def _retired(name: str) -> SheetPlan:
