@@ -1,7 +1,7 @@
 """What a model hands back: tables, and the pages that show them."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 import pandas as pd
@@ -133,6 +133,15 @@ class Page:
     """What the contents say of it, if its title does not say enough."""
     inputs: Mapping[str, str] = field(default_factory=dict)
     """On a Summary: the sheets that its run read, and what each holds."""
+
+    def with_charts(self, change: Callable[[Chart], Chart]) -> "Page":
+        """This page, with the change made to each of its charts."""
+        blocks: list[Block] = []
+        for block in self.blocks:
+            if isinstance(block, Charts):
+                block = Charts([change(chart) for chart in block.charts])
+            blocks.append(block)
+        return replace(self, blocks=blocks)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ openpyxl can do it too, but far more slowly, with an object for each point.
 import re
 from collections.abc import Sequence
 from datetime import date, datetime
+from functools import cache
 from xml.sax.saxutils import unescape
 
 from openpyxl.utils.datetime import to_excel
@@ -26,18 +27,23 @@ def add_caches(package: Package, charts: Sequence[ChartPlan], epoch: datetime) -
             cells[chart.name_reference(plot.column)] = [plot.name], "General"
             cells[chart.values_reference(plot.column)] = plot.values, chart.y_format
 
-    def cached(reference: re.Match[str]) -> str:
-        values, number_format = cells[unescape(reference[2])]
-        if reference[1] == "str":
+    # Every series of a chart refers to the same dates.
+    @cache
+    def cache_of(kind: str, address: str) -> str:
+        values, number_format = cells[unescape(address)]
+        if kind == "str":
             texts = [None if value is None else xml_text(cell_text(value)) for value in values]
-            return f"{reference[0]}<strCache>{_points(texts)}</strCache>"
+            return f"<strCache>{_points(texts)}</strCache>"
         numbers = [to_excel(v, epoch) if isinstance(v, date) else v for v in values]
         code = f"<formatCode>{xml_text(number_format)}</formatCode>"
-        return f"{reference[0]}<numCache>{code}{_points(numbers)}</numCache>"
+        return f"<numCache>{code}{_points(numbers)}</numCache>"
+
+    def with_cache(reference: re.Match[str]) -> str:
+        return reference[0] + cache_of(*reference.groups())
 
     for part, xml in package.parts.items():
         if part.startswith("xl/charts/chart"):
-            package.parts[part] = _REFERENCE.sub(cached, xml.decode()).encode()
+            package.parts[part] = _REFERENCE.sub(with_cache, xml.decode()).encode()
 
 
 def _points(values: Sequence[object]) -> str:

@@ -28,6 +28,7 @@ _WORKBOOK_ORDER = (
     *("workbookProtection", "bookViews", "sheets", "functionGroups", "externalReferences"),
     *("definedNames", "calcPr"),
 )
+_COMPRESSION_LEVEL = 1  # Level 4 takes twice as long, and saves only a tenth of the size.
 MOST_UNPACKED_BYTES = 2**30
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, etree.XMLSyntaxError)
 """What reading a damaged package can raise."""
@@ -68,7 +69,8 @@ class Package:
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as archive:
             for name in sorted(self.parts, key=lambda n: n not in (_CONTENT_TYPES, "mimetype")):
-                archive.writestr(zipfile.ZipInfo(name, dated), self.parts[name], compression, 4)
+                entry = zipfile.ZipInfo(name, dated)
+                archive.writestr(entry, self.parts[name], compression, _COMPRESSION_LEVEL)
         return buffer.getvalue()
 
     def xml(self, part: str) -> Element:

@@ -20,6 +20,8 @@ _LONGEST_TEXT = 32_767
 
 
 class SheetData:
+    """Its styles are registered when it is made, and its cells are written later."""
+
     def __init__(
         self, plan: SheetPlan, style_id: Callable[[Style, bool], int], epoch: datetime
     ) -> None:
@@ -35,31 +37,35 @@ class SheetData:
     def put_in(self, sheet_xml: bytes, places: Sequence[int]) -> bytes:
         """`places` gives the number that each style has in the finished workbook."""
         rows, heights = self._rows(places), self._plan.heights
-        width = 1 + max((max(cells, default=0) for cells in rows.values()), default=0)
-        letters, parts = list(map(column_letters, range(width))), ["<sheetData>"]
+        parts, last_column = ["<sheetData>"], 0
         for row, cells in sorted(rows.items()):
             height = f' ht="{heights[row]}" customHeight="1"' if row in heights else ""
-            number = str(row + 1)
-            parts.append(f'<row r="{number}"{height}>')
-            parts += [f'<c r="{letters[c]}{number}"{cells[c]}' for c in sorted(cells)]
+            parts.append(f'<row r="{row + 1}"{height}>')
+            parts += map(cells.__getitem__, sorted(cells))
             parts.append("</row>")
-        extent = f"A1:{a1(max(rows, default=0), width - 1)}"
+            last_column = max(last_column, max(cells, default=0))
+        parts.append("</sheetData>")
+        extent = f"A1:{a1(max(rows, default=0), last_column)}"
         before, after = _SHEET_DATA.split(_DIMENSION.sub(extent.encode(), sheet_xml))
-        return before + "".join([*parts, "</sheetData>"]).encode() + after
+        return before + "".join(parts).encode() + after
 
     def _rows(self, places: Sequence[int]) -> dict[int, dict[int, str]]:
+        """The XML of each cell, by row and then by column."""
         rows: dict[int, dict[int, str]] = {row: {} for row in self._plan.heights}
         for block, styles in zip(self._plan.cells, self._styles, strict=True):
             usual, quoted = (f' s="{places[style]}"' for style in styles)
+            columns = range(block.area.left, block.area.left + block.area.width)
+            openings = [f'<c r="{column_letters(column)}' for column in columns]
             for row, values in enumerate(block.values, block.area.top):
-                cells = rows.setdefault(row, {})
-                for column, value in enumerate(values, block.area.left):
+                cells, number = rows.setdefault(row, {}), f'{row + 1}"'
+                for column, opening, value in zip(columns, openings, values, strict=False):
                     # Most cells are plain numbers, and a call for each would double the time.
                     if type(value) is float and math.isfinite(value):
-                        cells[column] = f"{usual}><v>{value!r}</v></c>"
+                        cells[column] = f"{opening}{number}{usual}><v>{value!r}</v></c>"
                     else:
                         style = quoted if _looks_like_formula(value) else usual
-                        cells[column] = f"{style}{self._content(value, row, column)}</c>"
+                        content = self._content(value, row, column)
+                        cells[column] = f"{opening}{number}{style}{content}</c>"
         return rows
 
     def _content(self, value: object, row: int, column: int) -> str:
@@ -70,22 +76,29 @@ class SheetData:
         if isinstance(value, str | date):
             return self._repeated(value)
         if isinstance(value, Formula):
-            saved = value.value
-            kind = "str" if saved is None or isinstance(saved, str) else "n"
-            kind = "e" if isinstance(saved, CellError) else kind
-            shown = xml_text("" if saved is None else str(saved))
-            if isinstance(value, Spilled):
-                return f' t="{kind}"><v>{shown}</v>'
-            if isinstance(value, ArrayFormula):
-                self.has_arrays = True
-                filled = Area(row, column, value.height, value.width).address
-                filled = a1(row, column) if value.height == value.width == 1 else filled
-                formula = f'<f t="array" ref="{filled}">{xml_text(value.text[1:])}</f>'
-                return f' t="{kind}" cm="1">{formula}<v>{shown}</v>'
-            return f' t="{kind}"><f>{xml_text(value.text[1:])}</f><v>{shown}</v>'
+            return self._formula(value, row, column)
         if isinstance(value, bool):
             return f' t="b"><v>{value:d}</v>'
         return f"><v>{value}</v>"
+
+    def _formula(self, formula: Formula, row: int, column: int) -> str:
+        saved = "" if formula.value is None else formula.value
+        if isinstance(saved, CellError):
+            kind = "e"
+        elif isinstance(saved, str):
+            kind = "str"
+        else:
+            kind = "n"
+        text, value = xml_text(formula.text[1:]), f"<v>{xml_text(str(saved))}</v>"
+        if isinstance(formula, Spilled):
+            return f' t="{kind}">{value}'
+        if isinstance(formula, ArrayFormula):
+            self.has_arrays = True
+            filled = Area(row, column, formula.height, formula.width).address
+            if formula.height == formula.width == 1:
+                filled = a1(row, column)
+            return f' t="{kind}" cm="1"><f t="array" ref="{filled}">{text}</f>{value}'
+        return f' t="{kind}"><f>{text}</f>{value}'
 
     def _repeated(self, value: str | date) -> str:
         """Names and dates come again and again."""
@@ -108,5 +121,6 @@ def _needs_quotes(block: Cells) -> bool:
 
 
 def xml_text(value: str) -> str:
+    """Escaped, cut to what a cell holds, and without the characters that XML forbids."""
     allowed = ILLEGAL_CHARACTERS_RE.sub("", value[:_LONGEST_TEXT])
     return escape(re.sub("[\ud800-\udfff\ufffe\uffff]", "", allowed), {"\r": "&#13;"})

@@ -24,6 +24,7 @@ from xl_cca.sheets.cells import a1, column_letters
 from xl_cca.sheets.layout import theme
 from xl_cca.sheets.layout.plan import ROW_POINTS, SheetPlan, Style
 
+_PRINTED_WIDTH = 330  # In digits. A wider sheet is printed on several pages across.
 _STYLES = "xl/styles.xml"
 _METADATA = "xl/metadata.xml"
 _METADATA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheetMetadata+xml"
@@ -134,7 +135,8 @@ def _set_up(sheet: Any, plan: SheetPlan) -> None:
         sheet.freeze_panes = a1(*plan.freeze)
         sheet.print_title_rows = f"{plan.freeze[0]}:{plan.freeze[0]}"
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight = -(-int(sum(plan.widths)) // 330), 0
+    sheet.page_setup.fitToWidth = math.ceil(int(sum(plan.widths)) / _PRINTED_WIDTH)
+    sheet.page_setup.fitToHeight = 0  # As many pages as it takes.
     sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
     sheet.page_setup.orientation = "landscape" if plan.landscape else "portrait"
     margins = sheet.page_margins

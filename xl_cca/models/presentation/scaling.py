@@ -1,23 +1,18 @@
 """Scales large amounts on charts, so that an axis says 2.5 trillion and not 2,500,000 million."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from xl_cca.models.analysis.phrases import SIZE_WORDS, split_unit
-from xl_cca.sheets.report import AMOUNT, Chart, Charts, Page
+from xl_cca.sheets.report import AMOUNT, Chart, Page
 
 _LARGE = 10_000
 
 
 def with_scaled_charts(page: Page, unit: str) -> Page:
-    blocks = [
-        Charts([scaled(chart, unit) for chart in block.charts])
-        if isinstance(block, Charts)
-        else block
-        for block in page.blocks
-    ]
-    return replace(page, blocks=blocks)
+    return page.with_charts(partial(scaled, unit=unit))
 
 
 def scaled(chart: Chart, unit: str) -> Chart:

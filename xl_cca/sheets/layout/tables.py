@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from itertools import groupby
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,6 @@ from xl_cca.sheets.layout.plan import ROW_POINTS, Area, Cells, SheetPlan, Style
 from xl_cca.sheets.report import AMOUNT, Column, Formula, Table
 
 T = TypeVar("T")
-_TEXT = (str, date)
 _WIDEST = 90
 _LINE_POINTS = 13.0
 
@@ -50,27 +49,20 @@ def plain_column(column: pd.Series) -> list[object]:
     return [value if type(value) is str else plain(value) for value in column.tolist()]
 
 
-def _saved(cells: list[object]) -> list[object]:
-    """What each cell shows."""
-    return list(map(shown, cells)) if _has_formulas(cells) else cells
-
-
-def _has_formulas(cells: list[object]) -> bool:
-    return any(issubclass(kind, Formula) for kind in set(map(type, cells)))
-
-
-def _of_kind(cells: list[object], kinds: tuple[type, ...]) -> list[Any]:
-    """Most columns hold one type, and then no cell need be looked at on its own."""
-    types = set(map(type, cells))
-    wanted = {one for one in types if issubclass(one, kinds)}
-    if not wanted:
+def _samples(column: pd.Series, cells: list[object]) -> list[object]:
+    """The few of a column's cells that decide its number format and its width."""
+    if column.dtype != np.float64:
+        return [cell for cell in dict.fromkeys(cells) if cell is not None]
+    numbers = column.to_numpy()
+    numbers = numbers[np.isfinite(numbers)]
+    if not numbers.size:
         return []
-    if wanted == types:
-        return cells
-    return [cell for cell in cells if type(cell) in wanted]
+    least_above_zero = numbers.min(where=numbers > 0, initial=numbers.max())
+    return [float(numbers.min()), float(least_above_zero), float(numbers.max())]
 
 
 def shown(value: object) -> object:
+    """What a cell shows: for a formula, its saved value."""
     return value.value if isinstance(value, Formula) else value
 
 
@@ -82,23 +74,31 @@ def lines_needed(text: str, width: float, size: float = 10) -> int:
 
 @dataclass(frozen=True)
 class TableLayout:
+    """A table's cells and their styles. Each list has one item for each column."""
+
     table: Table
     values: list[list[object]]
-    """By column."""
+    samples: list[list[object]]
     styles: list[Style]
 
     @classmethod
     def of(cls, table: Table) -> "TableLayout":
-        values = [plain_column(column) for _, column in table.frame.items()]
-        pairs = list(zip(table.columns, values, strict=True))
-        amounts = (v for column, cells in pairs if column.format == AMOUNT for v in _saved(cells))
+        values, samples = [], []
+        amounts: list[object] = []
+        for column, (_, series) in zip(table.columns, table.frame.items(), strict=True):
+            values.append(plain_column(series))
+            samples.append(_samples(series, values[-1]))
+            if column.format == AMOUNT:
+                amounts += map(shown, samples[-1])
+        # All the amounts of a table have the same decimals, so that they can be compared.
         amount = amount_format(amounts)
-        styles = [_style(column, cells, amount, i) for i, (column, cells) in enumerate(pairs)]
-        return cls(table, values, styles)
+        styles = [_style(column, samples[i], amount, i) for i, column in enumerate(table.columns)]
+        return cls(table, values, samples, styles)
 
     def widths(self) -> list[float]:
+        """Enough for each column's cells, and for its heading on about three lines."""
         widths = []
-        for column, cells, style in zip(self.table.columns, self.values, self.styles, strict=True):
+        for column, cells, style in zip(self.table.columns, self.samples, self.styles, strict=True):
             formats = {style.format, *self._row_formats(style)}
             content = max(_content_width(cells, number_format) for number_format in formats)
             if any(column.at_least):
@@ -110,33 +110,46 @@ class TableLayout:
 
     def place(self, sheet: SheetPlan, top: int, left: int = 0) -> int:
         """Add the header at `top` and the rows below it. Returns the next free row."""
-        count = len(self.table.frame)
-        widths = sheet.widths[left:]
+        self._place_header(sheet, top, left)
+        self._place_rows(sheet, top + 1, left)
+        self._fit_wrapped_rows(sheet, top + 1, left)
+        for index, column in enumerate(self.table.columns):
+            if column.editable:
+                for row, rule in self.table.allowed.items():
+                    sheet.allowed[a1(top + 1 + row, left + index)] = rule
+        return top + 1 + len(self.table.frame)
+
+    def _place_header(self, sheet: SheetPlan, top: int, left: int) -> None:
+        labels = [column.label for column in self.table.columns]
         for start, stop, style in _runs([_header_style(style) for style in self.styles]):
-            labels = [column.label for column in self.table.columns[start:stop]]
-            sheet.cells.append(Cells(Area(top, left + start, 1, stop - start), [labels], style))
-        lines = max(
-            lines_needed(column.label, width - 2)
-            for column, width in zip(self.table.columns, widths, strict=False)
-        )
+            area = Area(top, left + start, 1, stop - start)
+            sheet.cells.append(Cells(area, [labels[start:stop]], style))
+        lines = max(lines_needed(text, sheet.widths[i] - 2) for i, text in enumerate(labels, left))
         sheet.heights[top] = max(sheet.heights.get(top, 0), lines * _LINE_POINTS + 6)
 
-        values = [self._resolved(cells, top + 1, left) for cells in self.values]
-        for start, stop, styles in _runs([self._row_styles(i) for i in range(len(values))]):
-            for first, last, style in _runs(styles) if len(styles) > 1 else [(0, count, styles[0])]:
-                if last > first:
-                    area = Area(top + 1 + first, left + start, last - first, stop - start)
-                    rows = zip(*(cells[first:last] for cells in values[start:stop]), strict=True)
-                    sheet.cells.append(Cells(area, list(rows), style))
-        for cells, style, width in zip(values, self.styles, widths, strict=False):
-            for row, cell in enumerate(cells if style.wrap else (), top + 1):
-                if isinstance(cell, str) and (lines := lines_needed(cell, width - 2)) > 1:
+    def _place_rows(self, sheet: SheetPlan, top: int, left: int) -> None:
+        """As the largest rectangles of one style, since Excel is slow to style each."""
+        count, indexes = len(self.table.frame), range(len(self.values))
+        if not count:
+            return
+        values = [self._resolved(index, top, left) for index in indexes]
+        for start, stop, styles in _runs([self._row_styles(index) for index in indexes]):
+            rows = list(zip(*values[start:stop], strict=True))
+            stretches = _runs(styles) if len(styles) > 1 else [(0, count, styles[0])]
+            for first, last, style in stretches:
+                area = Area(top + first, left + start, last - first, stop - start)
+                sheet.cells.append(Cells(area, rows[first:last], style))
+
+    def _fit_wrapped_rows(self, sheet: SheetPlan, top: int, left: int) -> None:
+        for index, style in enumerate(self.styles):
+            if not style.wrap:
+                continue
+            width = sheet.widths[left + index] - 2
+            for row, cell in enumerate(self.values[index], top):
+                lines = lines_needed(cell, width) if isinstance(cell, str) else 1
+                if lines > 1:
                     height = lines * _LINE_POINTS + 3
                     sheet.heights[row] = max(sheet.heights.get(row, ROW_POINTS), height)
-        for index, column in enumerate(self.table.columns):
-            for row, rule in self.table.allowed.items() if column.editable else ():
-                sheet.allowed[a1(top + 1 + row, left + index)] = rule
-        return top + 1 + count
 
     def formats(self, index: int) -> list[str]:
         """The number format of each cell in a column."""
@@ -147,10 +160,14 @@ class TableLayout:
         return formats
 
     def _row_formats(self, style: Style) -> list[str]:
+        """For a column of numbers in a table whose rows differ in unit. Otherwise it is empty."""
         if style.align != "right":
             return []
         rows = list(zip(self.table.row_formats, zip(*self.values, strict=True), strict=False))
-        amounts = (shown(cell) for kind, cells in rows if kind == AMOUNT for cell in cells)
+        amounts: list[object] = []
+        for kind, cells in rows:
+            if kind == AMOUNT:
+                amounts += map(shown, cells)
         amount = amount_format(amounts, figures=5)
         return [never_zero(amount if kind == AMOUNT else kind, cells) for kind, cells in rows]
 
@@ -176,9 +193,10 @@ class TableLayout:
             styles[-1] = replace(styles[-1], bold=True, fill=theme.PALE, colour=theme.BODY.colour)
         return styles
 
-    def _resolved(self, cells: list[object], top: int, left: int) -> list[object]:
-        """Turn the column names in formulas into addresses."""
-        if not _has_formulas(cells):
+    def _resolved(self, index: int, top: int, left: int) -> list[object]:
+        """A column's cells, with the column names in its formulas turned into addresses."""
+        cells = self.values[index]
+        if not any(isinstance(cell, Formula) for cell in self.samples[index]):
             return cells
         names = {name: left + i for i, name in enumerate(self.table.frame.columns)}
         last = top + len(cells) - 1 - self.table.total
@@ -196,16 +214,21 @@ class TableLayout:
         ]
 
 
-def _style(column: Column, cells: list[object], amount: str, position: int) -> Style:
-    filled = _saved([cell for cell in cells if cell is not None])
+def _style(column: Column, samples: list[object], amount: str, position: int) -> Style:
+    """Words, and the dates of a first column, stand on the left. All else stands on the right."""
+    values = list(map(shown, samples))
     number_format = amount if column.format == AMOUNT else column.format
-    words = all(isinstance(cell, str) for cell in filled) if filled else column.format == "General"
-    if words or (position == 0 and filled and isinstance(filled[0], date)):
-        long = any(len(str(cell)) > _WIDEST - 4 for cell in filled)
+    if values:
+        leading_dates = position == 0 and isinstance(values[0], date)
+        on_left = leading_dates or all(isinstance(value, str) for value in values)
+    else:
+        on_left = column.format == "General"
+    if on_left:
+        long = any(isinstance(value, str) and len(value) > _WIDEST - 4 for value in values)
         style = Style(number_format, wrap=long, indent=min(position, 1))
     else:
         if not column.editable:
-            number_format = never_zero(number_format, cells)
+            number_format = never_zero(number_format, samples)
         style = Style(number_format, align="right", indent=1)
     return theme.editable(style) if column.editable else style
 
@@ -214,11 +237,16 @@ def _header_style(body: Style) -> Style:
     return replace(theme.HEADER, align=body.align, indent=body.indent)
 
 
-def _content_width(cells: list[object], number_format: str) -> float:
-    values = _saved(cells)
-    texts = set(_of_kind(values, _TEXT))
-    width = max(map(len, map(str, texts)), default=0) * 0.95
-    numbers = list(map(abs, _of_kind(values, NUMBER)))
+def _content_width(samples: list[object], number_format: str) -> float:
+    letters, numbers = 0, []
+    for value in map(shown, samples):
+        if isinstance(value, date):
+            letters = max(letters, len("yyyy-mm-dd"))
+        elif isinstance(value, str):
+            letters = max(letters, len(value))
+        elif isinstance(value, NUMBER):
+            numbers.append(abs(value))
+    width = letters * 0.95
     if numbers:
         largest = max(numbers) * (100 if "%" in number_format else 1)
         decimals = re.search(r"\.0+[%E+0]*", number_format.rpartition(";")[2])
