@@ -37,6 +37,17 @@ def test_among_fits_that_tie_both_searches_choose_the_same():
     assert found == pytest.approx(nonnegative.least_squares(design, target), abs=1e-12)
 
 
+@pytest.mark.parametrize("gap", [0, 1e-9, 1e-6])
+def test_columns_that_are_nearly_the_same_still_give_the_least_error(gap):
+    rng = np.random.default_rng(1)
+    columns, target = rng.random((40, 60)), rng.random(40)
+    design = np.hstack([columns, columns + gap * rng.random((40, 60))])
+    best = lsq_linear(design, target, (0, np.inf), method="bvls", tol=1e-14).x
+    solved = nonnegative.sparse_least_squares(design, target, 3)
+    assert solved.min() >= 0
+    assert design @ solved == pytest.approx(design @ best, abs=1e-9)
+
+
 def test_a_table_is_read_as_scipy_reads_it_and_equal_cells_tie():
     rng = np.random.default_rng(0)
     table, places = rng.random((5, 7)), rng.uniform(-2, 9, (2, 200))

@@ -1,9 +1,11 @@
 import os
 import signal
+import sys
 import time
 
 import pytest
 
+from xl_cca.engine import parallel
 from xl_cca.engine.parallel import in_parallel
 
 
@@ -43,3 +45,29 @@ def test_a_helper_that_was_killed_while_idle_is_replaced(pause):
     os.kill(helper, signal.SIGTERM)
     time.sleep(pause)
     assert list(in_parallel(abs, range(0, -12, -1), 1, 2)) == list(range(12))
+
+
+def test_helpers_that_start_early_have_their_modules_and_do_the_next_work(monkeypatch):
+    monkeypatch.setattr(parallel, "_cores", lambda: 2)
+    monkeypatch.setattr(parallel, "_idle_pools", {})
+    monkeypatch.delitem(sys.modules, "colorsys", raising=False)
+
+    def has_module(_):
+        import sys
+
+        return "colorsys" in sys.modules
+
+    parallel.start_helpers(["colorsys"])
+    answers = list(in_parallel(has_module, range(4), 1))
+    parallel._end(parallel._idle_pools[1])
+    assert (answers[0], answers[-1]) == (False, True)
+
+
+def test_work_has_one_thread_in_every_library_of_linear_algebra():
+    def threads(_):
+        import scipy.optimize  # noqa: F401
+        from threadpoolctl import threadpool_info
+
+        return {library["num_threads"] for library in threadpool_info()}
+
+    assert list(in_parallel(threads, range(4), 1, 2)) == [{1}] * 4

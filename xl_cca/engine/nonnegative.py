@@ -13,6 +13,7 @@ _MOST_ROUNDS = 50
 _ADDED = 30
 _LEAST_SPARSITY = 8  # With fewer variables for each of the first, the rounds save no time.
 _NO_GAIN = 1e-12  # Rounding, for a target of about 1.
+_NO_ROUGH_GAIN = 1e-9
 
 
 def minimise(curvature: Floats, pull: Floats, guess: Bools) -> Floats:
@@ -57,24 +58,38 @@ def sparse_least_squares(design: Floats, target: Floats, first: int) -> Floats:
     It starts with the `first` variables alone. Each round drops those that are 0, and adds those
     that would lower the error fastest. When every other would raise it, the fit is the only best
     one. If some would leave it as it is, several fits may tie, and `least_squares` chooses.
+
+    The rounds use a quick, rough solver until it finds nothing to add, and then the exact one.
     """
     if design.shape[1] < _LEAST_SPARSITY * first:
         return least_squares(design, target)
     lengths = np.linalg.norm(design, axis=0)
-    chosen = np.arange(first)
+    chosen, exact = np.arange(first), False
     for _ in range(_MOST_ROUNDS):
         columns = design[:, chosen]
-        values = least_squares(columns, target)
+        values = least_squares(columns, target) if exact else _rough_fit(columns, target)
         gains = (target - columns @ values) @ design / lengths
         chosen, values = chosen[values > 0], values[values > 0]
         gains[chosen] = -np.inf
-        if gains.max() < -_NO_GAIN:
+        best = np.argsort(-gains, kind="stable")[:_ADDED]
+        best = best[gains[best] > (_NO_GAIN if exact else _NO_ROUGH_GAIN)]
+        if best.size:
+            chosen = np.concatenate([chosen, best])
+        elif not exact:
+            exact = True
+        elif gains.max() < -_NO_GAIN:
             x = np.zeros(design.shape[1])
             x[chosen] = values
             return x
-        best = np.argsort(-gains, kind="stable")[:_ADDED]
-        best = best[gains[best] > _NO_GAIN]
-        if not best.size:
+        else:
             break
-        chosen = np.concatenate([chosen, best])
     return least_squares(design, target)
+
+
+def _rough_fit(design: Floats, target: Floats) -> Floats:
+    """`least_squares` by the normal equations, which halve both the time and the digits."""
+    all_above_zero = np.ones(design.shape[1], dtype=bool)
+    try:
+        return minimise(design.T @ design, target @ design, all_above_zero)
+    except np.linalg.LinAlgError:  # Some columns are made up of the others.
+        return least_squares(design, target)

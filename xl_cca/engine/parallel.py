@@ -5,7 +5,9 @@ import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
+from functools import cache
+from importlib import import_module
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -23,16 +25,36 @@ def in_parallel(
 ) -> Iterator[R]:
     """Results in order. Each task has one thread, so the number of cores changes no digit."""
     batches = [tasks[first : first + batch] for first in range(0, len(tasks), batch)]
-    if cores is None:
-        # Slow to import, and the first formula in a workbook should not wait for it.
-        from joblib import effective_n_jobs
-
-        cores = effective_n_jobs(-1)
+    cores = cores or _cores()
     if cores > 1 and len(batches) > 1:
         yield from _with_helpers(work, batches, cores - 1)
     else:
         for some in batches:
             yield from _run(work, some)
+
+
+def start_helpers(modules: Sequence[str]) -> None:
+    """Returns at once. The helpers start, and import these modules, while this process goes on."""
+    helpers = _cores() - 1
+    if not helpers or helpers in _idle_pools:
+        return
+    pool = _new_pool(helpers)
+    with _deaf_to_ctrl_c():
+        for _ in range(helpers):
+            pool.submit(_import, modules)
+    _rest(pool, helpers)
+
+
+def _import(modules: Sequence[str]) -> None:
+    for module in modules:
+        import_module(module)
+
+
+def _cores() -> int:
+    # Slow to import, and the first formula in a workbook should not wait for it.
+    from joblib import effective_n_jobs
+
+    return int(effective_n_jobs(-1))
 
 
 def _with_helpers(work: Callable[[T], R], batches: list[Sequence[T]], helpers: int) -> Iterator[R]:
@@ -69,6 +91,11 @@ def _shared(
     except BaseException:
         _end(pool)
         raise
+    _rest(pool, helpers)
+
+
+def _rest(pool: Any, helpers: int) -> None:
+    """Keep the pool for the next run, unless another is kept already."""
     if _idle_pools.setdefault(helpers, pool) is not pool:
         _end(pool)
 
@@ -101,8 +128,22 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-def _run(work: Callable[[T], R], tasks: Sequence[T]) -> list[R]:
-    from threadpoolctl import threadpool_limits
+def one_thread() -> AbstractContextManager[object]:
+    """For linear algebra. Our matrices are small, so more threads would only wait on each other,
+    and change the last digits."""
+    limit: AbstractContextManager[object] = _libraries().limit(limits=1)
+    return limit
 
-    with threadpool_limits(1):
+
+@cache
+def _libraries() -> Any:
+    """Finding them takes longer than a small run. scipy.special has loaded scipy's own."""
+    import scipy.special  # noqa: F401
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def _run(work: Callable[[T], R], tasks: Sequence[T]) -> list[R]:
+    with one_thread():
         return list(map(work, tasks))

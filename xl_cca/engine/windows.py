@@ -7,7 +7,7 @@ import numpy as np
 
 from xl_cca.engine.arrays import Floats, Ints
 from xl_cca.engine.memory import recall_each
-from xl_cca.engine.parallel import in_parallel
+from xl_cca.engine.parallel import in_parallel, start_helpers
 
 R = TypeVar("R")
 
@@ -34,6 +34,12 @@ def taking_part(window: Floats, today: Floats) -> Ints:
     """
     enough = 2 * (~np.isnan(window)).sum(axis=0) > len(window)
     return np.flatnonzero(enough & ~np.isnan(today))
+
+
+def get_ready_for(ends: Ints) -> None:
+    """If the windows are many, have the other cores get ready for them now. That takes a second."""
+    if len(ends) >= _MANY:
+        start_helpers(["xl_cca.engine.systemic.rolling", "scipy.optimize"])
 
 
 def on_each_row(work: Callable[[int], R], ends: Ints) -> Iterator[R]:

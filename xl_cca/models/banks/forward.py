@@ -5,7 +5,6 @@ import pandas as pd
 
 from xl_cca.engine.forward import FEWEST_DATES, Method, Today, rolling_outlooks
 from xl_cca.engine.volatility import periods_per_year, usual_gaps
-from xl_cca.engine.windows import window_ends
 from xl_cca.errors import Log
 from xl_cca.models.analysis.firms.calibration import filter_panel
 from xl_cca.models.analysis.firms.history import History
@@ -28,8 +27,9 @@ def forward_tables(
         history.carried,
         (sheet.assets, sheet.asset_vol, sheet.default_free_debt, sheet.expected_loss),
     )
-    ends = window_ends(history.sheet.assets, settings.window, settings.step)
-    ends = ends[ends >= history.first_row] if ends.size else np.array([len(assets) - 1])
+    ends = history.window_ends(sheet.assets, settings.window, settings.step)
+    if not ends.size:
+        ends = np.array([len(assets) - 1])
     step_years = 1 / periods_per_year(usual_gaps(day_numbers(firms.dates)))
     method = Method(settings.horizon, settings.vol_half_life, settings.confidence, settings.seed)
     names, rows, parts, pooled = np.array(firms.names), [], [], 0

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from xl_cca.engine.joint_default.rolling import Method, rolling_defaults
-from xl_cca.engine.windows import window_ends
 from xl_cca.errors import Log
 from xl_cca.models.analysis.firms.history import History
 from xl_cca.models.banks.schema import BankSettings
@@ -16,8 +15,7 @@ def joint_default_tables(
     history: History, settings: BankSettings, log: Log
 ) -> dict[str, pd.DataFrame]:
     pds, returns = history.sheet.default_probability(), history.asset_returns()
-    ends = window_ends(pds, settings.window, settings.step)
-    ends = ends[ends >= history.first_row]
+    ends = history.window_ends(pds, settings.window, settings.step)
     method = Method(settings.window, len(COUNTS), settings.copula_degrees, settings.cimdo_degrees)
     windows = rolling_defaults(pds, history.carried(pds), returns, ends, method)
     rows, matrix = [], pd.DataFrame(columns=["firm"])

@@ -6,6 +6,7 @@ import pandas as pd
 
 from xl_cca.engine.arrays import Floats
 from xl_cca.engine.guarantees import cds_put, guarantee
+from xl_cca.engine.windows import get_ready_for
 from xl_cca.errors import Log
 from xl_cca.models.analysis.columns import BOUND, dated
 from xl_cca.models.analysis.firms.alternatives import (
@@ -16,8 +17,8 @@ from xl_cca.models.analysis.firms.alternatives import (
 )
 from xl_cca.models.analysis.firms.changes import bank_measures, change_table, sample_table
 from xl_cca.models.analysis.firms.comparison import compare_models
-from xl_cca.models.analysis.firms.gauges import SPREAD, Gauges
-from xl_cca.models.analysis.firms.history import doubt_table
+from xl_cca.models.analysis.firms.gauges import SPREAD
+from xl_cca.models.analysis.firms.history import History, doubt_table
 from xl_cca.models.analysis.firms.indicators import indicators, merton_panels
 from xl_cca.models.analysis.firms.latest import latest_balance_sheets, with_currencies
 from xl_cca.models.analysis.firms.standing import standing_table
@@ -33,6 +34,10 @@ from xl_cca.models.banks.systemic import systemic_tables
 from xl_cca.models.framework.model import Progress, Results
 
 _LOSSES = {"expected_loss": "expected losses", "contingent_liability": "contingent liabilities"}
+_CONTRIBUTIONS = {
+    "expected_loss": "contributions",
+    "contingent_liability": "contingent_contributions",
+}
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,37 @@ def compute(data: Banks, settings: BankSettings, log: Log, progress: Progress) -
 def _listed_tables(
     data: Banks, settings: BankSettings, log: Log, progress: Progress
 ) -> dict[str, pd.DataFrame]:
+    gauges, history = data.whole.main, data.history
+    get_ready_for(history.window_ends(history.sheet.assets, settings.window, settings.step))
+    # What has no rolling window comes first, while the other cores get ready.
+    panels, latest, system = _firm_by_firm(data, settings)
+    methods = both_methods(history, settings)
+    variants = evidence.variants(history, methods, settings)
+    comparisons = {"models": compare_models(history, settings)}
+    comparisons |= five_year_tables(history, settings)
+
+    tables = {"balance_sheets": latest, "system_indicators": dated(system)}
+    tables |= _systemic_tables(history, panels, settings, log, progress)
+    tables |= {name: dated(history.panel(values)) for name, values in panels.items()}
+    tables[SPREAD + BOUND] = dated(history.panel(gauges.loans.at_least))
+    log.note(
+        "",
+        f"Real-world PDs and zones take a price of risk of {settings.price_of_risk:g}. "
+        "All other figures are risk-neutral.",
+    )
+    tables |= joint_default_tables(history, settings, log)
+    tables |= comparisons
+    warn_of_two_equations(history, methods["two_equation"], settings, log)
+    tables |= forward_tables(methods["filtered"].history, settings, log, progress)
+    tables |= _evidence_tables(data, variants, panels, tables, settings)
+    return tables | {"gauges": _standing(tables)}
+
+
+def _firm_by_firm(
+    data: Banks, settings: BankSettings
+) -> tuple[dict[str, Floats], pd.DataFrame, pd.DataFrame]:
+    """Each figure as dates by firms, a row for each firm on the last date, and a row of totals for
+    each date."""
     gauges, history, firms = data.whole.main, data.history, data.history.firms
     sheet = history.sheet
     panels = merton_panels(history)
@@ -74,48 +110,38 @@ def _listed_tables(
         panels |= covered
         for name, values in {"cds_bp": data.cds_bp, "cds_put": retained, **covered}.items():
             latest.insert(latest.columns.get_loc("delta"), name, history.latest(values))
-        liabilities = history.panel(history.carried(covered["contingent_liability"]))
-        system.insert(2, "contingent_liability", liabilities.sum(axis=1, min_count=1))
-    losses = [name for name in _LOSSES if name in panels]
-    if firms.gdp is not None:
-        for name in losses:
+        system.insert(2, "contingent_liability", history.total(covered["contingent_liability"]))
+    for name in _LOSSES:
+        if name in panels and firms.gdp is not None:
             system[f"{name}_to_gdp"] = system[name] / firms.gdp
 
-    latest, system = latest.assign(**gauges.latest()), system.join(gauges.system())
-    latest = with_currencies(latest, firms)
     panels |= {SPREAD: gauges.loans.spread_bp, "srisk": gauges.srisk}
-    tables = {"balance_sheets": latest, "system_indicators": dated(system)}
-    groups = []
-    for name in losses:
-        joint_tables = systemic_tables(
-            history, panels[name], _LOSSES[name], settings, log, progress
-        )
-        tables[f"systemic_{name}"] = joint_tables.system
-        prefix = "" if name == "expected_loss" else "contingent_"
-        tables[f"{prefix}contributions"] = joint_tables.contributions
-        groups.append(
-            joint_tables.groups.assign(loss=name)[
-                ["date", "loss", *joint_tables.groups.columns[1:]]
-            ]
-        )
-    if firms.roster.groups:
-        filled = [frame for frame in groups if len(frame)] or groups[:1]
-        tables["systemic_groups"] = pd.concat(filled, ignore_index=True)
-    tables |= {name: dated(history.panel(values)) for name, values in panels.items()}
-    tables[SPREAD + BOUND] = dated(history.panel(gauges.loans.at_least))
-    log.note(
-        "",
-        f"Real-world PDs and zones take a price of risk of {settings.price_of_risk:g}. "
-        "All other figures are risk-neutral.",
-    )
-    tables |= joint_default_tables(history, settings, log)
-    tables["models"] = compare_models(history, settings)
-    tables |= five_year_tables(history, settings)
-    methods = both_methods(history, settings)
-    warn_of_two_equations(history, methods["two_equation"], settings, log)
-    tables |= forward_tables(methods["filtered"].history, settings, log, progress)
-    tables |= _evidence_tables(data, gauges, methods, panels, tables, settings)
-    return tables | {"gauges": _standing(tables)}
+    latest = with_currencies(latest.assign(**gauges.latest()), firms)
+    return panels, latest, system.join(gauges.system())
+
+
+def _systemic_tables(
+    history: History,
+    panels: dict[str, Floats],
+    settings: BankSettings,
+    log: Log,
+    progress: Progress,
+) -> dict[str, pd.DataFrame]:
+    """Systemic CCA of the expected losses, and of the contingent liabilities if there are CDS."""
+    tables, groups = {}, []
+    for name, label in _LOSSES.items():
+        if name not in panels:
+            continue
+        systemic = systemic_tables(history, panels[name], label, settings, log, progress)
+        tables[f"systemic_{name}"] = systemic.system
+        tables[_CONTRIBUTIONS[name]] = systemic.contributions
+        systemic.groups.insert(1, "loss", name)
+        groups.append(systemic.groups)
+    if history.firms.roster.groups:
+        # An empty frame would turn the numbers of the others into objects.
+        filled = [frame for frame in groups if len(frame)]
+        tables["systemic_groups"] = pd.concat(filled, ignore_index=True) if filled else groups[0]
+    return tables
 
 
 def _standing(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
@@ -129,15 +155,13 @@ def _standing(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
 
 def _evidence_tables(
     data: Banks,
-    gauges: Gauges,
-    methods: dict[str, Losses],
+    variants: dict[str, Losses],
     panels: dict[str, Floats],
     tables: dict[str, pd.DataFrame],
     settings: BankSettings,
 ) -> dict[str, pd.DataFrame]:
-    history = data.history
-    variants = evidence.variants(history, methods, settings)
-    losses = panels | {"filtered": methods["filtered"].amounts}
+    gauges, history = data.whole.main, data.history
+    losses = panels | {"filtered": variants["filtered"].amounts}
     return {
         "calibrations": dated(pd.DataFrame({name: one.total for name, one in variants.items()})),
         "evidence_exceedances": exceedance_table(history, tables, losses, settings),

@@ -11,7 +11,6 @@ from xl_cca.engine.systemic.joint import FEWEST_DATES
 from xl_cca.engine.systemic.measures import SystemicRisk
 from xl_cca.engine.systemic.rolling import GroupRisk, Options, Window, rolling_risk
 from xl_cca.engine.systemic.sum_tail import tail_of_sum
-from xl_cca.engine.windows import window_ends
 from xl_cca.errors import Log
 from xl_cca.models.analysis.firms.history import History
 from xl_cca.models.banks.schema import BankSettings
@@ -38,51 +37,40 @@ def systemic_tables(
     log: Log,
     progress: Progress,
 ) -> Systemic:
-    firms = history.firms
-    dates, names = list(firms.dates), firms.names
+    """`losses` is dates by firms, and `label` names them in the notes."""
+    firms, names = history.firms, history.firms.names
     today = history.carried(losses)
     debt = np.where(np.isnan(today), np.nan, history.carried(history.sheet.default_free_debt))
-    ends = window_ends(losses, settings.window, settings.step)
-    ends = ends[ends >= history.first_row]
+    ends = history.window_ends(losses, settings.window, settings.step)
     group_of = np.array([firms.roster.groups.get(firm) for firm in firms.names], dtype=object)
     groups = {group: np.flatnonzero(group_of == group) for group in firms.roster.groups.values()}
     options = Options(
         settings.window, settings.confidence, settings.gev_method, settings.seed, settings.bands
     )
 
-    def figures(
-        row: int, everyone: Floats, taking_part: Floats, risk: SystemicRisk | GroupRisk | None
-    ) -> dict[str, object]:
-        measured: dict[str, object] = {"date": dates[row], "firms": taking_part.size}
-        measured["sum"] = np.nan if np.isnan(everyone).all() else np.nansum(everyone)
-        if risk:
-            measured |= vars(risk.total) | {"default_free_debt": taking_part.sum()}
-            measured |= {f"largest_{name}": value for name, value in vars(risk.largest).items()}
-        return measured
-
     system: list[dict[str, object]] = []
     parts, by_group, windows = [], [], []
-    for row, window in zip(ends, rolling_risk(losses, debt, ends, groups, options), strict=True):
+    estimates = rolling_risk(losses, debt, ends, groups, options)
+    for row, day, window in zip(ends, firms.dates[ends], estimates, strict=True):
         progress(f"Systemic {label}", len(system) + 1, len(ends))
+        totals: dict[str, object] = {"date": day, "firms": 0, "sum": _sum(today[row])}
+        system.append(totals)
         if window is None:
-            system.append(figures(row, today[row], np.array([]), None))
             continue
         windows.append(window)
-        errors = vars(window.standard_errors) if window.standard_errors else {}
-        system.append(
-            figures(row, today[row], debt[row, window.firms], window.risk)
-            | {f"{name}_se": value for name, value in errors.items()}
-        )
+        totals |= _tails(window.risk, debt[row, window.firms])
+        if window.standard_errors:
+            totals |= {f"{name}_se": error for name, error in vars(window.standard_errors).items()}
+
         own = window.risk.contributions
-        parts += [
-            (dates[row], names[j], group_of[j], own.median[i], own.var[i], own.es[i])
-            for i, j in enumerate(window.firms)
-        ]
+        for firm, *figures in zip(window.firms, own.median, own.var, own.es, strict=True):
+            parts.append((day, names[firm], group_of[firm], *figures))
         for group, risk in window.groups.items():
-            inside = group_of[window.firms] == group
+            members = window.firms[group_of[window.firms] == group]
             by_group.append(
-                figures(row, today[row, groups[group]], debt[row, window.firms[inside]], risk)
-                | {"group": group, "es_contribution": risk.es_contribution}
+                {"date": day, "group": group, "sum": _sum(today[row, groups[group]])}
+                | _tails(risk, debt[row, members])
+                | {"es_contribution": risk.es_contribution}
             )
     _explain(history, windows, today, label, settings, log)
 
@@ -97,6 +85,17 @@ def systemic_tables(
         result.system["date"], history, windows, today, debt, settings
     )
     return result
+
+
+def _sum(losses: Floats) -> float:
+    """Over the firms that have a loss, and NaN if none has."""
+    return np.nan if np.isnan(losses).all() else float(np.nansum(losses))
+
+
+def _tails(risk: SystemicRisk | GroupRisk, debt: Floats) -> dict[str, float]:
+    """`debt` has one value for each firm that takes part."""
+    largest = {f"largest_{name}": value for name, value in vars(risk.largest).items()}
+    return {"firms": debt.size, "default_free_debt": debt.sum(), **vars(risk.total), **largest}
 
 
 def _add_shares(result: Systemic, gdp: pd.Series | None) -> None:

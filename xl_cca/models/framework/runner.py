@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
+from xl_cca.engine.parallel import one_thread
 from xl_cca.errors import InputError, Log, Problem, refuse
 from xl_cca.models import MODELS, find_model
 from xl_cca.models.analysis.phrases import unit_of
@@ -86,8 +85,7 @@ def run_book(book: Book, given: Mapping[str, object], log: Log, progress: Progre
 def run_reading(reading: Reading, progress: Progress = silent) -> Run:
     model, settings, log = reading.model, reading.settings, reading.inputs.log
     progress("Reading", 1, 1)
-    # The matrices are small: more threads would only wait on each other, and change last digits.
-    with threadpool_limits(1):
+    with one_thread():
         results = model.compute(reading.data, settings, log, progress)
     log.stop_on_errors()
     unit = unit_of(settings)

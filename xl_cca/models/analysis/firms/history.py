@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from xl_cca.engine.arrays import Bools, Floats, Ints, floats, latest_rows
 from xl_cca.engine.merton import BalanceSheet
 from xl_cca.engine.stress.shocks import Position
+from xl_cca.engine.windows import window_ends
 from xl_cca.errors import Log, refuse
 from xl_cca.models.analysis.firms.calibration import calibrate_panel
 from xl_cca.models.analysis.firms.option_prices import (
@@ -82,6 +83,11 @@ class History:
     def total(self, values: ArrayLike) -> pd.Series:
         """The sum over the firms, on each date of the results. NaN where no firm has a value."""
         return self.panel(self.carried(values)).sum(axis=1, min_count=1)
+
+    def window_ends(self, values: Floats, window: int, step: int) -> Ints:
+        """The rows of the results on which a rolling window of these values ends."""
+        ends = window_ends(values, window, step)
+        return ends[ends >= self.first_row]
 
     def latest(self, values: ArrayLike) -> Floats:
         return self.on(-1, values)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -50,13 +51,13 @@ class Change:
     since: pd.Timestamp
     firms: pd.DataFrame
 
-    @property
+    @cached_property
     def totals(self) -> pd.Series:
         return self.firms[["before", *PARTS, "after"]].sum()
 
     @property
     def moved(self) -> bool:
-        before, after = self.totals[["before", "after"]]
+        before, after = self.totals["before"], self.totals["after"]
         return bool(abs(after - before) > _UNSEEN * max(before, after))
 
     def label(self, part: str) -> str:
@@ -93,26 +94,28 @@ class Change:
         """
         totals = self.totals
         parts = totals[PARTS][totals[PARTS] != 0].sort_values(ascending=False)
-        ends = parts.cumsum()
-        low, high = np.minimum(ends, ends - parts), np.maximum(ends, ends - parts)
-        base = low.clip(lower=0) + high.clip(upper=0)
-        above = high.clip(lower=0) - low.clip(lower=0)
-        below = low.clip(upper=0) - high.clip(upper=0)
+        steps = parts.to_numpy(float)
+        ends = steps.cumsum()
+        low, high = np.minimum(ends, ends - steps), np.maximum(ends, ends - steps)
+        base = low.clip(min=0) + high.clip(max=0)
+        above = high.clip(min=0) - low.clip(min=0)
+        below = low.clip(max=0) - high.clip(max=0)
         lines = [Line("Base", [*base, np.nan], "base")]
-        for label, steps, colour in (("Raised it", parts > 0, 1), ("Lowered it", parts < 0, 3)):
+        for label, chosen, colour in (("Raised it", steps > 0, 1), ("Lowered it", steps < 0, 3)):
             for side in (above, below):
-                if side[steps].any():
-                    lines.append(Line(label, [*side.where(steps), np.nan], colour=colour))
-        lines.append(Line("Whole change", [*parts * np.nan, parts.sum()], colour=0))
-        before, after = (
-            (AT_LEAST if self.firms[name + BOUND].any() else "")
-            + amount_text(totals[name], settings)
-            for name in ("before", "after")
-        )
+                if side[chosen].any():
+                    heights = np.where(chosen, side, np.nan)
+                    lines.append(Line(label, [*heights, np.nan], colour=colour))
+        lines.append(Line("Whole change", [np.nan] * len(steps) + [steps.sum()], colour=0))
+        before, after = self._total_text("before", settings), self._total_text("after", settings)
         day = f"{self.since.day} {self.since:%b %Y}"
         title = f"{_MEASURES[self.measure]}: from {before} on {day} to {after}"
         labels = [*map(self.label, parts.index), "Whole change"]
         return Chart(title, "stacked column", labels, lines, f"Change, {unit_of(settings)}")
+
+    def _total_text(self, name: str, settings: FirmSettings) -> str:
+        amount = amount_text(self.totals[name], settings)
+        return AT_LEAST + amount if self.firms[name + BOUND].any() else amount
 
     def table(self) -> Table:
         """The firms that moved most come first."""
@@ -142,8 +145,11 @@ def changes_of(tables: Mapping[str, pd.DataFrame], measure: str) -> list[Change]
 
 def main_change(tables: Mapping[str, pd.DataFrame]) -> Change | None:
     """The one that a Summary tells of: SRISK's, unless that has not moved."""
-    latest = [one for name in ("srisk", "expected_loss") for one in changes_of(tables, name)[:1]]
-    return next((one for one in latest if one.moved), latest[0] if latest else None)
+    latest = changes_of(tables, "srisk")[:1] + changes_of(tables, "expected_loss")[:1]
+    for change in latest:
+        if change.moved:
+            return change
+    return latest[0] if latest else None
 
 
 def what_moved_pages(tables: Mapping[str, pd.DataFrame], settings: FirmSettings) -> list[Page]:
