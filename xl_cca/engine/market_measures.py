@@ -61,6 +61,12 @@ def srisk(
     return floats(floats(capital) * floats(liabilities) - (1 - floats(capital)) * left)
 
 
+def capital_lacking(srisk: ArrayLike) -> Floats:
+    """max(SRISK, 0), which is what counts in a total. One bank's surplus cannot fill another's
+    shortfall."""
+    return floats(np.maximum(srisk, 0.0))
+
+
 def yearly_betas(returns: Floats, system: Floats, clock: Floats) -> Floats:
     """Each firm's beta on the system, from the year up to each date.
 

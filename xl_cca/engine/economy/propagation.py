@@ -77,10 +77,12 @@ def absorb(network: Network, dimensions: Dimensions, sizes: Floats) -> Absorbed:
     parts = [
         _absorb(network, dimensions, sizes[i : i + _BLOCK]) for i in range(0, len(sizes), _BLOCK)
     ]
-    losses, failed, rounds = (
-        np.concatenate([getattr(p, name) for p in parts]) for name in ("losses", "failed", "rounds")
+    return Absorbed(
+        losses=np.concatenate([part.losses for part in parts]),
+        failed=np.concatenate([part.failed for part in parts]),
+        rounds=np.concatenate([part.rounds for part in parts]),
+        by_round=parts[0].by_round,
     )
-    return Absorbed(losses, failed, rounds, parts[0].by_round)
 
 
 def _absorb(network: Network, dimensions: Dimensions, sizes: Floats) -> Absorbed:

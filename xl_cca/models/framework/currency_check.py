@@ -16,6 +16,7 @@ MIXED, ONE_ASSUMED = "mixed currencies", "one currency assumed"
 
 
 def check_currencies(inputs: Inputs) -> None:
+    """Warns of amounts in several currencies, and of a `unit` that does not describe them."""
     _check_size(inputs)
     if inputs.currencies_converted:
         return
@@ -52,17 +53,24 @@ def _check_size(inputs: Inputs) -> None:
     """Of amounts that could not be brought to the setting's size, or that an import has sized."""
     sheets = [sheet for sheet, _ in inputs.panels_read if sheet.measure is Measure.MONEY]
     wanted, size = size_of_setting(inputs.common.unit), inputs.units.size
-    if not wanted or any(inputs.is_set(x) for sheet in sheets for x in sheet.scale_settings):
+    scaled_by_user = any(any(map(inputs.is_set, sheet.scale_settings)) for sheet in sheets)
+    if not wanted or scaled_by_user:
         return
-    names = {sheet.name for sheet in sheets}
-    imported = (x.held_in for x in saved_origins(inputs.book) or () if x.rule.use_as in names)
-    size = size or next((unit_named(text, typed=True).size for text in imported if text), None)
+    size = size or _imported_size(inputs, [sheet.name for sheet in sheets])
     if size and size != wanted:
         inputs.log.warn(
             inputs.where("unit"),
             f"it says {inputs.common.unit}, but the amounts are in {Unit(size).in_words}, so "
             "each is labelled wrongly. Correct the setting.",
         )
+
+
+def _imported_size(inputs: Inputs, sheets: list[str]) -> float | None:
+    """That in which an import wrote the amounts of these sheets, if it says."""
+    for origin in saved_origins(inputs.book) or ():
+        if origin.rule.use_as in sheets and origin.held_in:
+            return unit_named(origin.held_in, typed=True).size
+    return None
 
 
 def _amounts(inputs: Inputs) -> list[Panel]:

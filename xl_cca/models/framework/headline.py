@@ -40,41 +40,50 @@ def with_revisions(
     inputs: Inputs,
 ) -> list[Page]:
     """The Summary is first among the pages. Notes is last, and keeps the figures for next time."""
-    history = {one: series for one in headlines if len(series := _series(one, tables))}
-    if not history:
+    histories = {}
+    for headline in headlines:
+        if len(series := _series(headline, tables)):
+            histories[headline] = series
+    if not histories:
         return pages
     source = f"Input hash {inputs.fingerprint}"
-    now = [
-        _Reported(one.label, series.index[-1].date(), float(series.iloc[-1]), source)
-        for one, series in history.items()
-    ]
-    # Trying other settings on the same data reports nothing, and must not lose the comparison.
-    others = [one for one in _recorded(inputs.book) if one.inputs != source]
-    earlier = {one.label: one for one in others if one.inputs == others[0].inputs}
-    compared = [(one, earlier[one.label]) for one in history if one.label in earlier]
+    recorded = _from_earlier_data(inputs.book, source)
+    now, earlier = [], {}
+    for headline, series in histories.items():
+        day, value = series.index[-1].date(), float(series.iloc[-1])
+        now.append(_Reported(headline.label, day, value, source))
+        if headline.label in recorded:
+            earlier[headline] = recorded[headline.label]
 
     summary, *results, notes = pages
-    rows = [(_NOW, *astuple(one)) for one in now]
-    rows += [(_BEFORE, *astuple(one)) for _, one in compared]
-    columns = [
-        Column("Item"),
-        Column("Figure"),
-        Column("Date", DATE),
-        Column("Value"),
-        Column("From"),
-    ]
-    notes = replace(notes, blocks=[*notes.blocks, Table("Headlines", pd.DataFrame(rows), columns)])
-    if compared:
-        day = compared[0][1].day
-        clauses = [
-            _clause(one, was, history[one], _is_bound(one, tables, day), inputs.common)
-            for one, was in compared
-            if was.day == day
-        ]
-        told = "; ".join(filter(None, clauses)) or "nothing is revised"
-        text = Text(f"Against the earlier run's figures for {day.day} {day:%B %Y}, {told}.")
+    notes = replace(notes, blocks=[*notes.blocks, _record(now, list(earlier.values()))])
+    if earlier:
+        text = Text(_sentence(earlier, histories, tables, inputs.common))
         summary = replace(summary, blocks=below_headlines(summary.blocks, text))
     return [summary, *results, notes]
+
+
+def _record(now: list[_Reported], earlier: list[_Reported]) -> Table:
+    rows = [(_NOW, *astuple(reported)) for reported in now]
+    rows += [(_BEFORE, *astuple(reported)) for reported in earlier]
+    columns = [Column("Item"), Column("Figure"), Column("Date", DATE)]
+    return Table("Headlines", pd.DataFrame(rows), [*columns, Column("Value"), Column("From")])
+
+
+def _sentence(
+    earlier: Mapping[Headline, _Reported],
+    histories: Mapping[Headline, pd.Series],
+    tables: Mapping[str, pd.DataFrame],
+    common: CommonSettings,
+) -> str:
+    """It speaks of one date, which is that of the first headline."""
+    day, clauses = next(iter(earlier.values())).day, []
+    for headline, reported in earlier.items():
+        if reported.day == day:
+            bound = _is_bound(headline, tables, day)
+            clauses.append(_clause(headline, reported, histories[headline], bound, common))
+    told = "; ".join(filter(None, clauses)) or "nothing is revised"
+    return f"Against the earlier run's figures for {day.day} {day:%B %Y}, {told}."
 
 
 def _series(headline: Headline, tables: Mapping[str, pd.DataFrame]) -> pd.Series:
@@ -88,19 +97,30 @@ def _series(headline: Headline, tables: Mapping[str, pd.DataFrame]) -> pd.Series
     return pd.Series(table[headline.value].to_numpy(float), dates).groupby(level=0).last()
 
 
+def _from_earlier_data(book: Book, source: str) -> dict[str, _Reported]:
+    """By label, what the latest run on other data than `source` reported.
+
+    Trying other settings on the same data reports nothing, and must not lose the comparison.
+    """
+    others = [reported for reported in _recorded(book) if reported.inputs != source]
+    return {reported.label: reported for reported in others if reported.inputs == others[0].inputs}
+
+
 def _recorded(book: Book) -> list[_Reported]:
     """By the earlier run, and then from the data before its own."""
     notes = book.replaced_notes or book.earlier_notes
+    if notes is None:
+        return []
+    recorded = []
     try:
-        grids = notes.load(None) if notes else []
-        return [
-            _Reported(str(row[1]), to_date(row[2], None, grid.epoch), row[3], str(row[4]))
-            for grid in grids
-            for row in grid.rows
-            if len(row) > 4 and row[0] in (_NOW, _BEFORE) and isinstance(row[3], int | float)
-        ]
+        for grid in notes.load(None):
+            for row in grid.rows:
+                if len(row) > 4 and row[0] in (_NOW, _BEFORE) and isinstance(row[3], int | float):
+                    day = to_date(row[2], None, grid.epoch)
+                    recorded.append(_Reported(str(row[1]), day, row[3], str(row[4])))
     except (InputError, ValueError):
         return []
+    return recorded
 
 
 def _is_bound(headline: Headline, tables: Mapping[str, pd.DataFrame], day: date) -> bool:

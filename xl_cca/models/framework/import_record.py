@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from xl_cca.errors import InputError, Log, Problem
 from xl_cca.models.framework.currency_check import MIXED
 from xl_cca.sheets.cells import cell_text
-from xl_cca.sheets.reading.grid import Origin, Source
+from xl_cca.sheets.reading.grid import Grid, Origin, Source
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.mapping import CHOICE, GUESS, Row, saved_mapping, saved_origins
 from xl_cca.sheets.reading.sheet import IMPORTED, MAPPING
@@ -21,16 +21,19 @@ UPDATE = "press Update on the CCA ribbon, or give the workbook and its files to 
 
 def recorded(sheets: Iterable[Origin | Source], *steps: str) -> list[Problem]:
     """What the sheet Imported says of these steps, each as a warning with its cell."""
+    grids: list[Grid] = []
     try:
-        grids = [grid for one in sheets if one.name == IMPORTED for grid in one.load(None)]
+        for sheet in sheets:
+            if sheet.name == IMPORTED:
+                grids += sheet.load(None)
     except InputError:
         return []
-    return [
-        Problem("warning", grid.address(row, 1), cell_text(cells[1]))
-        for grid in grids
-        for row, cells in enumerate(grid.rows)
-        if len(cells) > 1 and cell_text(cells[0]) in steps
-    ]
+    warnings = []
+    for grid in grids:
+        for row, cells in enumerate(grid.rows):
+            if len(cells) > 1 and cell_text(cells[0]) in steps:
+                warnings.append(Problem("warning", grid.address(row, 1), cell_text(cells[1])))
+    return warnings
 
 
 def repeat_warnings(inputs: Inputs) -> None:

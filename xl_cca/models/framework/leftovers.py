@@ -1,7 +1,10 @@
 """Warns of what is left of a template's example beside the user's own data."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from datetime import date
+from functools import cache
+from itertools import chain
 from typing import TypeAlias
 
 from xl_cca.errors import InputError
@@ -14,6 +17,7 @@ from xl_cca.sheets.reading.numbers import looks_numeric
 from xl_cca.sheets.report import Page, Table, Text
 
 Facts: TypeAlias = set[tuple[str, str]]
+"""Each is a cell, with the first cell of its row."""
 _OWN_SHARE = 0.1
 _FEWEST_LEFT = 3
 _COMMONPLACE = ("rate", "unit")
@@ -23,25 +27,23 @@ _CURE = "`xl-cca new --empty` gives a template with no example."
 
 
 def warn_of_leftovers(model: AnyModel, inputs: Inputs) -> None:
+    """Only where the workbook may come from a template, and its first sheet holds other data."""
     if not inputs.common.model and not inputs.book.find(["Guide"]):
         return
-    guide, settings, *pages = model.template()
-    example, present = {}, {}
+    guide, settings, *pages = _template(model.template)
+    whole, parts = [], []
     for page in pages:
         # What a sheet of named values says of each name is no figure of the example's.
         words = _meanings(page)
-        example[page.name] = _facts(_rows_of(page)) - words
-        left, count = _left_of(example[page.name], words, _user_rows(inputs, page.name))
-        present[page.name], own = (left, count), count - len(left)
+        example = _facts(_rows_of(page)) - words
+        left, count = _left_of(example, words, _below_header(_user_rows(inputs, page.name)))
+        own = count - len(left)
         if page is pages[0] and count and (own < 2 or own < _OWN_SHARE * count):
-            return
-
-    whole, parts = [], []
-    for name, (left, count) in present.items():
+            return  # This is the example itself.
         if count and len(left) >= 0.9 * count:
-            whole.append(name)
-        elif _is_remnant(left, count, example[name]):
-            parts.append(name)
+            whole.append(page.name)
+        elif _is_remnant(left, count, example):
+            parts.append(page.name)
     if whole:
         inputs.log.warn(
             whole[0],
@@ -55,6 +57,12 @@ def warn_of_leftovers(model: AnyModel, inputs: Inputs) -> None:
             "the rows and columns that your data did not cover.",
         )
     _warn_of_settings(model, settings, inputs, bool(whole or parts) or _has_guide(guide, inputs))
+
+
+@cache
+def _template(make: Callable[[], list[Page]]) -> list[Page]:
+    """An example takes a while to simulate, and is only read here."""
+    return make()
 
 
 def _left_of(example: Facts, words: Facts, rows: Iterable[Sequence[object]]) -> tuple[Facts, int]:
@@ -100,34 +108,43 @@ def _warn_of_settings(model: AnyModel, page: Page, inputs: Inputs, known: bool) 
 
 
 def _has_guide(guide: Page, inputs: Inputs) -> bool:
+    """Whether the user's Guide still opens with the template's first sentence."""
     origin = next(block.text for block in guide.blocks if isinstance(block, Text))
-    cells = (cell for row in _user_rows(inputs, guide.name)[:6] for cell in row)
+    cells = chain(*_user_rows(inputs, guide.name)[:6])
     return any(cell_text(cell)[:30] == origin[:30] for cell in cells)
 
 
+def _table_of(page: Page) -> Table:
+    return next(block for block in page.blocks if isinstance(block, Table))
+
+
 def _rows_of(page: Page) -> list[list[object]]:
-    table = next(block for block in page.blocks if isinstance(block, Table))
-    return [[plain(cell) for cell in row] for row in table.frame.to_numpy(object).tolist()]
+    return [list(map(plain, row)) for row in _table_of(page).frame.to_numpy(object).tolist()]
 
 
 def _meanings(page: Page) -> Facts:
-    table = next(block for block in page.blocks if isinstance(block, Table))
-    if table.columns[-1].label != "Meaning":
+    if _table_of(page).columns[-1].label != "Meaning":
         return set()
     return _facts((row[0], row[-1]) for row in _rows_of(page))
 
 
 def _user_rows(inputs: Inputs, name: str) -> list[Sequence[object]]:
-    """Below the header, which is the first row of more than one cell."""
-    try:
-        grids = [
-            g for one in inputs.book.find([name])[:1] for g in one.load(inputs.common.encoding)
-        ]
-    except InputError:
-        return []
-    rows = [row for grid in grids for row in grid.rows]
-    headers = (i for i, row in enumerate(rows) if sum(not is_blank(cell) for cell in row) > 1)
-    return rows if name == "Guide" else rows[next(headers, len(rows)) + 1 :]
+    """There are none if the sheet is absent or cannot be read."""
+    rows: list[Sequence[object]] = []
+    sources = inputs.book.find([name])
+    if sources:
+        with suppress(InputError):
+            for grid in sources[0].load(inputs.common.encoding):
+                rows += grid.rows
+    return rows
+
+
+def _below_header(rows: list[Sequence[object]]) -> list[Sequence[object]]:
+    """The header is the first row of more than one cell."""
+    for place, row in enumerate(rows):
+        if sum(not is_blank(cell) for cell in row) > 1:
+            return rows[place + 1 :]
+    return []
 
 
 def _facts(rows: Iterable[Sequence[object]]) -> Facts:

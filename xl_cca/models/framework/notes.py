@@ -20,6 +20,7 @@ _OUR_WORDS = (
 
 
 def notes_table(log: Log) -> pd.DataFrame:
+    """The result table `notes`, with the warnings first."""
     # What holds for the whole run comes before what holds for one sheet, and then for one cell.
     notes = sorted(log.of_level("note"), key=lambda note: (bool(note.where), "!" in note.where))
     problems = [*log.of_level("warning"), *notes]
@@ -40,6 +41,7 @@ def with_warning_count(blocks: Sequence[Block], log: Log) -> list[Block]:
 
 
 def with_left_out(blocks: Sequence[Block], log: Log) -> list[Block]:
+    """Names whatever the last date's totals leave out, and says why."""
     by_reason: dict[str, list[str]] = {}
     for name, reason in log.left_out.items():
         by_reason.setdefault(reason, []).append(name)
@@ -60,6 +62,7 @@ def with_inputs_asked(blocks: Sequence[Block], subtitle: str, log: Log) -> list[
 
 
 def below_headlines(blocks: Sequence[Block], text: Text) -> list[Block]:
+    """Put the text in the Summary's small print, or else above its first chart or table."""
     at = len(list(takewhile(lambda block: isinstance(block, Text | Figures), blocks)))
     if SMALL_PRINT in blocks:
         at = blocks.index(SMALL_PRINT)
@@ -67,6 +70,7 @@ def below_headlines(blocks: Sequence[Block], text: Text) -> list[Block]:
 
 
 def setting_text(value: object) -> str:
+    """A setting's value, as a user would type it."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     return ", ".join(map(cell_text, value)) if isinstance(value, tuple) else cell_text(value)
@@ -83,16 +87,12 @@ def notes_page(model: str, settings: CommonSettings, inputs: Inputs) -> Page:
     notes = notes_table(inputs.log)
     notes["message"] = [_capitalised(message) for message in notes["message"]]
     level = Column("Kind", tones={"warning": "caution"})
-    used = [
+    used = []
+    for name, meaning in meanings(type(settings)).items():
         # The next run reads the format back from here, so it is never a mere default.
-        (
-            name,
-            _used(getattr(settings, name), name == "format_version" or inputs.is_set(name)),
-            meaning,
-        )
-        for name, meaning in meanings(type(settings)).items()
-        if name != "model"
-    ]
+        given = name == "format_version" or inputs.is_set(name)
+        if name != "model":
+            used.append((name, _used(getattr(settings, name), given), meaning))
     record = [
         ("Model", model, ""),
         ("Version", f"xl_cca {__version__}", ""),

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
 from typing import Any
 
 from xl_cca.engine.parallel import one_thread
@@ -73,16 +72,19 @@ class Reading:
 
 
 def read_book(book: Book, given: Mapping[str, object], log: Log) -> Reading:
+    """Choose the model, read its sheets and calibrate. `given` wins over the Settings sheet."""
     inputs = Inputs(book, given, log)
     return _read(choose_model(inputs), inputs)
 
 
 def run_book(book: Book, given: Mapping[str, object], log: Log, progress: Progress = silent) -> Run:
+    """A whole run, from the sheets to the result tables and pages."""
     progress("Reading", 0, 1)
     return run_reading(read_book(book, given, log), progress)
 
 
 def run_reading(reading: Reading, progress: Progress = silent) -> Run:
+    """Compute and present. The Summary gains what every model's has, and Notes is added."""
     model, settings, log = reading.model, reading.settings, reading.inputs.log
     progress("Reading", 1, 1)
     with one_thread():
@@ -117,6 +119,7 @@ def _sheets_read(reading: Reading) -> dict[str, str]:
 
 
 def check_book(book: Book, given: Mapping[str, object], log: Log) -> Checked:
+    """As `read_book`, but it returns the errors and does not raise them."""
     name, understood = None, {}
     try:
         inputs = Inputs(book, given, log)
@@ -130,7 +133,7 @@ def check_book(book: Book, given: Mapping[str, object], log: Log) -> Checked:
 
 
 def _read(model: AnyModel, inputs: Inputs) -> Reading:
-    log, book = inputs.log, inputs.book
+    log = inputs.log
     settings = inputs.settings(model.settings, model.sheets)
     try:
         model.locate(inputs)
@@ -142,33 +145,43 @@ def _read(model: AnyModel, inputs: Inputs) -> Reading:
     except InputError as error:
         log.add(*error.problems)
     check_currencies(inputs)
-    known = [name for sheet in (*model.sheets, SETTINGS) for name in sheet.names]
-    used = book.find([*known, *inputs.understood, *book.spent, *UNREAD])
-    unread = [source for source in book.sources if source not in used]
-    for source in unread:
-        if source.named_in:
-            message = f"`{model.name}` has no such sheet.{suggestion(source.name, known)}"
-            log.error(source.named_in, message)
-    if inputs.lacks_a_sheet and (text := _unread_text(inputs, [source.name for source in used])):
-        log.error("", f"{text}\n{_advice(inputs, [model]) or _IMPORT}")
+    unread = _unread_sheets(model, inputs)
     log.stop_on_errors()
-    _tell_of_unread(model, inputs, [source.name for source in unread])
+    _tell_of_unread(model, inputs, unread)
     warn_of_leftovers(model, inputs)
     repeat_warnings(inputs)
     return Reading(model, inputs, settings, data)
 
 
+def _unread_sheets(model: AnyModel, inputs: Inputs) -> list[str]:
+    """Their names. It is an error if the user asked for one, or if one may be what is lacking."""
+    known = list(SETTINGS.names)
+    for sheet in model.sheets:
+        known += sheet.names
+    used = inputs.book.find([*known, *inputs.understood, *inputs.book.spent, *UNREAD])
+    unread = [source for source in inputs.book.sources if source not in used]
+    for source in unread:
+        if source.named_in:
+            message = f"`{model.name}` has no such sheet.{suggestion(source.name, known)}"
+            inputs.log.error(source.named_in, message)
+    if inputs.lacks_a_sheet and (text := _unread_text(inputs, [source.name for source in used])):
+        inputs.log.error("", f"{text}\n{_advice(inputs, [model]) or _IMPORT}")
+    return [source.name for source in unread]
+
+
 def _tell_of_unread(model: AnyModel, inputs: Inputs, unread: list[str]) -> None:
-    absent = [name for sheet in model.sheets if not inputs.exists(sheet) for name in sheet.names]
+    """Also of the model's own sheets that hold data which this run had no use for."""
+    taken, idle = (*inputs.understood, *inputs.book.spent), []
+    absent: list[str] = []
+    for sheet in model.sheets:
+        if not inputs.exists(sheet):
+            absent += sheet.names
+        sources = inputs.book.find(sheet.names)
+        if sources and sources[0].name not in taken and inputs.has(sheet):
+            idle.append(sources[0].name)
     for name in unread:
         if nearest := suggestion(name, absent, _MISSPELT):
             inputs.log.warn(name, f"this sheet was not read.{nearest}")
-    idle = [
-        source.name
-        for sheet in model.sheets
-        for source in inputs.book.find(sheet.names)[:1]
-        if source.name not in (*inputs.understood, *inputs.book.spent) and inputs.has(sheet)
-    ]
     if unread or idle:
         inputs.log.note("", f"These sheets were not read: {listed([*unread, *idle], most=30)}.")
 
@@ -191,19 +204,29 @@ def choose_model(inputs: Inputs) -> AnyModel:
     if inputs.common.model:
         return find_model(inputs.common.model, inputs.where("model"))
     models = [find_model(name) for name in MODELS]
-    fitting = [model for model in models if any(map(inputs.exists, model.signature))]
-    fitting = fitting or list(islice((model for model in models if model.locate(inputs)), 1))
-    if len(names := [model.name for model in fitting]) > 1:
-        joining = [m for m in models if set(m.joins[:1]) <= set(names) <= set(m.joins)]
-        fitting = joining or fitting
+    fitting = _fitting(models, inputs)
     if len(fitting) == 1:
         return fitting[0]
     inputs.log.stop_on_errors()
     if fitting:
-        both = " and ".join(names)
+        both = " and ".join(model.name for model in fitting)
         raise refuse(inputs.book.name, f"its sheets fit {both}. Set `model` to one of them.")
     needs = "; ".join(f"'{m.signature[0].name}' for {m.name}" for m in models if m.signature)
     remedy = _advice(inputs, models)
     remedy = remedy or f"Name a sheet {needs}; or start from `xl-cca new`."
     message = f"its sheets fit no model. {_unread_text(inputs, [SETTINGS.name])}".strip()
     raise refuse(inputs.book.name, f"{message}\n{remedy}")
+
+
+def _fitting(models: list[AnyModel], inputs: Inputs) -> list[AnyModel]:
+    """Those whose marking sheets are there, or the one model that joins them all."""
+    fitting = [model for model in models if any(map(inputs.exists, model.signature))]
+    if not fitting:
+        for model in models:
+            if model.locate(inputs):
+                return [model]
+    if len(fitting) < 2:
+        return fitting
+    names = {model.name for model in fitting}
+    joining = [model for model in models if names <= set(model.joins) and model.joins[0] in names]
+    return joining or fitting

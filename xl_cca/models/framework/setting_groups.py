@@ -30,10 +30,9 @@ _GROUPS = {
 
 def grouped(names: Collection[str]) -> dict[str, list[str]]:
     """The headings that have any of the names. One that no group lists belongs to the method."""
-    groups = {
-        heading: [name for name in listed.split() if name in names]
-        for heading, listed in _GROUPS.items()
-    }
-    placed = {name for group in groups.values() for name in group}
+    groups, placed = {}, set()
+    for heading, members in _GROUPS.items():
+        groups[heading] = [name for name in members.split() if name in names]
+        placed.update(groups[heading])
     groups[_METHOD] = [name for name in names if name not in placed]
     return {heading: group for heading, group in groups.items() if group}

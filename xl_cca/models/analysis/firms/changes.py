@@ -8,7 +8,7 @@ import pandas as pd
 
 from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.loans import loan_risk
-from xl_cca.engine.market_measures import srisk
+from xl_cca.engine.market_measures import capital_lacking, srisk
 from xl_cca.engine.shapley import shapley_parts
 from xl_cca.engine.stress.shocks import Position
 from xl_cca.errors import Log
@@ -49,12 +49,14 @@ def expected_loss_measure(history: History, settings: FirmSettings) -> Measure:
 
 
 def bank_measures(gauges: Gauges, settings: GaugeSettings) -> list[Measure]:
+    """Expected losses, the five-year losses behind the spread, and SRISK."""
+
     def loan_loss(equity: Floats, volatility: Floats, debt: Floats) -> Floats:
         return debt * loan_risk(equity, volatility, debt, settings.borrower_vol).loss_ratio
 
     def lacking(equity: Floats, volatility: Floats, debt: Floats) -> Floats:
-        """A surplus counts as 0, as it does in the system's SRISK."""
-        return np.maximum(srisk(equity, debt, volatility, settings.srisk_capital), 0.0)
+        """Here the part that is called volatility is the beta."""
+        return capital_lacking(srisk(equity, debt, volatility, settings.srisk_capital))
 
     amounts = {"equity": gauges.equity, "debt": gauges.liabilities}
     bounded = floats(gauges.loans.at_least)

@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 
 from xl_cca.engine.arrays import Floats, Ints, floats
 from xl_cca.engine.loans import loan_risk
-from xl_cca.engine.market_measures import srisk
+from xl_cca.engine.market_measures import capital_lacking, srisk
 from xl_cca.engine.peers import LEAST_EQUITY, from_peers
 from xl_cca.engine.stress.shocks import Position
 from xl_cca.errors import Log
 from xl_cca.models.analysis.firms.gauges import Gauges
-from xl_cca.models.analysis.firms.history import history_at
+from xl_cca.models.analysis.firms.history import History, history_at
 from xl_cca.models.inputs.firms.data import Firms
 from xl_cca.models.inputs.firms.roster import holdings_of
 from xl_cca.models.inputs.firms.schema import GaugeSettings
@@ -38,6 +38,7 @@ class Peers:
 
     @classmethod
     def of(cls, measured: list[Gauges], price_to_book: pd.DataFrame) -> "Peers":
+        """`price_to_book` is dates by banks, and has every bank that is `measured`."""
         groups: list[str | None] = []
         parts = []
         for gauges in measured:
@@ -47,6 +48,20 @@ class Peers:
             levels = ratios, gauges.equity_vol, history.sheet.asset_vol, gauges.beta
             parts.append([*map(history.carried, levels), firms.share_returns])
         return cls(groups, *(np.hstack(arrays) for arrays in zip(*parts, strict=True)))
+
+    @property
+    def levels(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """What an unlisted bank takes the median of."""
+        return self.price_to_book, self.equity_vol, self.asset_vol, self.beta
+
+    def without(self, place: int, rows: Ints) -> list[Floats]:
+        """The `levels` that one of these banks would get from the others, on some rows."""
+        own_group, other_groups = self.groups[place], self.groups[:place] + self.groups[place + 1 :]
+        estimated = []
+        for values in self.levels:
+            others = np.delete(values[rows], place, axis=1)
+            estimated.append(from_peers(others, other_groups, [own_group])[:, 0])
+        return estimated
 
 
 @dataclass(frozen=True)
@@ -66,8 +81,7 @@ def estimate(
     dates, names = unlisted.liabilities.index, unlisted.names
     groups = [entry.group for entry in unlisted.entries.values()]
     ratio, equity_vol, asset_vol, beta = (
-        from_peers(values, peers.groups, groups)
-        for values in (peers.price_to_book, peers.equity_vol, peers.asset_vol, peers.beta)
+        from_peers(values, peers.groups, groups) for values in peers.levels
     )
     typed = floats([entry.price_to_book or np.nan for entry in unlisted.entries.values()])
     ratio = np.where(np.isnan(typed), ratio, typed)
@@ -145,13 +159,9 @@ def error_table(measured: list[Gauges], peers: Peers, settings: GaugeSettings) -
     rows, place = [], 0
     for gauges in measured:
         history = gauges.history
-        dates = history.firms.dates
-        last_of_month = np.append(dates.month[:-1] != dates.month[1:], is_month_end(dates[-1]))
-        last_of_month[-1] |= last_of_month[history.first_row :].sum() == 0
-        chosen = np.flatnonzero(last_of_month)
-        chosen = chosen[chosen >= history.first_row]
+        month_ends = _month_ends(history)
         for column, name in enumerate(history.firms.names):
-            errors = _errors(gauges, chosen, column, peers, place + column, settings)
+            errors = _errors(gauges, month_ends, column, peers, place + column, settings)
             if errors["dates"]:
                 rows.append({"firm": name, **errors})
         place += len(history.firms.names)
@@ -159,32 +169,40 @@ def error_table(measured: list[Gauges], peers: Peers, settings: GaugeSettings) -
     return pd.DataFrame(rows, columns=columns)
 
 
+def _month_ends(history: History) -> Ints:
+    """The rows of the results that end a month, or the last row if none does."""
+    dates = history.firms.dates
+    ends_month = np.append(dates.month[:-1] != dates.month[1:], is_month_end(dates[-1]))
+    rows = np.flatnonzero(ends_month)
+    rows = rows[rows >= history.first_row]
+    return rows if rows.size else np.array([len(dates) - 1])
+
+
 def _errors(
     gauges: Gauges, rows: Ints, column: int, peers: Peers, place: int, settings: GaugeSettings
 ) -> dict[str, float]:
+    """Of one bank, which has this `column` in its gauges and this `place` among the peers."""
     history, own = gauges.history, (rows, column)
-    other_groups = peers.groups[:place] + peers.groups[place + 1 :]
-    ratio, equity_vol, asset_vol, beta = (
-        from_peers(np.delete(values[rows], place, axis=1), other_groups, [peers.groups[place]])[
-            :, 0
-        ]
-        for values in (peers.price_to_book, peers.equity_vol, peers.asset_vol, peers.beta)
-    )
-    equity = gauges.equity[own] / peers.price_to_book[rows, place] * ratio
     liabilities, barrier = gauges.liabilities[own], floats(history.firms.barrier)[own]
+
+    def spread_bp(equity: Floats, equity_vol: Floats) -> Floats:
+        loans = loan_risk(equity, equity_vol, liabilities, settings.borrower_vol)
+        return np.maximum(loans.spread_bp, _LEAST_SPREAD_BP)
+
+    # The bank as it would be estimated.
+    ratio, equity_vol, asset_vol, beta = peers.without(place, rows)
+    book_equity = gauges.equity[own] / peers.price_to_book[rows, place]
+    equity = book_equity * ratio
     terms = barrier, asset_vol, barrier, history.rate[own], settings.horizon
     distance = Position.of(*terms, price=settings.price).with_equity(equity).sheet.d2
-    spreads = (
-        loan_risk(one, vol, liabilities, settings.borrower_vol).spread_bp
-        for one, vol in ((equity, equity_vol), (gauges.equity[own], gauges.equity_vol[own]))
-    )
-    estimated_bp, measured_bp = (np.maximum(spread, _LEAST_SPREAD_BP) for spread in spreads)
+
+    factor = spread_bp(equity, equity_vol) / spread_bp(gauges.equity[own], gauges.equity_vol[own])
     tests = pd.DataFrame(
         {
-            "spread": np.exp(np.abs(np.log(estimated_bp / measured_bp))),
+            "spread": np.exp(np.abs(np.log(factor))),
             "distance": np.abs(distance - history.sheet.d2[own]),
-            "estimated": np.maximum(srisk(equity, liabilities, beta, settings.srisk_capital), 0),
-            "measured": np.maximum(gauges.srisk[own], 0),
+            "estimated": capital_lacking(srisk(equity, liabilities, beta, settings.srisk_capital)),
+            "measured": capital_lacking(gauges.srisk[own]),
         }
     ).dropna()
     return {

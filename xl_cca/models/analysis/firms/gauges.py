@@ -1,13 +1,20 @@
 """How weak banks are underneath: the loan model's spread and SRISK, by bank and for the system."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from xl_cca.engine.arrays import Bools, Floats, floats
 from xl_cca.engine.loans import MOST_EQUITY, YEARS, LoanRisk, loan_risk
-from xl_cca.engine.market_measures import FEWEST_RETURNS, srisk, weighted_returns, yearly_betas
+from xl_cca.engine.market_measures import (
+    FEWEST_RETURNS,
+    capital_lacking,
+    srisk,
+    weighted_returns,
+    yearly_betas,
+)
 from xl_cca.engine.spreads import spread_from_loss_ratio
 from xl_cca.engine.track_record import previous
 from xl_cca.errors import Log
@@ -69,16 +76,18 @@ class Gauges:
             SPREAD + BOUND: (latest(self.loans.at_least) == 1).tolist(),
         }
 
+    @cached_property
     def totals(self) -> pd.DataFrame:
         """Sums by date, which those of other banks can be added to."""
         history = self.history
         return pd.DataFrame(
             {
+                "firms": history.panel(history.standing >= 0).sum(axis=1),
+                "expected_loss": history.total(history.sheet.expected_loss),
                 "equity": history.total(self.equity),
                 "liabilities": history.total(self.liabilities),
                 "loan_loss": history.total(self.loans.loss_ratio * self.liabilities),
-                # One bank's surplus cannot be used to fill another's shortfall.
-                "srisk": history.total(np.maximum(self.srisk, 0)),
+                "srisk": history.total(capital_lacking(self.srisk)),
                 "bounded": history.panel(self.at_least).sum(axis=1),
             }
         )
@@ -88,7 +97,7 @@ class Gauges:
         history = self.history
         spreads = history.panel(history.carried(self.loans.spread_bp))
         median, at_least = median_of_bounds(spreads, history.panel(self.at_least), axis=1)
-        frame = from_totals(self.totals(), history.firms.gdp)
+        frame = from_totals(self.totals, history.firms.gdp)
         frame[MEDIAN_SPREAD], frame[MEDIAN_SPREAD + BOUND] = median, at_least
         return frame.assign(equity_index=self._equity_index())
 
@@ -100,10 +109,8 @@ class Gauges:
         history = self.history
         equity, debt = (history.panel(history.carried(x)) for x in (self.equity, self.liabilities))
         both = equity.notna() & equity.shift().notna()
-        now, before = (
-            equity.shift(lag).where(both).sum(axis=1) / debt.shift(lag).where(both).sum(axis=1)
-            for lag in (0, 1)
-        )
+        now = equity.where(both).sum(axis=1) / debt.where(both).sum(axis=1)
+        before = equity.shift().where(both).sum(axis=1) / debt.shift().where(both).sum(axis=1)
         return (now / before).fillna(1.0).cumprod()
 
 
@@ -117,6 +124,7 @@ def median_of_bounds(
 
 
 def from_totals(totals: pd.DataFrame, gdp: pd.Series | None) -> pd.DataFrame:
+    """The gauges, by date, of the banks whose `Gauges.totals` these are."""
     frame = pd.DataFrame(index=totals.index)
     frame[SPREAD] = spread_from_loss_ratio(totals["loan_loss"] / totals["liabilities"], YEARS)
     frame["srisk"] = totals["srisk"]

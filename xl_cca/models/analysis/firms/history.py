@@ -72,6 +72,7 @@ class History:
         return replace(other, first_row=max(self.first_row - first, 0))
 
     def panel(self, values: ArrayLike) -> pd.DataFrame:
+        """The values as a frame of dates by firms, from the first date of the results."""
         frame = pd.DataFrame(values, self.firms.dates, self.firms.names)
         return frame.iloc[self.first_row :]
 
@@ -90,6 +91,7 @@ class History:
         return ends[ends >= self.first_row]
 
     def latest(self, values: ArrayLike) -> Floats:
+        """The last date's values, with a holiday filled from the day before."""
         return self.on(-1, values)
 
     def on(self, row: int, values: ArrayLike) -> Floats:

@@ -1,6 +1,7 @@
 """The listed banks and the unlisted ones, calibrated apart and then set side by side."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,8 @@ _FEWEST_TESTED = 2
 
 @dataclass(frozen=True)
 class WholeSystem:
+    """Every bank's gauges. `borrowed` holds foreign peers, which count in no total."""
+
     system: System
     listed: Gauges | None
     """None where the unlisted banks have only borrowed peers."""
@@ -35,12 +38,18 @@ class WholeSystem:
 
     @property
     def measured(self) -> list[Gauges]:
-        return [one for one in (self.listed, self.borrowed) if one]
+        """The banks that have share prices."""
+        return [gauges for gauges in (self.listed, self.borrowed) if gauges]
+
+    @cached_property
+    def peers(self) -> Peers:
+        return Peers.of(self.measured, self.system.price_to_book)
 
 
 def calibrate_system(
     system: System, rate: pd.Series, settings: GaugeSettings, log: Log
 ) -> WholeSystem:
+    """Calibrate the listed banks and any borrowed peers, and estimate the unlisted from them."""
     listed = borrowed = None
     if system.listed.names:
         history = solve_history(system.listed, rate.to_frame(), settings, log)
@@ -50,8 +59,7 @@ def calibrate_system(
     whole = WholeSystem(system, listed, borrowed, None)
     if not system.unlisted.names:
         return whole
-    peers = Peers.of(whole.measured, system.price_to_book)
-    estimates = estimate(system, peers, rate.to_numpy(), settings, log)
+    estimates = estimate(system, whole.peers, rate.to_numpy(), settings, log)
     if (estimates.gauges.history.standing[-1] >= 0).any():
         return replace(whole, estimates=estimates)
     if listed is None:
@@ -75,10 +83,11 @@ def _borrowed(system: System, rate: pd.Series, settings: GaugeSettings, log: Log
 def whole_system_tables(
     whole: WholeSystem, settings: GaugeSettings, log: Log
 ) -> dict[str, pd.DataFrame]:
-    totals = {LISTED: _totals(whole.listed)} if whole.listed else {}
+    """The table `coverage`, and those of the unlisted banks and of the estimates' errors."""
+    totals = {LISTED: whole.listed.totals} if whole.listed else {}
     tables = {}
     if whole.estimates:
-        totals[UNLISTED] = _totals(whole.estimates.gauges)
+        totals[UNLISTED] = whole.estimates.gauges.totals
         tables["unlisted_indicators"] = dated(gauge_history(whole.estimates.gauges))
         tables["unlisted"] = _unlisted_table(whole.estimates, settings)
     if len(totals) > 1:
@@ -92,23 +101,14 @@ def whole_system_tables(
         stacked = pd.concat(by_date, names=["banks", "date"]).swaplevel().reset_index()
         tables["whole_system"] = stacked.sort_values("date", kind="stable", ignore_index=True)
     tables["coverage"] = _coverage(whole, by_date, settings, log)
-    peers = Peers.of(whole.measured, whole.system.price_to_book)
-    if np.isfinite(peers.price_to_book).any(axis=0).sum() >= _FEWEST_TESTED:
-        tables["evidence_unlisted"] = error_table(whole.measured, peers, settings)
+    if np.isfinite(whole.peers.price_to_book).any(axis=0).sum() >= _FEWEST_TESTED:
+        tables["evidence_unlisted"] = error_table(whole.measured, whole.peers, settings)
     return tables
-
-
-def _totals(gauges: Gauges) -> pd.DataFrame:
-    history = gauges.history
-    firms = history.panel(history.standing >= 0).sum(axis=1)
-    return gauges.totals().assign(
-        firms=firms, expected_loss=history.total(history.sheet.expected_loss)
-    )
 
 
 def gauge_history(gauges: Gauges) -> pd.DataFrame:
     """The number of banks, their expected losses and their gauges, with the dates as the index."""
-    return _totals(gauges)[["firms", "expected_loss"]].join(gauges.system())
+    return gauges.totals[["firms", "expected_loss"]].join(gauges.system())
 
 
 def _unlisted_table(estimates: Estimates, settings: GaugeSettings) -> pd.DataFrame:
@@ -168,7 +168,8 @@ def _uncounted(whole: WholeSystem) -> pd.Series:
     unlisted = system.unlisted.liabilities.iloc[-1]
     if whole.estimates:
         unlisted = unlisted[whole.estimates.gauges.history.standing[-1] < 0]
-    amounts = pd.Series(
-        {name: x for part in (*parts, unlisted) for name, x in part.items()}, dtype=float
-    )
+    by_firm: dict[str, float] = {}
+    for part in (*parts, unlisted):
+        by_firm |= part.items()
+    amounts = pd.Series(by_firm, dtype=float)
     return amounts[amounts > 0]

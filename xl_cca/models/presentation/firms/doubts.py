@@ -20,11 +20,10 @@ def doubt_mark(doubts: pd.DataFrame, day: pd.Timestamp, mark: str = " (in doubt)
 
 def doubt_caption(doubts: pd.DataFrame, days: Iterable[pd.Timestamp]) -> str:
     """Explains the marks of these dates, if they have any."""
-    places = [
-        f"{joined(firms, 3)} on {day_text(day)}"
-        for day in sorted({day for day in days if pd.notna(day)})
-        if (firms := _doubted(doubts, day))
-    ]
+    places = []
+    for day in sorted(set(filter(pd.notna, days))):
+        if firms := _doubted(doubts, day):
+            places.append(f"{joined(firms, 3)} on {day_text(day)}")
     if not places:
         return ""
     return (

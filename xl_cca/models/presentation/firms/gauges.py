@@ -107,9 +107,10 @@ class Standing:
 
     def period(self, gauge: str) -> str | None:
         """The year where there is one, since a quarter alone can point away from the trend."""
-        return next(
-            (one for one in ("year", "quarter") if pd.notna(self.rows.at[gauge, one])), None
-        )
+        for period in ("year", "quarter"):
+            if pd.notna(self.rows.at[gauge, period]):
+                return period
+        return None
 
     def detail(self, gauge: str) -> str:
         """Which way it has moved, and where it stands in its own history."""
@@ -183,7 +184,8 @@ def answer_text(
     *,
     estimated: bool = False,
 ) -> str:
-    """`system` has the dates as its index, and `banks` a row for each bank."""
+    """The paragraph that opens a Summary. `system` has the dates as its index, and `banks` a row
+    for each bank."""
     state, lone = weakness(system, banks), len(weakest_first(banks)) == 1
     sentences = (
         _verdict_text(state, banks, subject, "Estimates" if estimated else "Share prices"),
@@ -204,8 +206,11 @@ def _verdict_text(state: Weakness, banks: pd.DataFrame, subject: str, source: st
     # The level can be that of most banks, but the trend is always that of them all.
     most, whole = (f"most of {subject}", "the system is ") if state.lifted_by else (subject, "")
     if state.level > Level.CALM:
-        trend = f", but {whole}recovering" if state.recovering else ""
-        trend = f", and {whole}weakening" if state.weakening else trend
+        trend = ""
+        if state.weakening:
+            trend = f", and {whole}weakening"
+        elif state.recovering:
+            trend = f", but {whole}recovering"
         return f"{source} show that {most} {verb} {_LEVELS[state.level]}{trend}."
     if state.weakening:
         return f"{source} show that {subject} {verb} weakening."
@@ -228,21 +233,19 @@ def _equity_text(
     when += doubt_mark(doubts, state.since)
     if before == now:
         return f"{text}, as much as {when}."
-    return (
-        f"{text}, {'up' if ratios.iloc[-1] > ratios[state.since] else 'down'} from {before} {when}."
-    )
+    direction = "up" if ratios.iloc[-1] > ratios[state.since] else "down"
+    return f"{text}, {direction} from {before} {when}."
 
 
 def _sample_text(state: Weakness, standing: Standing) -> str:
     """A total falls when a bank fails or lacks a quote, and that is no recovery."""
-    days = [state.since]
+    compared = [] if state.since is None else [state.since]
     if when := standing.period(SPREAD):
-        days.append(standing.rows.at[SPREAD, f"{when}_date"])
-    if not (days := [day for day in days if day is not None]):
+        compared.append(standing.rows.at[SPREAD, f"{when}_date"])
+    if not compared:
         return ""
-    events = standing.sample[standing.sample["date"] > min(days)].groupby("firm", sort=False)[
-        "event"
-    ]
+    since, sample = min(compared), standing.sample
+    events = sample[sample["date"] > since].groupby("firm", sort=False)["event"]
     # A firm that left and came back is there on both dates.
     lasting = events.last()[events.first() == events.last()]
     clauses = []
@@ -251,7 +254,7 @@ def _sample_text(state: Weakness, standing: Standing) -> str:
             clauses.append(f"{joined(firms, 3)} {'has' if len(firms) == 1 else 'have'} {verb}")
     if not clauses:
         return ""
-    return f"{' and '.join(clauses)} the totals since {min(days):%B %Y}, which moves them."
+    return f"{' and '.join(clauses)} the totals since {since:%B %Y}, which moves them."
 
 
 def _weakest_text(state: Weakness, system: pd.DataFrame, banks: pd.DataFrame) -> str:

@@ -41,21 +41,16 @@ def what_if_page(balance_sheets: pd.DataFrame, settings: FirmSettings) -> Page:
     frame = solved[names].astype(object).reset_index(drop=True)
     for name, text in _FORMULAS.items():
         frame[name] = [Formula(text, value) for value in solved[name]]
-    totals = {
-        name: Formula(f"=SUM({{{name}:all}})", solved[name].sum())
-        for name in (*_SUMMED, "as_run", "change")
-    }
-    if len(frame):
-        frame.loc[len(frame)] = [({"firm": "Total"} | totals).get(n, np.nan) for n in names]
+    totals: dict[str, object] = {"firm": "Total"}
+    for name in (*_SUMMED, "as_run", "change"):
+        totals[name] = Formula(f"=SUM({{{name}:all}})", solved[name].sum())
+    has_firms = len(frame) > 0
+    if has_firms:
+        frame.loc[len(frame)] = [totals.get(name, np.nan) for name in names]
     own = {name: replace(column(name), editable=True) for name in _INPUTS}
     own |= {"as_run": Column("Expected loss as run", AMOUNT), "change": Column("Change", AMOUNT)}
-    content = table(
-        "What if? (plain Merton)" if settings.kurtosis else "What if?",
-        frame,
-        "",
-        own,
-        total=len(frame) > 0,
-    )
+    title = "What if? (plain Merton)" if settings.kurtosis else "What if?"
+    content = table(title, frame, "", own, total=has_firms)
     advice = "Change a blue cell and its balance sheet follows. The next run resets this sheet."
     page = table_page("What-if", content, amounts_note(settings), advice)
     return replace(page, about="Change a firm's figures, and see its balance sheet follow")

@@ -44,7 +44,9 @@ def _share(share: float) -> str:
         return "all"
     if share > 1:
         return "more than all"
-    return "over 99%" if 0.99 < share < 1 else "under 1%" if share < 0.01 else f"{share:.0%}"
+    if share > 0.99:
+        return "over 99%"
+    return "under 1%" if share < 0.01 else f"{share:.0%}"
 
 
 def _covers(row: pd.Series) -> str:
@@ -55,6 +57,7 @@ def _covers(row: pd.Series) -> str:
 
 
 def coverage_text(tables: Tables, settings: GaugeSettings) -> str:
+    """How much of the system the Summary's figures cover, and the totals with unlisted banks."""
     rows = tables["coverage"].set_index("banks")
     if TOTAL not in rows.index:
         return f"These figures cover {_covers(rows.iloc[0])}."
