@@ -94,6 +94,8 @@ def locked_versions(programs: Path) -> list[object]:
 def checkout(extra: str = "") -> Path:
     programs = environment(ROOT / ".venv", "-c", "import os")
     pip_install(programs, *locked_versions(programs), "-e", f".{extra}")
+    # pip compiles all else that it installs. Without this, each run may have to do it again.
+    runs(programs / "python", "-m", "compileall", "-q", "xl_cca")
     return programs
 
 

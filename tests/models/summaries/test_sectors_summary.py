@@ -120,6 +120,7 @@ def test_a_system_with_no_risk_and_one_gain_claims_no_collapse():
 
 def test_a_shock_that_has_not_died_out_is_not_said_to_bring_collapse(monkeypatch):
     monkeypatch.setattr("xl_cca.engine.economy.propagation.MAX_ROUNDS", 3)
+    monkeypatch.setattr("xl_cca.engine.memory._kept", {})  # Its frontiers are for this test alone.
     report = sectors()
     outcomes = report.tables["shocks"]["outcome"].value_counts()
     Reading(report).says(

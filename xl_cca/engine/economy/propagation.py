@@ -11,6 +11,7 @@ from scipy.special import ndtr
 from xl_cca.engine.arrays import Floats, Ints, floats
 from xl_cca.engine.calibration import recalibrate
 from xl_cca.engine.economy.claims import Claims
+from xl_cca.engine.memory import recall
 
 SURVIVES, UNDECIDED = -1, -2
 MAX_ROUNDS = 20_000
@@ -160,6 +161,12 @@ def frontier(network: Network, dimensions: Dimensions, directions: Floats) -> Fl
 
     `directions` has a row of sizes, by dimension, for each. The result is within 1 / 65,536.
     """
+    # Near a frontier a shock takes thousands of rounds, and few settings move it.
+    return recall(_search_frontier, network, dimensions, directions)
+
+
+def _search_frontier(network: Network, dimensions: Dimensions, directions: Floats) -> Floats:
+    """Each of four passes narrows the bracket to one of its sixteen parts."""
     low, high, points = np.zeros(len(directions)), np.ones(len(directions)), 16
     reachable = absorb(network, dimensions, directions).collapsed > 0
     for _ in range(4):
