@@ -97,7 +97,11 @@ def estimate_weights(sample: Sample, country: int, start: Floats) -> Floats:
 
 
 class _Profile:
-    """One country's least residual variance, as a function of its weights."""
+    """One country's least residual variance, as a function of its weights.
+
+    The weights are one vector, with a place for each variable and partner that is `allowed`. The
+    domestic regressors are partialled out once, and only cross products are kept.
+    """
 
     def __init__(self, sample: Sample, country: int, allowed: Bools) -> None:
         outcomes, domestic = sample.domestic(country)
@@ -119,6 +123,11 @@ class _Profile:
         """The weights that the last step left above 0, which the next starts from."""
 
     def fit(self, weights: Floats) -> tuple[float, tuple[Floats, Floats, Floats]]:
+        """The sum of squared residuals, and the three matrices that `target` goes on from.
+
+        With X the partners' series and W the weights as a matrix, the foreign regressors are X W.
+        `mixed` is X'X W, `inverse` is that of W'X'X W, and `slopes` are the coefficients.
+        """
         pick = self.blocks * weights.take(self.each_lag)[:, None]
         mixed, cross = self.gram @ pick, pick.T @ self.cross
         inverse = np.linalg.inv(pick.T @ mixed)
@@ -126,6 +135,7 @@ class _Profile:
         return self.total - float(np.vdot(slopes, cross)), (mixed, inverse, slopes)
 
     def target(self, weights: Floats, mixed: Floats, inverse: Floats, slopes: Floats) -> Floats:
+        """The weights, none of them negative, at which a Gauss-Newton step from these would end."""
         each, shape = self.blocks @ slopes, (self.lags, self.size)
         unexplained = self.gram - mixed @ (inverse @ mixed.T)
         unexplained *= each @ each.T.copy()

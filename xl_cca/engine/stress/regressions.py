@@ -138,16 +138,13 @@ def fit_factors(outcomes: Floats, macro: Floats) -> MacroLink:
 
     A firm with a short history takes the regression of the average firm.
     """
-    changes, design = (
-        np.diff(outcomes, axis=0),
-        np.column_stack([macro[1:], np.ones(len(macro) - 1)]),
-    )
+    changes = np.diff(outcomes, axis=0)
+    design = np.column_stack([macro[1:], np.ones(len(macro) - 1)])
     average = _filled(changes).mean(axis=1)
-    enough = (~np.isnan(changes)).sum(axis=0) >= 3 * design.shape[1]
-    fits = [
-        _least_squares(own if ok else average, design)
-        for own, ok in zip(changes.T, enough, strict=True)
-    ]
+    fits = []
+    for own in changes.T:
+        long_enough = (~np.isnan(own)).sum() >= 3 * design.shape[1]
+        fits.append(_least_squares(own if long_enough else average, design))
     estimates = np.array([fit.coefficients for fit in fits])
     equations = [Equation(f.coefficients[:-1], f.standard_errors[:-1], f.r_squared) for f in fits]
     return MacroLink(estimates[:, -1], np.eye(len(fits)), estimates[:, :-1], equations)
