@@ -246,6 +246,17 @@ def test_a_system_with_no_listed_bank_borrows_its_peers(listed):
     assert "there is no unlisted bank to estimate" in refusal(listed | firms)
 
 
+def test_what_moved_speaks_of_no_share_value_where_no_bank_has_one(listed):
+    firms = {"Firms": [["Firm", "Peer only"], *([name, "yes"] for name in LISTED)]}
+    sheets = with_banks(listed, Savings=(20_000, 1_500), Post=(9_000, 400))
+    sheets["Book equity"].loc["2020-06-30", "Savings"] = 200
+    report = run(sheets | firms, reporting_lag=0)
+    for name in ("Summary", "What moved"):
+        Reading(report, name).says("mainly through lower estimated equity, above all at Savings.")
+    assert "Share value" not in repr(report.pages[1].blocks)
+    assert "Share value" in repr(run(sheets).pages[1].blocks)
+
+
 def test_evidence_gives_the_error_of_treating_each_listed_bank_as_unlisted(listed):
     settings = {"start": "2020-06-01", "end": "2020-06-30"}
     report = run(listed, **settings)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from xl_cca.models.analysis.columns import BOUND
 from xl_cca.models.analysis.firms.changes import PARTS
+from xl_cca.models.analysis.firms.whole_system import LISTED
 from xl_cca.models.analysis.phrases import amount_text, amounts_note, day_text, unit_of
 from xl_cca.models.inputs.firms.schema import FirmSettings
 from xl_cca.models.presentation.blocks import table
@@ -21,23 +22,31 @@ _MEASURES = {
     "loan_loss": "Five-year losses",
     "expected_loss": "Expected losses",
 }
-_PARTS = {
-    "equity": "Share value",
-    "volatility": "Volatility",
-    "debt": "Debt",
-    "rate": "Interest rate",
-    "exchange_rate": "Exchange rate",
-    "sample": "Firms in or out",
+
+
+@dataclass(frozen=True)
+class _Words:
+    """For one cause: its name, and what it is called when it raises a gauge, or lowers it."""
+
+    label: str
+    raises: str
+    lowers: str
+
+
+_WORDS = {
+    "equity": _Words("Share value", "lower share values", "higher share values"),
+    "estimated_equity": _Words(
+        "Estimated equity", "lower estimated equity", "higher estimated equity"
+    ),
+    "volatility": _Words("Volatility", "higher volatility", "lower volatility"),
+    "beta": _Words("Beta", "higher betas", "lower betas"),
+    "debt": _Words("Debt", "higher debt", "lower debt"),
+    "rate": _Words("Interest rate", "a lower interest rate", "a higher interest rate"),
+    "exchange_rate": _Words(
+        "Exchange rate", "stronger foreign currencies", "weaker foreign currencies"
+    ),
+    "sample": _Words("Firms in or out", "firms that entered", "firms that left"),
 }
-_CAUSES = {
-    "equity": ("lower share values", "higher share values"),
-    "volatility": ("higher volatility", "lower volatility"),
-    "debt": ("higher debt", "lower debt"),
-    "rate": ("a lower interest rate", "a higher interest rate"),
-    "exchange_rate": ("stronger foreign currencies", "weaker foreign currencies"),
-    "sample": ("firms that entered", "firms that left"),
-}
-"""What raises a gauge, and what lowers it."""
 _UNSEEN = 0.0005
 """Of the larger total. A smaller change is lost in rounding."""
 _MOST_FIRMS = 25
@@ -50,6 +59,8 @@ class Change:
     measure: str
     since: pd.Timestamp
     firms: pd.DataFrame
+    estimated: bool
+    """No firm has a share price, so its equity is only an estimate."""
 
     @cached_property
     def totals(self) -> pd.Series:
@@ -61,7 +72,14 @@ class Change:
         return bool(abs(after - before) > _UNSEEN * max(before, after))
 
     def label(self, part: str) -> str:
-        return "Beta" if (self.measure, part) == ("srisk", "volatility") else _PARTS[part]
+        return _WORDS[self._kind(part)].label
+
+    def _kind(self, part: str) -> str:
+        if part == "volatility" and self.measure == "srisk":
+            return "beta"
+        if part == "equity" and self.estimated:
+            return "estimated_equity"
+        return part
 
     def sentence(self, doubts: pd.DataFrame, settings: FirmSettings) -> str:
         """Names the main cause, and the firm at which that cause weighed most."""
@@ -73,9 +91,8 @@ class Change:
         change = totals["after"] - totals["before"]
         sign, rose = np.sign(change), change > 0
         part = (sign * totals[PARTS]).idxmax()
-        cause = _CAUSES[part][0 if rose else 1]
-        if self.label(part) == "Beta":
-            cause = "higher betas" if rose else "lower betas"
+        words = _WORDS[self._kind(part)]
+        cause = words.raises if rose else words.lowers
         text = (
             f"{subject} {verb} {'risen' if rose else 'fallen'} by "
             f"{amount_text(abs(change), settings)} {since}, mainly through {cause}"
@@ -140,7 +157,12 @@ class Change:
 def changes_of(tables: Mapping[str, pd.DataFrame], measure: str) -> list[Change]:
     """The latest date first."""
     rows = tables["changes"][tables["changes"]["measure"] == measure]
-    return [Change(measure, day, firms) for day, firms in rows.groupby("since", sort=False)]
+    by_date = rows.groupby("since", sort=False)
+    return [Change(measure, day, firms, _all_estimated(tables)) for day, firms in by_date]
+
+
+def _all_estimated(tables: Mapping[str, pd.DataFrame]) -> bool:
+    return "coverage" in tables and LISTED not in set(tables["coverage"]["banks"])
 
 
 def main_change(tables: Mapping[str, pd.DataFrame]) -> Change | None:
@@ -162,9 +184,12 @@ def what_moved_pages(tables: Mapping[str, pd.DataFrame], settings: FirmSettings)
             blocks += [one.table() for one in changes]
     if not blocks:
         return []
+    equity = "Share value includes any new shares."
+    if _all_estimated(tables):
+        equity = "Estimated equity moves with book equity, and with the share prices of peers."
     method = (
         "Each cause's part is its effect, averaged over every order in which the causes could have "
-        "come, so the parts add up exactly. Share value includes any new shares. Five-year losses "
+        f"come, so the parts add up exactly. {equity} Five-year losses "
         "are the amount behind the five-year spread. "
         + doubt_caption(tables["doubts"], tables["changes"]["since"].unique())
     )
