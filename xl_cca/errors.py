@@ -9,6 +9,9 @@ Level: TypeAlias = Literal["error", "warning", "note"]
 
 @dataclass(frozen=True)
 class Problem:
+    """An error, a warning or a note. `where` is the cell or sheet, or is empty for the whole
+    run."""
+
     level: Level
     where: str
     message: str
@@ -43,6 +46,7 @@ class InputWarning(UserWarning):
 
 
 def refuse(where: str, message: str, code: str = "") -> InputError:
+    """The error to raise for one fault of the input. The message should give the remedy."""
     return InputError(Problem("error", where, message, code))
 
 

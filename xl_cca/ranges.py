@@ -7,6 +7,8 @@ from typing import Any, TypeAlias
 
 @dataclass(frozen=True)
 class Range:
+    """The numbers that an argument may take. An end that is open is not among them."""
+
     low: float = -math.inf
     high: float = math.inf
     open_low: bool = False

@@ -30,6 +30,8 @@ class Formula:
 
 @dataclass(frozen=True)
 class Column:
+    """How one column of a table is shown. `format` is a number format, or `AMOUNT`."""
+
     label: str
     format: str = "General"
     editable: bool = False
@@ -42,6 +44,8 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
+    """A frame, with one `Column` for each of its columns."""
+
     title: str
     frame: pd.DataFrame
     columns: Sequence[Column]
@@ -72,6 +76,8 @@ class Line:
 
 @dataclass(frozen=True)
 class Chart:
+    """Its lines share the values of `x`, which are dates, numbers or names."""
+
     title: str
     kind: Literal["line", "stacked area", "column", "stacked column", "scatter", "curve"]
     x: Iterable[object]
@@ -91,6 +97,8 @@ class Charts:
 
 @dataclass(frozen=True)
 class Figure:
+    """One headline number, with its label above it and a detail below."""
+
     label: str
     value: object
     format: str = AMOUNT
@@ -110,6 +118,8 @@ class Figures:
 
 @dataclass(frozen=True)
 class Text:
+    """A paragraph across the whole width of the page."""
+
     text: str
     style: Literal["body", "lead", "heading", "small", "caution", "alert"] = "body"
 

@@ -31,6 +31,8 @@ from xl_cca.sheets.report import Run
 
 @dataclass(frozen=True)
 class Job:
+    """What to run, and where its results go. `settings` win over the workbook's own."""
+
     source: Path
     settings: Mapping[str, object] = field(default_factory=dict)
     extra: Extra = ()
@@ -67,22 +69,23 @@ def fill(job: Job, progress: Progress = silent, taken: Sequence[Path] = ()) -> F
         check_folder(folder)
     progress("Reading", 0, 1)
     reading = read_book(opened.book, job.settings, log)
-    names = (*reading.model.tables, "notes")
-    tables = {name: job.csv / f"{name}.csv" for name in names} if job.csv else {}
-    refuse_inputs(tables.values(), inputs, "Give --csv another folder.")
-    for path in tables.values():
-        check_target(path)
+    csv_paths = _csv_paths(job.csv, reading.model.tables, inputs)
     report = run_reading(reading, progress)
 
     progress("Writing", 0, 1)
-    precious = [] if in_place or is_replaceable(target, opened.package) else [target]
-    if package := opened.package:
-        report = replace(report, notes=(*graft(package, report.pages), *report.notes))
-    package = package or results_workbook(report.pages)
+    precious = []
+    if not in_place and not is_replaceable(target, opened.package):
+        precious.append(target)
+    package = opened.package
+    if package:
+        warnings = graft(package, report.pages)
+        report = replace(report, notes=(*warnings, *report.notes))
+    else:
+        package = results_workbook(report.pages)
     files = {target: package.to_bytes() if in_place else output_bytes(package)}
     stale = []
     if job.csv:
-        written = {tables[name]: table_bytes(table) for name, table in report.tables.items()}
+        written = {csv_paths[name]: table_bytes(table) for name, table in report.tables.items()}
         ours = earlier_results(job.csv)
         precious += [path for path, data in written.items() if _differs(path, data, ours)]
         stale = [path for path in ours if path not in written and not is_among(path, inputs)]
@@ -94,11 +97,23 @@ def fill(job: Job, progress: Progress = silent, taken: Sequence[Path] = ()) -> F
     return Filled(report, target, backups)
 
 
+def _csv_paths(folder: Path | None, tables: Sequence[str], inputs: list[Path]) -> dict[str, Path]:
+    """Where each table would go. That it can be written there is checked before the run."""
+    if folder is None:
+        return {}
+    paths = {name: folder / f"{name}.csv" for name in (*tables, "notes")}
+    refuse_inputs(paths.values(), inputs, "Give --csv another folder.")
+    for path in paths.values():
+        check_target(path)
+    return paths
+
+
 def _differs(path: Path, data: bytes, ours: Sequence[Path]) -> bool:
     return path.exists() and path not in ours and read_file(path) != data
 
 
 def output_suffix(source: Path, *, writable: bool) -> str:
+    """That of the source, if it is a workbook that can be written back, and otherwise .xlsx."""
     known = source.suffix.lower() in (".xlsx", ".xlsm", ".xltx", ".xltm")
     return source.suffix if writable and known else ".xlsx"
 

@@ -36,6 +36,8 @@ DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, etree.XMLSyntaxErr
 
 @dataclass(frozen=True)
 class Link:
+    """A relationship from one part to `part`. `kind` is the last word of its type."""
+
     id: str
     kind: str
     part: str
@@ -43,12 +45,16 @@ class Link:
 
 @dataclass(frozen=True)
 class SheetPart:
+    """A sheet, and the part that holds it. It is `ours` if it is a result sheet."""
+
     name: str
     part: str
     ours: bool
 
 
 class Package:
+    """`parts` holds each part's bytes by its name. `name` is the file's, for messages."""
+
     def __init__(self, data: bytes, name: str = "") -> None:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             size = sum(item.file_size for item in archive.infolist())

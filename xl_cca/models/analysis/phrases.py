@@ -19,6 +19,7 @@ _SMALLEST = 1e-4
 
 
 def unit_of(settings: CommonSettings) -> str:
+    """The unit, for the title of a chart's axis."""
     return settings.unit or "input units"
 
 
@@ -81,16 +82,19 @@ def joined(names: Sequence[str], most: int) -> str:
 
 
 def chance_text(chance: float) -> str:
+    """A probability, which is never rounded to 0 or to 100%."""
     if 0.99995 <= chance < 1:
         return "over 99.99%"
     return "under 0.01%" if 0 < chance < 0.00005 else f"{chance:.2%}"
 
 
 def day_text(day: pd.Timestamp) -> str:
+    """As in 30 June 2025."""
     return f"{day.day} {day:%B %Y}"
 
 
 def level_text(confidence: float) -> str:
+    """As in 95% or 97.5%."""
     return f"{confidence * 100:.6g}%"
 
 

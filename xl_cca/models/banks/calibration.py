@@ -14,6 +14,8 @@ from xl_cca.models.banks.stress.data import StressData
 
 @dataclass(frozen=True)
 class Banks:
+    """The inputs once they are calibrated, from which every result table is worked out."""
+
     whole: WholeSystem
     cds_bp: pd.DataFrame | None
     stress: StressData | None

@@ -21,6 +21,8 @@ from xl_cca.sheets.reading.screening import warn_frozen
 
 @dataclass(frozen=True)
 class BankData:
+    """The inputs as they were read. The rate and the CDS spreads are on the firms' dates."""
+
     system: System
     rate: pd.Series
     cds_bp: pd.DataFrame | None
@@ -28,6 +30,7 @@ class BankData:
 
 
 def read_banks(inputs: Inputs, settings: BankSettings) -> BankData:
+    """Every sheet of the model, with its faults in the log."""
     data = read_markets(inputs, settings)
     firms = data.system.listed
     if len(firms.names) > MOST_FIRMS:

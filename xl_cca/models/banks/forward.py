@@ -41,10 +41,9 @@ def forward_tables(
         for outlook in prospect.outlooks:
             figures = [getattr(outlook, name) for name in _FIGURES]
             rows.append((day, outlook.days, *figures, alive.size, losses[row, alive].sum()))
-            parts += [
-                (day, outlook.days, name, firms.roster.groups.get(name), part, outlook.es)
-                for name, part in zip(names[alive].tolist(), outlook.contributions, strict=True)
-            ]
+            for name, part in zip(names[alive].tolist(), outlook.contributions, strict=True):
+                share = part / outlook.es if outlook.es > 0 else np.nan
+                parts.append((day, outlook.days, name, firms.roster.groups.get(name), part, share))
     _explain(pooled, log)
 
     forward = pd.DataFrame(rows, columns=["date", "days", *_FIGURES, "firms", "sum"])
@@ -52,7 +51,6 @@ def forward_tables(
         for name in ("var", "es"):
             forward[f"{name}_to_gdp"] = forward[name] / firms.gdp[forward["date"]].to_numpy()
     by_firm = pd.DataFrame(parts, columns=["date", "days", "firm", "group", "es", "es_share"])
-    by_firm["es_share"] = by_firm["es"] / by_firm["es_share"].where(by_firm["es_share"] > 0)
     return {"forward": forward, "forward_contributions": by_firm}
 
 

@@ -14,6 +14,7 @@ COUNTS = ["at_least_1", "at_least_2", "at_least_3"]
 def joint_default_tables(
     history: History, settings: BankSettings, log: Log
 ) -> dict[str, pd.DataFrame]:
+    """The chances of several defaults by date, and the last date's PDs given a default."""
     pds, returns = history.sheet.default_probability(), history.asset_returns()
     ends = history.window_ends(pds, settings.window, settings.step)
     method = Method(settings.window, len(COUNTS), settings.copula_degrees, settings.cimdo_degrees)

@@ -48,6 +48,8 @@ class BankResults(Results):
 
 
 def compute(data: Banks, settings: BankSettings, log: Log, progress: Progress) -> BankResults:
+    """Every result table: those of the listed banks, of the whole system, and of the stress
+    tests."""
     gauges, history = data.whole.main, data.history
     tables = _listed_tables(data, settings, log, progress) if data.whole.listed else {}
     tables |= whole_system_tables(data.whole, settings, log)

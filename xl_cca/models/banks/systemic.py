@@ -23,6 +23,8 @@ _RISK = ["sum", *FIGURES, *(f"largest_{figure}" for figure in FIGURES), "default
 
 @dataclass(frozen=True)
 class Systemic:
+    """`system` has a row for each window, and `contributions` one for each window and firm."""
+
     system: pd.DataFrame
     contributions: pd.DataFrame
     groups: pd.DataFrame

@@ -122,6 +122,7 @@ def rows_page(sheet: Sheet, subtitle: str, header: Sequence[str], *rows: Sequenc
 
 
 def panel_page(sheet: Sheet, subtitle: str, frame: pd.DataFrame, number_format: str) -> Page:
+    """An input sheet with the frame's dates down its first column."""
     return input_page(sheet, subtitle, frame.rename_axis("Date").reset_index(), DATE, number_format)
 
 

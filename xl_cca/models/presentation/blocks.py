@@ -53,6 +53,7 @@ def wide_table(title: str, frame: pd.DataFrame, like: Column, caption: str = "")
 
 
 def table_page(name: str, content: Table, *captions: str) -> Page:
+    """A sheet that holds this table alone, with the captions as its subtitle."""
     return Page(name, content.title, " ".join([*captions, content.caption]).strip(), [content])
 
 
@@ -73,6 +74,7 @@ def table_pages(
 def filled_columns(
     tables: Mapping[str, pd.DataFrame], names: Iterable[str]
 ) -> dict[str, pd.DataFrame]:
+    """The named tables, without their empty columns."""
     return {name: tables[name].dropna(axis=1, how="all") for name in names}
 
 

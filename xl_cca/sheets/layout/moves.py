@@ -97,9 +97,13 @@ def _warnings(
         if plan.name not in by_sheet:
             continue
         moved = cache(_Comparison(earlier(plan.name), plan).first_moved)
-        hits = [(p.user, cell) for p in by_sheet[plan.name] if (cell := moved(p.rows, p.columns))]
-        if hits:
-            users, cells = (listed(dict.fromkeys(part), 6) for part in zip(*hits, strict=True))
+        hit_users, hit_cells = [], []
+        for pointer in by_sheet[plan.name]:
+            if cell := moved(pointer.rows, pointer.columns):
+                hit_users.append(pointer.user)
+                hit_cells.append(cell)
+        if hit_cells:
+            users, cells = listed(dict.fromkeys(hit_users), 6), listed(dict.fromkeys(hit_cells), 6)
             message = (
                 f"this run has moved what stood in {cells}. Check what points there: {users}. "
                 "A headline's name, or a look-up by label, is safe from such moves."

@@ -22,10 +22,12 @@ _FORMER_NAMES = {"Risk history": "History"}
 
 
 def marker_value(sheet: str) -> str:
+    """The sheet's name as a text constant, which is what its marker refers to."""
     return '"' + sheet.replace('"', '""') + '"'
 
 
 def is_ours(sheet: str, marker: str | None) -> bool:
+    """Whether the sheet is a result sheet, given what its marker refers to."""
     return marker is not None and marker.lstrip("=") == marker_value(sheet)
 
 
@@ -54,5 +56,5 @@ def renamer(theirs: Collection[str], ours: Collection[str]) -> Callable[[str], s
 
 def _numbered(page: str, number: int) -> str:
     """Summary, then Summary (CCA), then Summary (CCA 2)."""
-    suffix = ("", " (CCA)")[number] if number < 2 else f" (CCA {number})"
+    suffix = {0: "", 1: " (CCA)"}.get(number, f" (CCA {number})")
     return page[: _LONGEST_NAME - len(suffix)] + suffix

@@ -50,7 +50,8 @@ def plan_results(
     list_contents(contents, pages, rename, [*theirs, *(plan.name for plan in plans)])
     plans.insert(1, contents)
     needed = {plan.name for plan in plans}
-    return plans + [_retired(n) for n in (ours if keep is None else keep) if n not in needed]
+    kept = ours if keep is None else keep
+    return plans + [_retired(name) for name in kept if name not in needed]
 
 
 def leading_first(plans: Sequence[SheetPlan]) -> list[SheetPlan]:

@@ -26,6 +26,8 @@ class Spilled(Formula):
 
 @dataclass(frozen=True)
 class Style:
+    """How a cell looks. Colours are hexadecimal, and the size is in points."""
+
     format: str = "General"
     size: float = 10
     bold: bool = False
@@ -78,6 +80,8 @@ class Plot:
 
 @dataclass(frozen=True)
 class ChartPlan:
+    """A native chart, which covers `area` and reads its numbers from `data_sheet`."""
+
     title: str
     area: Area
     data_sheet: str
@@ -108,6 +112,8 @@ class ChartPlan:
 
 @dataclass
 class SheetPlan:
+    """All that a host needs to write one sheet. Widths are in digits."""
+
     name: str
     tab_colour: str
     cells: list[Cells] = field(default_factory=list)

@@ -54,6 +54,7 @@ def losses_under(history: History, settings: FirmSettings, **changes: object) ->
 
 
 def both_methods(history: History, settings: FirmSettings) -> dict[str, Losses]:
+    """Expected losses under the filter and under the two equations, by the method's name."""
     return {
         name: losses_under(history, settings, calibration=name)
         for name in ("filtered", "two_equation")
@@ -70,6 +71,7 @@ def wrong_way(history: History, losses: Losses) -> tuple[int, pd.DataFrame]:
 def warn_of_two_equations(
     history: History, losses: Losses, settings: FirmSettings, log: Log
 ) -> None:
+    """Where the run uses them, and a crash lowered a loss or the total fell off a cliff."""
     if settings.calibration != "two_equation":
         return
     crashes, wrong = wrong_way(history, losses)

@@ -22,6 +22,7 @@ _WINDOWS_AT_ONCE = 1000
 
 
 def two_equations(price: Pricer) -> Callable[..., Calibration]:
+    """The solver of the two equations that belongs to this pricing model."""
     return price.calibrate if isinstance(price, GramCharlier) else calibrate
 
 

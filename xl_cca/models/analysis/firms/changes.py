@@ -35,6 +35,8 @@ class Measure:
 
 
 def expected_loss_measure(history: History, settings: FirmSettings) -> Measure:
+    """The put, with the assets solved from equity at the given asset volatility."""
+
     def expected_loss(equity: Floats, volatility: Floats, debt: Floats, rate: Floats) -> Floats:
         position = Position.of(debt, volatility, debt, rate, settings.horizon, price=settings.price)
         return position.with_equity(equity).sheet.expected_loss

@@ -14,6 +14,7 @@ def indicators(history: History) -> pd.DataFrame:
 
 
 def indicators_by_group(history: History, groups: Mapping[str, Ints]) -> dict[str, pd.DataFrame]:
+    """As `indicators`, for each group. `groups` gives the columns of its members."""
     panels = _indicator_panels(history)
     return {
         name: _aggregated(*(panel.iloc[:, members] for panel in panels))
@@ -29,6 +30,7 @@ def _indicator_panels(history: History) -> list[pd.DataFrame]:
 
 
 def asset_weighted(values: pd.DataFrame, assets: pd.DataFrame) -> pd.Series:
+    """The mean over the firms on each date. Both frames are dates by firms."""
     return (values * assets).sum(axis=1, min_count=1) / assets.sum(axis=1, min_count=1)
 
 
@@ -54,6 +56,7 @@ def _aggregated(
 
 
 def merton_panels(history: History) -> dict[str, Floats]:
+    """The result tables of dates by firms that `banks` and `corporates` share, as arrays."""
     sheet = history.sheet
     return {
         "implied_assets": sheet.assets,

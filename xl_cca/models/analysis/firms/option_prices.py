@@ -34,6 +34,7 @@ def as_options_imply(firms: Firms, rates: Floats, settings: FirmSettings) -> Fir
 
 
 def check_option_years(settings: FirmSettings) -> None:
+    """The options must expire before the debt is due."""
     if settings.option_years >= settings.horizon:
         raise refuse("Setting option_years", "it must be below `horizon`.")
 

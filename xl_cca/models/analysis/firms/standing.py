@@ -26,6 +26,8 @@ _EARLIER = {"a quarter": "quarter", "a year": "year"}
 
 
 class Level(IntEnum):
+    """How weak a five-year spread says that banks are."""
+
     CALM = 0
     STRAIN = 1
     CRISIS = 2

@@ -11,6 +11,7 @@ from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.presentation.charts import distance_chart
 from xl_cca.models.presentation.firms.comparison import loss_lines
 from xl_cca.models.presentation.firms.gauges import gauge_charts
+from xl_cca.models.presentation.firms.what_moved import Change
 from xl_cca.sheets.report import Chart, Line
 
 _MOST_STACKED = 7
@@ -31,13 +32,18 @@ def main_charts(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> l
     ]
 
 
-def equity_chart(system: pd.DataFrame) -> Chart:
+def change_charts(
+    change: Change | None, system: pd.DataFrame, settings: BankSettings
+) -> list[Chart]:
+    """What moved, if there is an earlier date to compare with, and the value of the shares."""
     lines = [Line("Equity over liabilities", system["equity_to_liabilities"])]
     title = "The market value of the shares"
-    return Chart(title, "line", system["date"], lines, "Share of total liabilities", "0%")
+    shares = Chart(title, "line", system["date"], lines, "Share of total liabilities", "0%")
+    return [change.waterfall(settings), shares] if change else [shares]
 
 
 def further_charts(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> list[Chart]:
+    """The charts at the foot of the Summary: distances, the VaR's record, and the past tails."""
     unit, system = unit_of(settings), tables["system_indicators"]
     distances = [
         Line("Asset-weighted", system["weighted_distance"]),

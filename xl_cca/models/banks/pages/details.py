@@ -7,22 +7,30 @@ from xl_cca.models.analysis.phrases import amounts_note, level_text
 from xl_cca.models.banks.forward import last_date
 from xl_cca.models.banks.joint_default import COUNTS
 from xl_cca.models.banks.schema import BankSettings
-from xl_cca.models.banks.systemic import FIGURES
 from xl_cca.models.presentation.blocks import table, table_page, wide_table
 from xl_cca.models.presentation.firms.comparison import comparison_page
 from xl_cca.models.presentation.firms.what_if import what_if_page
 from xl_cca.models.presentation.labels import SHARE, column
 from xl_cca.sheets.report import Block, Chart, Charts, Column, Line, Page
 
+_SYSTEMIC = {
+    "systemic_expected_loss": ("Systemic losses", "Systemic expected losses"),
+    "systemic_contingent_liability": ("Systemic liabilities", "Systemic contingent liabilities"),
+    "systemic_groups": ("Systemic groups", "Each group on its own, and its part of the system"),
+    "contributions": ("Contributions", "Each firm's part of systemic expected losses"),
+    "contingent_contributions": (
+        "Liability contributions",
+        "Each firm's part of systemic contingent liabilities",
+    ),
+}
+"""Each table's sheet and title."""
+_PARTS = {"median": "Part of median", "var": "Part of VaR", "es": "Part of ES"}
+_MOST_IN_MATRIX = 20
+
 
 def detail_pages(tables: dict[str, pd.DataFrame], settings: BankSettings) -> list[Page]:
-    unit = amounts_note(settings)
-    level = (
-        f"VaR and ES at {level_text(settings.confidence)}. They describe the past "
-        f"{settings.window} dates."
-    )
-    latest = tables["balance_sheets"]
-    parts = {name: f"Part of {column(name).label.replace('M', 'm')}" for name in FIGURES}
+    """A table with no rows gets no sheet."""
+    unit, latest = amounts_note(settings), tables["balance_sheets"]
     pages = [
         table_page("Balance sheets", table("Risk-adjusted balance sheets", latest), unit),
         what_if_page(latest, settings),
@@ -32,26 +40,24 @@ def detail_pages(tables: dict[str, pd.DataFrame], settings: BankSettings) -> lis
     if len(tables["models"]):
         pages.append(comparison_page(tables["models"], settings))
     if len(tables["joint_default"]):
-        pages.append(joint_default_page(tables["joint_default"], tables["conditional_pd"]))
-    described = {
-        "systemic_expected_loss": ("Systemic losses", "Systemic expected losses"),
-        "systemic_contingent_liability": (
-            "Systemic liabilities",
-            "Systemic contingent liabilities",
-        ),
-        "systemic_groups": ("Systemic groups", "Each group on its own, and its part of the system"),
-        "contributions": ("Contributions", "Each firm's part of systemic expected losses"),
-        "contingent_contributions": (
-            "Liability contributions",
-            "Each firm's part of systemic contingent liabilities",
-        ),
-    }
-    for name, (sheet, title) in described.items():
-        if name in tables and len(frame := tables[name]):
-            if "loss" in frame:
-                frame = frame.assign(loss=[column(x).label for x in frame["loss"]])
-            own = parts if "firm" in frame else {}
-            pages.append(table_page(sheet, table(title, frame, "", own), unit, level))
+        pages.append(_joint_default_page(tables["joint_default"], tables["conditional_pd"]))
+    return pages + _systemic_pages(tables, settings)
+
+
+def _systemic_pages(tables: dict[str, pd.DataFrame], settings: BankSettings) -> list[Page]:
+    level = (
+        f"VaR and ES at {level_text(settings.confidence)}. They describe the past "
+        f"{settings.window} dates."
+    )
+    pages = []
+    for name, (sheet, title) in _SYSTEMIC.items():
+        frame = tables.get(name)
+        if frame is None or frame.empty:
+            continue
+        if "loss" in frame:
+            frame = frame.assign(loss=[column(kind).label for kind in frame["loss"]])
+        content = table(title, frame, "", _PARTS if "firm" in frame else {})
+        pages.append(table_page(sheet, content, amounts_note(settings), level))
     return pages
 
 
@@ -70,10 +76,7 @@ def _forward_pages(tables: dict[str, pd.DataFrame], settings: BankSettings) -> l
     ]
 
 
-_MOST_IN_MATRIX = 20
-
-
-def joint_default_page(series: pd.DataFrame, matrix: pd.DataFrame) -> Page:
+def _joint_default_page(series: pd.DataFrame, matrix: pd.DataFrame) -> Page:
     counts = [Line(f"{n} or more", series[name]) for n, name in enumerate(COUNTS, 1)]
     expected = [Line("Defaults", series["expected_defaults"])]
     charts = [

@@ -100,6 +100,7 @@ def track_record(tables: Tables, days: int = MAIN_DAYS) -> pd.Series | None:
 
 
 def chance_range_text(record: pd.Series) -> str:
+    """What chance would give, for a row of the table of exceedances."""
     if record["verdict"] == TOO_FEW:
         return "That is too few to judge by."
     return f"A right VaR would show {record['chance_low']:.1%} to {record['chance_high']:.1%}."
@@ -141,12 +142,13 @@ def _exceedances(tables: Tables, settings: BankSettings) -> list[Block]:
         "The rows called 'Past window' test the past tail, which is not meant as a forecast. They "
         "show how it would do if it were used as one."
     )
-    accounts = (
-        "Accounts count from the date that they are for, which is before they were published: "
-    )
-    accounts += "set `reporting_lag` to allow for that."
     if settings.reporting_lag:
         accounts = f"Accounts count from {counted(settings.reporting_lag, 'day')} after their date."
+    else:
+        accounts = (
+            "Accounts count from the date that they are for, which is before they were published: "
+            "set `reporting_lag` to allow for that."
+        )
     caption = (
         f"A VaR was made on one date in every {settings.step}, from prices up to that date. "
         f"{accounts} A firm that later left the market keeps its last loss. Tests overlap, so one "
@@ -181,12 +183,10 @@ def _calibrations(tables: Tables, settings: BankSettings) -> list[Block]:
         "peak was solved for the last date alone: set `calibration` to it for its history. "
         + doubt_caption(tables["doubts"], rows["peak_date"])
     ).strip()
-    totals = [
-        Line(
-            variant_label(name), series[name], "plain" if name == settings.calibration else "dashed"
-        )
-        for name in series
-    ]
+    totals = []
+    for name in series:
+        own = name == settings.calibration
+        totals.append(Line(variant_label(name), series[name], "plain" if own else "dashed"))
     capital = tables["capital_ratio"].set_index("date")
     ratios = [
         Line("Upper quartile", capital.quantile(0.75, axis=1), "faint"),
@@ -210,6 +210,23 @@ def _spreads(tables: Tables, cds_bp: pd.DataFrame | None, settings: BankSettings
     if cds_bp is None or tables["evidence_spreads"].empty:
         return [heading, Text("There are no CDS spreads to compare with. Add a CDS sheet.")]
     firms, dates = tables["evidence_spreads"], tables["evidence_spreads_by_date"]
+    sizes = tables["implied_assets"].iloc[:, 1:][list(firms["firm"])].mean()
+    caption = (
+        f"Merton's horizon is {counted(settings.horizon, 'year')}, and most CDS run for five, "
+        "so levels differ in calm times. A correlation of 1 means that both rank the dates alike."
+    )
+    largest = firms[firms["firm"].isin(sizes.nlargest(_MOST_FIRMS).index)]
+    if len(largest) < len(firms):
+        caption += f" The {_MOST_FIRMS} largest firms are shown."
+    return [
+        heading,
+        Text(_agreement_text(firms, dates)),
+        Charts(_spread_charts(tables, cds_bp, sizes.nlargest(_MOST_CHARTED).index)),
+        table("Firm by firm", largest, caption, _LABELS),
+    ]
+
+
+def _agreement_text(firms: pd.DataFrame, dates: pd.DataFrame) -> str:
     correlations = {
         "through time, for the median firm": firms["level_correlation"].median(),
         "for that firm's monthly changes": firms["change_correlation"].median(),
@@ -228,9 +245,15 @@ def _spreads(tables: Tables, cds_bp: pd.DataFrame | None, settings: BankSettings
     )
     if told:
         text += f" The rank correlation of its risk with the CDS spread is {'; '.join(told)}."
-
     if pd.notna(through_time := firms["loan_level_correlation"].median()):
         text += f" For the loan model, that of the median firm through time is {through_time:.2f}."
+    return text
+
+
+def _spread_charts(tables: Tables, cds_bp: pd.DataFrame, firms: pd.Index) -> list[Chart]:
+    """The median firm's spreads, how the models rank all firms, and the spreads of these firms."""
+    dates = tables["evidence_spreads_by_date"]
+    days = dates["date"]
 
     def chart(title: str, spreads: pd.DataFrame) -> Chart:
         lines = [
@@ -240,13 +263,6 @@ def _spreads(tables: Tables, cds_bp: pd.DataFrame | None, settings: BankSettings
         ]
         return Chart(title, "line", days, lines, "Basis points", "#,##0")
 
-    def of_firm(firm: str) -> pd.DataFrame:
-        names = "spread_bp", SPREAD, SPREAD + BOUND
-        own = pd.DataFrame({name: tables[name].iloc[:, 1:][firm] for name in names})
-        return own.assign(cds_bp=cds_bp.loc[days, firm].to_numpy())
-
-    days = dates["date"]
-    sizes = tables["implied_assets"].iloc[:, 1:][list(firms["firm"])].mean()
     across = [
         Line("Loan model", dates["loan_firm_correlation"], colour=0),
         Line("Merton", dates["firm_correlation"], "faint"),
@@ -254,19 +270,13 @@ def _spreads(tables: Tables, cds_bp: pd.DataFrame | None, settings: BankSettings
     charts = [
         chart("Spreads of the median firm", dates),
         Chart("Do they rank the firms as CDS do?", "line", days, across, "Rank correlation", "0.0"),
-        *(
-            chart(f"Spreads of {firm}", of_firm(firm))
-            for firm in sizes.nlargest(_MOST_CHARTED).index
-        ),
     ]
-    caption = (
-        f"Merton's horizon is {counted(settings.horizon, 'year')}, and most CDS run for five, "
-        "so levels differ in calm times. A correlation of 1 means that both rank the dates alike."
-    )
-    largest = firms[firms["firm"].isin(sizes.nlargest(_MOST_FIRMS).index)]
-    if len(largest) < len(firms):
-        caption += f" The {_MOST_FIRMS} largest firms are shown."
-    return [heading, Text(text), Charts(charts), table("Firm by firm", largest, caption, _LABELS)]
+    for firm in firms:
+        names = "spread_bp", SPREAD, SPREAD + BOUND
+        own = pd.DataFrame({name: tables[name].iloc[:, 1:][firm] for name in names})
+        own["cds_bp"] = cds_bp.loc[days, firm].to_numpy()
+        charts.append(chart(f"Spreads of {firm}", own))
+    return charts
 
 
 def _ranks(tables: Tables) -> list[Block]:

@@ -80,10 +80,9 @@ def _range_verdict(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -
 
 def _weakest_change(tables: Mapping[str, pd.DataFrame], ranked: pd.DataFrame) -> str:
     """The total can fall while the weakest firm gets weaker."""
-    firm, panel = (
-        ranked["firm"][ranked["distance_to_distress"].idxmin()],
-        tables["distance_to_distress"],
-    )
+    firm = ranked["firm"][ranked["distance_to_distress"].idxmin()]
+    panel = tables["distance_to_distress"]
+    # By position, since a firm may have the name of the first column.
     column = list(panel.columns).index(firm, 1)
     distances = panel.iloc[:, column].set_axis(panel.iloc[:, 0]).astype(float)
     doubts = tables["doubts"][tables["doubts"]["firm"] == firm]
@@ -93,10 +92,9 @@ def _weakest_change(tables: Mapping[str, pd.DataFrame], ranked: pd.DataFrame) ->
 def _outlook_verdict(
     tables: Mapping[str, pd.DataFrame], today: pd.Timestamp, settings: BankSettings
 ) -> list[str]:
-    ahead, parts = (
-        last_date(tables[name], today).query(f"days == {MAIN_DAYS}")
-        for name in ("forward", "forward_contributions")
-    )
+    ahead = last_date(tables["forward"], today)
+    parts = last_date(tables["forward_contributions"], today)
+    ahead, parts = ahead[ahead["days"] == MAIN_DAYS], parts[parts["days"] == MAIN_DAYS]
     if ahead.empty:
         return []
     total, top = ahead.iloc[0], parts.loc[parts["es"].idxmax()]

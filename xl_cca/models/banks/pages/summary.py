@@ -17,7 +17,7 @@ from xl_cca.models.analysis.phrases import (
 from xl_cca.models.banks.exceedances import MAIN_DAYS, TOO_LOW
 from xl_cca.models.banks.forward import last_date
 from xl_cca.models.banks.pages import sentences
-from xl_cca.models.banks.pages.charts import equity_chart, further_charts, main_charts
+from xl_cca.models.banks.pages.charts import change_charts, further_charts, main_charts
 from xl_cca.models.banks.pages.evidence import chance_range_text, track_record, var_verdict
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.inputs.firms.method import METHOD_NAMES
@@ -52,14 +52,8 @@ _MOST_RANKED = 25
 _MOST_DAYS_APART = 35
 _RANKED = (
     *("firm", "group", "assets", "capital_ratio", "distance_to_distress", "pd", "real_world_pd"),
-    *(
-        "expected_loss",
-        "contingent_liability",
-        "es_contribution",
-        "es_share",
-        "zone",
-        "zone_limits",
-    ),
+    *("expected_loss", "contingent_liability", "es_contribution", "es_share"),
+    *("zone", "zone_limits"),
 )
 _LABELS = {
     "es_contribution": "Part of the past tail loss",
@@ -106,7 +100,7 @@ def summary_page(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> 
         ),
         Charts(main_charts(tables, settings)),
         SMALL_PRINT,
-        Charts([*([change.waterfall(settings)] if change else []), equity_chart(system)]),
+        Charts(change_charts(change, system, settings)),
         *coverage_blocks(tables),
         standing.table(_GAUGES),
         Text("How weak are the banks underneath?", "heading"),
@@ -219,7 +213,8 @@ def _outlook(
         if (record := track_record(tables, ahead.days)) is not None:
             detail += f" Exceeded on {record['exceeded_share']:.1%} of dates: {record['verdict']}."
         name = f"es_in_{ahead.days}_days"
-        name = "" if any(one.name == name for one in headlines) else name
+        if any(headline.name == name for headline in headlines):
+            name = ""  # A name can have only one cell.
         figures.append(amount_figure(label, ahead.es, settings.unit, detail, name))
     if not figures:
         return []
@@ -266,12 +261,10 @@ def _ranking_table(ranked: pd.DataFrame, today: pd.Timestamp) -> Table:
     )
     if len(ranked) > _MOST_RANKED:
         caption += f" The first {_MOST_RANKED} of {len(ranked)} are shown: see Balance sheets."
-    by = (
-        "how much each adds to the past tail loss"
-        if ranked["es_share"].notna().any()
-        else "expected loss"
-    )
-    shown = ranked.head(_MOST_RANKED).dropna(axis=1, how="all") if len(ranked) else ranked
+    by = "expected loss"
+    if ranked["es_share"].notna().any():
+        by = "how much each adds to the past tail loss"
+    shown = ranked.head(_MOST_RANKED).dropna(axis=1, how="all")
     return table(f"Firms ranked by {by}, on {day_text(today)}", shown, caption, _LABELS)
 
 
@@ -283,11 +276,15 @@ def _measures(tables: Mapping[str, pd.DataFrame], settings: BankSettings) -> lis
         if system is None or system.empty or not system["es"].iloc[-1] > 0:
             continue
         whole = system.tail(1).assign(group="System", es_contribution=system["es"].iloc[-1])
-        groups = tables.get("systemic_groups", whole.assign(loss="").iloc[:0])
-        groups = groups[(groups["loss"] == kind) & (groups["date"] == whole["date"].iloc[0])]
+        rows = [whole]
+        if "systemic_groups" in tables:
+            groups = last_date(tables["systemic_groups"], whole["date"].iloc[0])
+            groups = groups[groups["loss"] == kind]
+            if len(groups):
+                rows = [groups, whole]
         names = ["group", "firms", "sum", "median", "var", "es", "es_se", "es_contribution"]
         names += ["largest_median", "largest_var", "largest_es", "sum_tail_var", "sum_tail_es"]
-        frame = pd.concat([groups, whole] if len(groups) else [whole])[names]
+        frame = pd.concat(rows)[names]
         caption = (
             "This is detail behind the past tail. Median, VaR and ES "
             f"({level_text(settings.confidence)}) describe the total over all firms. 'Largest "

@@ -7,7 +7,7 @@ import pandas as pd
 
 from xl_cca.models.analysis.firms.gauges import SPREAD
 from xl_cca.models.analysis.phrases import amounts_note, day_text
-from xl_cca.models.banks.pages.charts import equity_chart
+from xl_cca.models.banks.pages.charts import change_charts
 from xl_cca.models.banks.pages.summary import TITLE
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.presentation.blocks import lead, paragraph
@@ -46,7 +46,7 @@ def estimated_summary(tables: Mapping[str, pd.DataFrame], settings: BankSettings
             coverage_text(tables, settings),
         ),
         Charts(gauges.gauge_charts(by_date, settings)),
-        Charts([*([change.waterfall(settings)] if change else []), equity_chart(system)]),
+        Charts(change_charts(change, system, settings)),
         *coverage_blocks(tables),
         standing.table(gauges.GAUGE_LABELS),
         Text(gauges.meanings_text(settings), "small"),

@@ -47,6 +47,7 @@ _AGAINST = {1: "risen while the spread has fallen", -1: "fallen while the spread
 
 
 def spread_text(spread_bp: float, bounded: bool = False) -> str:
+    """A spread inside a sentence. One that is `bounded` is only a lower bound."""
     if spread_bp < 0.5 and not bounded:
         return "under 1 bp"
     return f"{AT_LEAST if bounded else ''}{spread_bp:,.0f} bp"
@@ -340,6 +341,7 @@ def bounded_lines(
 
 
 def weakness_table(banks: pd.DataFrame, full_sheet: str) -> Table:
+    """The weakest firms, weakest first. `full_sheet` is the sheet that has them all."""
     ranked = weakest_first(banks)
     names = ["firm", "group", "liabilities", "equity_to_liabilities", "year_vol", "beta"]
     names += [SPREAD, "srisk", SPREAD + BOUND]

@@ -32,6 +32,7 @@ _MOST_CELLS = 250_000
 
 
 def panel_pages(tables: dict[str, pd.DataFrame], settings: FirmSettings, log: Log) -> list[Page]:
+    """A sheet for each such table that the run has, unless they are too large."""
     if (cells := tables["expected_loss"].size) > _MOST_CELLS:
         log.note(
             "", f"Panels of {cells:,} cells are too large to read, and have no sheets. Use --csv."

@@ -175,6 +175,7 @@ def main_change(tables: Mapping[str, pd.DataFrame]) -> Change | None:
 
 
 def what_moved_pages(tables: Mapping[str, pd.DataFrame], settings: FirmSettings) -> list[Page]:
+    """The sheet What moved, or nothing if there is no earlier date to compare with."""
     blocks: list[Block] = []
     for measure, label in _MEASURES.items():
         if changes := changes_of(tables, measure):

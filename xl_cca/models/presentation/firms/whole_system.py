@@ -34,6 +34,7 @@ _LABELS: dict[str, Column | str] = {
 
 
 def subject_of(tables: Tables) -> str:
+    """What the Summary's first sentence calls the banks that it is about."""
     parts = set(tables["coverage"]["banks"])
     return "the listed banks" if TOTAL in parts else "the banks"
 
