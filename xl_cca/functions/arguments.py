@@ -32,10 +32,11 @@ def complete(**lists: Floats) -> list[Floats]:
     if len({values.size for values in lists.values()}) > 1:
         raise InputError(f"{' and '.join(lists)} must be of one length.")
     filled = np.flatnonzero(~np.isnan(list(lists.values())).all(axis=0))
+    length = filled[-1] + 1 if filled.size else 0
     for name, values in lists.items():
-        if not filled.size or np.isnan(values[: filled[-1] + 1]).any():
+        if length == 0 or np.isnan(values[:length]).any():
             raise Missing(f"A value of {name} is missing.")
-    return [values[: filled[-1] + 1] for values in lists.values()]
+    return [values[:length] for values in lists.values()]
 
 
 # Worked examples: Box 1 of Gray, Merton and Bodie (2007) for PRICING, and Hull's for CALIBRATION.

@@ -59,11 +59,14 @@ def _fit(
     fit = fit_series(equity, barrier, rate, horizon, per_year, method)
     if not fit.converged[0]:
         raise InputError("The fit did not converge. Check that equity moves from day to day.")
-    last, debt, now = (values[known[-1] % values.size] for values in (equity, barrier, rate))
+    last_equity, last_barrier, last_rate = (
+        values[known[-1]] for values in np.broadcast_arrays(equity, barrier, rate)
+    )
+    assets = assets_from_equity(last_equity, fit.asset_vol[0], last_barrier, last_rate, horizon)
     return {
         "Asset volatility": float(fit.asset_vol[0]),
         "Standard error": float(fit.standard_error[0]),
-        "Implied assets": float(assets_from_equity(last, fit.asset_vol[0], debt, now, horizon)),
+        "Implied assets": float(assets),
     }
 
 

@@ -20,7 +20,8 @@ Cells: TypeAlias = Sequence[Sequence[object]]
 
 
 class Fault(Exception):
-    """An error value for a cell, and the reason in words."""
+    """An error value for a cell, and the reason in words. It is `carried` if an argument held that
+    error already."""
 
     def __init__(self, error: CellError, reason: str, *, carried: bool = False) -> None:
         super().__init__(reason)
@@ -28,6 +29,7 @@ class Fault(Exception):
 
 
 def read_number(arg: Arg, cell: object) -> float:
+    """One cell's number. Raises a `Fault` if it is missing, is no number, or is out of range."""
     value = _read(arg, cell)
     if math.isnan(value):
         raise Fault(CellError.NA, f"{arg.name} is missing.")
@@ -56,29 +58,37 @@ def _read(arg: Arg, cell: object, place: str = "") -> float:
 
 def read_whole(arg: Arg, cells: Cells) -> Floats | float | str:
     """An argument that is not broadcast. Headers, and a table's dates or names, are passed over."""
-    single = len(cells) == len(cells[0]) == 1
-    if arg.kind in ("number", "choice") and not single:
-        raise Fault(CellError.VALUE, f"{arg.name} must be one cell, not a range.")
     try:
-        if arg.kind == "choice" and not isinstance(cells[0][0], CellError):
-            return arg.choose(cells[0][0])
-        if arg.kind in ("number", "choice"):
-            return read_number(arg, cells[0][0])
-        top, left = _table_start(arg, cells) if arg.kind == "table" else _list_start(cells)
-        values = [
-            [
-                cell
-                if type(cell) is float and not arg.range.excludes(cell)
-                else _read(arg, cell, f" (row {r}, column {c})")
-                for c, cell in enumerate(row[left:], left + 1)
-            ]
-            for r, row in enumerate(cells[top:], top + 1)
-        ]
-        if not values or not values[0]:
-            raise Fault(CellError.NA, f"{arg.name} holds no numbers.")
-        return arg.shaped(np.array(values, dtype=np.float64))
+        if arg.kind not in ("number", "choice"):
+            return arg.shaped(_read_range(arg, cells))
+        if not is_one_cell(cells):
+            raise Fault(CellError.VALUE, f"{arg.name} must be one cell, not a range.")
+        cell = cells[0][0]
+        if arg.kind == "choice" and not isinstance(cell, CellError):
+            return arg.choose(cell)
+        return read_number(arg, cell)
     except InputError as error:
         raise Fault(CellError.VALUE, str(error)) from None
+
+
+def is_one_cell(cells: Cells) -> bool:
+    return len(cells) == len(cells[0]) == 1
+
+
+def _read_range(arg: Arg, cells: Cells) -> Floats:
+    top, left = _table_start(arg, cells) if arg.kind == "table" else _list_start(cells)
+    rows = []
+    for r, row in enumerate(cells[top:], top + 1):
+        numbers = []
+        for c, cell in enumerate(row[left:], left + 1):
+            if type(cell) is float and not arg.range.excludes(cell):
+                numbers.append(cell)
+            else:
+                numbers.append(_read(arg, cell, f" (row {r}, column {c})"))
+        rows.append(numbers)
+    if not rows or not rows[0]:
+        raise Fault(CellError.NA, f"{arg.name} holds no numbers.")
+    return np.array(rows, dtype=np.float64)
 
 
 def _is_label(cell: object) -> bool:
@@ -86,11 +96,15 @@ def _is_label(cell: object) -> bool:
 
 
 def _list_start(cells: Cells) -> tuple[int, int]:
-    headed = _is_label(cells[0][0]) and len(cells) * len(cells[0]) > 1
-    return (int(headed), 0) if len(cells) > 1 else (0, int(headed))
+    """The row and the column of a list's first value, which may follow a heading."""
+    if is_one_cell(cells) or not _is_label(cells[0][0]):
+        return 0, 0
+    return (1, 0) if len(cells) > 1 else (0, 1)
 
 
 def _table_start(arg: Arg, cells: Cells) -> tuple[int, int]:
+    """The row and the column of a table's first value, past any headers and dates or names."""
+
     def is_header(row: Sequence[object]) -> bool:
         named = [cell for cell in row if not is_blank(cell)]
         return name_key(row[0]) == "date" or all(

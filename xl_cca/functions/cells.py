@@ -6,14 +6,17 @@ import pickle
 from collections import OrderedDict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import product
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from xl_cca.errors import InputError
-from xl_cca.functions.cell_arguments import Cells, Fault, read_number, read_whole
+from xl_cca.functions.cell_arguments import Cells, Fault, is_one_cell, read_number, read_whole
 from xl_cca.functions.declaration import Arg, Function, Labelled, Missing, Vector
 from xl_cca.sheets.cells import CellError, is_blank
+
+_Faults: TypeAlias = dict[tuple[int, int], Fault]
 
 MOST_CACHED = 256
 _cache: OrderedDict[bytes, "Outcome"] = OrderedDict()
@@ -21,8 +24,10 @@ _cache: OrderedDict[bytes, "Outcome"] = OrderedDict()
 
 @dataclass(frozen=True)
 class Outcome:
+    """The cells that a call gives."""
+
     rows: list[list[object]]
-    faults: dict[tuple[int, int], Fault] = field(default_factory=dict)
+    faults: _Faults = field(default_factory=dict)
     """Why each cell that holds an error does so, by row and column."""
 
     @classmethod
@@ -40,9 +45,9 @@ def evaluate(function: Function, given: Sequence[Cells | None]) -> Outcome:
         cells = given[position] if position < len(given) else None
         if cells is None and not arg.optional:
             return Outcome.failed(Fault(CellError.VALUE, f"{arg.name} is required."))
-        lone_blank = cells is None or (len(cells) == len(cells[0]) == 1 and is_blank(cells[0][0]))
-        if cells is not None and not (arg.optional and lone_blank):
-            args[arg] = cells
+        if cells is None or (arg.optional and is_one_cell(cells) and is_blank(cells[0][0])):
+            continue
+        args[arg] = cells
     try:
         with np.errstate(all="ignore"):
             return _elementwise(function, args) if function.elementwise else _cached(function, args)
@@ -53,42 +58,47 @@ def evaluate(function: Function, given: Sequence[Cells | None]) -> Outcome:
 def _elementwise(function: Function, args: dict[Arg, Cells]) -> Outcome:
     height = max(len(cells) for cells in args.values())
     width = max(len(cells[0]) for cells in args.values())
-    faults: dict[tuple[int, int], Fault] = {}
-    values = {arg.name: _spread(arg, cells, height, width, faults) for arg, cells in args.items()}
+    faults: _Faults = {}
+    values = {
+        arg.name: _broadcast(arg, cells, height, width, faults) for arg, cells in args.items()
+    }
     result = np.broadcast_to(function.compute(**values), (height, width))
     return _outcome(result.tolist(), faults, Fault(CellError.NUM, function.failure))
 
 
-def _spread(
-    arg: Arg, cells: Cells, height: int, width: int, faults: dict[tuple[int, int], Fault]
-) -> Any:
+def _broadcast(arg: Arg, cells: Cells, height: int, width: int, faults: _Faults) -> Any:
     """One argument's numbers. As in Excel, a single row or column repeats, and a range that
     is too short gives #N/A."""
     rows, columns = len(cells), len(cells[0])
     if rows == columns == height == width == 1:
         return read_number(arg, cells[0][0])
     numbers = np.array([[c if type(c) is float else math.nan for c in row] for row in cells])
-
-    def blame(fault: Fault, down: Sequence[int], across: Sequence[int]) -> None:
-        for place in ((row, column) for row in down for column in across):
-            # An error that came in with the data is the one to pass on.
-            if place not in faults or (fault.carried and not faults[place].carried):
-                faults[place] = fault
-
-    for row, column in np.argwhere(np.isnan(numbers) | arg.range.excludes(numbers)).tolist():
+    doubtful = np.isnan(numbers) | arg.range.excludes(numbers)
+    for row, column in np.argwhere(doubtful).tolist():
         try:
             numbers[row, column] = read_number(arg, cells[row][column])
         except Fault as fault:
             numbers[row, column] = math.nan
             down = range(height) if rows == 1 else [row]
-            blame(fault, down, range(width) if columns == 1 else [column])
-    extra = [0 if own == 1 else full - own for own, full in ((rows, height), (columns, width))]
-    if any(extra):
-        short = Fault(CellError.NA, f"{arg.name} is a smaller range than the other arguments.")
-        blame(short, range(height - extra[0], height), range(width))
-        blame(short, range(height), range(width - extra[1], width))
-        return np.pad(numbers, [(0, more) for more in extra], constant_values=math.nan)
-    return numbers
+            across = range(width) if columns == 1 else [column]
+            _blame(faults, fault, down, across)
+
+    rows_lacking = 0 if rows == 1 else height - rows
+    columns_lacking = 0 if columns == 1 else width - columns
+    if not rows_lacking and not columns_lacking:
+        return numbers
+    short = Fault(CellError.NA, f"{arg.name} is a smaller range than the other arguments.")
+    _blame(faults, short, range(height - rows_lacking, height), range(width))
+    _blame(faults, short, range(height), range(width - columns_lacking, width))
+    return np.pad(numbers, [(0, rows_lacking), (0, columns_lacking)], constant_values=math.nan)
+
+
+def _blame(faults: _Faults, fault: Fault, rows: Sequence[int], columns: Sequence[int]) -> None:
+    """Records a fault for these cells of the result."""
+    for place in product(rows, columns):
+        # An error that came in with the data is the one to pass on.
+        if place not in faults or (fault.carried and not faults[place].carried):
+            faults[place] = fault
 
 
 def _cached(function: Function, args: dict[Arg, Cells]) -> Outcome:
@@ -120,9 +130,8 @@ def _whole(function: Function, values: dict[str, Any]) -> Outcome:
     return _outcome(rows, {}, Fault(CellError.NA, "An input that this cell needs is missing."))
 
 
-def _outcome(
-    rows: list[list[Any]], faults: dict[tuple[int, int], Fault], not_a_number: Fault
-) -> Outcome:
+def _outcome(rows: list[list[Any]], faults: _Faults, not_a_number: Fault) -> Outcome:
+    """Puts an error value in each cell that has a fault, or whose answer is no finite number."""
     infinite = Fault(CellError.NUM, "The answer is infinite, as it is when volatility is 0.")
     for r, row in enumerate(rows):
         for c, value in enumerate(row):

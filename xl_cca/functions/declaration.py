@@ -30,6 +30,7 @@ class Arg:
         return self.default is not inspect.Parameter.empty
 
     def single(self) -> "Arg":
+        """The same argument, as one number and not a range."""
         return replace(self, kind="number")
 
     def shaped(self, values: Floats) -> Floats | float:
@@ -44,6 +45,7 @@ class Arg:
         raise InputError(f"{self.name} must be {shapes.get(self.kind, 'one row or one column')}.")
 
     def choose(self, value: object) -> str:
+        """The choice that the value spells. Raises `InputError` if it spells none."""
         for choice in self.choices:
             if name_key(choice) == name_key(value):
                 return choice
@@ -87,6 +89,8 @@ class Example:
 
 @dataclass(frozen=True)
 class Function:
+    """A worksheet function, as `worksheet` registers it."""
+
     name: str
     help: str
     args: tuple[Arg, ...]
@@ -100,6 +104,7 @@ class Function:
 
     @property
     def elementwise(self) -> bool:
+        """Whether it works cell by cell, so that its ranges broadcast."""
         return all(arg.kind == "each" for arg in self.args)
 
     @property

@@ -105,7 +105,7 @@ def _filter(
     window: float,
     per_year: float,
 ) -> tuple[Filtered, Floats]:
-    """Takes columns or tables, and also returns the default-free debt."""
+    """The filtered calibration of tables of dates by firms, and their default-free debt."""
     if len(equity) <= window:
         raise InputError(f"equity needs more than {window:g} dates. Add some, or lower window.")
     if rate.size not in (1, len(equity)):
@@ -160,7 +160,8 @@ def filtered_asset_vol(
     """Asset volatility on the last date of a series, by the filtered calibration."""
     filtered, _ = _filter_one(equity, barrier, rate, horizon, prices, half_life, window, per_year)
     last = np.flatnonzero(~np.isnan(equity))[-1]
-    if np.isnan(vol := filtered.asset_vol[last, 0]):
+    vol = filtered.asset_vol[last, 0]
+    if np.isnan(vol):
         raise Missing("The last date has an equity of 0, or no barrier or rate.")
     return float(vol)
 
@@ -210,7 +211,8 @@ def _ahead(
     window: float,
     per_year: float,
 ) -> tuple[Outlook, Floats]:
-    """Also returns each column's part of the ES, which is NaN for a firm that is gone."""
+    """The outlook from each firm's latest date, and each column's part of the ES, which is NaN for
+    a firm that is gone."""
     if equity.shape[1] > MOST_FIRMS:
         raise InputError(f"equity has {equity.shape[1]} firms, and the limit is {MOST_FIRMS}.")
     filtered, debt = _filter(equity, barrier, rate, horizon, prices, half_life, window, per_year)
@@ -218,8 +220,10 @@ def _ahead(
     # A firm whose last quote is under a week older than the others' is only on holiday.
     recent = (rows >= 0) & (rows.max() - rows <= per_year / 63)
     firms = np.flatnonzero(recent & (equity[rows, np.arange(rows.size)] > 0))
-    today = Today(*(x[rows[firms], firms] for x in (filtered.assets, filtered.asset_vol, debt)))
-    if (absent := np.isnan(today.assets)).any():
+    latest = rows[firms], firms
+    today = Today(filtered.assets[latest], filtered.asset_vol[latest], debt[latest])
+    absent = np.isnan(today.assets)
+    if absent.any():
         raise Missing(
             f"Column {firms[absent.argmax()] + 1} of equity has too few dates, or no barrier or "
             "rate on its last one. Mend it, or leave it out."
@@ -257,7 +261,8 @@ def forward_es(
 ) -> float:
     """Expected shortfall of the firms' total expected loss, some trading days ahead."""
     tuning = half_life, window, per_year
-    return _ahead(equity, barrier, rate, days, confidence, horizon, prices, *tuning)[0].es
+    outlook, _ = _ahead(equity, barrier, rate, days, confidence, horizon, prices, *tuning)
+    return outlook.es
 
 
 @worksheet(
@@ -283,7 +288,8 @@ def forward_var(
 ) -> float:
     """Value at risk of the firms' total expected loss, some trading days ahead."""
     tuning = half_life, window, per_year
-    return _ahead(equity, barrier, rate, days, confidence, horizon, prices, *tuning)[0].var
+    outlook, _ = _ahead(equity, barrier, rate, days, confidence, horizon, prices, *tuning)
+    return outlook.var
 
 
 @worksheet(
@@ -310,5 +316,5 @@ def forward_contrib(
 ) -> Vector:
     """Each firm's amount of FORWARD_ES, in a row. The amounts add up to it."""
     tuning = half_life, window, per_year
-    parts = _ahead(equity, barrier, rate, days, confidence, horizon, prices, *tuning)[1]
+    _, parts = _ahead(equity, barrier, rate, days, confidence, horizon, prices, *tuning)
     return Vector(parts)

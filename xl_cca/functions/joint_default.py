@@ -44,10 +44,10 @@ def _copula(firms: int, correlation: Floats, degrees: float | None) -> Copula:
             return one_factor(np.full(firms, correlation.item() ** 0.5), degrees)
         correlation = np.where(np.eye(firms), 1.0, correlation)
     fault = correlation_fault(correlation)
-    if fault or len(correlation) != firms:
-        raise InputError(
-            f"correlation cannot be used: {fault or f'it must be {firms} by {firms}'}."
-        )
+    if not fault and len(correlation) != firms:
+        fault = f"it must be {firms} by {firms}"
+    if fault:
+        raise InputError(f"correlation cannot be used: {fault}.")
     return full_matrix(correlation, degrees)
 
 

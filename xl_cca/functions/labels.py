@@ -31,9 +31,9 @@ def _places(own: Any, wanted: Any) -> Any:
     if (own.inferred_type == "date") == (wanted.inferred_type == "date"):
         places = _exact_places(own, wanted)
     if places is None and len(own) == len(wanted):
-        days = _days(own), _days(wanted)
-        if days[0] is not None and days[1] is not None:
-            return _exact_places(*days)
+        own_days, wanted_days = _days(own), _days(wanted)
+        if own_days is not None and wanted_days is not None:
+            return _exact_places(own_days, wanted_days)
     return places
 
 
@@ -50,9 +50,9 @@ def _same(own: Any, other: Any) -> bool:
 
 
 def _share_none(own: Any, other: Any) -> bool:
-    days = _days(own), _days(other)
-    if days[0] is not None and days[1] is not None:
-        own, other = days
+    own_days, other_days = _days(own), _days(other)
+    if own_days is not None and other_days is not None:
+        return set(own_days).isdisjoint(other_days)
     return set(own).isdisjoint(other)
 
 
@@ -73,6 +73,7 @@ def _warn_of_position(name: str) -> None:
 
 
 def _ordered(value: Any, axes: list[Any]) -> Any:
+    """The value with each of its axes in the order of the same labels in `axes`."""
     for number, axis in enumerate(axes):
         if value.axes[number] is not axis:
             places = _places(value.axes[number], axis)
@@ -103,6 +104,8 @@ class Axes(dict[str, Any]):
         self._of_tables: set[str] = set()
 
     def align(self, arg: Arg, value: Any) -> Any:
+        """Puts an argument in the order of the labels that are known, and learns those that are
+        new."""
         names = list(arg.axes)
         if is_pandas(value):
             if value.ndim < len(names):
@@ -135,14 +138,14 @@ class Axes(dict[str, Any]):
         if _counts_from_0(known):
             self[name] = own
             return own
-        numbered = are_row_numbers(own), are_row_numbers(known)
-        unrelated = any(numbered) or (_share_none(own, known) and not must_agree)
+        own_numbered, known_numbered = are_row_numbers(own), are_row_numbers(known)
+        unrelated = own_numbered or known_numbered or (_share_none(own, known) and not must_agree)
         if len(own) != len(known) or not unrelated:
             raise _differ(arg.name)
-        if numbered == (False, True):
-            self[name] = own
-        elif numbered != (True, False):
+        if own_numbered == known_numbered:
             _warn_of_position(arg.name)
+        elif known_numbered:
+            self[name] = own
         return own
 
     def oldest_first(self, values: dict[str, Any]) -> dict[str, Any]:
@@ -161,7 +164,9 @@ class Axes(dict[str, Any]):
 
             table = pd.DataFrame(result.rows, columns=result.header).set_index(result.header[0])
             # The first column of a table by date holds the numbers of its rows.
-            return table.set_axis(labels[0][table.index - 1]) if _any(labels) else table
+            if any(axis is not None for axis in labels):
+                return table.set_axis(labels[0][table.index - 1])
+            return table
         values = result.values if isinstance(result, Vector) else result
         if not np.ndim(values):
             return values
@@ -178,10 +183,6 @@ class Axes(dict[str, Any]):
         if isinstance(result, Vector) and result.last:
             kept = [[*labels[0][: len(values) - 1], result.last]]
         return with_labels(values, kept, numbered=labels[-1] is None or are_row_numbers(labels[-1]))
-
-
-def _any(labels: list[Any]) -> bool:
-    return any(axis is not None for axis in labels)
 
 
 def _counts_from_0(index: Any) -> bool:
@@ -235,7 +236,8 @@ def by_tenor(name: str, tenors: Any, quotes: Any) -> Any:
         return quotes
     try:
         given = np.ravel(np.asarray(tenors, dtype=object)).tolist()
-        wanted, own = ([to_years(label) for label in x] for x in (given, quotes.index))
+        wanted = [to_years(label) for label in given]
+        own = [to_years(label) for label in quotes.index]
     except ValueError:
         return quotes
     if sorted(own) == sorted(wanted) and len(set(own)) == len(own):

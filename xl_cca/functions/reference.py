@@ -32,34 +32,43 @@ and amounts are in any one unit. In Python, each function has the same name in l
 
 
 def argument_help(arg: Arg) -> str:
-    default = arg.optional and arg.default is not None
-    return arg.help + (f". Default: {arg.default}" if default else "")
+    """An argument's meaning, and its default if it has one to show."""
+    if arg.optional and arg.default is not None:
+        return f"{arg.help}. Default: {arg.default}"
+    return arg.help
 
 
 def _typed(value: object) -> str | None:
     """As it is typed in a formula. None for a range that is too large to type."""
-    if isinstance(value, list):
-        if sum(map(len, value)) > _MOST_TYPED:
-            return None
-        return "{" + ";".join(",".join(str(_typed(cell)) for cell in row) for row in value) + "}"
-    return f'"{value}"' if isinstance(value, str) else "" if value is None else f"{value:.10g}"
+    if not isinstance(value, list):
+        return _typed_cell(value)
+    if sum(map(len, value)) > _MOST_TYPED:
+        return None
+    rows = [",".join(map(_typed_cell, row)) for row in value]
+    return "{" + ";".join(rows) + "}"
+
+
+def _typed_cell(value: object) -> str:
+    if value is None:
+        return ""
+    return f'"{value}"' if isinstance(value, str) else f"{value:.10g}"
 
 
 def _example(function: Function) -> str:
     example = function.example
-    typed = [
-        (arg.name, _typed(value))
-        for arg, value in zip(function.args, example.arguments, strict=False)
-    ]
-    call = ", ".join(name if text is None else text for name, text in typed)
-    sentence = f"`={function.name}({call})` gives about {example.answer:.6g}"
-    if (
-        inspect.signature(function.compute).return_annotation is not float
-        and not function.elementwise
-    ):
+    arguments, ranges = [], []
+    for arg, value in zip(function.args, example.arguments, strict=False):
+        text = _typed(value)
+        if text is None:
+            text = arg.name
+            ranges.append(f"`{arg.name}`")
+        arguments.append(text)
+    sentence = f"`={function.name}({', '.join(arguments)})` gives about {example.answer:.6g}"
+    gives_one_number = inspect.signature(function.compute).return_annotation is float
+    if not gives_one_number and not function.elementwise:
         row, column = example.at
         sentence += f" in row {row + 1} and column {column + 1} of its result"
-    if ranges := [f"`{name}`" for name, text in typed if text is None]:
+    if ranges:
         sentence += f", with the data for {' and '.join(ranges)} that functions.xlsx holds"
     return f"Example: {sentence}. Source of this answer: {example.source}."
 
@@ -73,6 +82,7 @@ def _section(function: Function) -> str:
 
 
 def markdown() -> str:
+    """The text of docs/functions.md."""
     why = f"## CCA_WHY\n\n`CCA_WHY([cell])`\n\n{WHY_HELP} It does not exist in Python.\n\n"
     why += f"`cell`: {WHY_ARGUMENT}. LibreOffice always gives the latest.\n"
     names = ", ".join(f"[{name}](#{name.lower()})" for name in (*REGISTRY, "CCA_WHY"))

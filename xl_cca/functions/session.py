@@ -28,6 +28,7 @@ class Session:
         self._last_failure: Place | None = None
 
     def call(self, name: str, given: Sequence[Cells | None], at: Place | None = None) -> Outcome:
+        """Evaluates a function for the cell `at`, and remembers the reason for each error."""
         try:
             outcome = evaluate(REGISTRY[name], given)
         except Exception as error:
@@ -52,6 +53,7 @@ class Session:
         return outcome
 
     def why(self, at: Place | None = None) -> str:
+        """The reason for the error in a cell, or with none, for the latest error."""
         if at is None:
             return self._latest or "No CCA function has given an error."
         return self._reasons.get(

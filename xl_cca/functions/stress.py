@@ -104,10 +104,10 @@ def cca_stress_grid(
     if rows == columns:
         raise InputError("rows and columns must name different shocks.")
     for name, changes in ((rows, row_changes), (columns, column_changes)):
-        if (outside := _SHOCKS[name].range.excludes(changes)).any():
-            raise InputError(
-                _SHOCKS[name].range.complaint(f"A change in {name}", changes[outside][0])
-            )
+        allowed = _SHOCKS[name].range
+        outside = changes[allowed.excludes(changes)]
+        if outside.size:
+            raise InputError(allowed.complaint(f"A change in {name}", outside[0]))
     shock = Shock(**{rows: row_changes[:, None], columns: column_changes})
     sheet = Position.of(assets, asset_vol, barrier, rate, horizon).shocked(shock).sheet
     grid = _outputs(sheet)[list(_OUTPUTS).index(output)]

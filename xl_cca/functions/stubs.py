@@ -51,11 +51,12 @@ _MOST_SHOWN = 6
 
 
 def _result(function: Function) -> tuple[str, str]:
+    """The annotation of a function's result, and a sentence on it."""
     annotation = inspect.signature(function.compute).return_annotation
     return _RESULTS.get(getattr(annotation, "__name__", ""), _MATRIX)
 
 
-def argument_text(arg: Arg) -> str:
+def _argument_text(arg: Arg) -> str:
     sentences = [f"{arg.help}."]
     if arg.range.rule:
         sentences.append(f"It must be {arg.range.rule}.")
@@ -64,30 +65,37 @@ def argument_text(arg: Arg) -> str:
     return " ".join(sentences)
 
 
-def example_call(function: Function) -> str:
-    """In Python. A long series is cut short."""
-
-    def shown(arg: Arg, value: object) -> str:
-        if not isinstance(value, list):
-            return f"{value:.6g}" if isinstance(value, float) else repr(value)
-        flat = arg.kind != "table" or len(value[0]) == 1
-        items = [cell for row in value for cell in row] if flat else value
-        return repr(items) if len(items) <= _MOST_SHOWN else f"{items[:2]!r}"[:-1] + ", ...]"
-
-    values = map(shown, function.args, function.example.arguments)
+def _example_call(function: Function) -> str:
+    values = map(_in_python, function.args, function.example.arguments)
     return f"xl_cca.{function.name.lower()}({', '.join(values)})"
 
 
+def _in_python(arg: Arg, value: object) -> str:
+    """An argument of an example, as it is typed. A long series is cut short."""
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    if not isinstance(value, list):
+        return repr(value)
+    items = value
+    if arg.kind != "table" or len(value[0]) == 1:
+        items = [cell for row in value for cell in row]
+    if len(items) > _MOST_SHOWN:
+        return f"[{items[0]!r}, {items[1]!r}, ...]"
+    return repr(items)
+
+
 def help_text(function: Function) -> str:
+    """The docstring of a function's Python twin."""
     example = function.example
-    among = "" if function.elementwise or _result(function)[0] == "float" else "among its results, "
+    annotation, returns = _result(function)
+    among = "" if function.elementwise or annotation == "float" else "among its results, "
     sections = {
-        "Parameters": [f"{arg.name}: {argument_text(arg)}" for arg in function.args],
-        "Returns": [_EACH if function.elementwise else _result(function)[1]],
+        "Parameters": [f"{arg.name}: {_argument_text(arg)}" for arg in function.args],
+        "Returns": [_EACH if function.elementwise else returns],
         "Formula": [function.formula, *_symbols(function.formula)],
         "Paper": [function.paper],
         "Example": [
-            f"{example_call(function)} gives {among}{example.answer:.6g}.",
+            f"{_example_call(function)} gives {among}{example.answer:.6g}.",
             f"Source: {example.source}.",
         ],
     }
@@ -137,5 +145,6 @@ def _definitions(function: Function) -> list[str]:
 
 
 def stub_text() -> str:
+    """The text of xl_cca/__init__.pyi."""
     bodies = ("\n".join(_definitions(function)) for function in REGISTRY.values())
     return "\n".join([_HEAD, "\n\n".join(bodies), ""])

@@ -71,7 +71,8 @@ def _solve(losses: Floats, confidence: float, caps: Floats | None, measure: str)
         advice = f"losses needs at least {FEWEST_DATES} dates, in rows, and has {len(losses)}."
         raise InputError(advice) if rows < FEWEST_DATES else Missing(advice)
     used = counts > 0
-    if (sparse := used & (2 * counts <= len(losses))).any():
+    sparse = used & (2 * counts <= len(losses))
+    if sparse.any():
         raise Missing(
             f"Column {sparse.argmax() + 1} of losses has values for no more than half of the "
             "dates. Leave it out, or choose other dates."

@@ -7,7 +7,7 @@ import pandas as pd
 from xl_cca.functions import REGISTRY
 from xl_cca.functions.cell_arguments import Cells
 from xl_cca.functions.cells import evaluate
-from xl_cca.functions.declaration import Function
+from xl_cca.functions.declaration import Example, Function
 from xl_cca.functions.session import WHY_HELP, Session
 from xl_cca.sheets.cells import CellError, column_letters
 from xl_cca.sheets.layout.plan import ArrayFormula
@@ -26,10 +26,12 @@ class _Inputs:
         self._places: dict[str, str] = {}
 
     def range(self, label: str, cells: Cells) -> str:
+        """The address of these cells on the sheet Ranges. A single row stands there as a column."""
         if repr(cells) not in self._places:
-            by_column = (
-                [list(cells[0])] if len(cells) == 1 else list(map(list, zip(*cells, strict=True)))
-            )
+            if len(cells) == 1:
+                by_column = [list(cells[0])]
+            else:
+                by_column = [list(column) for column in zip(*cells, strict=True)]
             first = len(self.columns)
             for number, values in enumerate(by_column, 1):
                 self.columns[f"{label} {number}" if len(by_column) > 1 else label] = values
@@ -48,24 +50,39 @@ def _example_row(function: Function, inputs: _Inputs) -> dict[str, object]:
         if isinstance(value, list):
             references.append(inputs.range(f"{function.name} {arg.name}", value))
         else:
-            row[key := f"input{len(row) + 1}"] = value
+            key = f"input{len(row) + 1}"
+            row[key] = value
             references.append(f"{{{key}}}")
     rows = evaluate(function, given).rows
     call = f"{function.name}({','.join(references)})"
     if len(rows) * len(rows[0]) > 1:
         call = f"INDEX({call},{example.at[0] + 1},{example.at[1] + 1})"
     value = rows[example.at[0]][example.at[1]]
-    passes = isinstance(value, float) and abs(value - example.answer) <= example.tolerance
-    test = "IFERROR(ABS({live}-{known})<={tolerance},FALSE)"
     return row | {
         "name": function.name,
         # Excel shows a plain formula as =@MERTON_PUT(...), which gives a range's first firm only.
         "live": ArrayFormula(f"={call}", value),
         "known": example.answer,
         "tolerance": example.tolerance,
-        "result": _result(test, passes),
+        "result": check_formula(example, value),
         "source": example.source,
     }
+
+
+def check_formula(example: Example, value: object) -> Formula:
+    """Says "pass" if the columns `live` and `known` of its row agree within `tolerance`."""
+    passes = isinstance(value, float) and abs(value - example.answer) <= example.tolerance
+    return _result("IFERROR(ABS({live}-{known})<={tolerance},FALSE)", passes)
+
+
+def verdict_formula(sheet: str, checks: int) -> Formula:
+    """Says whether all the checks in column B of a sheet's table pass, or how many fail."""
+    passed = f'COUNTIF({sheet}!B{_FIRST_ROW}:B{_FIRST_ROW + checks - 1},"pass")'
+    # The saved value must not vouch for a computer on which nothing has been calculated.
+    return Formula(
+        f'=IF({passed}={checks},"{ALL_PASS}",({checks}-{passed})&" of {checks} FAIL")',
+        "Not calculated here yet",
+    )
 
 
 def _result(test: str, passes: bool) -> Formula:
@@ -134,12 +151,7 @@ def tutorial_pages() -> list[Page]:
 
 
 def _front_page(checks: int) -> Page:
-    passed = f'COUNTIF(Examples!B{_FIRST_ROW}:B{_FIRST_ROW + checks - 1},"pass")'
-    # The saved value must not vouch for a computer on which nothing has been calculated.
-    verdict = Formula(
-        f'=IF({passed}={checks},"{ALL_PASS}",({checks}-{passed})&" of {checks} FAIL")',
-        "Not calculated here yet",
-    )
+    verdict = verdict_formula("Examples", checks)
     listing: Sequence[tuple[str, str]] = [
         *((function.signature, function.help) for function in REGISTRY.values()),
         ("CCA_WHY([cell])", WHY_HELP),

@@ -16,6 +16,7 @@ from xl_cca.sheets.reading.tenors import to_years
 
 
 def twin(function: Function) -> Callable[..., Any]:
+    """The function as Python calls it: on numbers, arrays or pandas objects, which it checks."""
     kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
     signature = inspect.Signature(
         [inspect.Parameter(arg.name, kind, default=arg.default) for arg in function.args]
@@ -37,6 +38,7 @@ def twin(function: Function) -> Callable[..., Any]:
 
 
 def _numbers(arg: Arg, value: Any) -> Floats:
+    """An argument as an array. Raises `InputError` if it is no number, or is out of range."""
     if type(value) in (float, int) and arg.kind != "tenors" and not arg.range.excludes(value):
         return np.asarray(float(value))
     try:
@@ -72,10 +74,12 @@ def _elementwise(function: Function, args: list[Arg], given: dict[str, Any]) -> 
     with np.errstate(all="ignore"):
         result = function.compute(**values)
     if np.isnan(result).any():
-        missing = np.any([np.isnan(np.broadcast_to(v, shape)) for v in values.values()], axis=0)
-        if failed := int((np.isnan(result) & ~missing).sum()):
-            if not shape:
-                raise InputError(function.failure)
+        # NaN is the right answer where an input is missing, and a failure elsewhere.
+        missing = np.isnan(np.broadcast_arrays(*values.values())).any(axis=0)
+        failed = int((np.isnan(result) & ~missing).sum())
+        if failed and not shape:
+            raise InputError(function.failure)
+        if failed:
             message = f"{function.name} is NaN in {failed} places. {function.failure}"
             warnings.warn(message, RuntimeWarning, stacklevel=3)
     if like is not None and like.shape == shape:

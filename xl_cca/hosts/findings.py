@@ -16,6 +16,7 @@ class Finding:
 
 
 def expect(holds: bool, good: str, bad: str, cure: str) -> Finding:
+    """The finding `good` if the condition holds, and otherwise the problem `bad` with its cure."""
     return Finding("ok", good) if holds else Finding("problem", bad, cure)
 
 

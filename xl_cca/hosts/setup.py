@@ -21,6 +21,8 @@ except (ImportError, OSError) as error:
 
 @dataclass(frozen=True)
 class Target:
+    """A spreadsheet program, and the commands that set the add-in up in it."""
+
     name: str
     install: Callable[[], list[Path]]
     uninstall: Callable[[], list[Path]]
@@ -28,6 +30,7 @@ class Target:
 
 
 def choose(host: str | None, soffice: Path | None, profile: Path | None) -> Target:
+    """The program that `host` names. With none, it is Excel on Windows and macOS."""
     if host == "excel" or (host is None and sys.platform in ("win32", "darwin")):
         desk = excel.Desk.this_one()
         steps = partial(excel.install, desk), partial(excel.uninstall, desk)

@@ -49,6 +49,12 @@ _RESULT_COLUMNS = {
 }
 _SUMMED = ("barrier", "assets", "debt", "put", "guarantee")
 _SHOCKS = (("Today", 0, 0), ("Mild", 0.02, 0.1), ("Adverse", 0.05, 0.25), ("Severe", 0.1, 0.5))
+_SCENARIO_NAMES = [name for name, _, _ in _SHOCKS]
+_SCENARIO_COLUMNS = {
+    "name": Column("Scenario", editable=True),
+    "fall": Column("Fall in assets", _SHARE, editable=True),
+    "rise": Column("Rise in asset volatility", _SHARE, editable=True),
+}
 _SHEET_FORMATS = (*[_MONEY] * 5, "0.00%", "0.00%", "0.00", "0.00%", "0.00%", _MONEY)
 _GUARANTEE_FORMATS = (_MONEY, _SHARE, _MONEY, _MONEY)
 
@@ -61,57 +67,71 @@ def first_rows(sheet: SheetPlan) -> dict[str, int]:
 
 
 def blocks(rows: Mapping[str, int]) -> list[Block]:
-    inputs = [_cells(row, _INPUT_COLUMNS, bank) for row, bank in enumerate(_BANKS, rows[_INPUTS])]
-    formulas = [_balance_sheet(bank, row) for row, bank in enumerate(inputs, rows[_RESULTS])]
-    results = [
-        _cells(row, _RESULT_COLUMNS, [cell.value for cell in bank.values()])
-        for row, bank in enumerate(formulas, rows[_RESULTS])
-    ]
-    shocks = [
-        _cells(row, ("name", "fall", "rise"), shock)
-        for row, shock in enumerate(_SHOCKS, rows[_SCENARIOS])
-    ]
-    stress = [_stressed(*bank, shocks) for bank in zip(inputs, results, strict=True)]
-    names = [name for name, _, _ in _SHOCKS]
-    lines = [Line(name, [bank[name].value for bank in stress]) for name in names]
+    """The tables and the chart. `rows` is as `first_rows` gives it, for the formulas' addresses."""
+    banks = _table_cells(rows[_INPUTS], _INPUT_COLUMNS, _BANKS)
+    shocks = _table_cells(rows[_SCENARIOS], _SCENARIO_COLUMNS, _SHOCKS)
+    formulas, results, stressed = [], [], []
+    for row, bank in enumerate(banks, rows[_RESULTS]):
+        sheet = _balance_sheet(bank, row)
+        result = _row_cells(row, _RESULT_COLUMNS, [formula.value for formula in sheet.values()])
+        formulas.append(sheet)
+        results.append(result)
+        stressed.append(_stressed(bank, result, shocks))
     return [
-        Table(
-            _INPUTS,
-            pd.DataFrame(_BANKS),
-            list(_INPUT_COLUMNS.values()),
-            "These banks are invented. Amounts are in any one unit. Clear a row that you do not "
-            "need.",
-        ),
-        Table(
-            _RESULTS,
-            _with_total(formulas, inputs, _SUMMED),
-            list(_RESULT_COLUMNS.values()),
-            "The barrier is short-term debt plus half of long-term debt. #N/A marks a missing "
-            "input, and #NUM! an impossible one, such as a volatility of 55 for 55%.",
-            total=True,
-        ),
-        Table(
-            _SCENARIOS,
-            pd.DataFrame(_SHOCKS),
-            [
-                Column("Scenario", editable=True),
-                Column("Fall in assets", _SHARE, editable=True),
-                Column("Rise in asset volatility", _SHARE, editable=True),
-            ],
-            "Both shocks are relative: a rise of 50% takes a volatility of 4% to 6%.",
-        ),
-        Table(
-            _STRESS,
-            _with_total(stress, inputs, names),
-            [Column("Bank"), *(Column(name, _MONEY) for name in names)],
-            "Each put is priced again, at today's barrier and rate.",
-            total=True,
-        ),
-        Charts(
-            [Chart("Expected loss by scenario", "column", [b[0] for b in _BANKS], lines, "Amount")]
-        ),
-        _one_table(inputs[0], results[0]),
+        _inputs_table(),
+        _results_table(formulas, banks),
+        _scenarios_table(),
+        _stress_table(stressed, banks),
+        _stress_chart(stressed),
+        _bank_in_full(banks[0], results[0]),
     ]
+
+
+def _inputs_table() -> Table:
+    return Table(
+        _INPUTS,
+        pd.DataFrame(_BANKS),
+        list(_INPUT_COLUMNS.values()),
+        "These banks are invented. Amounts are in any one unit. Clear a row that you do not need.",
+    )
+
+
+def _results_table(formulas: Sequence[_Row], banks: Sequence[_Row]) -> Table:
+    return Table(
+        _RESULTS,
+        _with_total(formulas, banks, _SUMMED),
+        list(_RESULT_COLUMNS.values()),
+        "The barrier is short-term debt plus half of long-term debt. #N/A marks a missing "
+        "input, and #NUM! an impossible one, such as a volatility of 55 for 55%.",
+        total=True,
+    )
+
+
+def _scenarios_table() -> Table:
+    return Table(
+        _SCENARIOS,
+        pd.DataFrame(_SHOCKS),
+        list(_SCENARIO_COLUMNS.values()),
+        "Both shocks are relative: a rise of 50% takes a volatility of 4% to 6%.",
+    )
+
+
+def _stress_table(stressed: Sequence[_Row], banks: Sequence[_Row]) -> Table:
+    return Table(
+        _STRESS,
+        _with_total(stressed, banks, _SCENARIO_NAMES),
+        [Column("Bank"), *(Column(name, _MONEY) for name in _SCENARIO_NAMES)],
+        "Each put is priced again, at today's barrier and rate.",
+        total=True,
+    )
+
+
+def _stress_chart(stressed: Sequence[_Row]) -> Charts:
+    names = [bank["bank"].value for bank in stressed]
+    lines = []
+    for scenario in _SCENARIO_NAMES:
+        lines.append(Line(scenario, [bank[scenario].value for bank in stressed]))
+    return Charts([Chart("Expected loss by scenario", "column", names, lines, "Amount")])
 
 
 def make_chart_live(sheet: SheetPlan, rows: Mapping[str, int]) -> None:
@@ -120,14 +140,19 @@ def make_chart_live(sheet: SheetPlan, rows: Mapping[str, int]) -> None:
     grid = Area(top, 0, len(_BANKS), 1)
     sheet.charts = [replace(chart, data_sheet=sheet.name, data=grid) for chart in sheet.charts]
     names = [
-        Formula(f'={a1(row, 0)}&""', shock[0])
-        for row, shock in enumerate(_SHOCKS, rows[_SCENARIOS])
+        Formula(f'={a1(row, 0)}&""', name)
+        for row, name in enumerate(_SCENARIO_NAMES, rows[_SCENARIOS])
     ]
     style = replace(theme.HEADER, align="right", indent=1)
     sheet.cells.append(Cells(Area(top - 1, 1, 1, len(names)), [names], style))
 
 
-def _cells(row: int, keys: Iterable[str], values: Sequence[object]) -> _Row:
+def _table_cells(top: int, keys: Iterable[str], table: Sequence[Sequence[object]]) -> list[_Row]:
+    return [_row_cells(row, keys, values) for row, values in enumerate(table, top)]
+
+
+def _row_cells(row: int, keys: Iterable[str], values: Sequence[object]) -> _Row:
+    """The address and the value of each cell of a row that starts in column A."""
     pairs = enumerate(zip(keys, values, strict=True))
     return {key: Operand(a1(row, column), value) for column, (key, value) in pairs}
 
@@ -138,9 +163,11 @@ def _name(bank: _Row) -> Operand:
 
 
 def _balance_sheet(bank: _Row, row: int) -> _Row:
+    """The formulas of one bank's row of results."""
     formulas = {"bank": _name(bank)}
 
     def add(key: str, formula: Operand) -> Operand:
+        """Enters a formula in its column, and returns that cell for later ones to point at."""
         formulas[key] = formula
         return Operand(a1(row, list(_RESULT_COLUMNS).index(key)), formula.value)
 
@@ -148,7 +175,8 @@ def _balance_sheet(bank: _Row, row: int) -> _Row:
     terms = (barrier, bank["rate"], bank["horizon"])
     market = (bank["equity"], bank["equity_vol"], *terms)
     assets = add("assets", call("CCA.IMPLIED_ASSET", *market))
-    pricing = (assets, add("asset_vol", call("CCA.IMPLIED_ASSET_VOL", *market)), *terms)
+    asset_vol = add("asset_vol", call("CCA.IMPLIED_ASSET_VOL", *market))
+    pricing = (assets, asset_vol, *terms)
     add("debt", call("CCA.DEBT", *pricing))
     put = add("put", call("CCA.MERTON_PUT", *pricing))
     add("distance", call("CCA.DD", *pricing))
@@ -160,6 +188,7 @@ def _balance_sheet(bank: _Row, row: int) -> _Row:
 
 
 def _stressed(bank: _Row, result: _Row, shocks: Sequence[_Row]) -> _Row:
+    """The formula of one bank's expected loss in each scenario."""
     assets, vol = result["assets"], result["asset_vol"]
     formulas = {"bank": _name(bank)}
     for shock in shocks:
@@ -195,7 +224,7 @@ def _with_total(banks: Sequence[_Row], inputs: Sequence[_Row], keys: Sequence[st
     return frame.set_axis([f"c{column}" for column in range(frame.shape[1])], axis=1)
 
 
-def _one_table(bank: _Row, result: _Row) -> Table:
+def _bank_in_full(bank: _Row, result: _Row) -> Table:
     terms = (result["barrier"], bank["rate"], bank["horizon"], bank["cds_bp"])
     sheet = call("CCA.BALANCE_SHEET", bank["equity"], bank["equity_vol"], *terms)
     items = sheet.value[1:]

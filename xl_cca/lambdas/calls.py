@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from xl_cca.functions.cell_arguments import Cells, is_one_cell
 from xl_cca.functions.cells import evaluate
 from xl_cca.lambdas.library import TWINS
 from xl_cca.sheets.layout.plan import ArrayFormula
@@ -15,12 +16,16 @@ class Operand:
     text: str
     value: Any
 
+    @property
+    def rows(self) -> Cells:
+        return self.value if isinstance(self.value, list) else [[self.value]]
+
     def formula(self) -> ArrayFormula:
         return ArrayFormula(f"={self.text}", self.value)
 
 
 def call(name: str, *operands: Operand) -> Operand:
-    given = [one.value if isinstance(one.value, list) else [[one.value]] for one in operands]
-    rows = evaluate(TWINS[name], given).rows
-    text = f"{name}({','.join(one.text for one in operands)})"
-    return Operand(text, rows[0][0] if len(rows) * len(rows[0]) == 1 else rows)
+    """A call of a `CCA.` name on these operands."""
+    text = f"{name}({','.join(operand.text for operand in operands)})"
+    rows = evaluate(TWINS[name], [operand.rows for operand in operands]).rows
+    return Operand(text, rows[0][0] if is_one_cell(rows) else rows)

@@ -56,7 +56,7 @@ class _Group:
 
 
 def parameters(definition: Definition) -> list[str]:
-    """As they are written, so with brackets around the optional ones."""
+    """The names of a LAMBDA's parameters, with brackets around the optional ones."""
     return [_declared(argument) for argument in _parse(definition.formula).arguments[:-1]]
 
 
@@ -119,6 +119,7 @@ def _declared(argument: Sequence[str | _Group]) -> str:
 
 
 def _bind(name: str, scope: frozenset[str]) -> frozenset[str]:
+    """The scope with one more variable, if Excel would take its name."""
     if not _VARIABLE.fullmatch(name):
         raise LambdaError(f"{name} cannot name a variable. Use lower case and underscores.")
     if _LIKE_A_CELL.fullmatch(name):
@@ -129,6 +130,9 @@ def _bind(name: str, scope: frozenset[str]) -> frozenset[str]:
 
 
 class _Translator:
+    """Writes a parsed formula in its stored form, and notes which of our names it calls. A `scope`
+    holds the variables that are defined at that point."""
+
     def __init__(self, signatures: Mapping[str, Sequence[str]]) -> None:
         self.signatures = signatures
         self.called: set[str] = set()
@@ -171,7 +175,8 @@ class _Translator:
         if name not in self.signatures:
             raise LambdaError(f"{name} is not defined, nor a function whose prefix is listed.")
         signature = self.signatures[name]
-        if not sum(not one.startswith("[") for one in signature) <= count <= len(signature):
+        required = [parameter for parameter in signature if not parameter.startswith("[")]
+        if not len(required) <= count <= len(signature):
             raise LambdaError(f"{name} takes {', '.join(signature)}, and was given {count}.")
         self.called.add(name)
         return name

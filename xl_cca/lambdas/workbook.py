@@ -4,15 +4,13 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from xl_cca.functions.tutorial import ALL_PASS
+from xl_cca.functions.tutorial import ALL_PASS, check_formula, verdict_formula
 from xl_cca.lambdas import banks
 from xl_cca.lambdas.calls import Operand, call
 from xl_cca.lambdas.library import TWINS, signature
 from xl_cca.sheets.layout.pages import lay_out
 from xl_cca.sheets.layout.plan import SheetPlan
-from xl_cca.sheets.report import Block, Column, Figure, Figures, Formula, Page, Table, Text
-
-_FIRST_CHECK = 5
+from xl_cca.sheets.report import Block, Column, Figure, Figures, Page, Table, Text
 
 
 def formula_sheets() -> list[SheetPlan]:
@@ -25,13 +23,7 @@ def formula_sheets() -> list[SheetPlan]:
 
 
 def _start_page(rows: Mapping[str, int]) -> Page:
-    count = len(TWINS)
-    passed = f'COUNTIF(Checks!B{_FIRST_CHECK}:B{_FIRST_CHECK + count - 1},"pass")'
-    # The saved value must not vouch for a computer on which nothing has been calculated.
-    verdict = Formula(
-        f'=IF({passed}={count},"{ALL_PASS}",({count}-{passed})&" of {count} FAIL")',
-        "Not calculated here yet",
-    )
+    verdict = verdict_formula("Checks", len(TWINS))
     advice = f'Enable editing. Use no figure of your own until this says "{ALL_PASS}".'
     blocks: list[Block] = [
         Figures([Figure("Does every function give its known answer?", verdict, "General", advice)]),
@@ -54,16 +46,11 @@ def _start_page(rows: Mapping[str, int]) -> Page:
 
 def _functions_page() -> Page:
     listing = [(signature(name), function.help) for name, function in TWINS.items()]
-    arguments = dict.fromkeys(
-        (
-            arg.name,
-            arg.help,
-            arg.range.rule,
-            f"{arg.default:g}" if arg.optional and arg.default is not None else "",
-        )
-        for function in TWINS.values()
-        for arg in function.args
-    )
+    arguments = set()
+    for function in TWINS.values():
+        for arg in function.args:
+            default = f"{arg.default:g}" if arg.optional and arg.default is not None else ""
+            arguments.add((arg.name, arg.help, arg.range.rule, default))
     blocks: list[Block] = [
         Text(
             "Most arguments take whole ranges, and the result spills. A missing input gives #N/A, "
@@ -92,11 +79,9 @@ def _check(name: str) -> dict[str, object]:
     if isinstance(live.value, list):
         row, column = example.at
         live = Operand(f"INDEX({live.text},{row + 1},{column + 1})", live.value[row][column])
-    passes = isinstance(live.value, float) and abs(live.value - example.answer) <= example.tolerance
-    test = '=IF(IFERROR(ABS({live}-{known})<={tolerance},FALSE),"pass","FAIL")'
     return {
         "name": name,
-        "result": Formula(test, "pass" if passes else "FAIL"),
+        "result": check_formula(example, live.value),
         "live": live.formula(),
         "known": example.answer,
         "tolerance": example.tolerance,

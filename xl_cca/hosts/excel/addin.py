@@ -58,7 +58,8 @@ def addin_files() -> dict[str, bytes]:
     exports = {"ThisWorkbook.cls": _CLASS_HEADER + sources.pop("ThisWorkbook")}
     exports |= {f"{name}.bas": source for name, source in sources.items()}
     exports[NOTICE] = notice.replace("\n", "\r\n")
-    return {ADDIN: package.to_bytes()} | {n: text.encode("cp1252") for n, text in exports.items()}
+    encoded = {name: text.encode("cp1252") for name, text in exports.items()}
+    return {ADDIN: package.to_bytes()} | encoded
 
 
 def is_signed(addin: bytes) -> bool:
@@ -77,7 +78,8 @@ def is_current(addin: bytes) -> bool:
 
 def _build_of(addin: bytes) -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, ADDIN)).write_bytes(addin)
+        path = Path(folder, ADDIN)
+        path.write_bytes(addin)
         try:
             with ExcelFile(path) as opened:
                 return re.findall(rf"{_STAMP}(\w+)", opened.get_module(_STAMPED))

@@ -49,10 +49,16 @@ def _entry(value: object, epoch: date) -> object:
 
 
 def formulas(plan: SheetPlan) -> list[Record]:
-    return [(a1(row, column), v.text) for row, column, v in plan.values() if isinstance(v, Formula)]
+    """The address and the text of each formula."""
+    return [
+        (a1(row, column), value.text)
+        for row, column, value in plan.values()
+        if isinstance(value, Formula)
+    ]
 
 
 def number_formats(plan: SheetPlan) -> Iterator[Record]:
+    """A number format goes once, with all the areas that have it."""
     formats: dict[str, list[str]] = defaultdict(list)
     for block in plan.cells:
         formats[block.style.format].append(block.area.address)
@@ -84,8 +90,10 @@ def dressing(plan: SheetPlan) -> Iterator[Record]:
         if not isinstance(allowed, Range):
             yield "drop-down lists", address, ",".join(allowed)
     yield "column widths", *plan.widths
-    heights = ((row + 1, min(height, _TALLEST_ROW)) for row, height in plan.heights.items())
-    yield "row heights", *(number for pair in heights for number in pair)
+    rows_and_heights: list[float] = []
+    for row, height in plan.heights.items():
+        rows_and_heights += [row + 1, min(height, _TALLEST_ROW)]
+    yield "row heights", *rows_and_heights
     yield "view", *(plan.freeze or (0, 0))
     yield "page", plan.landscape, *(row + 1 for row in plan.page_breaks)
 
@@ -106,7 +114,8 @@ def drawing(chart: ChartPlan) -> Iterator[Record]:
     if chart.plots[0].kind == "column":
         yield "columns", 100 if chart.stacked else 0
     if chart.date_step:
-        yield "date axis", chart.date_step[0], _TIME_UNITS[chart.date_step[1]]
+        step, unit = chart.date_step
+        yield "date axis", step, _TIME_UNITS[unit]
     for axis, title, code in (
         (_X_AXIS, chart.x_title, chart.x_format),
         (_Y_AXIS, chart.y_title, chart.y_format),

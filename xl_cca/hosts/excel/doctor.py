@@ -18,6 +18,7 @@ _EXCEL_PATH = r"Software\Microsoft\Windows\CurrentVersion\App Paths\excel.exe"
 
 
 def read_registry(hive: str, key: str, name: str) -> object:
+    """A value of Windows' registry. None if it is absent, or on another system."""
     if sys.platform != "win32":
         return None
     import winreg
@@ -30,6 +31,7 @@ def read_registry(hive: str, key: str, name: str) -> object:
 
 
 def examine(desk: Desk, registry: Registry = read_registry) -> Iterator[Finding]:
+    """A finding on each thing that the add-in needs, with the cure for any that is amiss."""
     if desk.interpreter.objection:
         yield Finding("problem", desk.interpreter.objection)
     for check in (_addin, _configuration):
@@ -100,18 +102,20 @@ def _windows(desk: Desk, registry: Registry) -> Iterator[Finding]:
             f"The add-in cannot read its settings: {desk.home} has letters outside the code page.",
             "Under Region, Administrative, set the language for non-Unicode programs to your own.",
         )
-    excel = next((str(path) for hive in HIVES if (path := registry(hive, _EXCEL_PATH, ""))), "")
+    yield _excel_program(desk, registry)
+    yield from policies(registry, desk, signed=_is_signed(desk))
+
+
+def _excel_program(desk: Desk, registry: Registry) -> Finding:
+    paths = [registry(hive, _EXCEL_PATH, "") for hive in HIVES]
+    excel = str(next(filter(None, paths), ""))
     packages = Path(os.environ.get("LOCALAPPDATA", desk.home / "AppData/Local"), "Packages")
     from_store = "WindowsApps" in excel or any(packages.glob("Microsoft.Office.Desktop.Excel*"))
-    yield expect(
-        bool(excel) and not from_store,
-        f"Excel is at {excel}.",
-        "Excel comes from the Microsoft Store, and cannot load the DLL."
-        if from_store
-        else "Excel was not found.",
-        "Install the desktop edition of Office. `xl-cca run` works without it.",
-    )
-    yield from policies(registry, desk, signed=_is_signed(desk))
+    cure = "Install the desktop edition of Office. `xl-cca run` works without it."
+    if from_store:
+        text = "Excel comes from the Microsoft Store, and cannot load the DLL."
+        return Finding("problem", text, cure)
+    return expect(bool(excel), f"Excel is at {excel}.", "Excel was not found.", cure)
 
 
 def _is_signed(desk: Desk) -> bool:

@@ -60,6 +60,7 @@ class Desk:
 
     @property
     def configuration(self) -> Path:
+        """The file that tells the add-in which Python to start."""
         if self.platform == "win32":
             return self.home / ".xl_cca/xl_cca.conf"
         return self.home / "Library/Application Scripts/com.microsoft.Excel/xl_cca.applescript"
@@ -94,6 +95,8 @@ def _short_path(path: Path) -> str:
 
 
 def install(desk: Desk) -> list[Path]:
+    """Writes the add-in and the file that names its Python, and returns their paths. A signed copy
+    of this version stays, and one of an earlier version is kept aside."""
     if desk.interpreter.objection:
         raise InputError(desk.interpreter.objection)
     files = {desk.addin: addin_files()[ADDIN], desk.configuration: desk.configuration_bytes()}
@@ -104,7 +107,11 @@ def install(desk: Desk) -> list[Path]:
         # Excel would load a second copy from the start-up folder, so it goes elsewhere.
         files[desk.home / ".xl_cca/xl_cca.signed-earlier.xlam"] = installed
     # An unchanged file is left alone, so that installing again works while Excel has it open.
-    write_files({p: data for p, data in files.items() if not p.exists() or p.read_bytes() != data})
+    changed = {}
+    for path, data in files.items():
+        if not path.exists() or path.read_bytes() != data:
+            changed[path] = data
+    write_files(changed)
     return list(files)
 
 
@@ -117,6 +124,7 @@ def uninstall(desk: Desk) -> list[Path]:
 
 
 def export(folder: Path) -> list[Path]:
+    """Writes the add-in and its modules to a folder, to be signed or taken to another computer."""
     files = {folder / name: data for name, data in addin_files().items()}
     write_files(files)
     return list(files)

@@ -25,12 +25,15 @@ def _area(row: str, column: str, height: str, width: str) -> Area:
 
 
 def _strips(area: Area) -> Iterator[Area]:
+    """The area in runs of whole rows, each small enough for one call."""
     height, bottom = max(_MOST_CELLS_A_CALL // area.width, 1), area.top + area.height
     for top in range(area.top, bottom, height):
         yield replace(area, top=top, height=min(height, bottom - top))
 
 
 class LiveBook:
+    """A workbook that is open in Excel. `ours` are its result sheets, and `theirs` the user's."""
+
     def __init__(self, excel: Excel, name: str) -> None:
         if not name:
             raise refuse("", "Open a workbook and enable editing, or start one with New.")
@@ -54,6 +57,7 @@ class LiveBook:
                 self.theirs[sheet] = has_cells == "1"
 
     def as_book(self) -> Book:
+        """The workbook as a model reads it. Each sheet is fetched when it is asked for."""
         book = Book(self.name)
         for sheet, has_cells in self.theirs.items():
             if has_cells:
@@ -66,6 +70,7 @@ class LiveBook:
         return [self.sheet(sheet)]
 
     def sheet(self, sheet: str) -> Grid:
+        """A sheet's cells, without any stray ones far from its data."""
         ((beyond, *place),) = self.excel.ask("extent", self.name, sheet)
         area = _area(*place)
         message = f"{beyond} cells outside {area.address} are far from the data, and were not read."
@@ -73,8 +78,10 @@ class LiveBook:
         return replace(self.grid(sheet, area), problems=problems)
 
     def selection(self) -> Grid:
+        """The one block of cells that is selected."""
         for sheet, *place in self.excel.ask("selection", self.name):
-            if (area := _area(*place)).height <= _MOST_SELECTED_ROWS:
+            area = _area(*place)
+            if area.height <= _MOST_SELECTED_ROWS:
                 return self.grid(sheet, area)
         raise refuse("", "Select one block of cells, with a row for each firm.")
 
@@ -84,7 +91,8 @@ class LiveBook:
         return Grid(sheet, rows, area.top, area.left, self.epoch)
 
     def replace_results(self, pages: Sequence[Page], progress: Progress) -> list[SheetPlan]:
-        """Our sheets are emptied and not deleted, so that formulas that point at them hold."""
+        """Writes the result sheets, and returns their plans. Earlier ones are emptied and not
+        deleted, so that formulas that point at them hold."""
         self.check_unprotected(self.ours, adding=False)
         pointers = references(self._formulas(), self.ours) if self.ours else []
         plans, self.moves = plan_refill(pages, self.theirs, self.ours, pointers, self.sheet)
@@ -121,14 +129,16 @@ class LiveBook:
         drafts = [replace(plan, name=free_name(f"CCA draft {n}")) for n, plan in enumerate(plans)]
         try:
             self.excel.ask("pause")
-            self.excel.ask("prepare", self.name, False, 0, steps=[[one.name] for one in drafts])
+            names = [[draft.name] for draft in drafts]
+            self.excel.ask("prepare", self.name, False, 0, steps=names)
             for done, draft in enumerate(drafts):
                 progress("Writing", done, len(drafts))
                 self._write_cells(draft)
                 # Without its format, a date would be read as a number.
                 self._dress(draft.name, batches.number_formats(draft))
-            for sheet in self.ours if stale else ():
-                self._mark_stale(sheet, stale)
+            if stale:
+                for sheet in self.ours:
+                    self._mark_stale(sheet, stale)
             pairs = [(draft.name, plan.name) for draft, plan in zip(drafts, plans, strict=True)]
             self.excel.ask("adopt", self.name, steps=pairs)
             for plan in plans:

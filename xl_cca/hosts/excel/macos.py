@@ -42,8 +42,9 @@ class MacExcel(Excel):
     def read(self, book: str, sheet: str, area: Area) -> Rows:
         rows: Rows = self._range(book, sheet, area).options(ndim=2).value
         for row, column, *parts in self.ask("misread", book, sheet, area.address):
-            right = cell_error(int(parts[0])) if len(parts) == 1 else sum(map(float, parts))
-            rows[int(row) - 1][int(column) - 1] = right
+            # An error comes as its code, and an amount as 15 digits and their remainder.
+            value = cell_error(int(parts[0])) if len(parts) == 1 else sum(map(float, parts))
+            rows[int(row) - 1][int(column) - 1] = value
         return rows
 
     def write(self, book: str, sheet: str, area: Area, rows: Rows) -> None:
@@ -59,7 +60,8 @@ class MacExcel(Excel):
 
 
 def press(app: Any, request: str, lock: Path) -> None:
-    """Excel stays free while Python works, so the user can press a second button meanwhile."""
+    """Does a button's work, unless the last is still at it. Excel stays free while Python works, so
+    the user can press a second button meanwhile."""
     action, addin, book = request.split("|", 2)
     excel = MacExcel(app, addin)
     lock.parent.mkdir(parents=True, exist_ok=True)

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import partial
 
 from xl_cca.errors import Log
+from xl_cca.hosts.excel.copies import open_copy
 from xl_cca.hosts.excel.live import LiveBook
 from xl_cca.hosts.excel.requests import Excel
 from xl_cca.hosts.excel.self_test import self_test
-from xl_cca.hosts.excel.templates import open_copy
 from xl_cca.hosts.excel.updating import update
 from xl_cca.hosts.files.templates import imported_bytes, template_bytes
 from xl_cca.hosts.messages import account_text, checked_text, failure_text, problems_text
@@ -19,7 +19,8 @@ from xl_cca.sheets.report import Page
 
 
 def perform(excel: Excel, action: str, book: str) -> None:
-    """Whatever happens, Excel is left as it was found and the user is told in words."""
+    """Does a button's action. Whatever happens, Excel is left as it was found and the user is told
+    in words."""
     name, *arguments = action.split(":", 1)
     failed = False
     try:
@@ -36,9 +37,11 @@ def _status_bar(excel: Excel) -> Progress:
 
     def progress(task: str, done: int, total: int) -> None:
         nonlocal shown
-        text = f"CCA: {task.lower()}, {10 * done // total * 10}%"
+        tenths = 10 * done // total
+        text = f"CCA: {task.lower()}, {10 * tenths}%"
         if text != shown:
-            excel.ask("progress", shown := text)
+            shown = text
+            excel.ask("progress", text)
 
     return progress
 

@@ -21,6 +21,7 @@ _WITHOUT = "`xl-cca run` works without it."
 
 
 def policies(registry: Registry, desk: Desk, *, signed: bool) -> Iterator[Finding]:
+    """A finding on each setting that could block the add-in, which may be `signed`."""
     yield expect(
         "1" not in _values(registry, rf"{_OFFICE}\Common", "vbaoff"),
         "VBA is not turned off.",

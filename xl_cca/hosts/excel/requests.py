@@ -48,6 +48,8 @@ class Excel(ABC):
         return chosen[0][0] if chosen else ""
 
     def ask(self, *head: str | float, steps: Iterable[Record] = ()) -> list[list[str]]:
+        """Sends a request with its batch of steps, and returns the fields of each record of the
+        answer. Raises `ExcelError` if Excel refuses."""
         answer = self._call([head, *steps]) or ""
         return [record.split(_FIELD) for record in answer.split(_RECORD)[:-1]]
 

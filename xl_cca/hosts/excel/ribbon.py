@@ -24,6 +24,7 @@ def _model_menu(action: str, label: str, tip: str, image: str) -> str:
 
 
 def ribbon() -> str:
+    """The XML of the tab."""
     groups = {
         "Workbook": [
             _model_menu("new", "New", "A new workbook for this model, with an example", "FileNew"),

@@ -13,9 +13,9 @@ from typing import TypeAlias
 from xl_cca._version import __version__
 from xl_cca.errors import Log
 from xl_cca.functions.tutorial import ALL_PASS
+from xl_cca.hosts.excel.copies import open_copy
 from xl_cca.hosts.excel.live import LiveBook
 from xl_cca.hosts.excel.requests import Excel, Record
-from xl_cca.hosts.excel.templates import open_copy
 from xl_cca.hosts.excel.updating import update
 from xl_cca.hosts.files.templates import import_workbook, template_bytes
 from xl_cca.models import MODELS
@@ -41,7 +41,7 @@ class _Skipped(Exception):
 
 
 def self_test(excel: Excel, book: str, progress: Progress) -> str:
-    """The user's own workbooks are not touched."""
+    """Tries each step in workbooks of its own, writes the report, and returns the verdict."""
     trial = _Basics(excel)
     steps: dict[str, Callable[[], str]] = {
         "Help opens": trial.open_help,
@@ -172,11 +172,9 @@ class _Example:
     def charts(self) -> str:
         for plan in self._filled():
             drawn = self.excel.ask("charts", self.book, plan.name)
-            planned = [
-                [str(number), str(chart.data.height)]
-                for number, chart in enumerate(plan.charts, 1)
-                for _ in chart.plots
-            ]
+            planned = []
+            for number, chart in enumerate(plan.charts, 1):
+                planned += [[str(number), str(chart.data.height)]] * len(chart.plots)
             if drawn != planned:
                 raise _Failed(f"{plan.name} lacks a chart, a series or some points.")
         return f"{counted(sum(len(plan.charts) for plan in self.plans), 'chart')}."
@@ -204,7 +202,8 @@ def _try_update(excel: Excel, progress: Progress) -> str:
         (downloads / "banks.csv").write_text("\n".join([_DOWNLOAD_HEADER, *lines]))
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        (downloads := Path(folder, "downloads")).mkdir()
+        downloads = Path(folder, "downloads")
+        downloads.mkdir()
         download({25: 100, 26: 101})
         imported = import_workbook("banks", Path(folder), [downloads], (), {})
         book = open_copy(excel, "update", imported.path.read_bytes())
@@ -219,7 +218,7 @@ def _try_update(excel: Excel, progress: Progress) -> str:
 
 
 def _compare(live: LiveBook, plan: SheetPlan) -> int:
-    """Returns the number of cells compared."""
+    """Reads a sheet back, fails at a cell that differs from its plan, and counts those compared."""
     planned = [(r, c, shown(value)) for r, c, value in plan.values() if value not in (None, "")]
     rows = live.grid(plan.name, plan.extent).rows
     for row, column, value in planned:

@@ -18,6 +18,7 @@ _press: WindowsExcel | None = None
 
 
 def _raw(function: Callable[..., Any]) -> Any:
+    """Declares a function to xlwings, with no conversion of its arguments or its result."""
     code = function.__code__
     wrapped = xw.ret("raw")(xw.func(function))
     for name in code.co_varnames[: code.co_argcount + 1]:
@@ -35,10 +36,12 @@ def _place(address: str) -> Place | None:
 
 def _udf(name: str) -> Any:
     def call(address, *args):  # type: ignore[no-untyped-def]  # xlwings reads hints as converters.
-        given = [None if arg is None else rows_from_excel(arg) for arg in args]
-        required = sum(not arg.optional for arg in REGISTRY[name].args)
-        # A blank cell and an omitted argument both arrive as None. VBA insists on required ones.
-        given[:required] = [cells or [[None]] for cells in given[:required]]
+        given = []
+        for arg, value in zip(REGISTRY[name].args, args, strict=False):
+            # A blank cell and an omitted argument both arrive as None. VBA lets none be omitted
+            # that is required.
+            omitted = value is None and arg.optional
+            given.append(None if omitted else rows_from_excel(value))
         outcome = _session.call(name, given, _place(address))
         return [[to_excel(value) for value in row] for row in outcome.rows]
 

@@ -2,19 +2,19 @@
 
 from pathlib import Path
 
+from xl_cca.hosts.excel.copies import back_up
 from xl_cca.hosts.excel.live import LiveBook
 from xl_cca.hosts.excel.requests import Excel, ExcelError
-from xl_cca.hosts.excel.templates import back_up
 from xl_cca.hosts.files.updating import update_open_book
-from xl_cca.hosts.messages import problems_text
-from xl_cca.hosts.open_updates import kept_text
+from xl_cca.hosts.messages import kept_text, problems_text
 from xl_cca.models.framework.model import Progress
 
 _PROMPT = "Choose the folder that holds the downloads"
 
 
 def update(excel: Excel, book: str, progress: Progress, folder: str = "", backups: str = "") -> str:
-    """With no `folder`, the user is asked for one. `backups` is a folder for the backup."""
+    """Joins the downloads to the workbook, and returns what to tell the user. With no `folder`, the
+    user is asked for one. `backups` is a folder for the backup."""
     live = LiveBook(excel, book)
     folder = folder or excel.choose_folder(_PROMPT)
     if not folder:

@@ -31,7 +31,10 @@ def rows_from_excel(value: object) -> list[list[object]]:
     """One cell arrives bare, and a one-row array constant as a flat sequence."""
     if not isinstance(value, list | tuple):
         return [[from_excel(value)]]
-    rows = value if value and isinstance(value[0], list | tuple) else [value or [None]]
+    if not value:
+        return [[None]]
+    rows = value if isinstance(value[0], list | tuple) else [value]
+    # Most cells are floats, and are spared the call.
     return [[cell if type(cell) is float else from_excel(cell) for cell in row] for row in rows]
 
 

@@ -32,6 +32,7 @@ _EMU_PER_POINT = 12_700
 
 
 def build_chart(plan: ChartPlan) -> Any:
+    """The chart, placed on its sheet, with a layer for each run of series of one kind."""
     kinds = groupby(plan.plots, lambda plot: "scatter" if plan.scatter else plot.kind)
     chart, *overlays = [_layer(plan, kind, list(plots)) for kind, plots in kinds]
     for overlay in overlays:
@@ -66,8 +67,14 @@ def _layer(plan: ChartPlan, kind: str, plots: list[Plot]) -> Any:
     elif kind != "line" and plan.stacked:
         chart.grouping = "stacked"
     if kind == "column":
-        chart.gapWidth, chart.overlap = 50, 100 if plan.stacked else None
+        chart.gapWidth = 50
+        chart.overlap = 100 if plan.stacked else None
     chart.series = [_series(plan, plot) for plot in plots]
+    _set_axes(chart, plan, kind)
+    return chart
+
+
+def _set_axes(chart: Any, plan: ChartPlan, kind: str) -> None:
     if plan.date_step:
         chart.x_axis = DateAxis(axId=10, crossAx=100, baseTimeUnit="days", auto=False)
         chart.x_axis.majorUnit, chart.x_axis.majorTimeUnit = plan.date_step
@@ -88,7 +95,6 @@ def _layer(plan: ChartPlan, kind: str, plots: list[Plot]) -> Any:
     chart.x_axis.majorTickMark = "out"
     if plan.date_step:
         chart.x_axis.txPr.bodyPr = RichTextProperties(rot=0, vert="horz")
-    return chart
 
 
 def _series(plan: ChartPlan, plot: Plot) -> Any:

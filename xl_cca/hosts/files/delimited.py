@@ -31,8 +31,9 @@ def is_text(data: bytes) -> bool:
         text = _decode(data, "", None)[0][:200_000]
     except InputError:
         return False
-    printable = not re.search(r"[\x00-\x08\x0e-\x19]", text)
-    return printable and (_is_html(text) or max(_regularity(text, d) for d in _DELIMITERS) > 3)
+    if re.search(r"[\x00-\x08\x0e-\x19]", text):
+        return False
+    return _is_html(text) or any(_regularity(text, delimiter) > 3 for delimiter in _DELIMITERS)
 
 
 def _is_html(text: str) -> bool:
@@ -40,18 +41,18 @@ def _is_html(text: str) -> bool:
 
 
 def _html_rows(text: str) -> list[list[str]]:
+    """The rows of a web page's tables. A cell that spans columns is followed by empty ones."""
     from lxml import html
 
-    return [
-        [
-            piece
-            for cell in row.xpath("td|th")
-            for piece in [" ".join(cell.text_content().split()), *[""] * (_span(cell) - 1)]
-        ]
-        for row in html.fromstring(text.encode(), parser=html.HTMLParser(encoding="utf-8")).iter(
-            "tr"
-        )
-    ]
+    page = html.fromstring(text.encode(), parser=html.HTMLParser(encoding="utf-8"))
+    rows = []
+    for table_row in page.iter("tr"):
+        row = []
+        for cell in table_row.xpath("td|th"):
+            row.append(" ".join(cell.text_content().split()))
+            row += [""] * (_span(cell) - 1)
+        rows.append(row)
+    return rows
 
 
 def _span(cell: Any) -> int:
@@ -60,6 +61,8 @@ def _span(cell: Any) -> int:
 
 
 def read_csv(data: bytes, name: str, encoding: str | None) -> Grid:
+    """The cells of a text file, as text. Its delimiter is the one that it declares, or else the one
+    that splits its lines most evenly."""
     text, problems = _decode(data, name, encoding)
     text = text.rstrip("\x1a")
     if _is_html(text):
@@ -93,11 +96,20 @@ def _padded(rows: list[list[str]], name: str) -> list[list[str]]:
     return rows
 
 
+def _codecs_to_try(data: bytes, encoding: str | None) -> list[str]:
+    for mark, codec in _MARKS:
+        if data.startswith(mark):
+            return [codec]
+    # In UTF-16 without a mark, every other byte of a Latin text is 0.
+    head = data[:200]
+    if head.count(0) > len(head) / 4:
+        zeros_come_second = head[1::2].count(0) > head[::2].count(0)
+        return ["utf-16-le" if zeros_come_second else "utf-16-be"]
+    return ["utf-8", encoding or "cp1252"]
+
+
 def _decode(data: bytes, name: str, encoding: str | None) -> tuple[str, tuple[Problem, ...]]:
-    marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    if not marked and 4 * data[:200].count(0) > len(data[:200]):
-        marked = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
-    for codec in [marked] if marked else ["utf-8", encoding or "cp1252"]:
+    for codec in _codecs_to_try(data, encoding):
         try:
             text = data.decode(codec).lstrip("\ufeff")
         except UnicodeDecodeError:

@@ -32,6 +32,7 @@ def real_path(path: Path) -> Path:
 
 
 def read_file(path: Path) -> bytes:
+    """A file's bytes. Raises `InputError` if it is absent, unreadable or too large."""
     try:
         if path.stat().st_size > MOST_UNPACKED_BYTES:
             limit = f"{MOST_UNPACKED_BYTES // 2**20:,} MB"
@@ -44,6 +45,7 @@ def read_file(path: Path) -> bytes:
 
 
 def check_target(path: Path) -> None:
+    """Refuses to write over a folder, a read-only file, or a workbook that is open."""
     if real_path(path).is_dir():
         raise refuse(str(path), "this is a folder. Name a file to write.")
     # The mode is read too, since an administrator may write to anything.
@@ -58,7 +60,7 @@ def check_target(path: Path) -> None:
 
 
 def is_among(path: Path, others: Iterable[Path]) -> bool:
-    """By the file itself, which a link or another case of its name may hide."""
+    """Whether the file is one of the others, even through a link or in another case of its name."""
     return any(
         os.path.realpath(path) == os.path.realpath(other)
         or (path.exists() and other.exists() and path.samefile(other))
@@ -67,13 +69,14 @@ def is_among(path: Path, others: Iterable[Path]) -> bool:
 
 
 def refuse_inputs(outputs: Iterable[Path], inputs: Collection[Path], remedy: str) -> None:
+    """Refuses any output that would overwrite an input."""
     for path in outputs:
         if is_among(path, inputs):
             raise refuse(str(path), f"this run already reads or writes that file. {remedy}")
 
 
 def check_folder(folder: Path) -> None:
-    """Only writing a file shows that one can be written."""
+    """Refuses a folder that takes no new file, which only writing one can show."""
     nearest = next(one for one in (folder.absolute(), *folder.absolute().parents) if one.exists())
     try:
         tempfile.TemporaryFile(dir=nearest).close()
@@ -115,7 +118,7 @@ def write_files(files: Mapping[Path, bytes], backups: Mapping[Path, Path] | None
 
 
 def remove_files(paths: Iterable[Path]) -> list[Path]:
-    """Returns those that were there."""
+    """Removes the files, and returns those that were there."""
     present = [path for path in paths if path.exists()]
     for path in present:
         try:

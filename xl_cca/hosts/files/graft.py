@@ -21,7 +21,7 @@ from xl_cca.hosts.files.package import (
     workbook_child,
 )
 from xl_cca.hosts.files.pointers import cited_cells, cited_sheets, sheet_reader
-from xl_cca.hosts.files.styles import merge_styles
+from xl_cca.hosts.files.styles import adopt_styles
 from xl_cca.hosts.files.writer import write_workbook
 from xl_cca.sheets.layout.moves import plan_refill
 from xl_cca.sheets.layout.naming import HEADLINE, MARKER, MARKERS, NO_FIGURE, marker_value
@@ -47,7 +47,8 @@ def results_workbook(pages: Sequence[Page]) -> Package:
 def graft(package: Package, pages: Sequence[Page]) -> list[Problem]:
     """Replace our earlier sheets. Returns a warning for each whose cells move under a formula."""
     before = package.sheets()
-    theirs, ours = [s for s in before if not s.ours], [s for s in before if s.ours]
+    theirs = [sheet for sheet in before if not sheet.ours]
+    ours = [sheet for sheet in before if sheet.ours]
     book, cited = package.workbook_part, cited_sheets(package)
     # A macro may count sheets, as in Sheets(1), so none of the user's may change its place.
     has_macros = package.linked(book, "vbaProject") is not None
@@ -62,7 +63,7 @@ def graft(package: Package, pages: Sequence[Page]) -> list[Problem]:
     )
 
     workbook = package.xml(book)
-    adopt = partial(_adopt_styles, package)
+    adopt = partial(adopt_styles, package)
     results = write_workbook(plans, dates_from_1904=package.uses_1904, renumber=adopt)
     for sheet in ours:
         package.unlink(book, sheet.part)
@@ -75,7 +76,7 @@ def graft(package: Package, pages: Sequence[Page]) -> list[Problem]:
             package.parts[sheet.part] = _SELECTED.sub(rb"\1", package.parts[sheet.part], count=1)
 
     links = {
-        sheet.name: package.link(book, "worksheet", _move(results, sheet.part, package))
+        sheet.name: package.link(book, "worksheet", copy_part(results, sheet.part, package))
         for sheet in results.sheets()
     }
     order = _order_kept(before, plans) if has_macros else _order(before, plans)
@@ -88,27 +89,12 @@ def graft(package: Package, pages: Sequence[Page]) -> list[Problem]:
     return warnings
 
 
-def _adopt_styles(package: Package, results: Package) -> list[int]:
-    """Add the results' styles to the user's, and return their places there."""
-    source = results.linked(results.workbook_part, "styles")
-    assert source
-    part = package.linked(package.workbook_part, "styles")
-    if part is None:
-        part = "xl/styles.xml"
-        package.add(part, results.parts[source], results.content_type(source))
-        package.link(package.workbook_part, "styles", part)
-    styles = package.xml(part)
-    places = merge_styles(styles, results.xml(source))
-    package.put_xml(part, styles)
-    return places
-
-
-def _move(source: Package, part: str, target: Package) -> str:
+def copy_part(source: Package, part: str, target: Package) -> str:
     """Copy a part and all that it links to, under names that are free. Returns its new name."""
     name = target.free_name(part)
     target.add(name, source.parts[part], source.content_type(part))
     for link in source.links(part):
-        target.link(name, link.kind, _move(source, link.part, target), link.id)
+        target.link(name, link.kind, copy_part(source, link.part, target), link.id)
     return name
 
 
@@ -119,9 +105,10 @@ def _order(before: list[SheetPart], plans: list[SheetPlan]) -> list[str]:
     """
     behind = {sheet.name for sheet in dropwhile(lambda sheet: sheet.ours, before)}
     first, *others = plans
-    front = [first.name, *(one.name for one in others if one.leads and one.name not in behind)]
+    front = [first.name] + [plan.name for plan in others if plan.leads and plan.name not in behind]
     theirs = [sheet.name for sheet in before if not sheet.ours]
-    return [*front, *theirs, *(one.name for one in others if one.name not in front)]
+    back = [plan.name for plan in others if plan.name not in front]
+    return [*front, *theirs, *back]
 
 
 def _among_theirs(sheets: list[SheetPart]) -> list[str]:
@@ -131,12 +118,14 @@ def _among_theirs(sheets: list[SheetPart]) -> list[str]:
 
 
 def _order_kept(before: list[SheetPart], plans: list[SheetPlan]) -> list[str]:
+    """The sheets that stay keep their places, and new ones go last."""
     planned = [plan.name for plan in leading_first(plans)]
     staying = [sheet.name for sheet in before if not sheet.ours or sheet.name in planned]
     return list(dict.fromkeys([*staying, *planned]))
 
 
 def _list_sheets(workbook: Element, order: list[str], links: dict[str, str]) -> None:
+    """Writes the workbook's list of sheets. `links` has the relationship of each result sheet."""
     sheets = workbook.find(MAIN + "sheets")
     entries = {entry.get("name"): entry for entry in sheets.iterchildren(MAIN + "sheet")}
     free_id = max(int(entry.get("sheetId")) for entry in entries.values()) + 1
@@ -161,17 +150,19 @@ def _update_names(
     names = workbook_child(workbook, "definedNames")
     renewed = {(plan.name, name) for plan in plans for name in plan.names}
     for name in list(names):
-        if name.get("localSheetId") is not None:
-            sheet = before[int(name.get("localSheetId"))]
-            replaced = name.get("name") in _OUR_NAMES or (sheet.name, name.get("name")) in renewed
-            if sheet.name not in order or (sheet.ours and replaced):
-                names.remove(name)
-            else:
-                if sheet.ours and name.get("name").startswith(HEADLINE):
-                    name.text = NO_FIGURE
-                name.set("localSheetId", str(order.index(sheet.name)))
+        if name.get("localSheetId") is None:
+            continue
+        sheet = before[int(name.get("localSheetId"))]
+        replaced = name.get("name") in _OUR_NAMES or (sheet.name, name.get("name")) in renewed
+        if sheet.name not in order or (sheet.ours and replaced):
+            names.remove(name)
+            continue
+        if sheet.ours and name.get("name").startswith(HEADLINE):
+            name.text = NO_FIGURE
+        name.set("localSheetId", str(order.index(sheet.name)))
     for name in list(results.xml(results.workbook_part).iter(MAIN + "definedName")):
-        name.set("localSheetId", str(order.index(plans[int(name.get("localSheetId"))].name)))
+        owner = plans[int(name.get("localSheetId"))]
+        name.set("localSheetId", str(order.index(owner.name)))
         names.append(name)
     for plan in plans:
         _mark(names, order.index(plan.name), plan.name)

@@ -3,12 +3,14 @@
 import hashlib
 import io
 import json
+import re
 import zipfile
 from collections.abc import Mapping
-from itertools import count
+from contextlib import suppress
 from pathlib import Path
 
-from xl_cca.hosts.files.disk import read_file
+from xl_cca.errors import InputError
+from xl_cca.hosts.files.disk import read_file, write_files
 from xl_cca.hosts.files.package import DAMAGE, UNDATED, Package
 from xl_cca.sheets.reading.sheet import IMPORTED
 
@@ -19,6 +21,8 @@ the workbook writes other dates."""
 _WRITTEN_WHOLE = 0o600 << 16
 LISTING = ".xl-cca.json"
 """In a folder of result CSV files: the digest of each, as it was written."""
+_BACKUP = re.compile(r".+\.backup\d*", re.IGNORECASE)
+_COPY = re.compile(r"(.+)\.(?:filled|formulas)", re.IGNORECASE)
 
 
 def is_replaceable(path: Path, source: Package | None) -> bool:
@@ -37,8 +41,8 @@ def is_replaceable(path: Path, source: Package | None) -> bool:
         # An import begins as a template does, and may be the only copy of its data.
         return _is_from_new(package) and IMPORTED not in (sheet.name for sheet in sheets)
     theirs = [package.parts[sheet.part] for sheet in sheets if not sheet.ours]
-    originals = [_unselected(part) for part in source.parts.values()] if source else []
-    return all(_unselected(part) in originals for part in theirs)
+    originals = [_from_cells_on(part) for part in source.parts.values()] if source else []
+    return all(_from_cells_on(part) in originals for part in theirs)
 
 
 def holds_same(path: Path, data: bytes) -> bool:
@@ -50,7 +54,25 @@ def holds_same(path: Path, data: bytes) -> bool:
     return old | {_TIMES: b""} == new | {_TIMES: b""}
 
 
-def is_untouched_new(path: Path) -> bool:
+def own_kind(file: Path) -> str:
+    """What kind of output of ours this is, in words for the user. Empty if it is none."""
+    if file.name in _listed_results(file.parent):
+        return "results of an earlier run"
+    if _BACKUP.fullmatch(file.stem):
+        return "backups"
+    # Without its input beside it, a filled workbook may be the only copy of the data.
+    if (copy := _COPY.fullmatch(file.stem)) and _has_input(file, copy[1]):
+        return "results of an earlier run"
+    if file.suffix.lower() == ".xlsx" and _is_untouched_new(file):
+        return "workbooks from `xl-cca new` that nobody has changed"
+    return ""
+
+
+def _has_input(file: Path, stem: str) -> bool:
+    return any(stem in (other.stem, other.name) for other in file.parent.iterdir())
+
+
+def _is_untouched_new(path: Path) -> bool:
     """A template or an import, as `xl-cca new` wrote it."""
     try:
         data = read_file(path)
@@ -61,6 +83,7 @@ def is_untouched_new(path: Path) -> bool:
 
 
 def _marks(data: bytes) -> set[tuple[tuple[int, ...], int]]:
+    """The dates and attributes that the parts of a zip carry."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         return {(item.date_time, item.external_attr) for item in archive.infolist()}
 
@@ -71,24 +94,51 @@ def _is_from_new(package: Package) -> bool:
     return first in (["Guide"], ["Start"]) and not any(sheet.ours for sheet in sheets)
 
 
-def _unselected(sheet: bytes) -> bytes:
+def _from_cells_on(sheet: bytes) -> bytes:
+    """A sheet's XML without its head, which changes when another sheet is selected."""
     return sheet.partition(b"<sheetData")[2]
 
 
 def output_bytes(package: Package) -> bytes:
+    """The file of an output, dated so that a later run knows that it may replace it."""
     return package.to_bytes(dated=COPY_DATE)
 
 
 def backup_name(path: Path) -> Path:
-    names = (f"{path.stem}.backup{n if n > 1 else ''}{path.suffix}" for n in count(1))
-    return next(path.with_name(name) for name in names if not path.with_name(name).exists())
+    """The first free name of NAME.backup.xlsx, NAME.backup2.xlsx and so on."""
+    backup, number = path.with_name(f"{path.stem}.backup{path.suffix}"), 1
+    while backup.exists():
+        number += 1
+        backup = path.with_name(f"{path.stem}.backup{number}{path.suffix}")
+    return backup
+
+
+def backups_needed(target: Path, source: Package | None) -> dict[Path, Path]:
+    """Where to keep the file that an output of `source` will replace, if it holds other work."""
+    if target.exists() and not is_replaceable(target, source):
+        return {target: backup_name(target)}
+    return {}
+
+
+def keep_copy(data: bytes, name: str, folder: str) -> Path:
+    """Write a backup beside its workbook. It goes in the user's home if the workbook is unsaved,
+    or online, or in a folder that takes no new file."""
+    if Path(folder).is_absolute() and Path(folder).is_dir():
+        backup = backup_name(Path(folder, name))
+        with suppress(InputError):
+            write_files({backup: data})
+            return backup
+    backup = backup_name(Path.home() / "xl_cca backups" / name)
+    write_files({backup: data})
+    return backup
 
 
 def listing_bytes(files: Mapping[Path, bytes]) -> bytes:
+    """The content of `LISTING` for these CSV files."""
     return json.dumps({path.name: _digest(data) for path, data in files.items()}).encode()
 
 
-def listed_results(folder: Path) -> dict[str, str]:
+def _listed_results(folder: Path) -> dict[str, str]:
     """The digest of each CSV file that a run wrote here, by the file's name."""
     try:
         return dict(json.loads((folder / LISTING).read_bytes()))
@@ -98,7 +148,7 @@ def listed_results(folder: Path) -> dict[str, str]:
 
 def earlier_results(folder: Path) -> list[Path]:
     """The CSV files here that a run wrote, and that nobody has changed since."""
-    listing = listed_results(folder)
+    listing = _listed_results(folder)
     files = (file for file in sorted(folder.glob("*.csv")) if file.name in listing)
     return [
         file for file in files if file.is_file() and _digest(read_file(file)) == listing[file.name]

@@ -7,7 +7,7 @@ from lxml import etree
 from xl_cca.errors import refuse
 from xl_cca.hosts.files.disk import check_target, read_file, refuse_inputs, write_files
 from xl_cca.hosts.files.fill import check_suffix, output_suffix
-from xl_cca.hosts.files.keeping import backup_name, is_replaceable, output_bytes
+from xl_cca.hosts.files.keeping import backups_needed, output_bytes
 from xl_cca.hosts.files.package import MAIN, Package, workbook_child
 from xl_cca.hosts.files.workbooks import WorkbookFile
 from xl_cca.lambdas.library import MARK, stored_names
@@ -19,8 +19,10 @@ def add_names(package: Package, file_name: str = "") -> None:
     workbook = package.xml(package.workbook_part)
     names = workbook_child(workbook, "definedNames")
     wanted = {definition.name: definition for definition in stored_names()}
-    entries = [e for e in names.iter(MAIN + "definedName") if e.get("name", "").upper() in wanted]
-    if theirs := [e.get("name") for e in entries if not e.get("comment", "").endswith(MARK)]:
+    defined = names.iter(MAIN + "definedName")
+    entries = [entry for entry in defined if entry.get("name", "").upper() in wanted]
+    theirs = [entry.get("name") for entry in entries if not entry.get("comment", "").endswith(MARK)]
+    if theirs:
         raise refuse(
             file_name,
             f"it has its own definition of {listed(theirs)}. Rename or delete that under "
@@ -59,8 +61,7 @@ def copy_with_names(source: Path, output: Path | None = None) -> tuple[Path, dic
     check_suffix(target, suffix)
     refuse_inputs([target], [source], "Use -o to choose another name.")
     check_target(target)
-    precious = target.exists() and not is_replaceable(target, package)
-    backups = {target: backup_name(target)} if precious else {}
+    backups = backups_needed(target, package)
     add_names(package, source.name)
     write_files({target: output_bytes(package)}, backups)
     return target, backups

@@ -43,6 +43,8 @@ class Trimmed:
 
 
 def trim_xlsx(sheet: str, xml: bytes) -> Trimmed:
+    """Cuts out the cells that lie far from a sheet's data, so that it can be read in little
+    memory."""
     count = xml.count(b"</c>")
     check_size(sheet, count)
     width = max((column_number(c.decode()) + 1 for c in set(_COLUMN.findall(xml))), default=0)
@@ -50,14 +52,12 @@ def trim_xlsx(sheet: str, xml: bytes) -> Trimmed:
     if width * height <= max(CHEAP_AREA, 2 * count):
         check_size(sheet, width * height)
         return Trimmed(xml)
-    cells = [
-        (int(cell[2]) - 1, column_number(cell[1].decode()), *cell.span())
-        for cell in _FILLED_CELL.finditer(xml)
-    ]
+    cells = [(*_position(cell[2], cell[1]), *cell.span()) for cell in _FILLED_CELL.finditer(xml)]
     return _without_strays(sheet, xml, cells)
 
 
 def trim_xlsb(sheet: str, data: bytes) -> Trimmed:
+    """As `trim_xlsx`, for the records of a binary sheet."""
     row, cells = 0, []
     for kind, start, body, end in _xlsb_records(data):
         if kind == _XLSB_DIMENSION:
@@ -74,9 +74,14 @@ def trim_xlsb(sheet: str, data: bytes) -> Trimmed:
 
 def trim_ods(content: bytes) -> bytes:
     """Shorten runs of thousands of empty cells, so that what lies beyond them costs little."""
-    return _ODS_GAP.sub(
-        lambda run: run[1] + b"100" + run[2] if run[1] else run[3] + b"1000" + run[4], content
-    )
+
+    def shortened(run: re.Match[bytes]) -> bytes:
+        cells_start, cells_end, rows_start, rows_end = run.groups()
+        if cells_start:
+            return cells_start + b"100" + cells_end
+        return rows_start + b"1000" + rows_end
+
+    return _ODS_GAP.sub(shortened, content)
 
 
 def _without_strays(sheet: str, data: bytes, cells: list[tuple[int, int, int, int]]) -> Trimmed:
@@ -93,16 +98,22 @@ def special_cells(xml: bytes, awaits_calculation: bool) -> dict[tuple[int, int],
 
     XlsxWriter saves 0 for every formula, and asks for a calculation on loading.
     """
-    errors = _ERROR_CELL.findall(xml) if b't="e"' in xml else []
-    specials: dict[tuple[bytes, bytes], object] = {
-        (row, letters): _ERRORS.get(value, CellError.UNKNOWN) for letters, row, _, value in errors
-    }
+    specials: dict[tuple[int, int], object] = {}
+    if b't="e"' in xml:
+        for letters, row, _, value in _ERROR_CELL.findall(xml):
+            specials[_position(row, letters)] = _ERRORS.get(value, CellError.UNKNOWN)
     formulas = _FORMULA_CELL.findall(xml) if _HAS_FORMULA.search(xml) else []
-    placeholders = awaits_calculation and all(formula[4] == b"0" for formula in formulas)
+    placeholders = awaits_calculation and all(value == b"0" for *_, value in formulas)
     for letters, row, attributes, tag, value in formulas:
-        if placeholders or not (value or tag == b"is" or b't="str"' in attributes):
-            specials[row, letters] = UnsavedFormula()
-    return {(int(r) - 1, column_number(c.decode())): cell for (r, c), cell in specials.items()}
+        is_saved = value or tag == b"is" or b't="str"' in attributes
+        if placeholders or not is_saved:
+            specials[_position(row, letters)] = UnsavedFormula()
+    return specials
+
+
+def _position(row: bytes, letters: bytes) -> tuple[int, int]:
+    """A cell's row and column, counted from 0."""
+    return int(row) - 1, column_number(letters.decode())
 
 
 def percent_styles(styles: bytes) -> set[int]:
@@ -119,6 +130,7 @@ def percent_styles(styles: bytes) -> set[int]:
 
 
 def cell_style(xml: bytes, address: str) -> int:
+    """The place of a cell's style among the workbook's styles."""
     tag = re.search(rb'<(?:\w+:)?c\b[^>]*? r="%b"[^>]*>' % address.encode(), xml)
     style = re.search(rb' s="(\d+)"', tag[0]) if tag else None
     return int(style[1]) if style else 0
@@ -149,14 +161,19 @@ def _xlsb_records(data: bytes) -> Iterator[tuple[int, int, int, int]]:
     """Each record's type, first byte, first byte of content, and end ([MS-XLSB] 2.1.4)."""
     position = 0
     while position < len(data):
-        start, fields = position, []
-        for _ in range(2):
-            value = 0
-            for shift in range(0, 28, 7):
-                byte, position = data[position], position + 1
-                value |= (byte & 0x7F) << shift
-                if byte < 0x80:
-                    break
-            fields.append(value)
-        yield fields[0], start, position, position + fields[1]
-        position += fields[1]
+        kind, after_kind = _xlsb_number(data, position)
+        size, body = _xlsb_number(data, after_kind)
+        yield kind, position, body, body + size
+        position = body + size
+
+
+def _xlsb_number(data: bytes, position: int) -> tuple[int, int]:
+    """A number that is stored seven bits to a byte, and the position after it."""
+    value = 0
+    for shift in range(0, 28, 7):
+        byte = data[position]
+        position += 1
+        value |= (byte & 0x7F) << shift
+        if byte < 0x80:
+            break
+    return value, position

@@ -11,7 +11,7 @@ from typing import TypeAlias
 from xl_cca.errors import InputError, Log, refuse
 from xl_cca.hosts.files.delimited import is_text, read_csv
 from xl_cca.hosts.files.disk import lock_file, read_file, real_path
-from xl_cca.hosts.files.own_files import own_kind
+from xl_cca.hosts.files.keeping import own_kind
 from xl_cca.hosts.files.package import Package
 from xl_cca.hosts.files.statistical import STATISTICAL, read_statistical
 from xl_cca.hosts.files.workbooks import WorkbookFile
@@ -80,9 +80,13 @@ class _Files:
 
 
 def open_input(path: Path, extra: Extra, log: Log) -> Opened:
+    """Lists the sheets of a workbook or a folder, and those of `extra`. Each is read when a model
+    asks for it."""
     book, files, package = Book(real_path(path).name), _Files(log), None
     if path.is_dir():
-        own = [one for file in _data_files(path, _TEXT, "*") for one in files.origins(file, "")]
+        own: list[Origin] = []
+        for file in _data_files(path, _TEXT, "*"):
+            own += files.origins(file, "")
         if not (own or extra or any(_data_files(path))):
             raise refuse(str(path), "this folder has no CSV files. Name each one after its sheet.")
         book.origins = lambda: _gather([path], _Files(Log()), _SUGGESTING_FILES)
@@ -146,11 +150,9 @@ def gather(paths: Sequence[Path], extra: Extra, log: Log, but: Sequence[Path] = 
     origins = _gather(paths, files, _MOST_FILES)
     known = {_identity(origin): origin for origin in origins}
     named: dict[tuple[Path, str], Origin] = {}
-    rows = [
-        row
-        for sheet, source in extra
-        for row in _rows(sheet, _parts(sheet, str(source), files), known, named)
-    ]
+    rows = []
+    for sheet, source in extra:
+        rows += _rows(sheet, _parts(sheet, str(source), files), known, named)
     skipped = [
         f"{listed(names, 3)}. Not read, because these are {kind}. To read one, name it with --from."
         for kind, names in files.ours.items()
@@ -174,23 +176,40 @@ def _rows(
     for origin, pick in parts:
         key = _identity(origin)
         if key not in known and key not in named:
-            depth = 1 if not pick.name else 2 if pick.name in key[0].name + key[1] else 3
-            taken = {(one.file, one.sheet) for one in (*known.values(), *named.values())}
-            while ("/".join(key[0].parts[-depth:]), origin.sheet) in taken and depth < len(
-                key[0].parts
-            ):
-                depth += 1
-            named[key] = replace(origin, file="/".join(key[0].parts[-depth:]))
+            others = [*known.values(), *named.values()]
+            named[key] = replace(origin, file=_short_name(origin, pick, others))
         own = known.get(key) or named[key]
         rules.append(Rule(sheet, own.file, own.sheet, pick.column, pick.name))
+    # Rules that differ only in the name that their file or sheet holds become one, with a *.
     starred_rules = {with_star(rule, rule.name) for rule in rules}
-    if len(starred_rules) == 1 and rules[0].name and not (shared := starred_rules.pop()).name:
-        rules = [replace(shared, name="*")]
+    if len(starred_rules) == 1 and rules[0].name:
+        shared = starred_rules.pop()
+        if not shared.name:
+            rules = [replace(shared, name="*")]
     return [Row(rule, CHOICE, where=f"--with {sheet}") for rule in rules]
 
 
+def _short_name(origin: Origin, pick: Pick, others: list[Origin]) -> str:
+    """Enough of a file's path to show what a * stood for, and to tell it from the others."""
+    file, sheet = _identity(origin)
+    if not pick.name:
+        depth = 1
+    elif pick.name in file.name + sheet:
+        depth = 2
+    else:
+        depth = 3
+    taken = {(other.file, other.sheet) for other in others}
+    while (_last_parts(file, depth), origin.sheet) in taken and depth < len(file.parts):
+        depth += 1
+    return _last_parts(file, depth)
+
+
+def _last_parts(path: Path, depth: int) -> str:
+    return "/".join(path.parts[-depth:])
+
+
 def read_mapping_file(source: Path | Grid, log: Log) -> list[Row]:
-    """From a CSV file, from a workbook that has the sheet, or from cells."""
+    """The rows of a Mapping, from a CSV file, from a workbook that has the sheet, or from cells."""
     if isinstance(source, Grid):
         grids = iter([source])
     else:
@@ -208,48 +227,56 @@ def read_mapping_file(source: Path | Grid, log: Log) -> list[Row]:
 
 
 def _gather(paths: Sequence[Path], files: _Files, most: int) -> list[Origin]:
+    """Each sheet of these files and folders, once. A folder gives at most `most` files."""
     roots = [file for path in paths for file, _ in _matching_files(str(path))]
     names = Counter(real_path(root).name for root in roots)
+    several_folders = sum(root.is_dir() for root in roots) > 1
     origins = []
     for root in dict.fromkeys(roots):
-        # Several folders, or files of one name, are told apart by the names that hold them.
-        depth = 1 if names[real_path(root).name] == 1 else 2
-        shown = "/".join(
-            real_path(root).parts[-depth:] if depth > 1 or root.is_dir() else [root.name]
-        )
-        if not root.is_dir():
+        real = real_path(root)
+        if names[real.name] > 1:
+            # Folders or files of one name are told apart by the folders that hold them.
+            shown = _last_parts(real, 2)
+        else:
+            shown = _last_parts(real, 1) if root.is_dir() else root.name
+        if root.is_dir():
+            origins += _folder_origins(root, f"{shown}/" if several_folders else "", files, most)
+        else:
             origins += files.origins(root, shown)
-            continue
-        prefix = f"{shown}/" if sum(map(Path.is_dir, roots)) > 1 else ""
-        inside = [file for file in _data_files(root) if real_path(file) not in files.unwanted]
-        if not inside:
-            raise refuse(str(root), "this folder has no workbooks or CSV files.")
-        inside = _without_ours(inside, files)
-        if len(inside) > most:
-            files.log.warn(str(root), f"only the first {most:,} of its files were read.")
-        for file in inside[:most]:
-            name = prefix + file.relative_to(root).as_posix()
-            try:
-                origins += files.origins(file, name)
-            except InputError as error:
-                # It matters only if a row of the Mapping wants it.
-                origins.append(Origin(file.stem, file.as_posix(), partial(_fail, error), name))
     return list({_identity(origin): origin for origin in origins}.values())
+
+
+def _folder_origins(folder: Path, prefix: str, files: _Files, most: int) -> list[Origin]:
+    inside = [file for file in _data_files(folder) if real_path(file) not in files.unwanted]
+    if not inside:
+        raise refuse(str(folder), "this folder has no workbooks or CSV files.")
+    inside = _without_ours(inside, files)
+    if len(inside) > most:
+        files.log.warn(str(folder), f"only the first {most:,} of its files were read.")
+    origins = []
+    for file in inside[:most]:
+        name = prefix + file.relative_to(folder).as_posix()
+        try:
+            origins += files.origins(file, name)
+        except InputError as error:
+            # It matters only if a row of the Mapping wants it.
+            origins.append(Origin(file.stem, file.as_posix(), partial(_fail, error), name))
+    return origins
 
 
 def _fail(error: InputError, encoding: str | None) -> list[Grid]:
     raise error
 
 
-def _without_ours(found: list[Path], files: _Files) -> list[Path]:
+def _without_ours(inside: list[Path], files: _Files) -> list[Path]:
     """A folder that holds nothing else was named for the sake of these very files."""
-    kinds = {file: own_kind(file) for file in found}
+    kinds = {file: own_kind(file) for file in inside}
     if all(kinds.values()):
-        return found
+        return inside
     for file, kind in kinds.items():
         if kind:
             files.ours.setdefault(kind, []).append(file.as_posix())
-    return [file for file in found if not kinds[file]]
+    return [file for file in inside if not kinds[file]]
 
 
 def _data_files(
@@ -290,15 +317,17 @@ def _borrow(book: Book, extra: Extra, files: _Files, own: list[Origin]) -> None:
     stacks: dict[str, tuple[str, list[tuple[Origin, Pick]]]] = {}
     for sheet, source in extra:
         files.log.note(sheet, f"this sheet was taken from {source}.")
-        stacks.setdefault(name_key(sheet), (sheet, []))[1].extend(_parts(sheet, str(source), files))
+        _, parts = stacks.setdefault(name_key(sheet), (sheet, []))
+        parts.extend(_parts(sheet, str(source), files))
     for sheet, parts in stacks.values():
         loads = [(origin.load, pick) for origin, pick in parts]
         book.replace(sheet, partial(picked, loads), f"--with {sheet}")
-    used = {_identity(one) for _, parts in stacks.values() for one, _ in parts}
-    book.spent.update(origin.name for origin in own if _identity(origin) in used)
+        used = {_identity(origin) for origin, _ in parts}
+        book.spent.update(origin.name for origin in own if _identity(origin) in used)
 
 
 def _parts(sheet: str, source: str, files: _Files) -> list[tuple[Origin, Pick]]:
+    """The sheets that one source of `--with` names, each with the column and the name to take."""
     where = f"--with {sheet}"
     path, *rest = [source] if Path(source).is_file() else source.split("::")
     if source.count("*") > 1 and not Path(path).is_file():
@@ -336,11 +365,17 @@ def _matching_files(pattern: str) -> list[tuple[Path, str]]:
 def _matching_sheets(
     origins: list[Origin], sheet: str, typed: list[str], file: Path
 ) -> list[tuple[Origin, str]]:
+    """Each sheet that matches, with what the `*` stands for in its name. With nothing typed, it is
+    the file's only sheet, or the one that is named as `sheet` is."""
     pattern = "".join(typed).strip()
     if not pattern and len(origins) == 1:
         return [(origins[0], "")]
     pattern = pattern or sheet
-    matches = [(one, part) for one in origins if (part := starred(pattern, one.name)) is not None]
+    matches = []
+    for origin in origins:
+        part = starred(pattern, origin.name)
+        if part is not None:
+            matches.append((origin, part))
     if not matches:
         names = [origin.name for origin in origins]
         raise refuse(

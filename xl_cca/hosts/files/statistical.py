@@ -15,6 +15,7 @@ STATISTICAL = (".dta", ".parquet")
 
 
 def read_statistical(data: bytes, name: str, suffix: str) -> Grid:
+    """The table as cells, under a header row. A named or dated index becomes its first column."""
     if suffix == ".parquet" and find_spec("pyarrow") is None:
         raise refuse(name, "reading Parquet needs pyarrow. Install it, or save the file as CSV.")
     try:

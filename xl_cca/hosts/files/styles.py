@@ -4,7 +4,7 @@ from copy import deepcopy
 
 from lxml import etree
 
-from xl_cca.hosts.files.package import MAIN, Element
+from xl_cca.hosts.files.package import MAIN, Element, Package
 
 _ORDER = ("numFmts", "fonts", "fills", "borders", "cellStyleXfs", "cellXfs")
 _FIRST_CUSTOM_FORMAT = 164
@@ -21,7 +21,22 @@ def order_fonts(styles: Element) -> None:
         font[:] = sorted(font, key=lambda child: places.get(child.tag, len(places)))
 
 
-def merge_styles(target: Element, source: Element) -> list[int]:
+def adopt_styles(package: Package, results: Package) -> list[int]:
+    """Add the results' styles to the user's, and return their places there."""
+    source = results.linked(results.workbook_part, "styles")
+    assert source
+    part = package.linked(package.workbook_part, "styles")
+    if part is None:
+        part = "xl/styles.xml"
+        package.add(part, results.parts[source], results.content_type(source))
+        package.link(package.workbook_part, "styles", part)
+    styles = package.xml(part)
+    places = _merge_styles(styles, results.xml(source))
+    package.put_xml(part, styles)
+    return places
+
+
+def _merge_styles(target: Element, source: Element) -> list[int]:
     """The place in `target` of each of the source's cell styles. Equal ones are reused."""
     order_fonts(target)
     for position, tag in enumerate(_ORDER):
@@ -44,15 +59,16 @@ def merge_styles(target: Element, source: Element) -> list[int]:
         style.set("numFmtId", formats.get(style.get("numFmtId"), style.get("numFmtId")))
         for aspect in ("NumberFormat", "Font", "Fill"):
             style.set(f"apply{aspect}", "1")
-    found = _append(target.find(MAIN + "cellXfs"), styles)
+    style_places = _append(target.find(MAIN + "cellXfs"), styles)
     for tag in _ORDER:
         target.find(MAIN + tag).set("count", str(len(target.find(MAIN + tag))))
     if not len(target.find(MAIN + "numFmts")):
         target.remove(target.find(MAIN + "numFmts"))
-    return found
+    return style_places
 
 
 def _merge_formats(target: Element, source: Element) -> dict[str, str]:
+    """Adds the number formats that `target` lacks. Returns each format's new id by its old one."""
     formats = target.find(MAIN + "numFmts")
     by_code = {one.get("formatCode"): one.get("numFmtId") for one in formats}
     # Conditional formats number theirs from the same series.
@@ -69,6 +85,7 @@ def _merge_formats(target: Element, source: Element) -> dict[str, str]:
 
 
 def _append(collection: Element, items: list[Element]) -> list[int]:
+    """Adds the items that the collection lacks, and returns the place of each item in it."""
     known = {_signature(item): place for place, item in reversed(list(enumerate(collection)))}
     for item in items:
         if _signature(item) not in known:

@@ -27,6 +27,8 @@ from xl_cca.sheets.reading.grid import Book, Grid
 
 @dataclass(frozen=True)
 class Written:
+    """A workbook that was made or updated, and where any file that it replaced was kept."""
+
     path: Path
     backups: Mapping[Path, Path]
     account: Sequence[tuple[str, str]] = ()
@@ -34,10 +36,12 @@ class Written:
     failures: Sequence[Problem] = ()
     """Why rows of its Mapping could not be read."""
     changed: bool = True
-    """False for an update that found nothing new, and so wrote nothing."""
+    """False for an update that gathered nothing new, and so wrote nothing."""
 
 
 def template_bytes(name: str, *, empty: bool = False) -> bytes:
+    """The file of a model's template, or of `functions` or `formulas`. With `empty`, a model's has
+    no example."""
     if name_key(name) == "functions" and not empty:
         return write_workbook(lay_out(tutorial_pages()), calculate_on_load=True).to_bytes()
     if name_key(name) == "formulas" and not empty:
@@ -51,7 +55,7 @@ def template_bytes(name: str, *, empty: bool = False) -> bytes:
 def new_workbook(
     name: str, path: Path | None = None, *, overwrite: bool = False, empty: bool = False
 ) -> Written:
-    """`path` is a file, or a folder to put MODEL.xlsx in."""
+    """Writes a template. `path` is a file, or a folder to put MODEL.xlsx in."""
     target = _target(name, path)
     data = template_bytes(name, empty=empty)
     _check_free(target, overwrite)
@@ -76,13 +80,14 @@ def import_workbook(
     overwrite: bool = False,
     mapping: Path | Grid | None = None,
 ) -> Written:
-    """It is written even if a row cannot be read, so that there is a Mapping to correct."""
+    """Writes a new workbook from the user's files. It is written even if a row cannot be read, so
+    that there is a Mapping to correct."""
     target, log = _target(name, path), Log()
     _check_free(target, overwrite)
     rows = read_mapping_file(mapping, log) if mapping else None
-    found = gather(sources, extra, log, [mapping] if isinstance(mapping, Path) else [])
-    refuse_inputs([target], found.files, "Choose another name for the new workbook.")
-    downloads = Downloads(found.origins, found.named, found.rows, found.skipped)
+    gathered = gather(sources, extra, log, [mapping] if isinstance(mapping, Path) else [])
+    refuse_inputs([target], gathered.files, "Choose another name for the new workbook.")
+    downloads = Downloads(gathered.origins, gathered.named, gathered.rows, gathered.skipped)
     imported = import_data(find_model(name), downloads, given, log, rows)
     backups = _write(target, write_workbook(imported.plans).to_bytes())
     account = [*imported.account, *warning_lines(log), *checked_lines(target)]

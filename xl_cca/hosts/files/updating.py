@@ -35,11 +35,12 @@ class Change:
 
 
 def update_open_book(book: Book, sources: Sequence[Path]) -> Change:
-    """It reads the files, and writes nothing."""
+    """Works out how the downloads change an open workbook. It writes nothing."""
     log = Log()
     # The workbook itself may well be saved among its downloads.
-    found = gather(sources, (), log, [source / book.name for source in sources if source.is_dir()])
-    update = update_data(book, Downloads(found.origins, skipped=found.skipped), {}, log)
+    itself = [source / book.name for source in sources if source.is_dir()]
+    gathered = gather(sources, (), log, itself)
+    update = update_data(book, Downloads(gathered.origins, skipped=gathered.skipped), {}, log)
     if update.stale:
         closing = "Press Run for the new results."
     else:
@@ -54,21 +55,23 @@ def update_workbook(
     mapping: Path | Grid | None = None,
     given: Mapping[str, object] | None = None,
 ) -> Written:
-    """The file is replaced whole or not at all, and the earlier one is kept as a backup."""
+    """Joins the downloads to a saved workbook. The file is replaced whole or not at all, and the
+    earlier one is kept as a backup."""
     log = Log()
     opened = open_input(path, (), log)
     if (package := opened.package) is None:
         raise refuse(str(path), "only an xlsx or xlsm workbook can be updated. Save it as one.")
-    target = output / path.name if output and output.is_dir() else output or path
+    target = output or path
+    if output and output.is_dir():
+        target = output / path.name
     check_suffix(target, path.suffix)
     check_target(target)
     check_folder(target.parent)
     rows = read_mapping_file(mapping, log) if mapping else None
-    found = gather(
-        sources, (), log, [path, target, *([mapping] if isinstance(mapping, Path) else [])]
-    )
-    refuse_inputs([target], found.files, "Give the downloads to --from, and not the workbook.")
-    downloads = Downloads(found.origins, skipped=found.skipped)
+    not_downloads = [file for file in (path, target, mapping) if isinstance(file, Path)]
+    gathered = gather(sources, (), log, not_downloads)
+    refuse_inputs([target], gathered.files, "Give the downloads to --from, and not the workbook.")
+    downloads = Downloads(gathered.origins, skipped=gathered.skipped)
     update = update_data(opened.book, downloads, given or {}, log, rows)
 
     account = list(update.account)
@@ -86,8 +89,8 @@ def update_workbook(
     if update.stale:
         mark_results(package, update.stale)
     data = package.to_bytes(dated=_SAVED_BY_AN_UPDATE)
-    backups = (
-        {target: backup_name(target)} if target.exists() and not holds_same(target, data) else {}
-    )
+    backups = {}
+    if target.exists() and not holds_same(target, data):
+        backups[target] = backup_name(target)
     write_files({target: data}, backups)
     return Written(target, backups, [*account, *checked_lines(target)])

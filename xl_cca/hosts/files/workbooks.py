@@ -2,6 +2,7 @@
 
 import copy
 import io
+import posixpath
 import struct
 import zipfile
 from collections.abc import Iterator
@@ -14,7 +15,6 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError, Shee
 from xl_cca.errors import InputError, refuse
 from xl_cca.hosts.files import scan
 from xl_cca.hosts.files.package import DAMAGE, MAIN, Package
-from xl_cca.hosts.files.part_names import mend_part_names
 from xl_cca.sheets.cells import a1
 from xl_cca.sheets.reading.grid import EPOCH_1900, EPOCH_1904, MOST_CELLS, Grid, check_size
 
@@ -47,7 +47,8 @@ def _explained(name: str) -> Iterator[None]:
 
 
 class WorkbookFile:
-    """`package` is set for the formats that results can be written back into."""
+    """A workbook whose sheets are read on demand. `package` is set for the formats that results can
+    be written back into."""
 
     def __init__(self, data: bytes, name: str) -> None:
         self.name, self.epoch = name, EPOCH_1900
@@ -82,7 +83,7 @@ class WorkbookFile:
             if b'null-date table:date-value="1904' in content:
                 self.epoch = EPOCH_1904
             return package.to_bytes(zipfile.ZIP_STORED), set()
-        if mend_part_names(package):
+        if _mend_part_names(package):
             data = package.to_bytes(zipfile.ZIP_STORED)
         if package.workbook_part.endswith(".bin"):
             workbook_bytes = package.parts[package.workbook_part]
@@ -99,6 +100,7 @@ class WorkbookFile:
         return data, {sheet.name for sheet in sheets if sheet.ours}
 
     def grid(self, sheet: str) -> Grid:
+        """A sheet's cells, with its error values, and without any stray cells far from the data."""
         with _explained(self.name):
             reader, special = self._reader, {}
             trimmed = scan.Trimmed(b"")
@@ -107,10 +109,7 @@ class WorkbookFile:
                 data = self._zip.parts[part]
                 trimmed = (scan.trim_xlsb if binary else scan.trim_xlsx)(sheet, data)
                 if trimmed.problems:
-                    slim = copy.copy(self._zip)
-                    slim.parts = self._zip.parts | {part: trimmed.data}
-                    stored = io.BytesIO(slim.to_bytes(zipfile.ZIP_STORED))
-                    reader = CalamineWorkbook.from_filelike(stored)
+                    reader = _reader_with_part(self._zip, part, trimmed.data)
                 if not binary:
                     special = scan.special_cells(trimmed.data, self._awaits_calculation)
             cells = reader.get_sheet_by_name(sheet)
@@ -123,16 +122,21 @@ class WorkbookFile:
 
     @cached_property
     def _percent_styles(self) -> set[int]:
-        part = self.package and self.package.linked(self.package.workbook_part, "styles")
-        return (
-            scan.percent_styles(self.package.parts.get(part, b""))
-            if self.package and part
-            else set()
-        )
+        if self.package is None:
+            return set()
+        part = self.package.linked(self.package.workbook_part, "styles")
+        return scan.percent_styles(self.package.parts.get(part, b"")) if part else set()
 
     def _is_percent(self, sheet: bytes, row: int, column: int) -> bool:
         styles = self._percent_styles
         return bool(styles) and scan.cell_style(sheet, a1(row, column)) in styles
+
+
+def _reader_with_part(package: Package, part: str, data: bytes) -> CalamineWorkbook:
+    """Opens a copy of the workbook in which one part is replaced."""
+    changed = copy.copy(package)
+    changed.parts = package.parts | {part: data}
+    return CalamineWorkbook.from_filelike(io.BytesIO(changed.to_bytes(zipfile.ZIP_STORED)))
 
 
 def _with_cells(grid: Grid, cells: dict[tuple[int, int], object]) -> Grid:
@@ -148,3 +152,27 @@ def _with_cells(grid: Grid, cells: dict[tuple[int, int], object]) -> Grid:
     for (index, column), cell in cells.items():
         filled[index - top][column - left] = cell
     return replace(grid, rows=filled, top=top, left=left)
+
+
+def _mend_part_names(package: Package) -> bool:
+    """Some programs name the parts of the zip as only Excel accepts. This gives them forward
+    slashes, and the case in which each is pointed at. True if any changed."""
+    before = list(package.parts)
+    parts = {name.replace("\\", "/").lstrip("/"): data for name, data in package.parts.items()}
+    package.parts = parts
+    actual = {name.lower(): name for name in parts}
+
+    def rename(wanted: str) -> None:
+        if wanted not in parts and actual.get(wanted.lower()) in parts:
+            parts[wanted] = parts.pop(actual[wanted.lower()])
+
+    rename("[Content_Types].xml")
+    waiting, seen = [""], set()
+    while waiting:
+        part = waiting.pop()
+        seen.add(part)
+        folder, name = posixpath.split(part)
+        rename(part)
+        rename(posixpath.join(folder, "_rels", f"{name}.rels"))
+        waiting += [link.part for link in package.links(part) if link.part not in seen]
+    return set(parts) != set(before)

@@ -34,15 +34,18 @@ class Office:
 
     @classmethod
     def find(cls, program: Path | None = None, profile: Path | None = None) -> "Office":
+        """The LibreOffice of this computer and user. Its `program` is None if there is none."""
         options = [program] if program else ["soffice", "libreoffice", *_USUAL_PLACES]
         found = next(filter(None, map(shutil.which, options)), None)
         return cls(Path(found) if found else None, (profile or _usual_profile()).resolve())
 
     @property
     def index(self) -> Path:
+        """The list of the modules in the Standard library."""
         return self.profile / "user/basic/Standard/script.xlb"
 
     def own_files(self) -> dict[Path, bytes]:
+        """The Basic module and the script, by their places in the profile."""
         script = (files(__package__) / "script.py").read_text("utf-8")
         script = script.replace('PYTHON = "python"', f"PYTHON = {sys.executable!a}", 1)
         return {
@@ -74,6 +77,7 @@ def _listing(office: Office, *, ours: bool) -> bytes:
 
 
 def install(office: Office) -> list[Path]:
+    """Writes our two files, after having LibreOffice make the profile if it is new."""
     if office.program is None:
         raise InputError(f"LibreOffice was not found. {_GET_IT}")
     if not office.index.exists():

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from xl_cca.errors import Log
+from xl_cca.hosts.files.keeping import keep_copy
 from xl_cca.hosts.files.package import Package
 from xl_cca.hosts.files.pointers import cited_cells, sheet_reader
 from xl_cca.hosts.files.replacing import sheets_with_own_work
 from xl_cca.hosts.files.sources import open_input
 from xl_cca.hosts.files.updating import update_open_book
 from xl_cca.hosts.files.writer import write_workbook
-from xl_cca.hosts.messages import checked_text, failure_text, problems_text
-from xl_cca.hosts.open_updates import keep_copy, kept_text
+from xl_cca.hosts.messages import checked_text, failure_text, kept_text, problems_text
 from xl_cca.models.framework.model import Progress
 from xl_cca.models.framework.runner import check_book, run_book
 from xl_cca.sheets.layout.charts import unshaded

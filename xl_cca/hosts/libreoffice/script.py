@@ -20,10 +20,11 @@ PYTHON = "python"  # The installer writes the interpreter here, so that no workb
 
 _PAGE_STYLE = "CCA results"
 _EVERYTHING = 1023  # All of com.sun.star.sheet.CellFlags.
-_DATES = 2
+_DATES, _DRAWINGS = 2, 128
 _BOLD, _RED = 150.0, 0xC00000
 # Calc's error numbers, by the codes that Excel's CVErr takes.
 _ERRORS = {2000: 521, 2007: 532, 2015: 519, 2023: 524, 2029: 525, 2036: 503, 2042: 32767}
+_VALUE_ERROR = 2015
 _lock = threading.Lock()
 _engines: list[Any] = []
 _failures: list[str] = []
@@ -81,11 +82,13 @@ def _unreachable(error: OSError) -> str:
 
 def _error_value(code: int) -> float:
     """Calc keeps an error in the payload of a NaN, in arrays too."""
-    bits = 0x7FF8000000000000 | _ERRORS.get(code, _ERRORS[2015])
+    bits = 0x7FF8000000000000 | _ERRORS.get(code, _ERRORS[_VALUE_ERROR])
     return float(struct.unpack("<d", struct.pack("<Q", bits))[0])
 
 
 def _cells(arg: Any) -> Any:
+    """A range as rows that JSON can carry, with its errors and dates marked. A whole column ends at
+    the sheet's last used row."""
     if not hasattr(arg, "getDataArray"):
         return arg
     place = arg.RangeAddress
@@ -97,8 +100,10 @@ def _cells(arg: Any) -> Any:
     rows = [list(row) for row in arg.getDataArray()]
     codes = {calc: excel for excel, calc in _ERRORS.items()}
     for r, row in enumerate(rows):
-        for c in (c for c, value in enumerate(row) if value is None):
-            row[c] = {"error": codes.get(arg.getCellByPosition(c, r).getError(), 2015)}
+        for c, value in enumerate(row):
+            if value is None:
+                error = arg.getCellByPosition(c, r).getError()
+                row[c] = {"error": codes.get(error, _VALUE_ERROR)}
     if len(rows) > 1:
         for dates in arg.queryContentCells(_DATES).RangeAddresses:
             for r in range(dates.StartRow, dates.EndRow + 1):
@@ -108,14 +113,18 @@ def _cells(arg: Any) -> Any:
 
 
 def call(name: str, args: tuple[Any, ...]) -> Any:
+    """Answers a worksheet function. Each argument comes in a tuple, empty if it was left out."""
     try:
-        rows = _ask({"call": name, "args": [_cells(arg[0]) if arg else None for arg in args]})[
-            "rows"
-        ]
+        given = [_cells(arg[0]) if arg else None for arg in args]
+        rows = _ask({"call": name, "args": given})["rows"]
     except OSError as error:
-        return _unreachable(error) if name == "CCA_WHY" else _error_value(2015)
-    values = [[_error_value(v["error"]) if isinstance(v, dict) else v for v in row] for row in rows]
-    return values[0][0] if len(values) == len(values[0]) == 1 else tuple(map(tuple, values))
+        return _unreachable(error) if name == "CCA_WHY" else _error_value(_VALUE_ERROR)
+    values = tuple(tuple(map(_for_calc, row)) for row in rows)
+    return values[0][0] if len(values) == len(values[0]) == 1 else values
+
+
+def _for_calc(value: Any) -> Any:
+    return _error_value(value["error"]) if isinstance(value, dict) else value
 
 
 def _properties(**values: Any) -> tuple[Any, ...]:
@@ -129,8 +138,10 @@ def perform(action: str, document: Any, downloads: str = "") -> str:
         return "Open a spreadsheet first."
     if action != "check" and (document.isProtected() or document.isReadonly()):
         return "This workbook is protected or read-only, so it cannot be changed."
-    if action == "update" and not (downloads := downloads or _choose_folder()):
-        return ""
+    if action == "update" and not downloads:
+        downloads = _choose_folder()
+        if not downloads:
+            return ""
     _failures.clear()
     indicator = document.CurrentController.StatusIndicator
     indicator.start("CCA", 100)
@@ -143,8 +154,9 @@ def perform(action: str, document: Any, downloads: str = "") -> str:
                 request |= {"downloads": downloads, **_own_copy(document, Path(folder))}
             reply = _ask({**request, "input": str(copy), "output": str(results)}, indicator)
             changing = [*reply["sheets"], *reply.get("stale", ())]
-            if locked := [s for s in changing if _is_locked(document, s)]:
-                return f"The sheet {locked[0]} is protected. Unprotect it."
+            for name in changing:
+                if _is_locked(document, name):
+                    return f"The sheet {name} is protected. Unprotect it."
             if reply["sheets"] and action == "update":
                 _take_inputs(document, results, reply["sheets"], reply["stale"])
             elif reply["sheets"]:
@@ -252,7 +264,9 @@ def _place(sheets: Any, names: list[str], position: int, leading: int) -> int:
     """The `leading` sheets go to the front, one after another, and the rest go last."""
     if position >= leading:
         return int(sheets.Count)
-    return list(sheets.ElementNames).index(names[position - 1]) + 1 if position else 0
+    if position == 0:
+        return 0
+    return list(sheets.ElementNames).index(names[position - 1]) + 1
 
 
 def _name_figures(sheet: Any, like: Any, naming: dict[str, Any]) -> None:
@@ -281,7 +295,7 @@ def _copy_sheet(source: Any, document: Any, name: str) -> None:
     old, new = document.Sheets.getByName(name), source.Sheets.getByName(name)
     for chart in old.Charts.ElementNames:
         old.Charts.removeByName(chart)
-    old.clearContents(_EVERYTHING & ~128)  # 128 is drawing objects, such as the user's buttons.
+    old.clearContents(_EVERYTHING & ~_DRAWINGS)  # The user's buttons stay.
     old.merge(False)
     theirs, ours = source.CurrentController, document.CurrentController
     theirs.setActiveSheet(new)
@@ -326,8 +340,11 @@ def _reconnect(document: Any, chart: Any, original: Any) -> None:
             labelled.Label = sequence(like.Label)
 
     def all_data(system: Any) -> list[Any]:
-        series = [one for kind in system.ChartTypes for one in kind.DataSeries]
-        return [data for one in series for data in one.DataSequences]
+        sequences: list[Any] = []
+        for kind in system.ChartTypes:
+            for series in kind.DataSeries:
+                sequences += series.DataSequences
+        return sequences
 
     chart.lockControllers()
     chart.attachDataProvider(provider)

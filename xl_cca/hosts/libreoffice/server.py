@@ -37,9 +37,11 @@ def _call(session: Session, name: str, args: list[Any]) -> dict[str, Any]:
         return {"rows": [[session.why()]]}
     given = list(map(_rows, REGISTRY[name].args, args))
     rows = session.call(name, given).rows
-    return {
-        "rows": [[{"error": v.value} if isinstance(v, CellError) else v for v in r] for r in rows]
-    }
+    return {"rows": [list(map(_as_json, row)) for row in rows]}
+
+
+def _as_json(value: object) -> object:
+    return {"error": value.value} if isinstance(value, CellError) else value
 
 
 def _perform(request: dict[str, Any]) -> dict[str, Any]:
@@ -57,11 +59,10 @@ def serve() -> None:
     session = Session()
     for line in sys.stdin.buffer:
         request = json.loads(line)
-        _send(
-            _call(session, request["call"], request["args"])
-            if "call" in request
-            else _perform(request)
-        )
+        if "call" in request:
+            _send(_call(session, request["call"], request["args"]))
+        else:
+            _send(_perform(request))
 
 
 if __name__ == "__main__":

@@ -134,7 +134,9 @@ def update(
 
 
 def _paths(files: File | Sequence[File]) -> list[Path]:
-    return [Path(one) for one in ([files] if isinstance(files, str | os.PathLike) else files)]
+    if isinstance(files, str | os.PathLike):
+        return [Path(files)]
+    return [Path(file) for file in files]
 
 
 def _mapping(mapping: File | pd.DataFrame | None) -> Path | Grid | None:

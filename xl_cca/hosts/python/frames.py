@@ -24,7 +24,8 @@ _DATE_KINDS = ("datetime64", "datetime", "date", "period")
 
 
 def grids_of(frames: Mapping[str, Any]) -> list[Grid]:
-    """A copy of each, so that later changes to the frames do not reach a saved workbook."""
+    """Each frame as cells. They are copies, so later changes to the frames do not reach a saved
+    workbook."""
     return [_grid(name, _as_frame(name, value)) for name, value in frames.items()]
 
 
@@ -60,19 +61,25 @@ def _as_frame(name: object, value: Any) -> pd.DataFrame:
 
 
 def _grid(name: str, frame: pd.DataFrame) -> Grid:
-    index = frame.index
-    # Whole numbers with no name only number the rows, unless they can be years and nothing else
-    # gives the dates.
-    numbered = index.inferred_type in ("integer", "empty") and index.name is None
-    years = numbered and len(index) and 1900 <= index.min() <= index.max() <= 2200
-    if numbered and (not years or any(map(_is_dated, frame.items()))):
-        levels = []
-    else:
-        levels = [index.get_level_values(level) for level in range(index.nlevels)]
+    """The frame as cells, under a header row, with any index that says something at the left."""
+    levels = []
+    if not _only_numbers_rows(frame):
+        levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
     columns = [[_index_heading(level), *level.tolist()] for level in levels]
     columns += [[label, *values.tolist()] for label, values in frame.items()]
-    rows = list(zip(*([*map(_cell, column)] for column in columns), strict=True))
+    cells = [list(map(_cell, column)) for column in columns]
+    rows = list(zip(*cells, strict=True))
     return Grid(name, rows, decimal_point=True, labels=(1, len(levels)))
+
+
+def _only_numbers_rows(frame: pd.DataFrame) -> bool:
+    """An index of whole numbers with no name does, unless they can be years and nothing else
+    gives the dates."""
+    index = frame.index
+    if index.inferred_type not in ("integer", "empty") or index.name is not None:
+        return False
+    could_be_years = len(index) > 0 and 1900 <= index.min() <= index.max() <= 2200
+    return not could_be_years or any(map(_is_dated, frame.items()))
 
 
 def _is_dated(column: tuple[object, pd.Series]) -> bool:
@@ -86,6 +93,7 @@ def _index_heading(level: pd.Index) -> object:
 
 
 def setting_values(settings: Mapping[str, object]) -> dict[str, object]:
+    """The settings, with numpy's and pandas' values as plain Python."""
     return {name: _builtin(value) for name, value in settings.items()}
 
 
@@ -123,7 +131,7 @@ def input_pages(grids: list[Grid], settings: Mapping[str, object]) -> list[Page]
     rows = [row for row in rows if name_key(row[0]) not in overridden]
     blank = [None] * (len(header) - 2)
     rows += [[key, _cell(value), *blank] for key, value in settings.items()]
-    return [_page(*pair) for pair in {name: [header, *rows], **tables}.items()]
+    return [_page(name, [header, *rows])] + [_page(*table) for table in tables.items()]
 
 
 def _page(name: str, rows: list[list[object]]) -> Page:

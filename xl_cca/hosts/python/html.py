@@ -29,7 +29,8 @@ def _tag(name: str, text: str, style: str = "") -> str:
 
 
 def _rows(rows: list[list[str]]) -> str:
-    return f"<table>{''.join('<tr>' + ''.join(cells) + '</tr>' for cells in rows)}</table>"
+    body = "".join(f"<tr>{''.join(cells)}</tr>" for cells in rows)
+    return f"<table>{body}</table>"
 
 
 def _text(text: Text) -> str:
@@ -55,9 +56,9 @@ def _table(table: Table) -> str:
         [*map(formatted, map(shown, values[:_MOST_ROWS]), layout.formats(place))]
         for place, values in enumerate(layout.values)
     ]
-    rows += [[_tag("td", text) for text in row] for row in zip(*columns, strict=True)]
-    hidden = len(table.frame) - _MOST_ROWS
-    caption = (
-        f"{table.caption} {hidden:,} more rows are not shown." if hidden > 0 else table.caption
-    )
+    for row in zip(*columns, strict=True):
+        rows.append([_tag("td", text) for text in row])
+    caption = table.caption
+    if len(table.frame) > _MOST_ROWS:
+        caption += f" {len(table.frame) - _MOST_ROWS:,} more rows are not shown."
     return _tag("h4", table.title) + _rows(rows) + _tag("small", caption)

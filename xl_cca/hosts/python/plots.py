@@ -23,6 +23,7 @@ _MOST_UPRIGHT_LABELS = 4
 
 
 def draw(charts: Sequence[Chart]) -> Any:
+    """One figure with all the charts, two to a row."""
     columns = min(len(charts), 2)
     rows = math.ceil(len(charts) / columns)
     figure = pyplot.figure(figsize=(_INCHES[0] * columns, _INCHES[1] * rows), layout="constrained")
@@ -40,6 +41,7 @@ def _literal(text: str) -> str:
 
 
 def _x_values(axes: Any, chart: Chart, plan: ChartPlan) -> Any:
+    """Sets the ticks of the x axis, and returns the position of each point along it."""
     labels = [plain(value) for value in chart.x]
     if "column" in chart.kind or any(isinstance(label, str) for label in labels):
         step = math.ceil(len(labels) / _MOST_LABELS)
@@ -48,7 +50,8 @@ def _x_values(axes: Any, chart: Chart, plan: ChartPlan) -> Any:
         axes.set_xticks(range(0, len(labels), step), texts, **slanted)
         return np.arange(len(labels))
     if plan.date_step:
-        axes.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=8))
+        locator = dates.AutoDateLocator(minticks=3, maxticks=8)
+        axes.xaxis.set_major_locator(locator)
         axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
         return dates.date2num(labels)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: formatted(x, plan.x_format)))
@@ -76,14 +79,16 @@ def _series(axes: Any, chart: Chart, plan: ChartPlan) -> None:
             axes.bar(x + (place - (bars - 1) / 2) * width, y, width, **look)
         elif plot.kind == "points":
             axes.plot(x, y, "o", markersize=4, **look)
-            for point in (
-                zip(x[np.isfinite(y)], y[np.isfinite(y)], strict=True) if plot.labelled else ()
-            ):
-                axes.annotate(
-                    _literal(line.label), point, (4, 0), textcoords="offset points", size=8
-                )
+            if plot.labelled:
+                _label_points(axes, x, y, line.label)
         else:
             axes.plot(x, y, "--" if plot.dashed else "-", linewidth=plot.weight, **look)
+
+
+def _label_points(axes: Any, x: Any, y: Any, label: str) -> None:
+    drawn = np.isfinite(y)
+    for point in zip(x[drawn], y[drawn], strict=True):
+        axes.annotate(_literal(label), point, (4, 0), textcoords="offset points", size=8)
 
 
 def _dress(axes: Any, plan: ChartPlan) -> None:

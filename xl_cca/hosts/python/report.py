@@ -15,7 +15,7 @@ from xl_cca.hosts.python.saving import save_results
 from xl_cca.sheets.cells import counted, listed, name_key, suggestion
 from xl_cca.sheets.layout.charts import has_data
 from xl_cca.sheets.layout.text import headline
-from xl_cca.sheets.report import Charts, Page
+from xl_cca.sheets.report import Chart, Charts, Page
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,8 +44,7 @@ class Report:
 
         charted = {}
         for page in self._pages:
-            blocks = (block for block in page.blocks if isinstance(block, Charts))
-            if charts := [chart for block in blocks for chart in block.charts if has_data(chart)]:
+            if charts := _charts_with_data(page):
                 charted[page.name] = charts
         for name, charts in charted.items():
             if name_key(name) == name_key(sheet):
@@ -60,3 +59,11 @@ class Report:
 
     def _repr_html_(self) -> str:
         return page_html(self._pages[0])
+
+
+def _charts_with_data(page: Page) -> list[Chart]:
+    charts: list[Chart] = []
+    for block in page.blocks:
+        if isinstance(block, Charts):
+            charts += filter(has_data, block.charts)
+    return charts

@@ -8,7 +8,7 @@ from pathlib import Path
 from xl_cca.errors import InputWarning
 from xl_cca.hosts.files.disk import check_folder, check_target, refuse_inputs, write_files
 from xl_cca.hosts.files.fill import check_suffix, output_suffix
-from xl_cca.hosts.files.keeping import backup_name, is_replaceable, output_bytes
+from xl_cca.hosts.files.keeping import backups_needed, output_bytes
 from xl_cca.hosts.files.package import Package
 from xl_cca.hosts.python.frames import input_pages
 from xl_cca.sheets.layout.pages import lay_out
@@ -19,6 +19,7 @@ from xl_cca.sheets.report import Page
 def save_with_frames(
     grids: list[Grid], settings: Mapping[str, object], pages: Sequence[Page], target: Path
 ) -> None:
+    """Saves a run on DataFrames, with those as its input sheets."""
     from xl_cca.hosts.files.writer import write_workbook
 
     check_suffix(target, ".xlsx")
@@ -28,6 +29,7 @@ def save_with_frames(
 def save_with_file(
     source: Path, files: list[Path], package: Package | None, pages: Sequence[Page], target: Path
 ) -> None:
+    """Saves a run on a file: in a copy of its workbook, or else as results alone."""
     check_suffix(target, output_suffix(source, writable=package is not None))
     refuse_inputs([target], files, "Choose another name.")
     _write(deepcopy(package), pages, target)
@@ -44,8 +46,7 @@ def _write(package: Package | None, pages: Sequence[Page], target: Path) -> None
 
     check_target(target)
     check_folder(target.parent)
-    precious = target.exists() and not is_replaceable(target, package)
-    backups = {target: backup_name(target)} if precious else {}
+    backups = backups_needed(target, package)
     if package:
         for problem in graft(package, pages):
             warnings.warn(str(problem), InputWarning, stacklevel=4)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from xl_cca.hosts.excel.requests import Excel
-from xl_cca.hosts.open_updates import keep_copy
+from xl_cca.hosts.files.keeping import keep_copy
 
 
 @contextmanager
