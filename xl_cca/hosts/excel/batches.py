@@ -1,7 +1,7 @@
 """Turns a sheet's plan into the few batches in which Excel is asked to write it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -98,7 +98,15 @@ def dressing(plan: SheetPlan) -> Iterator[Record]:
     yield "page", plan.landscape, *(row + 1 for row in plan.page_breaks)
 
 
-def drawing(chart: ChartPlan) -> Iterator[Record]:
+def drawing(charts: Sequence[ChartPlan]) -> Iterator[Record]:
+    """For each chart: its place and the number of its steps, and then those steps."""
+    for chart in charts:
+        steps = list(_chart_steps(chart))
+        yield chart.area.address, len(steps)
+        yield from steps
+
+
+def _chart_steps(chart: ChartPlan) -> Iterator[Record]:
     """The series, and then the steps of `Tried` in CcaCharts.bas."""
     for plot in chart.plots:
         stacked = plot.kind == "column" and chart.stacked

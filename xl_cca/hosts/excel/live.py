@@ -177,8 +177,8 @@ class LiveBook:
                 progress("Writing", done, 2 * len(plans))
                 self._dress(plan.name, batches.dressing(plan))
             for plan in plans:
-                for chart in plan.charts:
-                    self._draw(plan.name, chart)
+                if plan.charts:
+                    self._draw(plan.name, plan.charts)
             self.excel.ask("show", self.name, plans[0].name)
         finally:
             self.excel.ask("resume")
@@ -196,12 +196,13 @@ class LiveBook:
         for step, reason in dict(failures).items():
             self._blemish(sheet, f"its {step} could not be set", reason)
 
-    def _draw(self, sheet: str, chart: ChartPlan) -> None:
-        place = self.name, sheet, chart.area.address
-        failures = self.excel.ask("chart", *place, steps=batches.drawing(chart))
-        for step, reason in dict(failures).items():
+    def _draw(self, sheet: str, charts: Sequence[ChartPlan]) -> None:
+        failures = self.excel.ask("draw", self.name, sheet, steps=batches.drawing(charts))
+        titles = {chart.area.address: chart.title for chart in charts}
+        reasons = {(address, step): reason for address, step, reason in failures}
+        for (address, step), reason in reasons.items():
             what = "could not be drawn" if step == "series" else f"lacks its {step}"
-            self._blemish(sheet, f"the chart '{chart.title}' {what}", reason)
+            self._blemish(sheet, f"the chart '{titles[address]}' {what}", reason)
 
     def _blemish(self, sheet: str, what: str, reason: str) -> None:
         message = f"{what} ({reason}). The numbers are all there."

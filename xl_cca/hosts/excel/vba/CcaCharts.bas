@@ -3,8 +3,21 @@ Attribute VB_Name = "CcaCharts"
 Option Explicit
 Option Private Module
 
-' Each record from the second on is a series or a finishing step. Returns a record for each failure.
-Public Function CcaDrawChart(ByVal sheet As Worksheet, ByVal area As String, ByVal records As Variant) As String
+' From the second record on, each chart has a record of its area and its number of steps, and then
+' those steps. Returns a record for each failure: the chart's area, the step and the reason.
+Public Function CcaDrawCharts(ByVal sheet As Worksheet, ByVal records As Variant) As String
+    Dim head As Variant, first As Long, last As Long
+    Do While last < UBound(records)
+        head = CcaFields(records(last + 1))
+        first = last + 2
+        last = first + CLng(head(1)) - 1
+        CcaDrawCharts = CcaDrawCharts & DrawChart(sheet, head(0), records, first, last)
+    Loop
+End Function
+
+' Each record from first to last is a series or a finishing step.
+Private Function DrawChart(ByVal sheet As Worksheet, ByVal area As String, ByVal records As Variant, _
+        ByVal first As Long, ByVal last As Long) As String
     Dim place As Range, frame As ChartObject, fields As Variant, i As Long
     On Error GoTo failed
     Set place = sheet.Range(area)
@@ -13,17 +26,17 @@ Public Function CcaDrawChart(ByVal sheet As Worksheet, ByVal area As String, ByV
     For i = frame.Chart.SeriesCollection.Count To 1 Step -1
         frame.Chart.SeriesCollection(i).Delete
     Next i
-    For i = 1 To UBound(records)
+    For i = first To last
         fields = CcaFields(records(i))
         If fields(0) = "series" Then
             AddSeries frame.Chart, fields
         Else
-            CcaDrawChart = CcaDrawChart & Tried(frame.Chart, place.Cells(1, 1), fields)
+            DrawChart = DrawChart & Tried(frame.Chart, area, place.Cells(1, 1), fields)
         End If
     Next i
     Exit Function
 failed:
-    CcaDrawChart = CcaRecord(Array("series", Err.Description))
+    DrawChart = CcaRecord(Array(area, "series", Err.Description))
     ' With a series missing or wrongly drawn, the chart would mislead.
     Remove frame
 End Function
@@ -62,7 +75,8 @@ Private Sub AddSeries(ByVal drawing As Chart, ByVal fields As Variant)
     End If
 End Sub
 
-Private Function Tried(ByVal drawing As Chart, ByVal spare As Range, ByVal fields As Variant) As String
+Private Function Tried(ByVal drawing As Chart, ByVal area As String, ByVal spare As Range, _
+        ByVal fields As Variant) As String
     On Error GoTo failed
     Select Case fields(0)
         Case "title": SetTitle drawing, fields(1), CLng(fields(2))
@@ -77,7 +91,7 @@ Private Function Tried(ByVal drawing As Chart, ByVal spare As Range, ByVal field
     End Select
     Exit Function
 failed:
-    Tried = CcaRecord(Array(fields(0), Err.Description))
+    Tried = CcaRecord(Array(area, fields(0), Err.Description))
 End Function
 
 Private Sub SetTitle(ByVal drawing As Chart, ByVal title As String, ByVal colour As Long)

@@ -57,7 +57,7 @@ Private Function AnswerOnSheet(ByVal sheet As Object, ByVal head As Variant, ByV
         Case "formulas": CcaEnterFormulas sheet, records
         Case "calculate": sheet.UsedRange.Calculate
         Case "dress": AnswerOnSheet = CcaDress(sheet, records)
-        Case "chart": AnswerOnSheet = CcaDrawChart(sheet, head(3), records)
+        Case "draw": AnswerOnSheet = CcaDrawCharts(sheet, records)
         Case "charts": AnswerOnSheet = CcaChartSizes(sheet)
         Case "show": sheet.Parent.Activate: sheet.Activate
         Case Else: Err.Raise 1000, Description:="The add-in is older than xl_cca. Run xl-cca install."
