@@ -51,6 +51,7 @@ def _run(
     _write(plans, package, output)
     return {
         "sheets": [plan.name for plan in leading_first(plans)],
+        "layouts": {plan.name: _layout(plan) for plan in plans},
         "leading": sum(plan.leads for plan in plans),
         "naming": {"markers": MARKERS, "headline": HEADLINE, "no_figure": NO_FIGURE},
         "message": problems_text([*moves, *log.of_level("warning")]),
@@ -68,8 +69,21 @@ def _update(book: Book, package: Package, request: dict[str, Any]) -> dict[str, 
     results = [sheet.name for sheet in package.sheets() if sheet.ours]
     return {
         "sheets": [plan.name for plan in change.plans],
+        "layouts": {plan.name: _layout(plan) for plan in change.plans},
         "stale": dict.fromkeys(results if change.stale else (), change.stale),
         "message": f"{change.message}\n\n{kept}",
+    }
+
+
+def _layout(plan: SheetPlan) -> dict[str, Any]:
+    """How far a sheet's cells, sizes and charts reach, and the rows that start a page."""
+    charts = [chart.area for chart in plan.charts]
+    right_edges = [area.left + area.width for area in (plan.extent, *charts)]
+    bottom_edges = [area.top + area.height for area in (plan.extent, *charts)]
+    return {
+        "columns": max(len(plan.widths), *right_edges),
+        "rows": max(*bottom_edges, max(plan.heights, default=0) + 1),
+        "page_breaks": plan.page_breaks,
     }
 
 

@@ -11,6 +11,7 @@ import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -158,9 +159,9 @@ def perform(action: str, document: Any, downloads: str = "") -> str:
                 if _is_locked(document, name):
                     return f"The sheet {name} is protected. Unprotect it."
             if reply["sheets"] and action == "update":
-                _take_inputs(document, results, reply["sheets"], reply["stale"])
+                _take_inputs(document, results, reply)
             elif reply["sheets"]:
-                _take_sheets(document, results, reply["sheets"], reply["leading"], reply["naming"])
+                _take_sheets(document, results, reply)
         return str(reply["message"])
     except OSError as error:
         return _unreachable(error)
@@ -208,13 +209,11 @@ def _opened_beside(document: Any, path: Path) -> Iterator[Any]:
         source.close(True)
 
 
-def _take_sheets(
-    document: Any, results: Path, names: list[str], leading: int, naming: dict[str, Any]
-) -> None:
+def _take_sheets(document: Any, results: Path, reply: dict[str, Any]) -> None:
     """Our sheets are emptied and not deleted, so that formulas that point at them hold."""
-    sheets = document.Sheets
+    sheets, names, naming = document.Sheets, reply["sheets"], reply["naming"]
     # A macro may count sheets, so none of the user's may change its place.
-    leading = 0 if _has_macros(document) else leading
+    leading = 0 if _has_macros(document) else reply["leading"]
     with _opened_beside(document, results) as source:
         for position, name in enumerate(names):
             if not sheets.hasByName(name):
@@ -223,22 +222,22 @@ def _take_sheets(
         # Charts come last, so that the sheet with their numbers is ready for them.
         for name in reversed(names):
             _name_figures(sheets.getByName(name), source.Sheets.getByName(name), naming)
-            _copy_sheet(source, document, name)
+            _copy_sheet(source, document, name, reply["layouts"][name])
         document.CurrentController.setActiveSheet(sheets.getByName(names[0]))
 
 
-def _take_inputs(document: Any, inputs: Path, names: list[str], stale: dict[str, str]) -> None:
-    """Writes these sheets of the user's again, and a warning on each result sheet in `stale`."""
-    sheets = document.Sheets
+def _take_inputs(document: Any, inputs: Path, reply: dict[str, Any]) -> None:
+    """Writes some of the user's sheets again, and a warning on each result sheet that is stale."""
+    sheets, names = document.Sheets, reply["sheets"]
     with _opened_beside(document, inputs) as source:
-        for name, warning in stale.items():
+        for name, warning in reply["stale"].items():
             cell = sheets.getByName(name).getCellRangeByName("A3")
             cell.String, cell.CharWeight, cell.CharColor = warning, _BOLD, _RED
         for name in names:
             if not sheets.hasByName(name):
                 sheets.insertNewByName(name, sheets.Count)
         for name in reversed(names):
-            _copy_sheet(source, document, name)
+            _copy_sheet(source, document, name, reply["layouts"][name])
             _repoint_lists(sheets.getByName(name), source.Sheets.getByName(name))
 
 
@@ -291,16 +290,18 @@ def _mark(sheet: Any, markers: list[str]) -> None:
     sheet.NamedRanges.addNewByName(markers[0], f'"{sheet.Name}"', corner, 0)
 
 
-def _copy_sheet(source: Any, document: Any, name: str) -> None:
+def _copy_sheet(source: Any, document: Any, name: str, layout: dict[str, Any]) -> None:
     old, new = document.Sheets.getByName(name), source.Sheets.getByName(name)
     for chart in old.Charts.ElementNames:
         old.Charts.removeByName(chart)
     old.clearContents(_EVERYTHING & ~_DRAWINGS)  # The user's buttons stay.
     old.merge(False)
+    _copy_heights(old, new, layout["rows"])
     theirs, ours = source.CurrentController, document.CurrentController
     theirs.setActiveSheet(new)
     frozen = (theirs.SplitColumn, theirs.SplitRow) if theirs.hasFrozenPanes() else (0, 0)
-    theirs.select(new)
+    # After the paste of a whole sheet, Calc keeps all 16,384 columns and is slow at everything.
+    theirs.select(new.getCellRangeByPosition(0, 0, layout["columns"] - 1, new.Rows.Count - 1))
     ours.setActiveSheet(old)
     corner = old.getCellByPosition(0, 0)
     ours.select(corner)
@@ -308,21 +309,31 @@ def _copy_sheet(source: Any, document: Any, name: str) -> None:
     ours.select(corner)
     ours.freezeAtPosition(*frozen)
     old.TabColor = new.TabColor
-    _fit_to_page(document, old, new)
+    _fit_to_page(document, old, layout["page_breaks"])
     for pasted, original in zip(old.Charts, new.Charts, strict=True):
         _reconnect(document, pasted.EmbeddedObject, original.EmbeddedObject)
 
 
-def _fit_to_page(document: Any, sheet: Any, like: Any) -> None:
+def _copy_heights(sheet: Any, like: Any, count: int) -> None:
+    """Pasted columns bring their widths but no heights, and charts need both to land in place."""
+    rows = like.Rows
+    sheet.Rows.Height = rows.getByIndex(count).Height
+    top = 0
+    for height, alike in groupby(rows.getByIndex(row).Height for row in range(count)):
+        bottom = top + len(list(alike))
+        sheet.getCellRangeByPosition(0, top, 0, bottom - 1).Rows.Height = height
+        top = bottom
+
+
+def _fit_to_page(document: Any, sheet: Any, page_breaks: list[int]) -> None:
     styles = document.StyleFamilies.getByName("PageStyles")
     if not styles.hasByName(_PAGE_STYLE):
         styles.insertByName(_PAGE_STYLE, document.createInstance("com.sun.star.style.PageStyle"))
         styles.getByName(_PAGE_STYLE).ScaleToPagesX = 1
     sheet.PageStyle = _PAGE_STYLE
     sheet.removeAllManualPageBreaks()
-    for page_break in like.RowPageBreaks:
-        if page_break.ManualBreak:
-            sheet.Rows.getByIndex(page_break.Position).IsStartOfNewPage = True
+    for row in page_breaks:
+        sheet.Rows.getByIndex(row).IsStartOfNewPage = True
 
 
 def _reconnect(document: Any, chart: Any, original: Any) -> None:
