@@ -118,5 +118,12 @@ def test_an_unsaved_workbook_is_backed_up_at_home_and_lost_formulas_are_told(
 @pytest.mark.slow
 def test_libreoffice_updates_once(calc, quarter, book):
     update = ("macro", "XlCca.CCA_UpdateFrom", quarter.downloads)
-    calc.do(("open", book), update, update, ("calculate",), ("save", book.with_name("live.xlsx")))
+    calc.do(
+        ("open", book),
+        ("keep_largest", "Market cap", "B4:B6"),  # A filter must not cost the sheet its data.
+        update,
+        update,
+        ("calculate",),
+        ("save", book.with_name("live.xlsx")),
+    )
     assert_updated(book.with_name("live.xlsx"), quarter, book)

@@ -56,6 +56,16 @@ class Steps:
             for r, row in enumerate(cells.getDataArray())
         ]
 
+    def keep_largest(self, sheet, address):
+        """Filters a column for its largest number."""
+        cells = self.cells(sheet, address)
+        operator = uno.Enum("com.sun.star.sheet.FilterOperator", "TOP_VALUES")
+        rule = uno.createUnoStruct("com.sun.star.sheet.TableFilterField", Operator=operator)
+        rule.IsNumeric, rule.NumericValue = True, 1
+        descriptor = cells.createFilterDescriptor(True)
+        descriptor.setFilterFields((rule,))
+        cells.filter(descriptor)
+
     def macro(self, name, *args):
         factory = self.create("com.sun.star.script.provider.MasterScriptProviderFactory")
         address = f"vnd.sun.star.script:Standard.{name}?language=Basic&location=application"

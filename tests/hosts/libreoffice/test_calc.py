@@ -81,6 +81,7 @@ def test_the_macro_agrees_with_the_command(calc, tmp_path, sheets):
 
 
 def test_a_second_run_keeps_its_sheets_and_the_formulas_that_point_at_them(calc, tmp_path):
+    """That holds too where a filter hides the row that is pointed at."""
     path = Path(shutil.copy(TUTORIAL.with_name("sovereign.xlsx"), tmp_path))
     run, assets = ("macro", "XlCca.CCA_Run"), "C5"
     first, second, pointing = calc.do(
@@ -89,6 +90,7 @@ def test_a_second_run_keeps_its_sheets_and_the_formulas_that_point_at_them(calc,
         ("sheets",),
         ("enter", "Risk history", assets, "0"),
         ("enter", "Guide", "Z1", f"=$'Risk history'.{assets}"),
+        ("keep_largest", "Risk history", "B4:B7"),
         run,
         ("sheets",),
         ("read", "Guide", "Z1"),

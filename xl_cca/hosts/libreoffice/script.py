@@ -294,6 +294,8 @@ def _copy_sheet(source: Any, document: Any, name: str, layout: dict[str, Any]) -
     old, new = document.Sheets.getByName(name), source.Sheets.getByName(name)
     for chart in old.Charts.ElementNames:
         old.Charts.removeByName(chart)
+    # Calc would paste around the rows that a filter hides, and lose the cells that belong there.
+    old.Rows.IsVisible = True
     old.clearContents(_EVERYTHING & ~_DRAWINGS)  # The user's buttons stay.
     old.merge(False)
     _copy_heights(old, new, layout["rows"])
