@@ -32,18 +32,18 @@ def numbers_of(result):
 @pytest.mark.parametrize(
     "name", [name for name, f in REGISTRY.items() if AMOUNTS & {arg.name for arg in f.args}]
 )
-@settings(seeded, max_examples=5)
-@given(unit=units.filter(lambda unit: not 0.5 < unit < 2))
-def test_another_unit_scales_each_result_or_leaves_it_alone(name, unit):
+def test_another_unit_scales_each_result_or_leaves_it_alone(name):
     twin, arguments = getattr(xl_cca, name.lower()), REGISTRY[name].example.arguments
-    scaled = [
-        np.multiply(value, unit) if arg.name in AMOUNTS else value
-        for arg, value in zip(REGISTRY[name].args, arguments, strict=False)
-    ]
-    before, after = numbers_of(twin(*arguments)), numbers_of(twin(*scaled))
-    # Gamma is per unit of amount.
-    fits = [np.isclose(after / unit**power, before, rtol=1e-6, atol=0) for power in (-1, 0, 1)]
-    assert np.any(fits, axis=0).all()
+    before = numbers_of(twin(*arguments))
+    for unit in (1e-6, 0.037, 7.3, 2.9e6, 1e13):
+        scaled = [
+            np.multiply(value, unit) if arg.name in AMOUNTS else value
+            for arg, value in zip(REGISTRY[name].args, arguments, strict=False)
+        ]
+        after = numbers_of(twin(*scaled))
+        # Gamma is per unit of amount.
+        fits = [np.isclose(after / unit**power, before, rtol=1e-6, atol=0) for power in (-1, 0, 1)]
+        assert np.any(fits, axis=0).all(), unit
 
 
 @seeded

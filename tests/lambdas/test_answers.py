@@ -269,7 +269,7 @@ def test_a_fit_that_ends_on_a_limit_of_volatility_is_an_error():
 def test_a_search_that_runs_out_of_turns_gives_no_number(turns, too_few, name, arguments):
     package = Package(SHIPPED.read_bytes())
     package.parts["xl/workbook.xml"] = package.parts["xl/workbook.xml"].replace(turns, too_few)
-    assert Formulon(package.to_bytes()).call(name, *arguments) == [[NUM]]
+    assert Formulon(package.to_bytes(), calculated=False).call(name, *arguments) == [[NUM]]
 
 
 def losses(dates, zeros=0.0):

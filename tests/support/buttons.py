@@ -1,7 +1,9 @@
 """Presses the add-in's buttons in the interpreter, as on Windows or as on macOS."""
 
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
+import openpyxl
 from openpyxl.chart.chartspace import ChartSpace
 
 from tests.support.files import values_of
@@ -49,14 +51,36 @@ def filled_by_command(path, output=None):
         return thread.submit(fill, Job(path, output=output)).result().path
 
 
-def saved(excel, path):
+def save(excel, path):
     package = Package(excel.save(path).read_bytes())
     # The interpreter assumes that the root declares this prefix, and openpyxl's does not.
     xml, declaration = package.parts["xl/workbook.xml"], f'xmlns:r="{RELATIONSHIP}"'.encode()
     xml = xml.replace(declaration, b"").replace(b"<workbook ", b"<workbook " + declaration + b" ")
     package.parts["xl/workbook.xml"] = xml
     path.write_bytes(package.to_bytes())
-    return values_of(path)
+    return path
+
+
+def saved(excel, path):
+    """Saves the workbook, and returns each sheet's values."""
+    return values_of(save(excel, path))
+
+
+def cells_of(excel, sheet):
+    """One sheet's values from A1, without the cost of saving them all."""
+    cells = f'Worksheets("{sheet}").UsedRange'
+    return value(excel, f'Worksheets("{sheet}").Range("A1", {cells}.Cells({cells}.Count)).Value')
+
+
+def saved_sheet(path, sheet):
+    """One sheet's values, without the cost of reading the rest of its file."""
+    with closing(openpyxl.load_workbook(path, read_only=True, data_only=True)) as workbook:
+        workbook[sheet].reset_dimensions()
+        return list(workbook[sheet].values)
+
+
+def sheet_names(path):
+    return [sheet.name for sheet in Package(path.read_bytes()).sheets()]
 
 
 def assert_same_charts(excel, path):

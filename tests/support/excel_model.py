@@ -23,13 +23,18 @@ from pyopenvba.powerquery import _opc
 
 from tests.support.charts import Recorded
 
+
+def _format_used_columns(sheet, change, usual=_row_formats.format_sheet):
+    last = max((column for _, column in sheet.cells_), default=1)
+    with mock.patch.object(_row_formats, "MAX_COLUMNS", last):
+        usual(sheet, change)
+
+
 # The model spends most of its time on what no test looks at. It zips files in pure Python, seeks
 # check boxes after each cell that is written, and gives a sheet's font to all 16,384 columns.
 _opc.raw_compress = lambda data: zlib.compress(data, 1, wbits=-15)
 _controls.cell_changed = lambda *_: None
-_row_formats.format_sheet = mock.patch.object(_row_formats, "MAX_COLUMNS", 256)(
-    _row_formats.format_sheet
-)
+_row_formats.format_sheet = _format_used_columns
 
 
 class Excel(ExcelApplication):

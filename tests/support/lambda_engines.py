@@ -111,13 +111,14 @@ def open_in_pyopenvba(data, folder, monkeypatch):
 class Formulon:
     """It reads a variable only as it is typed, so the prefixes of variables are taken off."""
 
-    def __init__(self, data):
+    def __init__(self, data, *, calculated=True):
         package = without_saved_values(data)
         stored = package.parts[package.workbook_part]
         typed = re.sub(rb"_xlop\.(\w+)", rb"[\1]", stored).replace(b"_xlpm.", b"")
         package.parts[package.workbook_part] = typed
         self._book = formulon.Workbook.load(package.to_bytes())
-        self._book.recalc()
+        if calculated:
+            self._book.recalc()
         self._scratch = len(package.sheets())
         self._book.add_sheet("Scratch")
 

@@ -11,6 +11,7 @@ from unittest import mock
 from xl_cca.hosts.excel.library import xlwings
 
 MISSING_ARGUMENT = -2147352572
+APPSCRIPT = ("aem", "appscript", "appscript.reference", "osax", "psutil")
 PYWIN32 = (
     *("pythoncom", "pywintypes", "win32api", "win32con", "win32event", "win32gui", "win32process"),
     *("win32timezone", "win32com", "win32com.client", "win32com.server", "win32com.server.util"),
@@ -32,12 +33,16 @@ def stubbed(names):
     return stubs
 
 
+def _unwrap(_):
+    raise ValueError("not a wrapped object")
+
+
 def windows_code():
     """Imports xlwings' Windows engine, exit hook and all."""
     stubs = stubbed(PYWIN32)
     stubs["pythoncom"].__file__ = "pythoncom.dll"
     stubs["pywintypes"].TimeType = datetime
-    stubs["win32com.server.util"].unwrap.side_effect = ValueError("not a wrapped object")
+    stubs["win32com.server.util"].unwrap = _unwrap
     sys.modules.update(stubs)
     libraries = {name: mock.MagicMock() for name in ("windll", "oledll", "PyDLL")}
     with mock.patch.multiple(ctypes, create=True, **libraries):

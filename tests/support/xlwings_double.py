@@ -14,10 +14,8 @@ from functools import cache
 from unittest import mock
 
 from tests.support.vba import to_python, to_vba
-from tests.support.windows import stubbed
+from tests.support.windows import APPSCRIPT, stubbed
 from xl_cca.hosts.excel.library import xlwings
-
-APPSCRIPT = ("aem", "appscript", "appscript.reference", "osax", "psutil")
 
 
 @cache

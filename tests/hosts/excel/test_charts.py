@@ -14,7 +14,7 @@ from tests.support.buttons import filled_by_command, open_in_excel, press, saved
 from tests.support.files import assert_same_cells, values_of
 from xl_cca.hosts.excel import macros
 from xl_cca.hosts.excel.live import LiveBook
-from xl_cca.sheets.report import Chart, Charts, Line, Page
+from xl_cca.sheets.report import Chart, Charts, Line, Page, Run
 
 SOVEREIGN = Path(__file__).parents[3] / "workbooks/sovereign.xlsx"
 # The copy of the type library lacks these classes. Each name has a page in Microsoft's reference.
@@ -36,6 +36,11 @@ def test_every_member_of_the_stand_in_is_one_of_excels():
 @pytest.fixture
 def excel(call_udf):
     return open_in_excel("windows", call_udf, SOVEREIGN)
+
+
+@pytest.fixture(scope="module")
+def by_command(tmp_path_factory):
+    return values_of(filled_by_command(SOVEREIGN, tmp_path_factory.mktemp("command")))
 
 
 @pytest.fixture
@@ -96,7 +101,9 @@ def test_an_axis_gets_the_codes_of_a_german_excel(draw, monkeypatch):
         ("PageSetup.Zoom", "", True),
     ],
 )
-def test_the_numbers_arrive_whatever_excel_refuses(excel, tmp_path, refused, told, charts_remain):
+def test_the_numbers_arrive_whatever_excel_refuses(
+    excel, tmp_path, by_command, refused, told, charts_remain
+):
     excel.extras.refused.add(refused)
     message = press(excel, "Run")
     assert told in message
@@ -104,7 +111,7 @@ def test_the_numbers_arrive_whatever_excel_refuses(excel, tmp_path, refused, tol
     assert bool(excel.charts("Summary")) == charts_remain
     assert all("HasLegend" in chart.state for chart in excel.charts("Summary"))
     written = saved(excel, tmp_path / "live.xlsx")
-    for name, rows in values_of(filled_by_command(SOVEREIGN, tmp_path)).items():
+    for name, rows in by_command.items():
         assert_same_cells(written[name], rows)
 
 
@@ -115,3 +122,17 @@ def test_a_refused_style_leaves_the_number_formats(excel, monkeypatch):
     monkeypatch.setitem(Range._vba_members, "merge", MemberSpec("Merge", "method", refuse))
     assert "its cell styles could not be set (No merging)" in press(excel, "Run")
     assert excel.evaluate('Worksheets("Chart data").Range("B5").NumberFormat') != "General"
+
+
+def test_a_fault_names_its_own_chart_and_spares_the_others(call_udf, monkeypatch):
+    dated = Chart("Dated", "line", [date(2020, 1, 1), date(2020, 2, 1)], [Line("x", [1, 2])], "")
+    bars = [Chart(title, "column", ["a"], [Line("x", [1])], "") for title in ("First", "Last")]
+    page = Page("Page", "", "", [Charts([bars[0], dated, bars[1]])])
+    monkeypatch.setattr(macros, "run_book", lambda *_: Run({}, [page]))
+    excel = open_in_excel("windows", call_udf)
+    excel.extras.refused.add("Series.MarkerStyle")
+    assert press(excel, "Run") == (
+        "Warning: Page: the chart 'Dated' could not be drawn (Excel refuses MarkerStyle). "
+        "The numbers are all there."
+    )
+    assert [chart["ChartTitle"]["Text"] for chart in excel.charts("Page")] == ["First", "Last"]

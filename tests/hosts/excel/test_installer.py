@@ -135,16 +135,16 @@ def test_doctor_notices_what_is_missing_or_stale(desk):
     def faults(desk):
         return " ".join(f.text for f in doctor.examine(desk, lambda *_: None) if f.status != "ok")
 
-    assert all(
-        t in faults(desk) for t in ("add-in is not in", "Antivirus", "does not run the engine")
-    )
+    told = faults(desk)
+    assert all(t in told for t in ("add-in is not in", "Antivirus", "does not run the engine"))
     assert "OneDrive" in faults(replace(desk, python=desk.home / "OneDrive - Bank/python.exe"))
     working = replace(desk, python=Path(sys.executable))
     install(working)
-    assert not any(told in faults(working) for told in ("add-in", "engine", "another Python"))
+    told = faults(working)
+    assert not any(fault in told for fault in ("add-in", "engine", "another Python"))
     assert "another Python" in faults(desk)
     working.addin.write_bytes(b"old")
-    assert "another version" in faults(working)
+    assert "another version" in faults(desk)
 
 
 def problems(desk):

@@ -8,7 +8,18 @@ from unittest import mock
 import openpyxl
 import pytest
 
-from tests.support.buttons import assert_same_charts, filled_by_command, open_in_excel, press, saved
+from tests.support.banks import small_system
+from tests.support.buttons import (
+    assert_same_charts,
+    cells_of,
+    filled_by_command,
+    open_in_excel,
+    press,
+    save,
+    saved,
+    saved_sheet,
+    sheet_names,
+)
 from tests.support.excel_model import page_breaks
 from tests.support.files import assert_same_cells, defined_names, values_of, workbook_of, write_xlsx
 from tests.support.vba import excel_with_addin, value
@@ -45,11 +56,27 @@ def show(monkeypatch):
     return pressing
 
 
+def system_at_rate(rate):
+    """Just enough dates for the systemic estimates, and a sheet whose name a result would take."""
+    sheets = small_system(56) | {"Summary": [["mine"]]}
+    sheets["Settings"][1][1] = rate
+    return sheets
+
+
+@pytest.fixture(scope="module")
+def by_command(tmp_path_factory):
+    """The filled file, its values, and the workbook with its styles."""
+    source = write_xlsx(tmp_path_factory.mktemp("command") / "in.xlsx", system_at_rate(0.04))
+    path = fill(Job(source)).path
+    return path, values_of(path), openpyxl.load_workbook(path)
+
+
 def test_run_writes_what_the_command_writes_unsaved_edits_included(
-    start, tmp_path, sheets, requests, monkeypatch
+    start, tmp_path, by_command, requests, monkeypatch
 ):
-    monkeypatch.setattr(live, "_MOST_CELLS_A_CALL", 300)
-    sheets["Summary"] = [["mine"]]
+    headless, expected, theirs = by_command
+    monkeypatch.setattr(live, "_MOST_CELLS_A_CALL", 100)
+    sheets = system_at_rate(0.02)
     excel = start(write_xlsx(tmp_path / "in.xlsx", sheets))
     # The first run only leaves results to be replaced, and styles are its slowest part.
     with mock.patch.object(live.batches, "cell_styles", return_value=()):
@@ -58,15 +85,16 @@ def test_run_writes_what_the_command_writes_unsaved_edits_included(
     assert press(excel, "Run") == ""
     assert ("progress", "CCA: systemic expected losses, 100%") in requests()
 
-    sheets["Settings"][1][1] = 0.04
-    headless = fill(Job(write_xlsx(tmp_path / "other.xlsx", sheets))).path
-    written, expected = saved(excel, tmp_path / "live.xlsx"), values_of(headless)
+    ours = openpyxl.load_workbook(save(excel, tmp_path / "live.xlsx"), data_only=True)
+    written = {sheet.title: list(sheet.values) for sheet in ours}
     assert list(written) == list(expected)
     for name in expected:
         assert_same_cells(written[name], expected[name], rel=1e-7)
     assert excel.charts("Summary (CCA)")
     assert_same_charts(excel, headless)
-    assert [head[0] for head in requests()].count("dress") == 2 * (len(expected) - len(sheets))
+    verbs = [head[0] for head in requests()]
+    assert verbs.count("dress") == 2 * (len(expected) - len(sheets))
+    assert verbs.count("draw") == 2 * sum(bool(excel.charts(name)) for name in expected)
 
     def look(cell):
         fill_colour = cell.fill.fgColor.rgb if cell.fill.patternType else None
@@ -74,7 +102,6 @@ def test_run_writes_what_the_command_writes_unsaved_edits_included(
         placing = place.horizontal, place.vertical, bool(place.wrap_text), place.indent
         return cell.number_format.replace("\\", ""), font.sz, font.b, fill_colour, placing
 
-    ours, theirs = map(openpyxl.load_workbook, (tmp_path / "live.xlsx", headless))
     breaks = page_breaks(excel.sheet("Summary (CCA)").sheet)
     rows = [int(one["place"][0].vba_get("Row")) - 1 for one in breaks]
     assert rows == [one.id for one in theirs["Summary (CCA)"].row_breaks.brk] != []
@@ -89,16 +116,16 @@ def test_the_command_and_the_button_know_each_others_sheets_and_a_released_workb
     start, tmp_path
 ):
     path = Path(shutil.copy(ROOT / "tests/released/format-1/sovereign.xlsx", tmp_path))
-    names = list(values_of(path))
+    names = sheet_names(path)
     names.insert(1, "Contents")
     for _ in range(2):
         excel = start(path)
         assert press(excel, "Run") == ""
-        assert list(saved(excel, tmp_path / "live.xlsx")) == names
+        assert sheet_names(save(excel, tmp_path / "live.xlsx")) == names
         defined = defined_names(tmp_path / "live.xlsx")
         assert [name for name in defined if "headline" not in name] == ["cca_result_sheet"]
         path = fill(Job(tmp_path / "live.xlsx")).path
-        assert list(values_of(path)) == names
+        assert sheet_names(path) == names
         assert defined == defined_names(path)
 
 
@@ -107,8 +134,7 @@ def test_the_name_of_a_figure_that_a_run_lacks_points_at_no_cell(start, tmp_path
     assert press(excel, "Run") == ""
     excel.sheet("Summary").sheet.Names().Add("cca_headline_gone", "=Summary!$A$7")
     assert press(excel, "Run") == ""
-    saved(excel, tmp_path / "live.xlsx")
-    assert defined_names(tmp_path / "live.xlsx")["cca_headline_gone"] == "NA()"
+    assert defined_names(save(excel, tmp_path / "live.xlsx"))["cca_headline_gone"] == "NA()"
 
 
 def test_bad_input_is_told_in_words_and_changes_nothing(start, tmp_path, sheets):
@@ -296,9 +322,8 @@ def test_each_template_fills_from_the_button(call_udf, tmp_path, model, monkeypa
     monkeypatch.setattr(live.batches, "cell_styles", lambda _: ())
     assert press(excel, "Run") == ""
     headless = filled_by_command(tmp_path / "copy.xlsx")
-    expected = values_of(headless)["Summary"]
     assert_same_charts(excel, headless)
-    assert_same_cells(saved(excel, tmp_path / "live.xlsx")["Summary"], expected)
+    assert_same_cells(cells_of(excel, "Summary"), saved_sheet(headless, "Summary"))
 
 
 def test_a_formula_cannot_press_a_button_or_make_a_request(start):

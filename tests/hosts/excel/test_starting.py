@@ -180,11 +180,11 @@ def test_no_module_comes_from_the_current_folder_even_in_a_worker(tmp_path):
 
 _WITH_HOOKS = """
 import importlib, sys
-from unittest import mock
-from tests.support import windows, xlwings_double
+sys.modules.update(pandas=None, matplotlib=None)  # xlwings starts sooner without them.
+from tests.support import windows
 from xl_cca.hosts.excel import library
 
-sys.modules.update(windows.stubbed(xlwings_double.APPSCRIPT))
+sys.modules.update(windows.stubbed(windows.APPSCRIPT))
 importlib.import_module("xlwings._xlmac").is_excel_running = lambda: print("macOS")
 if sys.platform == "win32":
     hooked = importlib.reload(sys.modules["xlwings._xlwindows"])

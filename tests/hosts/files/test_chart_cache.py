@@ -4,6 +4,7 @@ from openpyxl.chart.data_source import NumRef
 from openpyxl.utils.cell import range_to_tuple
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900, to_excel
 
+from tests.support.banks import small_system
 from tests.support.files import workbook_of
 from xl_cca.hosts.files.fill import Job, fill
 
@@ -16,10 +17,11 @@ def references(workbook):
 
 
 @pytest.mark.parametrize("epoch", [CALENDAR_WINDOWS_1900, CALENDAR_MAC_1904])
-def test_each_chart_holds_the_values_of_its_cells(tmp_path, sheets, epoch):
+def test_each_chart_holds_the_values_of_its_cells(tmp_path, epoch):
+    sheets = small_system(60)
     for name in ("Market cap", "Liabilities", "CDS"):
         sheets[name] = sheets[name].rename(columns={"Gamma": "<G> & Söhne"})
-    sheets["CDS"].iloc[60:70] = None
+    sheets["CDS"].iloc[40:50] = None
     workbook = workbook_of(sheets)
     workbook.epoch = epoch
     workbook.save(tmp_path / "in.xlsx")

@@ -10,12 +10,11 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import xl_cca
 from tests.support.banks import small_system
+from tests.support.buttons import saved_sheet, sheet_names
 from tests.support.files import (
     assert_same_tables,
     notes_of,
     rows_of,
-    run_sheets,
-    values_of,
     workbook_of,
     write_folder,
     write_xlsx,
@@ -107,8 +106,8 @@ def write_xlsb(path, sheets, epoch, stray=False):
         {"spell": lambda cell: f"{cell:,.2f}" if isinstance(cell, float) else cell},
     ],
 )
-def test_csv_dialects(tmp_path, sheets, options):
-    assert_same_tables(xl_cca.run(write_folder(tmp_path, sheets, **options)), run_sheets(sheets))
+def test_csv_dialects(tmp_path, sheets, clean, options):
+    assert_same_tables(xl_cca.run(write_folder(tmp_path, sheets, **options)), clean)
 
 
 def test_a_code_page_is_never_guessed_silently(tmp_path, sheets):
@@ -121,9 +120,9 @@ def test_a_code_page_is_never_guessed_silently(tmp_path, sheets):
 
 @pytest.mark.parametrize("epoch", [grid.EPOCH_1900, grid.EPOCH_1904])
 @pytest.mark.parametrize("stray", [False, True])
-def test_xlsb(tmp_path, sheets, epoch, stray):
+def test_xlsb(tmp_path, sheets, clean, epoch, stray):
     filled = fill(Job(write_xlsb(tmp_path / "in.xlsb", sheets, epoch, stray)))
-    assert_same_tables(filled.report, run_sheets(sheets))
+    assert_same_tables(filled.report, clean)
     assert filled.path.name == "in.filled.xlsx"
 
 
@@ -131,19 +130,19 @@ def test_xlsb(tmp_path, sheets, epoch, stray):
 def from_1904(tmp_path, sheets):
     workbook = workbook_of(sheets)
     workbook.epoch = CALENDAR_MAC_1904
-    for (cell,) in workbook["CDS"]["A2:A91"]:
+    for (cell,) in workbook["CDS"]["A2:A26"]:
         cell.value, cell.number_format = (cell.value - grid.EPOCH_1904).days, "0"
     workbook.save(tmp_path / "mac.xlsx")
     return tmp_path / "mac.xlsx"
 
 
-def test_the_1904_date_system_in_and_out(from_1904, sheets):
+def test_the_1904_date_system_in_and_out(from_1904, sheets, clean):
     filled = fill(Job(from_1904))
-    assert_same_tables(filled.report, run_sheets(sheets))
-    assert values_of(filled.path)["Expected loss"][-1][0] == sheets["Market cap"].index[-1]
+    assert_same_tables(filled.report, clean)
+    assert saved_sheet(filled.path, "Expected loss")[-1][0] == sheets["Market cap"].index[-1]
 
 
-def test_xls_and_ods_get_a_results_workbook_of_their_own(calc, tmp_path, sheets, from_1904):
+def test_xls_and_ods_get_a_results_workbook_of_their_own(calc, tmp_path, clean, from_1904):
     xls, ods, far = tmp_path / "a.xls", tmp_path / "b.ods", tmp_path / "c.ods"
     calc.do(
         ("open", from_1904),
@@ -154,23 +153,23 @@ def test_xls_and_ods_get_a_results_workbook_of_their_own(calc, tmp_path, sheets,
     )
     for path in (xls, ods, far):
         filled = fill(Job(path))
-        assert_same_tables(filled.report, run_sheets(sheets))
-        assert "Market cap" not in values_of(filled.path)
+        assert_same_tables(filled.report, clean)
+        assert "Market cap" not in sheet_names(filled.path)
     with pytest.raises(xl_cca.InputError, match="in place"):
         fill(Job(xls, in_place=True))
 
 
-def test_a_stray_cell_in_the_far_corner_is_set_aside(tmp_path, sheets):
+def test_a_stray_cell_in_the_far_corner_is_set_aside(tmp_path, sheets, clean):
     workbook = workbook_of(sheets)
     workbook["Market cap"]["XFD1048576"] = 1
     workbook.save(tmp_path / "in.xlsx")
     report = fill(Job(tmp_path / "in.xlsx")).report
-    assert_same_tables(report, run_sheets(sheets))
+    assert_same_tables(report, clean)
     assert "'Market cap'!XFD1048576: this cell is far from the data" in notes_of(report, "warning")
 
 
 @pytest.mark.parametrize(
-    ("sheet", "cell"), [("CDS", "C7"), ("CDS", "A91"), ("CDS", "B1"), ("Settings", "B2")]
+    ("sheet", "cell"), [("CDS", "C7"), ("CDS", "A26"), ("CDS", "B1"), ("Settings", "B2")]
 )
 def test_a_formula_with_no_saved_value_is_named(tmp_path, sheets, sheet, cell):
     workbook = workbook_of(sheets)
@@ -182,7 +181,7 @@ def test_a_formula_with_no_saved_value_is_named(tmp_path, sheets, sheet, cell):
 
 def test_an_error_cell_is_missing_in_a_panel_and_refused_in_settings(tmp_path, sheets):
     workbook = workbook_of(sheets)
-    workbook["Market cap"]["B90"], workbook["Settings"]["B2"] = "#REF!", "#DIV/0!"
+    workbook["Market cap"]["B25"], workbook["Settings"]["B2"] = "#REF!", "#DIV/0!"
     workbook.save(tmp_path / "in.xlsx")
     with pytest.raises(xl_cca.InputError, match=r"Settings!B2: .*#DIV/0!"):
         xl_cca.run(tmp_path / "in.xlsx")
@@ -230,9 +229,9 @@ def test_a_file_that_is_open_in_excel_is_read_with_a_warning_and_never_replaced(
 
 def test_limits_are_refused_before_anything_is_unpacked(tmp_path, sheets, monkeypatch):
     path = write_xlsx(tmp_path / "in.xlsx", sheets)
-    monkeypatch.setattr(grid, "MOST_CELLS", 300)
+    monkeypatch.setattr(grid, "MOST_CELLS", 70)
     for source in (path, write_folder(tmp_path / "csv", sheets)):
-        with pytest.raises(xl_cca.InputError, match="the limit is 300"):
+        with pytest.raises(xl_cca.InputError, match="the limit is 70"):
             xl_cca.run(source)
     monkeypatch.setattr(package, "MOST_UNPACKED_BYTES", 1000)
     with pytest.raises(xl_cca.InputError, match="unpacks to"):

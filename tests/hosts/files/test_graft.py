@@ -15,6 +15,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.formula import ArrayFormula
 
 import xl_cca
+from tests.support.banks import small_system
 from tests.support.buttons import chart_count
 from tests.support.files import assert_same_tables, values_of, workbook_of, write_xlsx
 from tests.support.package_rules import check_package
@@ -118,7 +119,8 @@ def test_filling_again_gives_the_same_workbook(busy):
     ] == []
 
 
-def test_the_sheets_hold_the_reports_numbers(tmp_path, sheets):
+def test_the_sheets_hold_the_reports_numbers(tmp_path):
+    sheets = small_system()
     filled = fill(Job(write_xlsx(tmp_path / "in.xlsx", sheets), csv=tmp_path / "csv"))
     for sheet, name in (
         ("Expected loss", "expected_loss"),

@@ -13,7 +13,8 @@ import openpyxl
 import pytest
 
 from tests.support.banks import small_system
-from tests.support.files import values_of, write_folder, write_xlsx
+from tests.support.buttons import saved_sheet
+from tests.support.files import write_folder, write_xlsx
 from xl_cca.errors import InputError
 from xl_cca.hosts.files import fill as filling
 from xl_cca.hosts.files.fill import Job, fill
@@ -43,7 +44,7 @@ def test_our_own_output_is_replaced_and_one_with_added_work_is_kept(source, shee
         if number:
             assert fill(Job(output, QUICK, in_place=True)).backups == {}
         assert fill(Job(source, QUICK)).backups == {output: source.with_name(name)}
-        assert values_of(source.with_name(name))["Mine"] == [[number]]
+        assert saved_sheet(source.with_name(name), "Mine") == [(number,)]
 
 
 def test_new_with_force_keeps_a_workbook_that_is_no_bare_template(source):
@@ -90,6 +91,7 @@ def test_ctrl_c_leaves_no_traceback_file_or_process(tmp_path):
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
+        env={name: text for name, text in os.environ.items() if name != "LOKY_MAX_CPU_COUNT"},
         # A shell's background jobs, and all that they start, ignore Ctrl-C.
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )

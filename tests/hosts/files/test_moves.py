@@ -3,6 +3,7 @@
 import io
 import shutil
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 import openpyxl
@@ -41,12 +42,21 @@ def pages(*, top=(), firms=("Ash", "Elm"), days=DAYS[:2], scale=1.0, extra=()):
     ]
 
 
-def refilled(prepare, later):
-    workbook = openpyxl.load_workbook(io.BytesIO(results_workbook(pages()).to_bytes()))
+@cache
+def first_results():
+    return results_workbook(pages()).to_bytes()
+
+
+def with_users_sheet(prepare):
+    workbook = openpyxl.load_workbook(io.BytesIO(first_results()))
     assert [workbook["Summary"][cell].value for cell in ("A7", "A12", "B13")] == [3, "Ash", 2]
     prepare(workbook.create_sheet("Mine"))
     workbook.save(saved := io.BytesIO())
-    package = Package(saved.getvalue())
+    return saved.getvalue()
+
+
+def refilled(prepare, later):
+    package = Package(with_users_sheet(prepare))
     return graft(package, later), package
 
 
@@ -77,7 +87,8 @@ def test_only_a_change_of_meaning_is_warned_of(formula, broken_by):
     def enter(sheet):
         sheet["C2"] = formula
 
-    warned = {name for name, change in CHANGES.items() if refilled(enter, pages(**change))[0]}
+    saved = with_users_sheet(enter)
+    warned = {name for name, change in CHANGES.items() if graft(Package(saved), pages(**change))}
     assert warned == broken_by
 
 

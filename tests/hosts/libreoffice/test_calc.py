@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 import xl_cca
-from tests.support.buttons import chart_count
+from tests.support.banks import small_system
+from tests.support.buttons import chart_count, saved_sheet, sheet_names
 from tests.support.files import assert_same_cells, defined_names, values_of, write_xlsx
 from tests.support.files import xl_cca as command
 from xl_cca.hosts.files.fill import Job, fill
@@ -59,7 +60,23 @@ def plotted(path):
     return sorted(re.findall(r"f>[^<]*Chart data[^<!]*!([^<]+)<", charts))
 
 
-def test_the_macro_agrees_with_the_command(calc, tmp_path, sheets):
+def chart_rows(path):
+    """The row in which each chart starts."""
+    parts = Package(path.read_bytes()).parts
+    drawings = b"".join(parts[name] for name in parts if name.startswith("xl/drawings/drawing"))
+    return sorted(map(int, re.findall(rb"<(?:xdr:)?from>.*?row>(\d+)<", drawings)))
+
+
+def page_breaks(path):
+    package = Package(path.read_bytes())
+    return {
+        sheet.name: [int(one.get("id")) for one in package.xml(sheet.part).iter("{*}brk")]
+        for sheet in package.sheets()
+    }
+
+
+def test_the_macro_agrees_with_the_command(calc, tmp_path):
+    sheets = small_system(56)
     sheets["Notes"] = [["mine"]]
     (charts,) = calc.do(
         ("open", write_xlsx(tmp_path / "in.xlsx", sheets)),
@@ -76,8 +93,11 @@ def test_the_macro_agrees_with_the_command(calc, tmp_path, sheets):
         assert_same_cells(live[name], expected[name], rel=1e-7)
     assert charts["Summary"] == chart_count(headless, "Summary")
     assert plotted(tmp_path / "live.xlsx") == plotted(headless) != []
+    assert chart_rows(tmp_path / "live.xlsx") == chart_rows(headless) != []
+    assert page_breaks(tmp_path / "live.xlsx") == page_breaks(headless)
+    assert page_breaks(headless)["Summary"]
     assert live["Notes"] == [["mine"]]
-    assert list(values_of(fill(Job(tmp_path / "live.xlsx")).path)) == list(expected)
+    assert sheet_names(fill(Job(tmp_path / "live.xlsx")).path) == list(expected)
 
 
 def test_a_second_run_keeps_its_sheets_and_the_formulas_that_point_at_them(calc, tmp_path):
@@ -112,8 +132,8 @@ def test_the_macro_renews_the_marker_of_a_released_workbook(calc, tmp_path):
     assert b"_xl_cca" not in after.parts[after.workbook_part]
 
 
-def test_what_if_agrees_with_the_engine(calc, tmp_path, sheets):
-    filled = fill(Job(write_xlsx(tmp_path / "in.xlsx", sheets))).path
+def test_what_if_agrees_with_the_engine(calc, tmp_path):
+    filled = fill(Job(write_xlsx(tmp_path / "in.xlsx", small_system(25)))).path
     changes = zip("BCDEF", ("100", "0.4", "75", "0.05", "2"), strict=True)
     same, (labels, changed) = calc.do(
         ("open", filled),
@@ -122,7 +142,7 @@ def test_what_if_agrees_with_the_engine(calc, tmp_path, sheets):
         *(("enter", "What-if", f"{column}5", text) for column, text in changes),
         ("read", "What-if", "A4:P5"),
     )
-    assert_same_cells(same, values_of(filled)["What-if"], rel=1e-7)
+    assert_same_cells(same, saved_sheet(filled, "What-if"), rel=1e-7)
     twins = {
         "Equity": xl_cca.cca_equity,
         "Risky debt": xl_cca.cca_debt,
