@@ -9,6 +9,9 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from enum import Enum
 
+LONGEST_SHEET_NAME = 31
+NOT_IN_SHEET_NAMES = re.compile(r"[\[\]:*?/\\]")
+
 
 class CellError(Enum):
     """An error value, by the code that VBA's CVErr takes."""
@@ -49,18 +52,22 @@ UNSAVED_REMEDY = (
 
 
 def column_letters(column: int) -> str:
-    """0 is A."""
+    """The letters of a column, where 0 is A."""
     head, tail = divmod(column, 26)
-    return (column_letters(head - 1) if head else "") + chr(65 + tail)
+    last = chr(ord("A") + tail)
+    return column_letters(head - 1) + last if head else last
 
 
 def column_number(letters: str) -> int:
-    """A is 0."""
-    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(letters[::-1])) - 1
+    """The position of a column, where A is 0."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1
 
 
 def a1(row: int, column: int) -> str:
-    """Rows and columns count from 0."""
+    """A cell's address, such as B3. Rows and columns count from 0."""
     return f"{column_letters(column)}{row + 1}"
 
 
@@ -107,12 +114,14 @@ def suggestion(name: str, known: Iterable[str], likeness: float = 0.6) -> str:
 
 
 def listed(names: Iterable[object], most: int = 8) -> str:
+    """The names with commas between them. Those beyond `most` are only counted."""
     texts = [str(name) for name in names]
     more = f" and {len(texts) - most} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + more
 
 
 def counted(number: float, noun: str) -> str:
+    """The number with its noun, as in 1 row or 1,200 rows."""
     return f"{number:,.10g} {noun}{'' if abs(number) == 1 else 's'}"
 
 

@@ -47,6 +47,7 @@ class CellReader:
         numbers: Iterable[object],
         dates: Iterable[object] = (),
     ) -> "CellReader":
+        """A reader whose decimal mark and order of dates are those that these cells show."""
         # One setting serves all the files, so it decides only where a file leaves a doubt.
         decimal = decimal_mark(numbers, grid.decimal_point) or conventions.decimal
         if conventions.decimal not in (None, decimal):
@@ -58,12 +59,14 @@ class CellReader:
         """A fault that one setting mends is told once, and others up to a limit."""
         setting = problem.setting if isinstance(problem, Ambiguous) else ""
         self._seen[setting] += 1
-        if self._seen[setting] <= (1 if setting else _MOST_ERRORS):
+        limit = 1 if setting else _MOST_ERRORS
+        if self._seen[setting] <= limit:
             self.log.error(self.grid.address(row, column), str(problem))
         elif not setting:
             self.log.error(self.grid.name, f"more cells are bad than the {_MOST_ERRORS} shown.")
 
     def number(self, row: int, column: int) -> float:
+        """NaN for a missing value, and for a bad one, which is logged."""
         try:
             return to_number(self.grid.rows[row][column], self.decimal)
         except ValueError as problem:
@@ -78,6 +81,7 @@ class CellReader:
     def _numbers(self, rows: Sequence[int], column: int) -> NDArray[np.float64]:
         grid = self.grid.rows
         cells = [grid[row][column] for row in rows]
+        # A CSV file's plain numbers are checked by one pattern, and converted all at once.
         if self.decimal == "." and set(map(type, cells)) == {str}:
             joined = "|".join(map(str, cells)) + "|"
             if joined.count("|") == len(cells) and _PLAIN_NUMBERS.fullmatch(joined):

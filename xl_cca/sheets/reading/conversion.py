@@ -24,6 +24,7 @@ def with_unit(series: Series, unit: Unit) -> Series:
 
 
 def without_size(series: Series) -> Series:
+    """The series with only the currency of its unit, so that it will not be converted."""
     return with_unit(series, Unit(None, series.heading.unit.currency))
 
 
@@ -72,18 +73,26 @@ def may_be_decimals(sheet: Sheet, series: Series) -> bool:
 
 def sizes_of(panels: Mapping[Sheet, Iterable[Series]]) -> set[float]:
     """The sizes that the amounts state."""
-    units = (one.heading.unit for s, own in panels.items() if s.holds_amounts for one in own)
-    return {unit.size for unit in units if unit.size}
+    sizes: set[float] = set()
+    for sheet, series in panels.items():
+        if sheet.holds_amounts:
+            sizes.update(one.heading.unit.size for one in series if one.heading.unit.size)
+    return sizes
 
 
 def size_of_setting(unit: str | None) -> float | None:
-    """A currency alone, such as EUR, means single units."""
+    """The size that the setting `unit` names. A currency alone, such as EUR, means single units."""
     named = unit_named(unit or "", typed=True)
-    return None if named.ratio or not named else named.size or 1.0
+    if named.ratio or not named:
+        return None
+    return named.size or 1.0
 
 
 def common_size(sizes: set[float], wanted: float | None = None) -> float | None:
-    """`wanted` is that of the setting `unit`, if every amount can be brought to it."""
+    """The size to put all amounts in, from those that they state.
+
+    `wanted` is that of the setting `unit`, if every amount can be brought to it.
+    """
     if sizes and wanted:
         return wanted
     return MILLIONS if len(sizes) > 1 else next(iter(sizes), None)
@@ -108,14 +117,14 @@ def unsized_text(panels: Mapping[Sheet, Sequence[Series]], size: float) -> str:
 
 
 def sheet_unit(sheet: Sheet, size: float | None) -> Unit:
-    """`size` is that of the amounts."""
+    """The unit that the sheet holds its numbers in. `size` is that of the amounts."""
     if sheet.holds_amounts:
         return Unit(size)
     return _RATIOS.get(sheet.measure, Unit(1.0 if sheet.measure is Measure.PRICE else None))
 
 
 def converted(series: Series, target: Unit) -> Series:
-    """`heading.factor` then says what the numbers were multiplied by."""
+    """The series in the target's size. `heading.factor` then says what it was multiplied by."""
     heading = series.heading
     if heading.unit.size is None or target.size is None:
         return series

@@ -26,7 +26,7 @@ _MONTH_NAMES = (
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dicembre dezembro",
 )
-_PERIOD_MONTHS = {"d": 0, "m": 1, "q": 3, "h": 6, "y": 12}
+_PERIOD_MONTHS = {"m": 1, "q": 3, "h": 6}
 _MONTHS = {
     name[:length]: number
     for number, names in enumerate(_MONTH_NAMES, 1)
@@ -41,6 +41,8 @@ _TIME = re.compile(
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _YEAR = r"(?P<y>\d{4}|\d\d)"
 _LONG_YEAR = r"(?P<y>(?:19|20)\d\d)"
+# The groups are the year, half, quarter, month and day by their initials, n for a month's name,
+# s for a separator, and a and b for a day and a month that may be in either order.
 _FORMS = [
     re.compile(form)
     for form in (
@@ -88,6 +90,7 @@ class Readings:
 
 
 def _make(year: int, month: int, day: int | None = None) -> date | None:
+    """With no `day`, the month's last. None if there is no such date."""
     if year < 100:
         year += 2000 if year < 50 else 1900
     try:
@@ -99,26 +102,45 @@ def _make(year: int, month: int, day: int | None = None) -> date | None:
 
 @lru_cache(maxsize=65_536)
 def _readings(text: str) -> Readings | None:
+    """None if the text has the shape of no date."""
+    plain = _plain(text)
+    for form in (*_FORMS, *_FISCAL_FORMS):
+        match = form.fullmatch(plain)
+        if not match:
+            continue
+        groups = match.groupdict()
+        parts = {key: int(part) for key, part in groups.items() if part and part.isdecimal()}
+        if month_name := groups.get("n"):
+            if month_name not in _MONTHS:
+                continue
+            parts["m"] = _MONTHS[month_name]
+        return _readings_of(parts)
+    return None
+
+
+def _plain(text: str) -> str:
+    """In lower case, and without accents, a weekday or a time."""
     plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     plain = _TIME.sub("", _WEEKDAY.sub("", " ".join(plain.casefold().split())))
     # The World Bank's DataBank repeats each period in brackets: 2018 [YR2018].
     plain = re.sub(r"^(\d{4}) ?\[yr\d{4}\]$|^yr(\d{4})$", r"fy\1\2", plain)
-    plain = re.sub(r" ?\[\d{4}[qm]\d\d?\]$| ?\[yr\d{4}[qm]\d\d?\]$", "", plain)
-    for form in (*_FORMS, *_FISCAL_FORMS):
-        if not (match := form.fullmatch(plain)):
-            continue
-        name = match.groupdict().get("n")
-        if name and name not in _MONTHS:
-            continue
-        part = {key: int(v) for key, v in match.groupdict().items() if v and v.isdecimal()}
-        year = part["y"]
-        if "a" in part:
-            return Readings(_make(year, part["b"], part["a"]), _make(year, part["a"], part["b"]))
-        month = part.get("m", 3 * part.get("q", 2 * part.get("h", 2)))
-        day = _make(year, _MONTHS[name] if name else month, part.get("d"))
-        finest = next(key for key in _PERIOD_MONTHS if key in part or (key == "m" and name))
-        return Readings(day, day, _PERIOD_MONTHS[finest])
-    return None
+    return re.sub(r" ?\[\d{4}[qm]\d\d?\]$| ?\[yr\d{4}[qm]\d\d?\]$", "", plain)
+
+
+def _readings_of(parts: dict[str, int]) -> Readings:
+    """`parts` has the numbers that a form has matched, under the letters of its groups."""
+    year = parts["y"]
+    if "a" in parts:
+        first, second = parts["a"], parts["b"]
+        return Readings(dmy=_make(year, second, first), mdy=_make(year, first, second))
+    if "d" in parts:
+        day = _make(year, parts["m"], parts["d"])
+        return Readings(day, day)
+    for letter, months in _PERIOD_MONTHS.items():
+        if letter in parts:
+            last_day = _make(year, months * parts[letter])
+            return Readings(last_day, last_day, months)
+    return Readings(_make(year, 12), _make(year, 12), months=12)
 
 
 def looks_like_date(cell: object) -> bool:
@@ -164,8 +186,13 @@ def from_number(cell: object, epoch: date) -> date | None:
 def period_start(cell: object, last: date) -> date:
     """The first day of the period that a label such as 2008 or Q3 2008 ends on `last`."""
     text = cell_text(cell)
-    readings = _readings(text)
-    months = {f"{last:%Y}": 12, f"{last:%Y%m}": 1}.get(text, readings.months if readings else 0)
+    if text == f"{last:%Y}":
+        months = 12
+    elif text == f"{last:%Y%m}":
+        months = 1
+    else:
+        readings = _readings(text)
+        months = readings.months if readings else 0
     return date(last.year, last.month - months + 1, 1) if months else last
 
 
@@ -179,7 +206,7 @@ def date_order(cells: Iterable[object]) -> str | None:
 
 
 def to_date(cell: object, order: str | None, epoch: date) -> date:
-    """Raises ValueError, with the remedy. A time and its zone are dropped, not converted."""
+    """The date in a cell, or ValueError with the remedy. A time and its zone are dropped."""
     if isinstance(cell, UnsavedFormula):
         raise ValueError(UNSAVED_REMEDY)
     if isinstance(cell, date):
@@ -187,28 +214,24 @@ def to_date(cell: object, order: str | None, epoch: date) -> date:
         if 1901 <= day.year <= 2200:
             return day
     readings = _readings(cell) if isinstance(cell, str) and looks_like_date(cell) else None
-    if (
-        readings
-        and readings.dmy
-        and readings.mdy
-        and readings.dmy != readings.mdy
-        and order is None
-    ):
+    if readings and (readings.dmy or readings.mdy):
+        return _in_order(cell, readings, order)
+    if numbered := from_number(cell, epoch):
+        return numbered
+    raise ValueError(f"'{cell}' is not a date. Type it as YYYY-MM-DD.")
+
+
+def _in_order(cell: object, readings: Readings, order: str | None) -> date:
+    dmy, mdy = readings.dmy, readings.mdy
+    if order is None and dmy and mdy and dmy != mdy:
         raise Ambiguous(
-            f"'{cell}' could be {readings.dmy:%d %B} or {readings.mdy:%d %B}. "
-            "Set `date_order` to dmy or mdy.",
+            f"'{cell}' could be {dmy:%d %B} or {mdy:%d %B}. Set `date_order` to dmy or mdy.",
             "date_order",
         )
-    if readings and (readings.dmy or readings.mdy):
-        chosen = {"dmy": readings.dmy, "mdy": readings.mdy, None: readings.dmy or readings.mdy}[
-            order
-        ]
-        if chosen:
-            return chosen
+    chosen = {"dmy": dmy, "mdy": mdy, None: dmy or mdy}[order]
+    if chosen is None:
         raise ValueError(
             f"'{cell}' is not in the {order} order that the dates are read in. "
             "Retype it as YYYY-MM-DD, or change `date_order`."
         )
-    if number := from_number(cell, epoch):
-        return number
-    raise ValueError(f"'{cell}' is not a date. Type it as YYYY-MM-DD.")
+    return chosen

@@ -12,20 +12,20 @@ from xl_cca.sheets.reading.numbers import is_missing
 from xl_cca.sheets.reading.series import Series
 from xl_cca.sheets.reading.sheet import Sheet
 from xl_cca.sheets.reading.units import NO_UNIT, Unit, without_unit
-from xl_cca.sheets.reading.vendors import QUOTE, Field, field_coded, field_named
+from xl_cca.sheets.reading.vendors import QUOTE, TERSE_VENDORS, Field, field_coded, field_named
 
 _BRACKETS = re.compile(r"(.+?) ?[(\[]([^()\[\]]+)[)\]](?:~\S+)?")
 _JOINT = re.compile(r" [-\u2013|:] |[|:._ ]")
 _VAGUE = (QUOTE, "Equity", "Debt", "Total return", "Policy rate", "")
 """Quantities that may rightly stand in more than one sheet."""
-_TERSE = ("Compustat", "CRSP")
-"""Their codes, such as at and lt, are short enough to end any name."""
 _FRED_COUNTRY = re.compile(r"([A-Z]{2,3}?|E[AU]\d+)(?:[AMQ]\d{3}[NS])?")
 _MNEMONIC = re.compile(r"[A-Z0-9]+(?:_[A-Z0-9]+)+|TR\.[\w.]+|WC\d{5}")
 
 
 @dataclass(frozen=True)
 class Identity:
+    """What a heading says: whom the column is about, and which field it holds."""
+
     subject: str | None
     """The firm, country or tenor, where the heading names one."""
     label: str
@@ -43,35 +43,52 @@ class Identity:
 
 
 def identify(heading: Heading) -> Identity:
+    """What a column is, from its name and from the other texts that describe it."""
     named = identify_text(heading.name)
-    # Among a statistical office's codes, P is no price.
-    labels = [label for label in heading.labels if len(label) > 2 or not heading.codes]
-    others = [one for label in labels if (one := identify_text(label)).field]
-    # A code is more exact than a name, and often tells the unit.
-    others.sort(key=lambda one: not (one.field and one.field.unit))
-    coded = field_coded(heading.labels) or next((one.field for one in others), None)
     of_another = heading.subject and str(named.subject) not in heading.subject
     if named.loose and (heading.codes or of_another):
         named = Identity(heading.name, "", None)
+    labelled = _best_label(heading)
+    coded = field_coded(heading.labels)
+    if coded is None and labelled:
+        coded = labelled.field
+
     if named.field:
-        vague = named.quantity in (QUOTE, coded and coded.quantity) and not named.field.unit
-        exact = coded and (coded.quantity != QUOTE or coded.rank > named.field.rank)
-        field = coded if vague and exact else named.field
+        field = coded if coded and _says_more(coded, named.field) else named.field
         return replace(named, subject=named.subject or heading.subject, field=field)
     if coded:
-        label = others[0].label if others and others[0].field == coded else coded.name
+        label = labelled.label if labelled and labelled.field == coded else coded.name
         subject = heading.subject or named.subject
-        if others and is_missing(heading.name):
+        if labelled and is_missing(heading.name):
             # Datastream puts its error in place of the name, and keeps the code.
-            subject = others[0].subject
+            subject = labelled.subject
         return Identity(subject, label, coded)
     if heading.subject and heading.subject != heading.name:
         return Identity(heading.subject, heading.name, None)
     return named
 
 
+def _best_label(heading: Heading) -> Identity | None:
+    """The first label that names a field. One that implies a unit, as a code does, comes first."""
+    # Among a statistical office's codes, P is no price.
+    labels = [label for label in heading.labels if len(label) > 2 or not heading.codes]
+    fields = [identity for identity in map(identify_text, labels) if identity.field]
+    for identity in fields:
+        if identity.field and identity.field.unit:
+            return identity
+    return fields[0] if fields else None
+
+
+def _says_more(coded: Field, named: Field) -> bool:
+    """Whether the field that a column's labels give is more exact than that of its name."""
+    if named.unit or named.quantity not in (QUOTE, coded.quantity):
+        return False
+    return coded.quantity != QUOTE or coded.rank > named.rank
+
+
 @lru_cache(maxsize=20_000)
 def identify_text(text: str) -> Identity:
+    """What one text says, such as ALDER - MARKET VALUE or Market cap (EUR m)."""
     bare, unit = without_unit(text)
     if unit and (identity := _identify_bare(bare)).field:
         return replace(identity, unit=unit)
@@ -86,7 +103,7 @@ def _identify_bare(text: str) -> Identity:
         if not field or "*" in field.name:
             continue
         # "UCG IM Equity" and "T. Rowe Price" are names, so a mere space needs a telling field.
-        too_short = field.vendor in _TERSE and len(label) < 3
+        too_short = field.vendor in TERSE_VENDORS and len(label) < 3
         if not too_short and not (joint == " " and label.isalpha()):
             return Identity(subject.strip(), label.strip(), field, loose=joint in (" ", "_", "."))
     subject, dash, label = text.rpartition(" - ")
@@ -143,22 +160,24 @@ def under_subject(series: Series, identity: Identity) -> Series:
 
 def _best_fields(identities: list[Identity], sheet: Sheet) -> list[int]:
     """The positions of the field that suits the sheet best, for each subject."""
-    best: dict[str, tuple[tuple[int, int], list[int]]] = {}
     wanted = [*sheet.quantities, QUOTE]
-    for position, one in enumerate(identities):
-        if one.field and one.quantity in wanted:
-            order, key = (wanted.index(one.quantity), one.field.rank), name_key(one.subject)
-            if key not in best or order < best[key][0]:
-                best[key] = order, []
-            if order == best[key][0]:
-                best[key][1].append(position)
-    return [position for _, positions in best.values() for position in positions]
+    ranks_by_subject: dict[str, dict[int, tuple[int, int]]] = {}
+    for position, identity in enumerate(identities):
+        if identity.field and identity.quantity in wanted:
+            ranks = ranks_by_subject.setdefault(name_key(identity.subject), {})
+            ranks[position] = wanted.index(identity.quantity), identity.field.rank
+    chosen = []
+    for ranks in ranks_by_subject.values():
+        best = min(ranks.values())
+        chosen += [position for position, rank in ranks.items() if rank == best]
+    return chosen
 
 
 def sheets_own(series: list[Series], sheet: Sheet, log: Log) -> list[Series]:
     """Of fields side by side, those that this sheet holds: one for each subject."""
-    beside = [one for one in series if name_key(one.heading.name) in map(name_key, sheet.beside)]
-    series = [one for one in series if not any(one is other for other in beside)]
+    beside_keys = set(map(name_key, sheet.beside))
+    beside = [one for one in series if name_key(one.heading.name) in beside_keys]
+    series = [one for one in series if name_key(one.heading.name) not in beside_keys]
     identities = [identify(one.heading) for one in series]
     if not are_fields(identities):
         return series + beside
@@ -170,20 +189,19 @@ def sheets_own(series: list[Series], sheet: Sheet, log: Log) -> list[Series]:
     if not chosen:
         log.error(series[0].heading.where, _choose_one(series, identities, sheet))
         return []
-    taken, left = (
-        dict.fromkeys(
-            one.label or str(one.subject)
-            for position, one in enumerate(identities)
-            if (position in chosen) == used
-        )
-        for used in (True, False)
-    )
-    log.note(
-        series[chosen[0]].heading.where,
-        f"'{sheet.name}' was taken from {listed(taken)}."
-        + (f" These fields were not used for it: {listed(left, 20)}." if left else ""),
-    )
-    return [*(under_subject(series[i], identities[i]) for i in sorted(chosen)), *beside]
+    kept, used, unused = [], [], []
+    for position, identity in enumerate(identities):
+        label = identity.label or str(identity.subject)
+        if position in chosen:
+            kept.append(under_subject(series[position], identity))
+            used.append(label)
+        else:
+            unused.append(label)
+    message = f"'{sheet.name}' was taken from {listed(dict.fromkeys(used))}."
+    if unused:
+        message += f" These fields were not used for it: {listed(dict.fromkeys(unused), 20)}."
+    log.note(series[chosen[0]].heading.where, message)
+    return kept + beside
 
 
 def _warn_of_another_quantity(series: Series, identity: Identity, sheet: Sheet, log: Log) -> None:

@@ -40,8 +40,9 @@ def sheet_series(series: list[Series], sheet: Sheet, log: Log) -> list[Series]:
     if not series:
         return []
     pick = series[0].grid.pick
-    empty, series = ([one for one in series if one.empty is kind] for kind in (True, False))
-    series = one_per_name(series, [*sheet.names, *names_of(sheet.quantities)], log)
+    empty = [one for one in series if one.empty]
+    filled = [one for one in series if not one.empty]
+    series = one_per_name(filled, [*sheet.names, *names_of(sheet.quantities)], log)
     if not sheet.quantities:
         series = [with_usual_names(one) for one in series]
     elif pick.column:
@@ -67,26 +68,32 @@ def _named(series: Series, name: str) -> Series:
 
 
 def matched(pattern: str, heading: Heading) -> str | None:
-    """What the pattern's `*` stands for in one of the heading's texts. Empty if it has none."""
+    """What the pattern's `*` stands for in one of the heading's texts.
+
+    It is empty if the pattern has no `*`, and None if no text matches.
+    """
     texts = heading.name, *heading.labels, identify(heading).label, without_unit(heading.name)[0]
-    return next((part for text in texts if (part := starred(pattern, text)) is not None), None)
+    for text in texts:
+        part = starred(pattern, text)
+        if part is not None:
+            return part
+    return None
 
 
 def _picked(series: list[Series], grid: Grid, log: Log) -> list[Series]:
-    pattern = grid.pick.column
-    parts = [matched(pattern, one.heading) for one in series]
-    if all(part is None for part in parts):
+    """Those that the source's column names, each under what its `*` stands for."""
+    pattern, picked = grid.pick.column, []
+    for one in series:
+        part = matched(pattern, one.heading)
+        if part is not None:
+            picked.append(_named(one, part) if part and not one.key else one)
+    if not picked:
         # In a long table, the pattern may name the rows instead.
-        parts = [matched(pattern, one.key) if one.key else None for one in series]
-    names = list(dict.fromkeys(one.heading.name for one in series))
-    if all(part is None for part in parts):
+        picked = [one for one in series if one.key and matched(pattern, one.key) is not None]
+    if not picked:
+        names = list(dict.fromkeys(one.heading.name for one in series))
         remedy = suggestion(pattern, names) or f" Its columns are: {listed(names, 20)}."
         # Among many sheets or files, a few may well be about something else.
-        (log.warn if grid.pick.name else log.error)(
-            grid.name, f"it has no column '{pattern}'.{remedy}"
-        )
-    return [
-        _named(one, part) if part and not one.key else one
-        for one, part in zip(series, parts, strict=True)
-        if part is not None
-    ]
+        tell = log.warn if grid.pick.name else log.error
+        tell(grid.name, f"it has no column '{pattern}'.{remedy}")
+    return picked

@@ -53,6 +53,7 @@ class Grid:
         return len(self.rows[0]) if self.rows else 0
 
     def address(self, row: int, column: int) -> str:
+        """The cell as the user knows it, even if the grid has been turned or put together."""
         if self.flipped:
             row, column = column, row
         if self.places:
@@ -62,7 +63,7 @@ class Grid:
         return cell_address(self.name, self.top + row, self.left + column)
 
     def shows_percent(self, row: int, column: int) -> bool | None:
-        """None for a number whose format is not known."""
+        """Whether the cell has a percent sign. None for a number whose format is not known."""
         if isinstance(cell := self.rows[row][column], str):
             return "%" in cell
         if self.flipped:
@@ -91,6 +92,8 @@ class Grid:
 
 
 def source_option(sheet: str, origin: str, from_sheet: str, column: str) -> str:
+    """How the user can take a sheet from elsewhere: by `--with`, or in an open workbook by
+    Sources."""
     if origin:
         return "--with " + for_a_shell(f"{sheet}={origin}" + (f"::{column}" if column else ""))
     return f"a row in a Sources sheet with {' | '.join(filter(None, (sheet, from_sheet, column)))}"
@@ -101,6 +104,7 @@ def cell_address(sheet: str, row: int, column: int) -> str:
 
 
 def check_size(sheet: str, cells: int) -> None:
+    """Raise `InputError` for a sheet of more cells than can be read."""
     if cells > MOST_CELLS:
         raise refuse(
             sheet,
@@ -136,6 +140,8 @@ class Origin:
 
 @dataclass
 class Book:
+    """The input of a run: a workbook, or a folder of CSV files."""
+
     name: str
     sources: list[Source] = field(default_factory=list)
     earlier_notes: Source | None = None
@@ -155,6 +161,7 @@ class Book:
     """By the key of a name: the sheets that answer to it, in place of its own."""
 
     def nearby(self) -> list[Origin]:
+        """The sheets and files in which data that were not read may be."""
         if self.origins:
             return self.origins()
         return [
@@ -170,15 +177,17 @@ class Book:
         self.sources.append(Source(name, cache(load)))
 
     def replace(self, name: str, load: Callable[[str | None], list[Grid]], named_in: str) -> None:
+        """Take the sheet of this name from elsewhere, as the option or the cell `named_in` asks."""
         same = self.find([name])
         self.sources = [source for source in self.sources if source not in same]
         self.sources.append(Source(name, cache(load), named_in))
 
     def find(self, names: Iterable[str]) -> list[Source]:
         """The sheets that go by any of these names, in the order of the names."""
-        meant = (one for name in names for one in self.aliases.get(name_key(name), [name]))
-        keys = dict.fromkeys(map(name_key, meant))
-        matches = [
-            source for key in keys for source in self.sources if name_key(source.name) == key
-        ]
+        meant: list[str] = []
+        for name in names:
+            meant += self.aliases.get(name_key(name), [name])
+        matches = []
+        for key in dict.fromkeys(map(name_key, meant)):
+            matches += [source for source in self.sources if name_key(source.name) == key]
         return sorted(matches, key=lambda source: not source.named_in)

@@ -25,6 +25,8 @@ _MOST_ROWS = 12
 
 @dataclass(frozen=True)
 class Heading:
+    """A column's name, its cell, and all else that the table says about it."""
+
     name: str
     where: str
     aliases: tuple[str, ...] = ()
@@ -45,9 +47,13 @@ class Heading:
 
 @dataclass(frozen=True)
 class _Row:
+    """One row of the header."""
+
     index: int
     stub: str
+    """The key of its cell above the dates."""
     labels: dict[int, str]
+    """Its text above each column of values."""
 
     @property
     def keys(self) -> set[str]:
@@ -69,8 +75,9 @@ def read_headings(grid: Grid, blocks: list[Block], log: Log) -> dict[int, Headin
             "the numbers have no names above them. Add a header row.",
         )
         return {}
-    _check_others(grid, [row for row in rows if row is not chosen], chosen, blocks[0], log)
-    codes = [row for row in rows if row.distinct and row.stub not in _UNIT_WORDS]
+    others = [row for row in rows if row is not chosen]
+    _check_others(grid, others, chosen, blocks[0], log)
+    codes = [row for row in others if row.distinct and row.stub not in _UNIT_WORDS]
     empty = _empty_columns(grid, chosen, blocks)
     subjects, headings = _subjects(grid, chosen, blocks, empty), {}
     for column, name in chosen.labels.items():
@@ -80,15 +87,13 @@ def read_headings(grid: Grid, blocks: list[Block], log: Log) -> dict[int, Headin
         elif not name:
             log.error(where, "this column has numbers but no name. Name it, or clear it.", UNNAMED)
         else:
-            aliases = tuple(row.labels[column] for row in codes if row is not chosen)
-            labels = tuple(filter(None, (r.labels[column] for r in rows if r is not chosen)))
+            aliases = tuple(row.labels[column] for row in codes)
+            labels = tuple(row.labels[column] for row in others if row.labels[column])
             headings[column] = Heading(name, where, aliases, labels, subjects.get(column))
     for column, name in empty.items():
-        texts = (cell_text(grid.rows[row.index][column]) for row in rows if row is not chosen)
-        where = grid.address(chosen.index, column)
-        headings[column] = Heading(
-            name, where, (), tuple(filter(None, texts)), subjects.get(column)
-        )
+        texts = [cell_text(grid.rows[row.index][column]) for row in others]
+        where, labels = grid.address(chosen.index, column), tuple(filter(None, texts))
+        headings[column] = Heading(name, where, (), labels, subjects.get(column))
     return headings
 
 
@@ -106,8 +111,9 @@ def _subjects(
         return {}
     for cells in others[-_MOST_ROWS:]:
         # A name over several fields is often in a merged cell, and so in the first alone.
-        texts = [cell_text(cell) for cell in cells]
-        spanning = [next(filter(None, texts[column::-1]), "") for column in range(len(texts))]
+        spanning = [cell_text(cell) for cell in cells]
+        for column in range(1, len(spanning)):
+            spanning[column] = spanning[column] or spanning[column - 1]
         pairs = {(spanning[column], name) for column, name in chosen.labels.items()}
         if len(pairs) == len(chosen.labels) and all(subject for subject, _ in pairs):
             return {column: spanning[column] for column in chosen.labels | empty}
@@ -135,6 +141,7 @@ def _header_rows(grid: Grid, blocks: list[Block]) -> list[_Row]:
 
 
 def _names_row(rows: list[_Row]) -> _Row | None:
+    """The row of the header that names the columns."""
     rows = [row for row in rows if not _holds_units(row)] or rows
     # A row of names with gaps spans its fields, and is read as their subjects instead.
     whole = [row for row in rows if all(row.labels.values())]
@@ -167,6 +174,7 @@ def _holds_fields(row: _Row) -> bool:
 
 
 def _check_others(grid: Grid, rows: list[_Row], chosen: _Row, block: Block, log: Log) -> None:
+    """A row of numbers in the header may be a row of data that has lost its date."""
     for row in rows:
         where = grid.address(row.index, block.date_column)
         numeric = 2 * sum(map(looks_numeric, row.labels.values())) > len(row.labels)
@@ -189,6 +197,7 @@ def _are_tenors(row: _Row, names: _Row) -> bool:
 
 
 def _empty_columns(grid: Grid, chosen: _Row, blocks: list[Block]) -> dict[int, str]:
+    """The columns that have a name and no values, with their names."""
     used = {c for block in blocks for c in (block.date_column, *block.values, *block.labels)}
     if grid.flipped:
         # Titles above dates that run across the top now stand to the left of them.

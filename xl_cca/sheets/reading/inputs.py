@@ -16,7 +16,7 @@ from xl_cca.sheets.reading.context import Conventions
 from xl_cca.sheets.reading.conversion import size_of_setting
 from xl_cca.sheets.reading.fields import with_usual_names
 from xl_cca.sheets.reading.gathering import grid_series, sheet_series
-from xl_cca.sheets.reading.grid import Book, Grid, Pick, Source
+from xl_cca.sheets.reading.grid import Book, Grid, Pick
 from xl_cca.sheets.reading.panel import Panel, build_panel
 from xl_cca.sheets.reading.parsers import Entry, number
 from xl_cca.sheets.reading.records import Record, read_records, warn_of_other_columns
@@ -41,6 +41,7 @@ class Inputs:
     def __init__(self, book: Book, given: Mapping[str, object], log: Log) -> None:
         self.book, self.log = book, log
         self.understood: dict[str, str] = {}
+        """What each sheet that has been read was taken for."""
         self.chosen: dict[str, object] = {}
         """Settings that were left empty, and that the model has chosen from the data."""
         self.calendar: pd.Index | None = None
@@ -53,27 +54,39 @@ class Inputs:
         self._sheets: Sequence[Sheet] = ()
         self._converting: list[bool] = []
         self._stand_ins: Mapping[Sheet, Sequence[Sheet]] = {}
+
+        # What was given wins over the sheet Settings, and also says how to read that.
         overrides = {name_key(entry.name): entry for entry in declared.given_entries(given)}
         self.common = declared.parse_settings(CommonSettings, overrides, Conventions(), log)
-        self.entries: dict[str, Entry] = {}
-        for grid in self._grids(SETTINGS):
-            for entry in declared.sheet_entries(grid):
-                first = self.entries.setdefault(name_key(entry.name), entry)
-                if cell_text(first.value) != cell_text(entry.value):
-                    message = f"'{entry.name}' is also set in {first.where}. Keep one of them."
-                    log.error(entry.where, message)
-        self.entries |= overrides
-        # A workbook that names no format has that of the release that filled it.
-        notes = None if self.is_set("format_version") else book.earlier_notes
-        if notes and (recorded := declared.recorded_format(notes.load(None)[0])):
-            self.entries[name_key(recorded.name)] = recorded
-        self.common = declared.parse_settings(CommonSettings, self.entries, Conventions(), log)
-        # A newer format may mean anything, so nothing else is worth reporting about it.
-        version = self.entries.get(name_key("format_version"))
-        if newer := [p for p in log.of_level("error") if version and p.where == version.where]:
-            raise InputError(*newer)
+        self.entries = self._typed_entries() | overrides
+        self._settle_format()
         if rows := follow_sources(book, self.common.encoding, self.common.conventions, log):
             self.understood[self._source_name(SOURCES)] = f"Sources: {counted(rows, 'row')}"
+
+    def _typed_entries(self) -> dict[str, Entry]:
+        """Those of the sheet Settings, by the keys of their names."""
+        entries: dict[str, Entry] = {}
+        for grid in self._grids(SETTINGS):
+            for entry in declared.sheet_entries(grid):
+                first = entries.setdefault(name_key(entry.name), entry)
+                if cell_text(first.value) != cell_text(entry.value):
+                    message = f"'{entry.name}' is also set in {first.where}. Keep one of them."
+                    self.log.error(entry.where, message)
+        return entries
+
+    def _settle_format(self) -> None:
+        """Read the common settings with the workbook's format, and refuse one that is too new."""
+        # A workbook that names no format has that of the release that filled it.
+        notes = None if self.is_set("format_version") else self.book.earlier_notes
+        if notes and (recorded := declared.recorded_format(notes.load(None)[0])):
+            self.entries[name_key(recorded.name)] = recorded
+        self.common = declared.parse_settings(CommonSettings, self.entries, Conventions(), self.log)
+        # A newer format may mean anything, so nothing else is worth reporting about it.
+        version = self.entries.get(name_key("format_version"))
+        errors = self.log.of_level("error")
+        refusals = [error for error in errors if version and error.where == version.where]
+        if refusals:
+            raise InputError(*refusals)
 
     @property
     def fingerprint(self) -> str:
@@ -81,6 +94,8 @@ class Inputs:
         return self._digest.hexdigest()[:16]
 
     def settings(self, kind: type[S], sheets: Sequence[Sheet]) -> S:
+        """The model's settings. Any name that is neither one of them nor a sheet's scale is an
+        error."""
         self._sheets = sheets
         scales = [name for sheet in sheets for name in sheet.scale_settings]
         declared.refuse_unknown(self.entries, [*declared.meanings(kind), *scales], self.log)
@@ -89,21 +104,20 @@ class Inputs:
     def standing_in(self, sheets: Mapping[Sheet, Sequence[Sheet]]) -> "Inputs":
         """For another model's reader: each sheet that it asks for is read from those listed."""
         view = copy(self)
-        aliases = {
-            name_key(name): [own for other in others for own in other.names]
-            for sheet, others in sheets.items()
-            for name in sheet.names
-        }
+        aliases: dict[str, list[str]] = {}
+        for sheet, stand_ins in sheets.items():
+            their_names = [name for stand_in in stand_ins for name in stand_in.names]
+            aliases |= dict.fromkeys(map(name_key, sheet.names), their_names)
         view.book, view.chosen, view.calendar = replace(self.book, aliases=aliases), {}, None
         view._stand_ins = sheets
         return view
 
     def named_values(self, sheet: Sheet, kind: type[V]) -> V | None:
         """Another sheet of name and value rows, declared as settings are."""
-        own_entries = (
-            entry for grid in self._grids(sheet) for entry in declared.sheet_entries(grid)
-        )
-        if not (entries := {name_key(entry.name): entry for entry in own_entries}):
+        entries: dict[str, Entry] = {}
+        for grid in self._grids(sheet):
+            entries |= {name_key(entry.name): entry for entry in declared.sheet_entries(grid)}
+        if not entries:
             return None
         declared.refuse_unknown(entries, list(declared.meanings(kind)), self.log)
         values = declared.parse_settings(kind, entries, self.common.conventions, self.log)
@@ -127,28 +141,34 @@ class Inputs:
         return entry is not None and not is_blank(entry.value)
 
     def where(self, setting: str) -> str:
+        """The cell of a setting, or its name if it was not typed in a sheet."""
         entry = self.entries.get(name_key(setting))
         return entry.where if entry else f"Setting {setting}"
 
     def has(self, sheet: Sheet) -> bool:
         """Whether the sheet is there, with more than its headers."""
+        sources = self.book.find(sheet.names)
+        if not sources:
+            return False
         try:
-            sources = self.book.find(sheet.names)[:1]
-            return not all(_is_bare(g) for one in sources for g in one.load(self.common.encoding))
+            return not all(map(_is_bare, sources[0].load(self.common.encoding)))
         except InputError:
             return True
 
     def exists(self, sheet: Sheet) -> bool:
+        """Whether the sheet is there, even if it is empty."""
         return bool(self.book.find(sheet.names))
 
     def overridden(self, sheet: Sheet, setting: str) -> None:
         """Say so, if a setting wins over data that were given."""
         if self.has(sheet):
-            self.book.spent.add(name := self._source_name(sheet))
+            name = self._source_name(sheet)
+            self.book.spent.add(name)
             message = f"`{setting}` wins over the sheet '{name}'. To use that, clear the setting."
             self.log.warn(self.where(setting), message)
 
     def require(self, sheet: Sheet) -> None:
+        """Log an error if the sheet is not there."""
         if not self.exists(sheet):
             self.lacks_a_sheet = True
             nearest = suggestion(sheet.name, (source.name for source in self.book.sources))
@@ -162,9 +182,10 @@ class Inputs:
         """The factor that the user has set for this sheet's numbers."""
         sheets = self._stand_ins.get(sheet, [sheet])
         self._scalable.update(sheets)
-        for name in (name for one in sheets for name in one.scale_settings):
-            if (entry := self.entries.get(name_key(name))) and not is_blank(entry.value):
-                positive = number(0, strict=True)
+        names = [name for one in sheets for name in one.scale_settings]
+        for name in names:
+            if self.is_set(name):
+                entry, positive = self.entries[name_key(name)], number(0, strict=True)
                 factor = declared.parse_entry(entry, positive, self.common.conventions, self.log)
                 return None if factor is None else float(factor)
         return None
@@ -191,7 +212,8 @@ class Inputs:
             self.log = log
         if errors:
             log.note(errors[0].where, f"{errors[0].message} The sheet was not used.")
-        return None if errors else panel
+            return None
+        return panel
 
     def required_panel(self, sheet: Sheet) -> Panel:
         """Raises `InputError` if the sheet cannot be used, since nothing else could be checked."""
@@ -204,9 +226,11 @@ class Inputs:
     def panels_by_label(self, sheet: Sheet) -> dict[str, Panel]:
         """One panel for each label in a column of text, such as the name of a scenario."""
         groups: dict[str, list[Series]] = {}
-        for in_grid in self._series(sheet, False):
-            for one in (with_usual_names(one) for one in in_grid if not one.empty):
-                groups.setdefault(one.key.name if one.key else one.grid.name, []).append(one)
+        for in_grid in self._series(sheet, required=False):
+            for one in in_grid:
+                if not one.empty:
+                    label = one.key.name if one.key else one.grid.name
+                    groups.setdefault(label, []).append(with_usual_names(one))
         panels = {label: self._panel(sheet, series) for label, series in groups.items()}
         if panels:
             described = (f"{label}: {panel.describe()}" for label, panel in panels.items())
@@ -214,7 +238,10 @@ class Inputs:
         return panels
 
     def records(self, sheet: Sheet, fields: Fields, *, open_ended: bool = False) -> list[Record]:
-        """`open_ended` is for a table whose further columns are the user's own names."""
+        """The rows of a table with named columns. There are none if the sheet is absent.
+
+        `open_ended` is for a table whose further columns are the user's own names.
+        """
         records: list[Record] = []
         fields = fields if isinstance(fields, Mapping) else dict.fromkeys(fields, ())
         for grid in self._grids(sheet):
@@ -269,12 +296,8 @@ class Inputs:
                 by_grid.append(grid_series(grid, self.common.conventions, self.log, sheet.undated))
             except InputError as error:
                 self.log.add(*error.problems)
-        if (
-            required
-            and not by_grid
-            and self.exists(sheet)
-            and errors == len(self.log.of_level("error"))
-        ):
+        already_told = len(self.log.of_level("error")) > errors
+        if required and not by_grid and self.exists(sheet) and not already_told:
             self.log.error(self._source_name(sheet), f"this sheet is empty. {sheet.holds}.")
         return by_grid
 
@@ -283,9 +306,9 @@ class Inputs:
         self.units.wanted = size_of_setting(self.common.unit)
         series = self.units.convert(sheet, series, factor, lambda: self._amounts(sheet), self.log)
         panel = build_panel(self._source_name(sheet), self._dated(series), self.log)
-        quantity = sheet.quantities[:1]
-        issues = quantity in (("Market cap",), ("Shares outstanding",))
-        warn_of_slips(panel, self.log, amounts=quantity not in ((), ("Rate",)), issues=issues)
+        quantity = sheet.quantities[0] if sheet.quantities else ""
+        issues = quantity in ("Market cap", "Shares outstanding")
+        warn_of_slips(panel, self.log, amounts=quantity not in ("", "Rate"), issues=issues)
         tell = self.log.note if sheet.measure is Measure.EXCHANGE_RATE else self.log.warn
         for heading in panel.empty:
             tell(heading.where, f"'{heading.name}' has no values, and was left out.")
@@ -294,7 +317,7 @@ class Inputs:
             self.log.note(panel.sheet, f"its numbers were multiplied by {factor:g}, as set.")
         if sheet.undated and sheet.measure in (Measure.MONEY, Measure.PRICE, Measure.SPREAD):
             warn_of_copies(panel, self.log)
-        if quantity == ("Market cap",):
+        if quantity == "Market cap":
             warn_of_blips(panel, self.log)
         ordered = panel.values[sorted(panel.names, key=name_key)]
         self._digest.update(repr([sheet.name, *map(name_key, ordered.columns)]).encode())
@@ -314,33 +337,44 @@ class Inputs:
         return self.book.find(sheet.names)[0].name
 
     def _grids(self, sheet: Sheet) -> list[Grid]:
-        sources: list[Source] = self.book.find(sheet.names)
-        for other in sources[1:]:
-            if name_key(other.name) == name_key(sources[0].name):
-                message = f"this sheet and '{sources[0].name}' have one name. Rename one of them."
+        """Those of the first sheet that has one of its names, but for any that are blank."""
+        if not self.exists(sheet):
+            return []
+        source, *others = self.book.find(sheet.names)
+        for other in others:
+            if name_key(other.name) == name_key(source.name):
+                message = f"this sheet and '{source.name}' have one name. Rename one of them."
                 self.log.error(other.name, message)
             else:
-                self.log.note(other.name, f"'{sources[0].name}' was used in place of this sheet.")
+                self.log.note(other.name, f"'{source.name}' was used in place of this sheet.")
         try:
-            grids = sources[0].load(self.common.encoding) if sources else []
+            grids = source.load(self.common.encoding)
         except InputError as error:
             self.log.add(*error.problems)
             return []
-        self.log.add(*(problem for grid in grids for problem in grid.problems))
-        return [grid for grid in grids if not all(is_blank(c) for row in grid.rows for c in row)]
+        filled = []
+        for grid in grids:
+            self.log.add(*grid.problems)
+            if not all(is_blank(cell) for row in grid.rows for cell in row):
+                filled.append(grid)
+        return filled
 
 
 def _is_bare(grid: Grid) -> bool:
     """A sheet of an empty template: a title, a subtitle, and headers with nothing under them."""
     filled = list(islice((row for row in grid.rows if not all(map(is_blank, row))), 4))
-    titled = len(filled) == 3 and all(is_blank(cell) for row in filled[:2] for cell in row[1:])
-    return not filled or (titled and all(map(is_blank, grid.rows[2])) and len(grid.rows) > 3)
+    if len(filled) != 3:
+        return not filled
+    title, subtitle, _header = filled
+    titled = all(map(is_blank, (*title[1:], *subtitle[1:])))
+    return titled and all(map(is_blank, grid.rows[2]))
 
 
 def _is_emptied(grid: Grid) -> bool:
     """A template sheet whose numbers were cleared, leaving its headers and perhaps its dates."""
-    return all(
-        is_blank(cell) or (isinstance(cell, str) and not any(map(str.isdecimal, cell)))
-        for row in grid.rows
-        for cell in row[1:]
-    ) and (grid.width > 1 or len(grid.rows) < 4)
+    for row in grid.rows:
+        for cell in row[1:]:
+            only_words = isinstance(cell, str) and not any(map(str.isdecimal, cell))
+            if not (only_words or is_blank(cell)):
+                return False
+    return grid.width > 1 or len(grid.rows) < 4

@@ -49,6 +49,8 @@ class Rule:
 
 @dataclass(frozen=True)
 class Row:
+    """A row of a Mapping: its rule, and what it tells the user."""
+
     rule: Rule
     basis: str = ""
     found: str = ""
@@ -63,6 +65,7 @@ class Row:
         return self.rule.cells | {"Basis": self.basis, "Found": self.found, "Why": self.why}
 
     def changed(self, **changes: object) -> "Row":
+        """The row with these fields of its rule changed."""
         return replace(self, rule=replace(self.rule, **changes))  # type: ignore[arg-type]
 
 
@@ -80,18 +83,19 @@ class Brought:
 
 
 def is_mapping(grid: Grid) -> bool:
-    """A user may have another sheet of this name."""
+    """Whether it has the heading Use as. A user may have another sheet called Mapping."""
     return any("useas" in map(name_key, row) for row in grid.rows[:50])
 
 
 def read_mapping(grid: Grid, log: Log) -> list[Row]:
     records = _records(grid, MAPPING_COLUMNS, log)
     warn_of_other_columns(records, MAPPING_COLUMNS)
+    bases = {name_key(basis): basis for basis in BASES}
     rows = []
     for record in records:
         rule = _rule(record)
-        basis = next((one for one in BASES if name_key(one) == name_key(record.text("Basis"))), "")
-        basis = (basis or CHOICE) if rule.use_as else ""
+        typed_basis = name_key(record.text("Basis"))
+        basis = bases.get(typed_basis, CHOICE) if rule.use_as else ""
         if rule != Rule():
             found, why = record.text("Found"), record.text("Why")
             rows.append(Row(rule, basis, found, why, record.where("Use as")))
@@ -99,19 +103,23 @@ def read_mapping(grid: Grid, log: Log) -> list[Row]:
 
 
 def saved_mapping(book: Book, log: Log) -> list[Row] | None:
-    """None if the workbook has none."""
+    """The rows of the workbook's Mapping. None if it has none."""
     grid = _own_grid(book, MAPPING)
     return None if grid is None else read_mapping(grid, log)
 
 
 def saved_origins(book: Book) -> list[Brought] | None:
-    if (grid := _own_grid(book, ORIGINS)) is None:
+    """The rows of the workbook's sheet Origins. None if it has none."""
+    grid = _own_grid(book, ORIGINS)
+    if grid is None:
         return None
-    return [
-        Brought(record.text("Series"), record.text("Held in"), rule, record.text("Digest"))
-        for record in _records(grid, ("Use as", *ORIGIN_COLUMNS), Log())
-        if (rule := _rule(record)).use_as
-    ]
+    brought = []
+    for record in _records(grid, ("Use as", *ORIGIN_COLUMNS), Log()):
+        rule = _rule(record)
+        if rule.use_as:
+            series, held_in = record.text("Series"), record.text("Held in")
+            brought.append(Brought(series, held_in, rule, record.text("Digest")))
+    return brought
 
 
 def _own_grid(book: Book, name: str) -> Grid | None:

@@ -1,6 +1,8 @@
 """What is left of a firm's name without its exchange, legal form or ticker in brackets."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 
 from xl_cca.sheets.cells import name_key
 from xl_cca.sheets.reading.units import without_brackets
@@ -80,24 +82,37 @@ _MARKET_CODES = (
 )
 
 
+def _halves(name: str) -> tuple[str, ...]:
+    """A name and what stands in brackets after it, or the name alone."""
+    brackets = _BRACKETS.fullmatch(name)
+    return brackets.groups() if brackets else (name,)
+
+
 def markets_of(*names: str) -> set[str]:
     """Where the tickers among a firm's names say that it is listed: Milan for UCG.MI."""
-    markets = set()
+    codes = []
     for name in names:
-        brackets = _BRACKETS.fullmatch(name)
-        for text in brackets.groups() if brackets else (name,):
-            matches = (form.search(text.partition(" - ")[0]) for form in _MARKET_CODES)
-            markets |= {_MARKET_OF.get(match[1].upper(), "") for match in matches if match}
-    return markets - {""}
+        for text in _halves(name):
+            ticker = text.partition(" - ")[0]
+            for form in _MARKET_CODES:
+                if match := form.search(ticker):
+                    codes.append(match[1].upper())
+    return {_MARKET_OF[code] for code in codes if code in _MARKET_OF}
 
 
 def bare_names(name: str) -> set[str]:
     """Keys by which another sheet might know the firm: UCG for UCG.MI or UCG IM Equity."""
-    name = without_brackets(name)[0]
-    brackets = _BRACKETS.fullmatch(name)
+    name, _unit = without_brackets(name)
     keys = set()
-    for text in brackets.groups() if brackets else (name,):
+    for text in _halves(name):
         for decoration in _DECORATIONS:
             text = decoration.sub("", text) or text
         keys.add(name_key(_TWO_LETTERS.sub(r"\1", text)))
     return keys
+
+
+def one_to_one(pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
+    """The pairs of names that leave no doubt, since neither name is in another pair."""
+    lefts = Counter(left for left, _ in pairs)
+    rights = Counter(right for _, right in pairs)
+    return {left: right for left, right in pairs if lefts[left] == rights[right] == 1}

@@ -33,6 +33,7 @@ def is_real(cell: object) -> bool:
 
 
 def looks_numeric(cell: object) -> bool:
+    """Whether it is a number, or text that reads as one with either decimal mark."""
     if isinstance(cell, str):
         return any(_from_text(cell, mark) is not None for mark in ".,")
     return is_real(cell) and not is_missing(cell)
@@ -84,7 +85,8 @@ def decimal_mark(cells: Iterable[object], decimal_point: bool) -> str | None:
 
 
 def to_number(cell: object, decimal: str | None) -> float:
-    """NaN for a missing value. Raises ValueError, with the remedy, for what is no number."""
+    """The number in a cell, or NaN if it is missing. Raises ValueError, with the remedy, for other
+    text."""
     if isinstance(cell, UnsavedFormula):
         raise ValueError(UNSAVED_REMEDY)
     if is_missing(cell):

@@ -1,6 +1,5 @@
 """A table of dates by names, which remembers the cell of every value."""
 
-from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
@@ -12,7 +11,7 @@ from xl_cca.errors import Log
 from xl_cca.sheets.cells import counted, name_key
 from xl_cca.sheets.reading.grid import MOST_CELLS
 from xl_cca.sheets.reading.headers import Heading
-from xl_cca.sheets.reading.names import bare_names
+from xl_cca.sheets.reading.names import bare_names, one_to_one
 from xl_cca.sheets.reading.series import Series
 
 TWICE = "twice"
@@ -44,11 +43,9 @@ class Panel:
         return {name: unit.currency for name, unit in units.items() if unit.currency}
 
     def where(self, day: pd.Timestamp, name: str) -> str:
+        """The address of a value's cell, or of its heading if it has no row on that date."""
         origin = int(self.origins.at[day, name])
-        if origin < 0:
-            return self.headings[name].where
-        source = self.sources[origin >> _ROW_BITS]
-        return source.grid.address(origin & (2**_ROW_BITS - 1), source.column)
+        return self.headings[name].where if origin < 0 else _address(self.sources, origin)
 
     def first(self, mask: ArrayLike) -> tuple[str, float] | None:
         """The cell and the value of the earliest place where `mask` holds."""
@@ -66,14 +63,16 @@ class Panel:
     def match(self, wanted: Sequence[Heading]) -> dict[str, str]:
         """For each wanted name that is here, its column: by name, or else by code."""
         by_name = {name_key(name): name for name in self.names}
-        matched = {h.name: by_name[name_key(h.name)] for h in wanted if name_key(h.name) in by_name}
+        matched = {}
+        for heading in wanted:
+            if name_key(heading.name) in by_name:
+                matched[heading.name] = by_name[name_key(heading.name)]
         taken = set(matched.values())
-        by_any = {
-            name_key(label): name
-            for name in self.names
-            if name not in taken
-            for label in (name, *self.headings[name].aliases)
-        }
+
+        by_any: dict[str, str] = {}
+        for name in self.names:
+            if name not in taken:
+                by_any |= dict.fromkeys(map(name_key, (name, *self.headings[name].aliases)), name)
         for heading in wanted:
             for key in map(name_key, (heading.name, *heading.aliases)):
                 if heading.name not in matched and key in by_any and by_any[key] not in taken:
@@ -96,13 +95,13 @@ class Panel:
         for name in spare:
             for key in keys(name, self.headings[name]):
                 columns.setdefault(key, set()).add(name)
-        pairs = [
-            (heading.name, name)
-            for heading in wanted
-            for name in set().union(*(columns.get(key, ()) for key in keys(heading.name, heading)))
-        ]
-        firms, names = (Counter(pair[side] for pair in pairs) for side in (0, 1))
-        return {firm: name for firm, name in pairs if firms[firm] == names[name] == 1}
+        pairs = []
+        for heading in wanted:
+            alike: set[str] = set()
+            for key in keys(heading.name, heading):
+                alike |= columns.get(key, set())
+            pairs += [(heading.name, name) for name in alike]
+        return one_to_one(pairs)
 
     def select(self, columns: dict[str, str]) -> "Panel":
         """Some of the columns, as a map from new names to present ones."""
@@ -115,6 +114,7 @@ class Panel:
         )
 
     def describe(self) -> str:
+        """Its size and its first and last dates, in words."""
         days = self.values.index
         ends = " to ".join(f"{day:%Y-%m-%d}" for day in days[:1].union(days[-1:]))
         span = f", {ends}" if ends else ""
@@ -126,32 +126,53 @@ def build_panel(sheet: str, series: list[Series], log: Log) -> Panel:
     filled = {name_key(one.heading.name) for one in series if not one.empty}
     empty = [one.heading for one in series if name_key(one.heading.name) not in filled]
     series = [one for one in series if not one.empty]
-    by_name: dict[str, list[int]] = {}
-    for position, one in enumerate(series):
-        same = by_name.setdefault(name_key(one.heading.name), [])
-        if twin := next((series[i] for i in same if series[i].grid is one.grid), None):
-            log.error(
-                one.heading.where,
-                f"'{one.heading.name}' is also the name in {twin.heading.where}. "
-                "Rename one of them, or delete it.",
-            )
-        else:
-            same.append(position)
+    columns = _positions_by_name(series, log)
 
     quoted = [one.dates[~np.isnan(one.values)] for one in series]
     days = np.unique(np.concatenate([np.array([], dtype="datetime64[D]"), *quoted]))
-    if days.size * len(by_name) > MOST_CELLS:
+    if days.size * len(columns) > MOST_CELLS:
         log.error(sheet, f"dates times names come to more than the limit of {MOST_CELLS:,}.")
         log.stop_on_errors()
-    values = np.full((days.size, len(by_name)), np.nan)
+    values = np.full((days.size, len(columns)), np.nan)
     origins = np.full(values.shape, -1, dtype=np.int64)
-    for column, positions in enumerate(by_name.values()):
+    headings = {}
+    for column, positions in enumerate(columns):
         _fill(values[:, column], origins[:, column], days, series, positions, log)
+        heading = series[positions[0]].heading
+        headings[heading.name] = heading
 
-    headings = {series[at[0]].heading.name: series[at[0]].heading for at in by_name.values()}
-    index = pd.DatetimeIndex(days.astype("datetime64[s]"), name="date")
-    frames = (pd.DataFrame(data, index, list(headings)) for data in (values, origins))
-    return Panel(sheet, next(frames), headings, series, next(frames), empty)
+    index, names = pd.DatetimeIndex(days.astype("datetime64[s]"), name="date"), list(headings)
+    return Panel(
+        sheet,
+        values=pd.DataFrame(values, index, names),
+        headings=headings,
+        sources=series,
+        origins=pd.DataFrame(origins, index, names),
+        empty=empty,
+    )
+
+
+def _positions_by_name(series: list[Series], log: Log) -> list[list[int]]:
+    """The series that make up each column. One grid may have a name only once."""
+    by_name: dict[str, list[int]] = {}
+    for position, one in enumerate(series):
+        positions = by_name.setdefault(name_key(one.heading.name), [])
+        twins = [series[earlier] for earlier in positions if series[earlier].grid is one.grid]
+        if twins:
+            log.error(
+                one.heading.where,
+                f"'{one.heading.name}' is also the name in {twins[0].heading.where}. "
+                "Rename one of them, or delete it.",
+            )
+        else:
+            positions.append(position)
+    return list(by_name.values())
+
+
+def _address(series: Sequence[Series], origin: int) -> str:
+    """The cell that one of `Panel.origins` stands for."""
+    position, row = divmod(origin, 1 << _ROW_BITS)
+    return series[position].grid.address(row, series[position].column)
 
 
 def _fill(
@@ -177,10 +198,9 @@ def _fill(
     clashes = np.flatnonzero((dates[1:] == dates[:-1]) & (numbers[1:] != numbers[:-1]))
     if clashes.size:
         at = clashes[0]
-        places = [(series[c >> _ROW_BITS], int(c) & (2**_ROW_BITS - 1)) for c in cells[at : at + 2]]
-        earlier, later = (one.grid.address(row, one.column) for one, row in places)
+        earlier, later = _address(series, int(cells[at])), _address(series, int(cells[at + 1]))
         # A repeated row clashes in every column, and is told once.
-        code = f"{TWICE} {places[1][0].grid.name} {dates[at]}"
+        code = f"{TWICE} {series[cells[at + 1] >> _ROW_BITS].grid.name} {dates[at]}"
         if all(problem.code != code for problem in log.of_level("error")):
             log.error(
                 later,

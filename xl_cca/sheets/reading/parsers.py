@@ -47,6 +47,7 @@ class _Number:
 
 
 def within(allowed: Range, *, whole: bool = False) -> Parser:
+    """A number in one of the ranges that several settings or functions share."""
     return _Number(allowed, whole)
 
 
@@ -74,6 +75,7 @@ class _Choice:
 
 
 def choice(*options: str) -> Parser:
+    """One of these words, however it is spelt in case and spaces."""
     return _Choice(options)
 
 
@@ -90,10 +92,8 @@ def choices(*options: str) -> Parser:
     """Any of the options, separated by commas, or the word none."""
 
     def parse(entry: Entry, conventions: Conventions) -> tuple[object, ...]:
-        one = choice(*options, "none")
-        chosen = (
-            one(replace(entry, value=name), conventions) for name in names(entry, conventions)
-        )
+        parse_one, typed = choice(*options, "none"), names(entry, conventions)
+        chosen = [parse_one(replace(entry, value=name), conventions) for name in typed]
         return tuple(option for option in dict.fromkeys(chosen) if option != "none")
 
     return parse
@@ -117,6 +117,7 @@ def first_day(entry: Entry, conventions: Conventions) -> date:
 
 
 def names(entry: Entry, _: Conventions) -> tuple[str, ...]:
+    """A list, or one text with commas between its names."""
     value = entry.value
     parts = value if isinstance(value, list | tuple | set) else cell_text(value).split(",")
     return tuple(name for part in parts if (name := cell_text(part)))

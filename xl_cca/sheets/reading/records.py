@@ -28,6 +28,7 @@ _DASHES = "-\u2013\u2014"
 
 
 def to_flag(cell: object) -> bool:
+    """Yes or no, in several languages. Raises ValueError for any other text."""
     key = name_key(cell)
     if key not in _YES | _NO:
         raise ValueError(f"'{cell_text(cell)}' is neither yes nor no. Type one of the two.")
@@ -52,6 +53,7 @@ class Record:
         return None if column is None else self.reader.grid.rows[self.row][column]
 
     def where(self, name: str) -> str:
+        """The address of its cell in this column, or of its first if the table lacks the column."""
         column = self._column(name)
         first = min(self.columns.values())
         return self.reader.grid.address(self.row, first if column is None else column)
@@ -100,14 +102,19 @@ class Record:
 def read_records(
     grid: Grid, fields: Mapping[str, Sequence[str]], conventions: Conventions, log: Log
 ) -> Iterator[Record]:
-    """`fields` maps each column's name to its other accepted headings. The first is required."""
+    """Each row under the header, but for blank rows and footnotes.
+
+    `fields` maps each column's name to its other accepted headings. The first is required.
+    """
     top, columns = _find_header(grid, fields)
     others: dict[str, int] = {}
     seen: dict[str, int] = {}
     for column, cell in enumerate(grid.rows[top]):
-        if not is_blank(cell) and seen.setdefault(name_key(cell), column) != column:
+        if is_blank(cell):
+            continue
+        if seen.setdefault(name_key(cell), column) != column:
             log.error(grid.address(top, column), f"'{cell}' heads two columns. Rename one of them.")
-        elif column not in columns.values() and not is_blank(cell):
+        elif column not in columns.values():
             others[cell_text(cell)] = column
     cells = [cell for row in grid.rows[top + 1 :] for cell in row]
     reader = CellReader.of(grid, log, conventions, cells, cells)
@@ -177,7 +184,9 @@ def by_name(records: Sequence[Record], column: str) -> dict[str, Record]:
 
 def warn_of_other_columns(records: Sequence[Record], known: Iterable[str]) -> None:
     """A misspelt heading would otherwise leave its cells out without a word."""
-    for heading in records[0].others if records else ():
+    if not records:
+        return
+    for heading in records[0].others:
         if holder := next((r for r in records if not is_blank(r.cell(heading))), None):
             log, message = holder.reader.log, f"the column '{heading}' was not used."
             tell = log.note if name_key(heading) in _REMARKS else log.warn

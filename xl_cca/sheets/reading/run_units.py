@@ -30,7 +30,8 @@ class RunUnits:
         amounts: Callable[[], Mapping[Sheet, tuple[list[Series], float | None]]],
         log: Log,
     ) -> list[Series]:
-        """`amounts` reads each sheet of amounts, and gives its scale."""
+        """The series in the unit of their sheet. `amounts` reads each sheet of amounts, and gives
+        its scale."""
         if not any(one.heading.unit.size for one in series):
             return series
         series = [_as_meant(sheet, one, log) for one in _trusted(sheet, series, scale)]
@@ -40,23 +41,25 @@ class RunUnits:
         for one in series:
             new = conversion.converted(one, target)
             # A scale that does just what the unit does must not do it twice.
-            result.append(one if new.heading.factor in (None, 1, scale) else new)
-            if result[-1] is new and new.heading.factor:
+            if new.heading.factor in (None, 1, scale):
+                result.append(one)
+            else:
+                result.append(new)
                 log.note(one.grid.name, f"'{sheet.name}' was converted from {one.heading.unit}.")
         return result
 
     def _survey(
         self, amounts: Mapping[Sheet, tuple[list[Series], float | None]], first: Sheet, log: Log
     ) -> None:
-        panels = {sheet: _trusted(sheet, *own) for sheet, own in amounts.items()}
+        """Choose the size for all amounts, and tell of those that state none."""
+        panels, unscaled = {}, {}
+        for sheet, (series, scale) in amounts.items():
+            panels[sheet] = _trusted(sheet, series, scale)
+            if scale is None:
+                unscaled[sheet] = [one for one in panels[sheet] if one.grid.pick.scale == 1]
         sizes = conversion.sizes_of(panels)
         wanted = None if conversion.unsized_text(panels, 1) else self.wanted
         self._surveyed, self.size = True, conversion.common_size(sizes, wanted)
-        unscaled = {
-            sheet: [one for one in series if one.grid.pick.scale == 1]
-            for sheet, series in panels.items()
-            if amounts[sheet][1] is None
-        }
         if self.size and (text := conversion.unsized_text(unscaled, self.size)):
             tell = log.note if sizes == {MILLIONS} else log.warn
             tell(first.name, f"{text} To say so, end each heading with its unit, such as (mn).")
@@ -75,6 +78,8 @@ def _trusted(sheet: Sheet, series: list[Series], scale: float | None) -> list[Se
 
 
 def _as_meant(sheet: Sheet, series: Series, log: Log) -> Series:
+    """Warn of a rate in percent that is so low that it may be a decimal, and read it as is
+    likelier."""
     if not conversion.may_be_decimals(sheet, series):
         return series
     largest = np.nanargmax(np.abs(series.values))

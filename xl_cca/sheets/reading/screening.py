@@ -145,6 +145,7 @@ def _stopped_moving(column: NDArray[np.float64], days: NDArray[np.float64]) -> b
 
 
 def warn_frozen(panel: Panel, log: Log) -> None:
+    """Warn of each series that repeats one quote, at its end or for months before that."""
     ended = warn_of_frozen_ends(panel, log)
     for name, (first, last) in frozen_runs(panel).items():
         if name in ended and last == panel.values[name].where(lambda x: x != 0).last_valid_index():

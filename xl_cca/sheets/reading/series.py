@@ -1,6 +1,6 @@
 """Reads a grid's blocks into dated series, each value with its cell."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -22,6 +22,8 @@ _VALUE_WORDS = ("value", "obsvalue", "adjclose", "pxlast", "close", "price")
 
 @dataclass(frozen=True)
 class Series:
+    """The numbers of one column, for one name. Each value has a date, and a row of the grid."""
+
     heading: Heading
     key: Heading | None
     """The label on its rows, in a long table."""
@@ -41,6 +43,15 @@ class Series:
         """It may have dates, and yet it has no value."""
         return bool(np.isnan(self.values).all())
 
+    def renamed(self, name: str) -> "Series":
+        return replace(self, heading=replace(self.heading, name=name))
+
+
+def empty_series(heading: Heading, grid: Grid, column: int) -> Series:
+    """For a column that has no numbers."""
+    rows, dates = np.array([], dtype=np.intp), np.array([], dtype="datetime64[D]")
+    return Series(heading, None, grid, column, rows, dates, np.array([]))
+
 
 def read_series(
     grid: Grid,
@@ -48,34 +59,44 @@ def read_series(
     log: Log,
     wanted: Callable[[Heading], bool] | None = None,
 ) -> list[Series]:
-    """If any column is `wanted`, the others are not read, so that their faults stop nothing."""
+    """A series for each column of a grid that has dates, and in a long table for each name.
+
+    If any column is `wanted`, the others are not read, so that their faults stop nothing.
+    """
     grid, blocks = find_blocks(grid)
     headings = read_headings(grid, blocks, log)
     if wanted and any(map(wanted, headings.values())):
         headings = _wanted_headings(grid, headings, wanted, log)
-        blocks = [replace(b, values=[c for c in b.values if c in headings]) for b in blocks]
+        blocks = [_narrowed(block, headings) for block in blocks]
     reader = CellReader.of(
-        grid,
-        log,
-        conventions,
-        numbers=(
-            row[column]
-            for block in blocks
-            for row in grid.rows[block.first_row : block.last_row + 1]
-            for column in block.values
-        ),
-        dates=(row[block.date_column] for block in blocks for row in grid.rows[block.first_row :]),
+        grid, log, conventions, _value_cells(grid, blocks), _date_cells(grid, blocks)
     )
     series = []
-    for block in (block for block in blocks if block.values):
-        series += _block_series(reader, block, headings)
+    for block in blocks:
+        if block.values:
+            series += _block_series(reader, block, headings)
     filled = {column for block in blocks for column in block.values}
-    nothing = np.array([], dtype=np.intp), np.array([], dtype="datetime64[D]"), np.array([])
-    return series + [
-        Series(heading, None, grid, column, *nothing)
-        for column, heading in headings.items()
-        if column not in filled
-    ]
+    for column, heading in headings.items():
+        if column not in filled:
+            series.append(empty_series(heading, grid, column))
+    return series
+
+
+def _narrowed(block: Block, columns: Collection[int]) -> Block:
+    return replace(block, values=[column for column in block.values if column in columns])
+
+
+def _value_cells(grid: Grid, blocks: list[Block]) -> Iterator[object]:
+    for block in blocks:
+        for cells in grid.rows[block.first_row : block.last_row + 1]:
+            for column in block.values:
+                yield cells[column]
+
+
+def _date_cells(grid: Grid, blocks: list[Block]) -> Iterator[object]:
+    for block in blocks:
+        for cells in grid.rows[block.first_row :]:
+            yield cells[block.date_column]
 
 
 def _wanted_headings(
@@ -107,7 +128,7 @@ def _block_series(reader: CellReader, block: Block, headings: dict[int, Heading]
 
 
 def read_dates(reader: CellReader, block: Block, rows: Iterable[int]) -> dict[int, date]:
-    """By row, for those of the rows that have a date."""
+    """The date of each of these rows that has one. A row that has numbers and no date is logged."""
     grid, column = reader.grid, block.date_column
     dated = {}
     for row in rows:
@@ -157,12 +178,15 @@ def _groups(
 ) -> list[tuple[Heading | None, NDArray[np.intp]]]:
     """The positions of each label's rows in a long table, or all positions in a wide one."""
     grid = reader.grid
-    texts = {c: [cell_text(grid.rows[row][c]) for row in rows] for c in block.labels}
+    texts = {}
+    for column in block.labels:
+        texts[column] = [cell_text(grid.rows[row][column]) for row in rows]
     days = [grid.rows[row][block.date_column] for row in rows]
     chosen = _naming_column(block, texts, days)
     if chosen is None or not all(texts[chosen]):
-        for column in (c for c in block.labels if c < block.values[0]):
-            texts[column] = filled_down(grid, column, rows, days) or texts[column]
+        for column in block.labels:
+            if column < block.values[0]:
+                texts[column] = filled_down(grid, column, rows, days) or texts[column]
         chosen = _naming_column(block, texts, days)
     for column in block.labels:
         if column != chosen and rows.size:
@@ -216,12 +240,14 @@ def _naming_column(block: Block, texts: dict[int, list[str]], days: list[object]
 
 def one_per_name(series: list[Series], sheet_names: Collection[str], log: Log) -> list[Series]:
     """Turn a long table's series into one per label. A wide table's pass as they are."""
-    keys = {one.key.name for one in series if one.key}
+    labels = {one.key.name for one in series if one.key}
     columns = {name_key(without_unit(one.heading.name)[0]): one.heading for one in series}
     if len(columns) < len({one.column for one in series}):
+        # Only their units tell the columns apart.
         columns = {name_key(one.heading.name): one.heading for one in series}
-    if not keys or (len(keys) == 1 and len(columns) > 1):
+    if not labels or (len(labels) == 1 and len(columns) > 1):
         return series
+
     wanted = [name_key(name) for name in (*sheet_names, *_VALUE_WORDS)]
     chosen = next((columns[key] for key in wanted if key in columns), None)
     if len(columns) > 1:
@@ -234,12 +260,10 @@ def one_per_name(series: list[Series], sheet_names: Collection[str], log: Log) -
             )
             return []
         log.note(chosen.where, f"of this long table's columns, '{chosen.name}' was used.")
-    return [
-        replace(
-            one,
-            heading=replace(one.key, labels=(one.heading.name,), unit=one.heading.unit),
-            key=None,
-        )
-        for one in series
-        if one.key and (chosen is None or chosen.where == one.heading.where)
-    ]
+
+    named = []
+    for one in series:
+        if one.key and (chosen is None or chosen.where == one.heading.where):
+            heading = replace(one.key, labels=(one.heading.name,), unit=one.heading.unit)
+            named.append(replace(one, heading=heading, key=None))
+    return named

@@ -28,7 +28,10 @@ S = TypeVar("S")
 
 
 def setting(default: Any, parse: Parser, meaning: str, *, shown: bool = True) -> Any:
-    """A template leaves a setting empty, and not `shown`, if typing its default would mean more."""
+    """Declare one field of a dataclass of settings.
+
+    A template leaves a setting empty, and not `shown`, if typing its default would mean more.
+    """
     return field(default=default, metadata={"parse": parse, "meaning": meaning, "shown": shown})
 
 
@@ -76,10 +79,12 @@ class CommonSettings:
 
 
 def meanings(declared: type) -> dict[str, str]:
+    """What each setting of a dataclass means, by its name."""
     return {one.name: one.metadata["meaning"] for one in fields(declared)}
 
 
 def allowed_values(declared: type) -> dict[str, Allowed]:
+    """The range or the choices of each setting, for its cell's rule."""
     return {one.name: allowed_by(one.metadata["parse"]) for one in fields(declared)}
 
 
@@ -90,18 +95,29 @@ def unshown(declared: type) -> list[str]:
 def sheet_entries(grid: Grid) -> Iterator[Entry]:
     """Each name that has a value to its right. Titles and the header row have none to give."""
     decimal = decimal_mark((cell for row in grid.rows for cell in row), grid.decimal_point)
-    top, fixed = 0, None
-    for index, row in enumerate(grid.rows):
-        keys = [name_key(cell) for cell in row]
-        if "value" in keys and (named := [c for c, key in enumerate(keys) if key in _HEADINGS]):
-            top, fixed = index + 1, (named[0], keys.index("value"))
-            break
-    for index, row in enumerate(grid.rows[top:], top):
-        first = next((c for c, cell in enumerate(row) if not is_blank(cell)), len(row))
-        name, value = fixed or (first, first + 1)
-        if value < len(row) and not is_blank(row[name]) and not is_blank(row[value]):
-            where = grid.address(index, value)
-            yield Entry(cell_text(row[name]), row[value], where, decimal, grid.epoch)
+    for row, name_column, value_column in _name_and_value_cells(grid):
+        name, value = grid.rows[row][name_column], grid.rows[row][value_column]
+        if not is_blank(name) and not is_blank(value):
+            yield Entry(
+                cell_text(name), value, grid.address(row, value_column), decimal, grid.epoch
+            )
+
+
+def _name_and_value_cells(grid: Grid) -> list[tuple[int, int, int]]:
+    """Each row that may hold a setting, with the column of its name and that of its value."""
+    for top, cells in enumerate(grid.rows):
+        keys = [name_key(cell) for cell in cells]
+        name_columns = [column for column, key in enumerate(keys) if key in _HEADINGS]
+        if name_columns and "value" in keys:
+            below = range(top + 1, len(grid.rows))
+            return [(row, name_columns[0], keys.index("value")) for row in below]
+    # With no header, a row's first text is the name, and the value stands next to it.
+    places = []
+    for row, cells in enumerate(grid.rows):
+        filled = [column for column, cell in enumerate(cells[:-1]) if not is_blank(cell)]
+        if filled:
+            places.append((row, filled[0], filled[0] + 1))
+    return places
 
 
 def recorded_format(notes: Grid) -> Entry | None:
@@ -124,7 +140,10 @@ def given_entries(given: Mapping[str, object]) -> list[Entry]:
 def parse_settings(
     declared: type[S], entries: Mapping[str, Entry], conventions: Conventions, log: Log
 ) -> S:
-    """`entries` is keyed by `name_key`. Those that `declared` does not name are passed over."""
+    """The dataclass `declared`, with a default for each entry that is empty or wrong.
+
+    `entries` is keyed by `name_key`. Those that `declared` does not name are passed over.
+    """
     values = {}
     for one in fields(declared):  # type: ignore[arg-type]
         entry = entries.get(name_key(one.name))
@@ -135,6 +154,7 @@ def parse_settings(
 
 
 def parse_entry(entry: Entry, parse: Parser, conventions: Conventions, log: Log) -> Any:
+    """The entry's value, or None and an error that names its cell."""
     try:
         if isinstance(entry.value, UnsavedFormula):
             raise ValueError(UNSAVED_REMEDY)
@@ -148,6 +168,7 @@ def parse_entry(entry: Entry, parse: Parser, conventions: Conventions, log: Log)
 
 
 def refuse_unknown(entries: Mapping[str, Entry], known: list[str], log: Log) -> None:
+    """Log an error for each entry whose name is not known, with the nearest that is."""
     keys = set(map(name_key, known))
     for key, entry in entries.items():
         if key not in keys:

@@ -4,14 +4,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
+import numpy as np
+
 from xl_cca.errors import refuse
+from xl_cca.sheets.calendar import day_numbers, spacing
 from xl_cca.sheets.cells import UNSAVED_REMEDY, UnsavedFormula, cell_text, is_blank, name_key
-from xl_cca.sheets.reading.dates import from_number, is_period_code, looks_like_date
+from xl_cca.sheets.reading.dates import from_number, is_period_code, looks_like_date, to_date
 from xl_cca.sheets.reading.grid import Grid
 from xl_cca.sheets.reading.numbers import is_missing, looks_numeric
-from xl_cca.sheets.reading.serials import serial_columns
 
 _SAMPLE_ROWS = 80
+_FEWEST_SERIALS = 3
+_LIKE_SPACING = 1.5
+"""Serial numbers are dates if their spacing is within this factor of that of known dates."""
 DATE_WORDS = frozenset(
     name_key(word)
     for word in (
@@ -48,12 +53,13 @@ class Block:
 def find_blocks(grid: Grid) -> tuple[Grid, list[Block]]:
     """The grid, turned if its dates run across the top, and its blocks from left to right."""
     across = max(map(_dates_across, _sample(grid)), default=0)
-    turns = (True, False) if across > max(_plain_dates(grid).values(), default=0) else (False, True)
+    down = max(_plain_dates(grid).values(), default=0)
+    turns = (True, False) if across > down else (False, True)
     for find in (_evident_dates, _ordered_numbers):
         for turned in turns:
             view = grid.transposed() if turned else grid
             if counts := find(view):
-                counts |= serial_columns(view, _sample(view), set(counts))
+                counts |= _serial_columns(view, _sample(view), set(counts))
             if blocks := _blocks(view, counts):
                 return view, blocks
     for r, row in enumerate(grid.rows):
@@ -98,19 +104,22 @@ def _plain_dates(grid: Grid) -> dict[int, int]:
 
 def _evident_dates(grid: Grid) -> dict[int, int]:
     """Plain dates, and serial numbers or years under a heading such as Date."""
-    found = _plain_dates(grid)
+    counts = _plain_dates(grid)
     for column, top in _sample_columns(grid):
-        if column not in found and any(map(_is_date_word, top)):
+        if column not in counts and any(map(_is_date_word, top)):
             dated = [row[column] for row in grid.rows if is_dated(grid, row[column])]
             if 2 * len(dated) > sum(looks_numeric(row[column]) for row in grid.rows):
-                found[column] = len(set(dated))
-    return _without_period_codes(grid, found)
+                counts[column] = len(set(dated))
+    return _without_period_codes(grid, counts)
 
 
 def _without_period_codes(grid: Grid, counts: dict[int, int]) -> dict[int, int]:
     """A column of labels such as FY2022Q4 dates the rows only if no true dates do."""
     top = _sample(grid)
-    coded = {c for c in counts if 2 * sum(is_period_code(row[c]) for row in top) > len(top)}
+    coded = set()
+    for column in counts:
+        if sum(is_period_code(row[column]) for row in top) > len(top) / 2:
+            coded.add(column)
     most = max((count for column, count in counts.items() if column not in coded), default=0)
     return {c: count for c, count in counts.items() if c not in coded or 2 * most <= count}
 
@@ -118,11 +127,71 @@ def _without_period_codes(grid: Grid, counts: dict[int, int]) -> dict[int, int]:
 def _ordered_numbers(grid: Grid) -> dict[int, int]:
     """With no heading to go by, only an ordered first column of numbers is trusted as dates."""
     for column, top in _sample_columns(grid):
-        if numbers := [cell for cell in top if looks_numeric(cell)]:
-            days = [day for cell in numbers if (day := from_number(cell, grid.epoch))]
-            ordered = days in (sorted(days), sorted(days, reverse=True))
-            return {column: len(days)} if ordered and len(days) == len(numbers) > 1 else {}
+        numbers = [cell for cell in top if looks_numeric(cell)]
+        if not numbers:
+            continue
+        days = [day for cell in numbers if (day := from_number(cell, grid.epoch))]
+        if len(days) < 2 or len(days) < len(numbers):
+            return {}
+        ordered = days in (sorted(days), sorted(days, reverse=True))
+        return {column: len(days)} if ordered else {}
     return {}
+
+
+def _serial_columns(grid: Grid, top: Sequence[Sequence[object]], dated: set[int]) -> dict[int, int]:
+    """Further columns of dates that have lost their format, each with its count of dates.
+
+    `top` has the first rows, and `dated` the columns of dates that are known.
+    """
+    counts: dict[int, int] = {}
+    for column in range(grid.width - 1):
+        if {column - 1, column, column + 1} & (dated | counts.keys()):
+            continue
+        first = next((r for r, row in enumerate(top) if looks_numeric(row[column])), 0)
+        if not first or not from_number(top[first][column], grid.epoch):
+            continue
+        # A series that starts late has empty cells above its first number, and its name higher up.
+        header = first - 1
+        while header and is_blank(top[header][column]) and any(map(looks_numeric, top[header])):
+            header -= 1
+        if not _heads_a_block(top[header], column):
+            continue
+        # Amounts can lie in the range of serial numbers, but they do not tick like a calendar.
+        cells = [row[column] for row in grid.rows if looks_numeric(row[column])]
+        days = [day for cell in cells if (day := from_number(cell, grid.epoch))]
+        gaps = np.diff(day_numbers(np.array(days)))
+        ordered = (gaps > 0).all() or (gaps < 0).all()
+        if len(days) == len(cells) >= _FEWEST_SERIALS and ordered:
+            gap = spacing(np.array(sorted(days)))
+            if any(
+                1 / _LIKE_SPACING <= _usual_gap(top, known, grid) / gap <= _LIKE_SPACING
+                for known in dated
+            ):
+                counts[column] = len(days)
+    return counts
+
+
+def _heads_a_block(header: Sequence[object], column: int) -> bool:
+    """In a plain panel, this column and the next would each have a name of its own."""
+    own, beside = header[column : column + 2]
+    if is_blank(own) or is_blank(beside):
+        return True
+    return header.count(beside) > 1
+
+
+def _usual_gap(top: Sequence[Sequence[object]], column: int, grid: Grid) -> float:
+    """In days, the shorter of the readings with the day first and with the month first."""
+    gaps = []
+    for order in ("dmy", "mdy"):
+        days = set()
+        for row in top:
+            try:
+                days.add(to_date(row[column], order, grid.epoch))
+            except ValueError:
+                continue
+        if len(days) > 1:
+            gaps.append((-len(days), spacing(np.array(sorted(days)))))
+    return min(gaps)[1] if gaps else 0.0
 
 
 def _is_date_word(cell: object) -> bool:
@@ -148,21 +217,32 @@ def _blocks(grid: Grid, counts: dict[int, int]) -> list[Block]:
 
 
 def _block(grid: Grid, column: int, span: range) -> Block | None:
+    """What one column of dates holds within this span of columns. None if it dates no numbers."""
     others = [other for other in span if other != column]
-    dated = [r for r, row in enumerate(grid.rows) if is_dated(grid, row[column])]
-    holding = (i for i, r in enumerate(dated) if any(_is_value(grid.rows[r][c]) for c in others))
-    first = next(holding, None)
+    dated = [row for row, cells in enumerate(grid.rows) if is_dated(grid, cells[column])]
+
+    def has_a_value(row: int) -> bool:
+        return any(_is_value(grid.rows[row][other]) for other in others)
+
+    first = next((position for position, row in enumerate(dated) if has_a_value(row)), None)
     if first is None:
         return None
+    # The dates just above the first value belong to the table, unlike one in a title.
     while first and dated[first - 1] == dated[first] - 1:
         first -= 1
-    block = Block(column, dated[first], dated[-1], [], [], [])
+    block = Block(column, dated[first], dated[-1], values=[], labels=[], strays=[])
     _sort_columns(grid, dated[first:], others, block)
     return block if block.values else None
 
 
 def is_dated(grid: Grid, cell: object) -> bool:
+    """Whether it could be a date, even as a bare number such as a year."""
     return looks_like_date(cell) or from_number(cell, grid.epoch) is not None
+
+
+def dates_repeat(grid: Grid, rows: Sequence[int], date_column: int) -> bool:
+    """Whether so many rows share their dates that the table must be a long one."""
+    return len({grid.rows[row][date_column] for row in rows}) < 0.75 * len(rows)
 
 
 def _is_value(cell: object) -> bool:
@@ -171,7 +251,7 @@ def _is_value(cell: object) -> bool:
 
 def _sort_columns(grid: Grid, rows: list[int], columns: list[int], block: Block) -> None:
     """Put each column among the block's values, labels or strays, or nowhere if it is empty."""
-    repeats = len({grid.rows[row][block.date_column] for row in rows}) < 0.75 * len(rows)
+    repeats = dates_repeat(grid, rows, block.date_column)
     above = grid.rows[max(rows[0] - 12, 0) : rows[0]]
     for column in columns:
         heading = _nearest_heading(above, column)
@@ -209,5 +289,7 @@ def _are_dates(grid: Grid, cells: list[object]) -> bool:
 
 
 def _counts_rows(grid: Grid, rows: list[int], column: int) -> bool:
-    cells = [cell_text(grid.rows[row][column]) for row in rows]
-    return any(cells == [str(i + start) for i in range(len(rows))] for start in (0, 1))
+    """Whether the column only numbers the rows, from 0 or from 1."""
+    texts = [cell_text(grid.rows[row][column]) for row in rows]
+    numbers = [str(number) for number in range(len(rows) + 1)]
+    return texts in (numbers[:-1], numbers[1:])

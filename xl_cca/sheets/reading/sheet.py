@@ -49,8 +49,11 @@ def measure_of(quantity: str) -> Measure:
 
 @dataclass(frozen=True)
 class Sheet:
+    """A sheet that a model reads: its names, and what kind of data it has."""
+
     name: str
     holds: str
+    """In words for the user, as the Guide and the error for a missing sheet give it."""
     aliases: tuple[str, ...] = ()
     quantities: tuple[str, ...] = ()
     """For a panel of one quantity by firm, country or tenor: those in vendors.csv that serve."""
@@ -81,6 +84,7 @@ class Sheet:
 
     @property
     def scale_settings(self) -> list[str]:
+        """The settings that multiply its numbers, such as scale_market_cap: one for each name."""
         return ["scale_" + name.lower().replace(" ", "_").replace("-", "_") for name in self.names]
 
 

@@ -1,5 +1,7 @@
 """Finds jumps and spikes that look like a slip of unit, and not like an event."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,18 +19,27 @@ _EXACT = 0.3
 _MOST_TOLD = 10
 
 
-def warn_of_slips(panel: Panel, log: Log, *, amounts: bool, issues: bool = False) -> None:
-    """`amounts` are far from 0, unlike rates, which can multiply near 0 and mean nothing by it.
+class _Slip(NamedTuple):
+    position: int
+    """Of its first value."""
+    usual: float
+    """The value beside it."""
+    comes_back: bool
 
-    With `issues`, new shares can multiply a value for good. Only a power of ten is then a slip.
+
+def warn_of_slips(panel: Panel, log: Log, *, amounts: bool, issues: bool = False) -> None:
+    """Warn of each value that is out of line with those around it by a factor of 4 or more.
+
+    `amounts` are far from 0, unlike rates, which can multiply near 0 and mean nothing by it. With
+    `issues`, new shares can multiply a value for good. Only a power of ten is then a slip.
     """
     for name, column in zip(panel.names, panel.values.to_numpy().T, strict=True):
         rows = np.flatnonzero(~np.isnan(column) & (column != 0))
         values = column[rows]
         slips = _outliers(values) if (values < 0).any() else _jumps(values, amounts, issues)
-        for at, usual, returns in slips[:_MOST_TOLD]:
+        for at, usual, comes_back in slips[:_MOST_TOLD]:
             day, value = panel.values.index[rows[at]], values[at]
-            shape = "against" if returns else "and stays there, from"
+            shape = "against" if comes_back else "and stays there, from"
             log.warn(
                 panel.where(day, name),
                 f"{name} is {value:,.6g} on {day:%Y-%m-%d}, {shape} {usual:,.6g} just "
@@ -37,21 +48,21 @@ def warn_of_slips(panel: Panel, log: Log, *, amounts: bool, issues: bool = False
             )
 
 
-def _jumps(
-    values: NDArray[np.float64], amounts: bool, issues: bool
-) -> list[tuple[int, float, bool]]:
-    """Each slip's first position, the value beside it, and whether the series comes back."""
+def _jumps(values: NDArray[np.float64], amounts: bool, issues: bool) -> list[_Slip]:
+    """For a positive series: large moves that stand out from the moves around them."""
     moves = np.diff(np.log(values))
     large = np.flatnonzero(np.abs(moves) >= _SPIKE)
-    slips: list[tuple[int, float, bool]] = []
-    done = -1
     # Slips close together would pass for a wild period, and so hide each other.
     suspects = large[_are_exact(moves[large])]
+    slips = []
+    explained_until = -1
     for at in large.tolist():
         trifling = not amounts and values[at : at + 2].max() < np.quantile(values, 0.9) / 5
-        if at <= done or trifling:
+        if at <= explained_until or trifling:
             continue
-        size, later = abs(moves[at]), large[(large > at) & (large <= at + _LONGEST_SPIKE)]
+        # Is there a later move that undoes it, and how large are the other moves nearby?
+        size = abs(moves[at])
+        later = large[(large > at) & (large <= at + _LONGEST_SPIKE)]
         back = next((i for i in later if abs(moves[i] + moves[at]) < size / 4), None)
         near = np.arange(max(at - 10, 0), min(at + 11, moves.size))
         near = near[(near != at) & (near != back) & ~np.isin(near, suspects)]
@@ -60,17 +71,18 @@ def _jumps(
         # A crash comes among wild days, and a change of unit among ordinary ones.
         calm = (np.abs(moves[near[np.abs(near - at) <= 3]]) < _CALM).all()
         if at == 0 and back is not None and _starts_odd(values):
-            slips.append((0, values[1], True))
+            slips.append(_Slip(0, values[1], comes_back=True))
         elif back is not None:
-            slips.append((at + 1, values[at], True))
-            done = back
+            slips.append(_Slip(at + 1, values[at], comes_back=True))
+            explained_until = back
         elif issues and at > 0 and moves[at] > 0 and not _is_power_of_ten(size, moves[near]):
             continue
         elif size >= _HUGE_STEP or (size >= _STEP and calm):
-            odd_first = at == 0 and moves.size > 1
-            slips.append(
-                (0, values[1], True) if odd_first else (at + 1, values[at], at + 1 == moves.size)
-            )
+            if at == 0 and moves.size > 1:
+                slips.append(_Slip(0, values[1], comes_back=True))
+            else:
+                # The last value cannot be said to stay.
+                slips.append(_Slip(at + 1, values[at], comes_back=at + 1 == moves.size))
     return slips
 
 
@@ -96,12 +108,13 @@ def _starts_odd(values: NDArray[np.float64]) -> bool:
     return bool(second < first)
 
 
-def _outliers(values: NDArray[np.float64]) -> list[tuple[int, float, bool]]:
+def _outliers(values: NDArray[np.float64]) -> list[_Slip]:
     """For a series that changes sign: values that dwarf their neighbours and most of the rest."""
     sizes = np.abs(values)
     if sizes.size < 4:
         return []
     usual = np.quantile(sizes, 0.9, method="lower")
-    beside = np.abs(np.concatenate([values[1:2], values[:-1]]))
-    odd = np.flatnonzero(sizes > _OUTLIER * np.maximum(usual, beside))
-    return [(at, values[at - 1 if at else 1], True) for at in odd.tolist()]
+    # The value before each, or for the first the one after.
+    beside = np.concatenate([values[1:2], values[:-1]])
+    odd = np.flatnonzero(sizes > _OUTLIER * np.maximum(usual, np.abs(beside)))
+    return [_Slip(at, beside[at], comes_back=True) for at in odd.tolist()]

@@ -18,6 +18,7 @@ FIELDS = {"sheet": (), "from sheet": (), "column": (), "scale": ()}
 def picked(
     parts: list[tuple[Callable[[str | None], list[Grid]], Pick]], encoding: str | None
 ) -> list[Grid]:
+    """The grids of several sheets or files, each marked with what is to be taken from it."""
     return [replace(grid, pick=pick) for load, pick in parts for grid in load(encoding)]
 
 
@@ -44,7 +45,9 @@ def follow_sources(book: Book, encoding: str | None, conventions: Conventions, l
         stacks.setdefault(name_key(record.text("sheet")), []).append(record)
     for key, rows in stacks.items():
         name = rows[0].text("sheet")
-        parts = [(s.load, pick) for row in rows for s, pick in _parts(row, own, book)]
+        parts = []
+        for row in rows:
+            parts += [(source.load, pick) for source, pick in _parts(row, own, book)]
         if not key:
             rows[0].error("sheet", "this row needs the name of the sheet that it stands for.")
         elif parts and not any(source.named_in for source in book.find([name])):
@@ -60,11 +63,11 @@ def _parts(record: Record, own: list[Source], book: Book) -> list[tuple[Source, 
         record.error("from sheet", "a row may have one *, in From sheet or in Column.")
         return []
     scale = record.bounded("scale", ranges.POSITIVE, 1.0)
-    parts = [
-        (source, Pick(column, name, scale))
-        for source in own
-        if (name := starred(pattern, source.name)) is not None
-    ]
+    parts = []
+    for source in own:
+        name = starred(pattern, source.name)
+        if name is not None:
+            parts.append((source, Pick(column, name, scale)))
     if not parts:
         names = [source.name for source in own]
         remedy = suggestion(pattern, names) or f" Its sheets are: {listed(names, 20)}."

@@ -1,10 +1,9 @@
 """Finds the unit that a table states for each series, wherever it states it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import TypeAlias
 
 import numpy as np
 
@@ -31,41 +30,51 @@ UNIT_LABELS = ("unit", "units", "unitofmeasure", "scale")
 # Datastream's X(MV)~U$, Eurostat's units in euros, and the World Bank's series in dollars.
 _IN_A_CODE = re.compile(r"\)~+(\S{1,3})$|(?:^CP_M|^MIO_)(EUR)$|\(current (US\$)\)")
 _HEADER_ROWS = 40
-_LabelColumns: TypeAlias = dict[int, tuple[Sequence[object], list[int]]]
-"""By its identity, each header row that has been searched, and where it has the word Currency.
-Thousands of series may share one."""
+
+
+class _LabelFinder:
+    """Finds a label in header rows, and searches each once: thousands of series may share one."""
+
+    def __init__(self, is_label: Callable[[object], bool]) -> None:
+        self._is_label = is_label
+        # Each row is kept, so that no other can take over its id.
+        self._searched: dict[int, tuple[Sequence[object], list[int]]] = {}
+
+    def columns_in(self, cells: Sequence[object]) -> list[int]:
+        if id(cells) not in self._searched:
+            columns = [column for column, cell in enumerate(cells) if self._is_label(cell)]
+            self._searched[id(cells)] = cells, columns
+        return self._searched[id(cells)][1]
 
 
 def with_stated_units(series: list[Series]) -> list[Series]:
     """Each series of one grid, with `heading.unit` set."""
-    searched: _LabelColumns = {}
-    of_headings = {heading: _in_heading(heading) for heading in {one.heading for one in series}}
-    unit_columns: _LabelColumns = {}
+    headings = {one.heading for one in series}
+    of_headings = {heading: _in_heading(heading) for heading in headings}
+    currency_labels, unit_labels = _LabelFinder(_is_currency_label), _LabelFinder(_is_unit_label)
     stated = []
     for one in series:
-        unit, beside = of_headings[one.heading], _currency_beside(one, searched)
+        unit, beside = of_headings[one.heading], _currency_beside(one, currency_labels)
         if beside.size == 0.01 and unit.size:
             # Bloomberg heads a sheet with GBp, though only its prices are in pence.
             beside = replace(beside, size=None)
         unit = beside.over(unit) if unit.implied else unit.over(beside)
         if not one.empty and not one.heading.codes:
-            one, unit = _with_unit_nearby(one, unit, unit_columns)
+            one, unit = _with_unit_nearby(one, unit, unit_labels)
         stated.append(replace(one, heading=replace(one.heading, unit=unit)) if unit else one)
     return stated
 
 
-def _with_unit_nearby(series: Series, unit: Unit, searched: _LabelColumns) -> tuple[Series, Unit]:
+def _with_unit_nearby(series: Series, unit: Unit, finder: _LabelFinder) -> tuple[Series, Unit]:
     """From a column of units, or from the corner cell. The heading's own words win."""
     rows, first = series.grid.rows, int(series.rows.min())
     for cells in rows[: min(first, _HEADER_ROWS)]:
         if is_blank(cells[series.column]):
             continue
-        if id(cells) not in searched:
-            keys = (name_key(cell) if isinstance(cell, str) else "" for cell in cells)
-            searched[id(cells)] = cells, [c for c, key in enumerate(keys) if key in UNIT_LABELS]
-        labels = searched[id(cells)][1]
-        label = min(labels, key=lambda c: (abs(c - series.column), c < series.column), default=None)
-        if label is not None:
+        labels = finder.columns_in(cells)
+        if labels:
+            # The nearest, and of two the one to the right.
+            label = min(labels, key=lambda c: (abs(c - series.column), c < series.column))
             units = [unit_named(cell_text(rows[row][label])) for row in series.rows]
         else:
             units = [unit_apart(cells[0]) if isinstance(cells[0], str) else NO_UNIT]
@@ -96,34 +105,35 @@ def _in_heading(heading: Heading) -> Unit:
         unit = unit.over(identify_text(text).unit).over(without_brackets(text)[1])
         if match := _IN_A_CODE.search(text):
             unit = unit.over(currency_named("".join(match.groups(""))))
-    for label in () if heading.codes else heading.labels:
-        unit = unit.over(unit_apart(label))
-    codes = dict(heading.codes)
-    if codes.get("unitmult", "").isdecimal() and len(codes["unitmult"]) < 3:
+    if heading.codes:
+        codes = dict(heading.codes)
+        power = codes.get("unitmult", "")
         currency = unit_named(codes.get("unitmeasure", "")).currency
-        if int(codes["unitmult"]) or currency:
-            unit = unit.over(Unit(10.0 ** int(codes["unitmult"]), currency, implied=True))
+        if power.isdecimal() and len(power) < 3 and (int(power) or currency):
+            unit = unit.over(Unit(10.0 ** int(power), currency, implied=True))
+    else:
+        for label in heading.labels:
+            unit = unit.over(unit_apart(label))
     field = identify(heading).field
     return unit.over(field.unit) if field else unit
 
 
-def _currency_beside(series: Series, searched: _LabelColumns) -> Unit:
+def _currency_beside(series: Series, finder: _LabelFinder) -> Unit:
     """From a column of currencies, or a row of them above the numbers."""
     if series.empty:
         return NO_UNIT
     grid, first = series.grid, int(series.rows.min())
-    for row, cells in enumerate(grid.rows[: min(first, _HEADER_ROWS)]):
-        if id(cells) not in searched:
-            searched[id(cells)] = cells, [c for c, cell in enumerate(cells) if _is_label(cell)]
-        if not (labels := searched[id(cells)][1]):
+    for cells in grid.rows[: min(first, _HEADER_ROWS)]:
+        labels = finder.columns_in(cells)
+        if not labels:
             continue
         label = max((column for column in labels if column < series.column), default=labels[0])
         below = (other[label] for other in grid.rows[first : first + _HEADER_ROWS])
         if any(map(_currency, below)):
-            place = first, label
+            unit = _currency(grid.rows[first][label])
         else:
-            place = row, _column_in_row(cells, label, series.column)
-        if unit := _currency(grid.rows[place[0]][place[1]]):
+            unit = _currency(cells[_column_in_row(cells, label, series.column)])
+        if unit:
             return unit
     return NO_UNIT
 
@@ -136,13 +146,17 @@ def _column_in_row(cells: Sequence[object], label: int, column: int) -> int:
     return label + 1 if list(islice(given, 2)) == [label + 1] else column
 
 
-def _is_label(cell: object) -> bool:
+def _is_unit_label(cell: object) -> bool:
+    return isinstance(cell, str) and name_key(cell) in UNIT_LABELS
+
+
+def _is_currency_label(cell: object) -> bool:
     if not isinstance(cell, str):
         return False
     return cell == OWN_CURRENCIES or name_key(cell).rstrip(":") in CURRENCY_LABELS
 
 
 def _currency(cell: object) -> Unit:
-    if not isinstance(cell, str) or is_missing(cell) or _is_label(cell):
+    if not isinstance(cell, str) or is_missing(cell) or _is_currency_label(cell):
         return NO_UNIT
     return currency_named(cell.strip())

@@ -17,19 +17,21 @@ _RIC = re.compile(r"(?<=[A-Z]{2})(\d{1,2})([MY])(?=[A-Z]{4}=)")
 
 
 def to_years(cell: object) -> float:
-    """NaN for a missing value. Raises ValueError for what is no maturity."""
+    """A tenor in years, or NaN for a missing value. Raises ValueError for what is no maturity."""
     if not isinstance(cell, str) or is_missing(cell):
         return to_number(cell, ".")
     match = _LABEL.fullmatch(cell_text(cell))
     if not match:
         raise ValueError(f"'{cell}' is not a tenor. Type it as 6M, 5Y or a number of years.")
-    return float(match[1].replace(",", ".")) / (12 if (match[2] or "y")[0] in "mM" else 1)
+    number, period = float(match[1].replace(",", ".")), match[2] or "years"
+    return number / 12 if period.lower().startswith("m") else number
 
 
 def tenor_among(texts: Sequence[str]) -> float | None:
     """The tenor in a vendor's name, such as ITALY SNR CR 5Y, or in the labels that go with it."""
     for text in texts:
-        if len(labels := set(_INSIDE.findall(text) or _RIC.findall(text))) == 1:
+        labels = set(_INSIDE.findall(text) or _RIC.findall(text))
+        if len(labels) == 1:
             return to_years("".join(labels.pop()))
     return next((to_years(text) for text in texts if _LABEL.fullmatch(text)), None)
 

@@ -100,7 +100,7 @@ DECIMAL, PERCENT, BASIS_POINTS = (Unit(size, ratio=True) for size in _RATIO_NAME
 
 @lru_cache(maxsize=20_000)
 def unit_named(text: str, *, typed: bool = False) -> Unit:
-    """Empty unless the whole text is a unit. One `typed` as a unit may have any code or number."""
+    """The unit that a whole text is, if any. One `typed` as a unit may have any code or number."""
     text = unicodedata.normalize("NFKC", text).strip()
     if text.strip("()[] ").casefold() in ("pence", "in pence"):
         return Unit(0.01, "GBP")
@@ -115,7 +115,8 @@ def unit_named(text: str, *, typed: bool = False) -> Unit:
         # As in MEUR and kSEK.
         sign, rest = sign[1:], f"{sign[0]} {rest}"
     currency = "" if sign in _LOCAL else (_SIGNS | _WORDS).get(sign, sign)
-    if (typed or sign) and re.fullmatch(r"10*", digits := re.sub(r"[ ,()]", "", rest)):
+    digits = re.sub(r"[ ,()]", "", rest)
+    if (typed or sign) and re.fullmatch(r"10*", digits):
         return Unit(float(digits), currency)
     rest = " ".join(_FILLER.sub(" ", rest).split())
     for ratio, sizes in ((False, _SIZES), (True, _RATIOS)):

@@ -16,10 +16,14 @@ from importlib.resources import files
 from xl_cca.sheets.reading.units import Unit, unit_named
 
 QUOTE, OTHER = "Quote", "Other"
+TERSE_VENDORS = ("Compustat", "CRSP")
+"""Their codes, such as at and lt, are short enough to be part of any name."""
 
 
 @dataclass(frozen=True)
 class Field:
+    """One row of vendors.csv. A plain name, such as Market cap, has no vendor."""
+
     quantity: str
     vendor: str
     name: str
@@ -34,11 +38,11 @@ def _key(text: str) -> str:
 
 @cache
 def all_fields() -> list[Field]:
-    rows = csv.reader(files(__package__).joinpath("vendors.csv").read_text("utf-8").splitlines())
+    table = files(__package__).joinpath("vendors.csv").read_text("utf-8")
+    _header, *rows = csv.reader(table.splitlines())
     return [
         Field(quantity, vendor, name, replace(unit_named(unit), implied=True), rank)
-        for rank, (quantity, vendor, name, unit) in enumerate(rows)
-        if rank
+        for rank, (quantity, vendor, name, unit) in enumerate(rows, 1)
     ]
 
 
@@ -59,6 +63,7 @@ def _pattern(code: str) -> re.Pattern[str]:
 
 @lru_cache(maxsize=20_000)
 def field_named(text: str) -> Field | None:
+    """The field that a heading names, whatever its case, spaces and punctuation."""
     field = _plain_names().get(_key(text))
     # In capitals, Compustat's at and lt are Austria and Lithuania.
     if field and field.vendor == "Compustat" and len(text) < 3 and not text.islower():
@@ -76,5 +81,5 @@ def field_coded(labels: Iterable[str]) -> Field | None:
 
 
 def names_of(quantities: Iterable[str]) -> list[str]:
-    """In order of preference."""
+    """The names of all the fields of these quantities, in order of preference."""
     return [one.name for wanted in quantities for one in all_fields() if one.quantity == wanted]
