@@ -7,17 +7,17 @@ import numpy as np
 
 from xl_cca.errors import InputError, Log, Problem, refuse
 from xl_cca.importing.blocks import Files, View
-from xl_cca.importing.claims import Claim, Claims, sheet_named, takes_a_table
+from xl_cca.importing.claims import Claim, Claims, sheet_named, sheet_position, takes_a_table
 from xl_cca.importing.naming import named_series, under_known_names
-from xl_cca.importing.row_units import in_row_unit, with_typed_ones
+from xl_cca.importing.row_units import currencies_typed_with_a_size, in_row_unit, with_single_units
 from xl_cca.importing.whole_tables import Rows, stacked_rows
 from xl_cca.models.framework.model import AnyModel
-from xl_cca.sheets.cells import listed, suggestion
+from xl_cca.sheets.cells import LONGEST_SHEET_NAME, NOT_IN_SHEET_NAMES, listed, suggestion
 from xl_cca.sheets.reading.fields import identify
 from xl_cca.sheets.reading.grid import Grid, Origin
 from xl_cca.sheets.reading.headers import Heading
 from xl_cca.sheets.reading.mapping import Row
-from xl_cca.sheets.reading.series import Series
+from xl_cca.sheets.reading.series import Series, empty_series
 from xl_cca.sheets.reading.sheet import Sheet
 
 ABSENT = "nothing matches the row"
@@ -29,10 +29,13 @@ class Taken:
 
     row: Row
     sheet: Sheet
-    series: list[tuple[Origin, Series]] = field(default_factory=list)
+    series: list[Series] = field(default_factory=list)
     """Named, and each in the unit that it was found in."""
+    series_origins: list[Origin] = field(default_factory=list)
+    """The file or sheet of each series."""
     table: Rows | None = None
     origins: list[Origin] = field(default_factory=list)
+    """The files and sheets that gave something."""
     log: Log = field(default_factory=Log)
 
     @property
@@ -40,33 +43,45 @@ class Taken:
         return self.log.of_level("error")
 
 
+def by_sheet(taken: Sequence[Taken]) -> dict[Sheet, list[Taken]]:
+    grouped: dict[Sheet, list[Taken]] = {}
+    for one in taken:
+        grouped.setdefault(one.sheet, []).append(one)
+    return grouped
+
+
 def apply(
     rows: Sequence[Row], claims: Claims, files: Files, model: AnyModel, firms: Collection[str] = ()
 ) -> list[Taken]:
-    """For each row that is used, in the order of the model's sheets. `firms` are those that the
-    workbook has already."""
-    pairs = [pair for pair in zip(rows, claims.by_row, strict=True) if pair[0].rule.use_as]
-    uses: dict[Origin, set[str]] = {}
-    for row, own in pairs:
-        for claim in own:
-            uses.setdefault(claim.match.origin, set()).add(row.rule.use_as)
-    order = [sheet.name for sheet in model.sheets]
-    taken = [(Taken(row, _sheet_of(row, model)), own) for row, own in pairs]
-    taken.sort(key=lambda pair: [*order, pair[0].sheet.name].index(pair[0].sheet.name))
+    """What each row that is used gives, in the order of the model's sheets.
 
+    `firms` are those that the workbook has already.
+    """
+    used: list[tuple[Taken, list[Claim]]] = []
+    uses: dict[Origin, set[str]] = {}
+    for row, row_claims in zip(rows, claims.by_row, strict=True):
+        if row.rule.use_as:
+            used.append((Taken(row, _sheet_of(row, model)), row_claims))
+            for claim in row_claims:
+                uses.setdefault(claim.match.origin, set()).add(row.rule.use_as)
+    used.sort(key=lambda pair: sheet_position(pair[0].sheet.name, model))
+
+    # Each sheet is read with the names that those before it have given the firms.
     known = {name: Heading(name, "") for name in firms}
-    for one, own in taken:
+    for taken, row_claims in used:
         try:
-            _read(one, own, files, model, known, uses)
+            _read(taken, row_claims, files, model, known, uses)
         except InputError as error:
-            one.log.add(*(replace(x, where=x.where or one.row.where) for x in error.problems))
-        if one.sheet.by_firm:
-            for _, series in one.series:
+            for problem in error.problems:
+                taken.log.add(replace(problem, where=problem.where or taken.row.where))
+        if taken.sheet.by_firm:
+            for series in taken.series:
                 known.setdefault(series.heading.name, series.heading)
-    results = [one for one, _ in taken]
-    ones = with_typed_ones([(one.row, [x for _, x in one.series]) for one in results])
-    for one, sized in zip(results, ones, strict=True):
-        one.series = [(origin, new) for (origin, _), new in zip(one.series, sized, strict=True)]
+
+    results = [taken for taken, _ in used]
+    sized = currencies_typed_with_a_size(taken.row for taken in results)
+    for taken in results:
+        taken.series = with_single_units(taken.series, taken.row, sized)
     return results
 
 
@@ -76,7 +91,7 @@ def _sheet_of(row: Row, model: AnyModel) -> Sheet:
     if sheet is None:
         remedy = suggestion(row.rule.use_as, names) or f" Its sheets are: {listed(names, 40)}."
         raise refuse(row.where, f"`{model.name}` has no sheet '{row.rule.use_as}'.{remedy}")
-    if len(sheet.name) > 31 or set(sheet.name) & set("[]:*?/\\"):
+    if len(sheet.name) > LONGEST_SHEET_NAME or NOT_IN_SHEET_NAMES.search(sheet.name):
         raise refuse(
             row.where, "a sheet's name has at most 31 letters, and none of [ ] : * ? / \\."
         )
@@ -91,35 +106,49 @@ def _read(
     known: Mapping[str, Heading],
     uses: Mapping[Origin, set[str]],
 ) -> None:
-    rule, sheet = taken.row.rule, taken.sheet
+    """Fill in the row's table or its series. `uses` has the sheets that each file fills."""
+    row, rule, sheet = taken.row, taken.row.rule, taken.sheet
     if rule.place.count("*") > 1:
         raise refuse("", "a row may have one *, in its File, its Sheet or its Column.")
     if claims and takes_a_table(rule, claims[0].match.origin, files, model):
-        taken.origins = [one.match.origin for one in claims]
+        taken.origins = [claim.match.origin for claim in claims]
         grids = [_table_grid(taken, origin, files, model) for origin in taken.origins]
         taken.table = stacked_rows(grids, View.of(rule), files.settings.conventions, taken.log)
         return
-    several = "*" in rule.file + rule.sheet or (not (rule.file and rule.sheet) and len(claims) > 1)
-    for one in claims:
-        origin = one.match.origin
-        series = one.series + _failed_beside(one, files, taken.row)
-        if series or not several or not (rule.column or files.is_failed_download(origin)):
-            _adopt(taken, one.log)
-        elif files.is_failed_download(origin):
-            series = [_no_numbers(files.grid(origin))]
-        else:
-            _warn_if_unopened(origin, files, taken)
-        if series:
-            shared = len(uses[origin]) > 1
-            named = named_series(series, one.match, taken.row, sheet, files, model, known, shared)
-            named = in_row_unit(list(map(_as_vendor_means, named)), taken.row, sheet, origin)
-            taken.series += [(origin, _as_annual(own, sheet)) for own in named]
-            taken.origins.append(origin)
+
+    place_is_open = not (rule.file and rule.sheet)
+    among_many = "*" in rule.file + rule.sheet or (place_is_open and len(claims) > 1)
+    for claim in claims:
+        origin = claim.match.origin
+        unnamed = _claimed_series(claim, taken, files, among_many)
+        if not unnamed:
+            continue
+        shared = len(uses[origin]) > 1
+        named = named_series(unnamed, claim.match, row, sheet, files, model, known, shared)
+        as_meant = [_as_vendor_means(series) for series in named]
+        for series in in_row_unit(as_meant, row, sheet, origin):
+            taken.series.append(_as_annual(series, sheet))
+            taken.series_origins.append(origin)
+        taken.origins.append(origin)
     if not taken.series and not taken.errors:
-        raise _absence(taken.row, claims, files)
+        raise _absence(row, claims, files)
     if sheet.by_firm:
-        renamed = under_known_names([series for _, series in taken.series], known)
-        taken.series = list(zip((origin for origin, _ in taken.series), renamed, strict=True))
+        taken.series = under_known_names(taken.series, known)
+
+
+def _claimed_series(claim: Claim, taken: Taken, files: Files, among_many: bool) -> list[Series]:
+    """The series of one file. Its faults become the row's, unless the row can do without it."""
+    origin = claim.match.origin
+    series = claim.series + _failed_beside(claim, files, taken.row)
+    if among_many and not series:
+        if files.is_failed_download(origin):
+            grid = files.grid(origin)
+            return [empty_series(Heading("", grid.address(0, 0)), grid, 0)]
+        if taken.row.rule.column:
+            _warn_if_unopened(origin, files, taken)
+            return []
+    _adopt(taken, claim.log)
+    return series
 
 
 def _adopt(taken: Taken, log: Log) -> None:
@@ -153,22 +182,20 @@ def _failed_beside(claim: Claim, files: Files, row: Row) -> list[Series]:
     """Columns with a vendor's error in place of their heading, whose code is of the same field."""
     if not claim.series or not row.rule.column:
         return []
-    quantity, own = identify(claim.series[0].heading).quantity, {x.column for x in claim.series}
-    beside = files.read(claim.match.origin, View.of(row.rule)).series
+    quantity = identify(claim.series[0].heading).quantity
+    claimed = {series.column for series in claim.series}
+    failed = []
+    for series in files.read(claim.match.origin, View.of(row.rule)).series:
+        is_error = series.empty and series.heading.name.startswith("#")
+        if is_error and series.column not in claimed:
+            failed.append(series)
     return [
-        one
-        for one in beside
-        if one.empty and one.column not in own and one.heading.name.startswith("#")
-        if quantity and identify(one.heading).quantity == quantity
+        series for series in failed if quantity and identify(series.heading).quantity == quantity
     ]
 
 
-def _no_numbers(grid: Grid) -> Series:
-    nothing = np.array([], dtype=np.intp), np.array([], dtype="datetime64[D]"), np.array([])
-    return Series(Heading("", grid.address(0, 0)), None, grid, 0, *nothing)
-
-
 def _absence(row: Row, claims: list[Claim], files: Files) -> InputError:
+    """The error for a row that has found no file, or no column in its file."""
     rule = row.rule
     if not claims:
         places = [f"{one.file}::{one.sheet}".strip(":") for one in files.origins]
@@ -191,6 +218,7 @@ def _as_vendor_means(series: Series) -> Series:
 
 
 def is_quarterly_gdp(series: Series, sheet: Sheet) -> bool:
+    """Whether a statistical office gives it as one quarter's GDP, and not at an annual rate."""
     return sheet.quantities == ("GDP",) and ("freq", "Q") in series.heading.codes
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from xl_cca.errors import InputError, Log, refuse
+from xl_cca.errors import InputError, Log, Problem, refuse
 from xl_cca.importing.tables import Table, column_heading, find_table, table_series
 from xl_cca.sheets.cells import cell_text, listed, name_key
 from xl_cca.sheets.reading.coded import read_coded
@@ -50,12 +50,15 @@ class View:
         return filters
 
     def keeping(self, heading: str, *texts: str) -> "View":
+        """This view, narrowed to the rows that have one of these texts under the heading."""
         keep = "; ".join(filter(None, (self.keep, f"{heading}={' | '.join(texts)}")))
         return replace(self, keep=keep)
 
 
 @dataclass(frozen=True)
 class Reading:
+    """The series of one file in one view."""
+
     series: list[Series]
     log: Log
     """Its faults matter only if it is used."""
@@ -98,7 +101,7 @@ class Files:
         return self._tables[origin]
 
     def read(self, origin: Origin, view: View) -> Reading:
-        """All of its columns."""
+        """The series of all its columns."""
         if (origin, view) not in self._readings:
             self._readings[origin, view] = self._read(origin, view, "")
         return self._readings[origin, view]
@@ -124,9 +127,10 @@ class Files:
             rows = self.grid(origin).rows
         except InputError:
             return False
-        failed = (r for r, row in enumerate(rows[:12]) if any(map(_is_failure, row)))
-        first = next(failed, None)
-        return first is not None and not any(looks_numeric(c) for row in rows[first:] for c in row)
+        for position, cells in enumerate(rows[:12]):
+            if any(map(_is_failure, cells)):
+                return not any(looks_numeric(cell) for row in rows[position:] for cell in row)
+        return False
 
     def _pick_rows(self, origin: Origin, view: View, text: str) -> Reading | None:
         """In a table of Field and Value, a Column may name the field."""
@@ -158,8 +162,7 @@ class Files:
         grid, conventions = self.grid(origin), self.settings.conventions
         if coded := self.coded(origin):
             series = _coded_series(coded.series, view, grid)
-            cells = {grid.address(r, c) for r, c in _cells_left(coded, series)}
-            log.add(*(problem for problem in coded.log.problems if problem.where not in cells))
+            log.add(*_problems_among(series, coded))
             return series
         table = self.table(origin)
         if table is None and view != View():
@@ -207,7 +210,9 @@ def _is_failure(cell: object) -> bool:
 
 
 def _chosen(table: Table, typed: str, likely: list[int]) -> int | None:
-    return table.column(typed) if typed else next(iter(likely), None)
+    if typed:
+        return table.column(typed)
+    return likely[0] if likely else None
 
 
 def _coded_series(series: list[Series], view: View, grid: Grid) -> list[Series]:
@@ -230,30 +235,38 @@ def _coded_series(series: list[Series], view: View, grid: Grid) -> list[Series]:
     ]
 
 
-def _cells_left(coded: Reading, kept: list[Series]) -> list[tuple[int, int]]:
-    """The cells of the series that were not kept, if there are faults to look for among them."""
+def _problems_among(kept: list[Series], coded: Reading) -> list[Problem]:
+    """The table's problems, but for those in the cells of the series that were not kept."""
     if not coded.log.problems:
         return []
-    places = {one.heading.where for one in kept}
-    left = [one for one in coded.series if one.heading.where not in places]
-    cells = [(int(row), one.column) for one in left for row in one.rows]
-    return [cell[::-1] for cell in cells] if left and left[0].grid.flipped else cells
+    kept_places = {series.heading.where for series in kept}
+    cells_left: set[str] = set()
+    for series in coded.series:
+        if series.heading.where not in kept_places:
+            cells_left.update(series.grid.address(int(row), series.column) for row in series.rows)
+    return [problem for problem in coded.log.problems if problem.where not in cells_left]
 
 
 def identities_of(series: Sequence[Series]) -> dict[Heading, Identity] | None:
-    """Of one table: what each column is. None if its columns are names, and not fields."""
-    identities = {heading: identify(heading) for heading in {one.heading for one in series}}
+    """What each column of one table is. None if its columns are names, and not fields."""
+    headings = {one.heading for one in series}
+    identities = {heading: identify(heading) for heading in headings}
     keyed = any(one.key or one.heading.codes for one in series)
-    whole = sum(bool(one.field) and not one.subject for one in identities.values())
-    labels = Counter(one.label for one in identities.values() if one.subject)
+    bare_fields = [one for one in identities.values() if one.field and not one.subject]
+    label_counts = Counter(one.label for one in identities.values() if one.subject)
     for heading, identity in identities.items():
         # Where the table says elsewhere whose it is, price_target is no firm's price.
-        named_elsewhere = keyed or whole > 1 or (whole and labels[identity.label] == 1)
+        lone_label = label_counts[identity.label] == 1
+        named_elsewhere = keyed or len(bare_fields) > 1 or (bare_fields and lone_label)
         wrong_unit = not measure_of(identity.quantity).takes(identity.unit)
         if wrong_unit or (identity.loose and named_elsewhere):
             identities[heading] = Identity(heading.name, "", None)
-    filled = [identities[heading] for heading in {x.heading for x in series if not x.empty}]
-    return identities if keyed or any(map(_is_telling, filled)) or are_fields(filled) else None
+
+    with_numbers = {one.heading for one in series if not one.empty}
+    filled = [identities[heading] for heading in with_numbers]
+    if keyed or any(map(_is_telling, filled)) or are_fields(filled):
+        return identities
+    return None
 
 
 def _is_telling(identity: Identity) -> bool:

@@ -1,6 +1,7 @@
 """One series of the user's, and what it seems to be."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from xl_cca.importing.blocks import View
 from xl_cca.sheets.reading.fields import Identity
@@ -10,6 +11,8 @@ from xl_cca.sheets.reading.series import Series
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
+    """A series that no row of the Mapping has yet, with its quantity and whom it is about."""
+
     origin: Origin
     view: View
     column: str
@@ -41,9 +44,17 @@ class Candidate:
 
 
 def place_of(origin: Origin) -> str:
+    """Its file and its sheet, as FILE::SHEET."""
     return "::".join(filter(None, (origin.file, origin.sheet)))
 
 
-def cell_of(origin: Origin, series: Series) -> tuple[Origin, int, int]:
+class SeriesId(NamedTuple):
     """The same for one series, whichever row of a Mapping has read it."""
-    return origin, series.column, int(series.rows[0]) if series.rows.size else -1
+
+    origin: Origin
+    column: int
+    first_row: int
+
+
+def series_id(origin: Origin, series: Series) -> SeriesId:
+    return SeriesId(origin, series.column, int(series.rows[0]) if series.rows.size else -1)

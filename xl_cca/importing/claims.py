@@ -1,13 +1,15 @@
 """Finds the series that each row of a Mapping stands for."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
 from xl_cca.errors import Log
-from xl_cca.importing.blocks import Files, View
-from xl_cca.importing.candidate import cell_of
+from xl_cca.importing.blocks import Files, Reading, View
+from xl_cca.importing.candidate import SeriesId, series_id
 from xl_cca.importing.paths import Match, matches
 from xl_cca.models.framework.model import AnyModel
 from xl_cca.sheets.cells import name_key
@@ -29,23 +31,45 @@ class Claim:
 
 @dataclass
 class Claims:
+    """What the rows of a Mapping take, and so what is left for new rows."""
+
     by_row: list[list[Claim]] = field(default_factory=list)
-    cells: set[tuple[Origin, int, int]] = field(default_factory=set)
-    """Of every series that a row covers, even if it does not use it."""
+    covered: set[SeriesId] = field(default_factory=set)
+    """Every series that a row covers, even if it does not use it."""
     whole: set[Origin] = field(default_factory=set)
-    """Those that a row covers in full."""
+    """The files and sheets that a row covers in full."""
     origins: set[Origin] = field(default_factory=set)
     """Those that a row covers in any part."""
 
 
+class _Exactness(NamedTuple):
+    """How exactly a row names a series, with what counts most first."""
+
+    same_path: bool
+    no_star_in_path: bool
+    names_a_column: bool
+    no_star_in_column: bool
+    filters: int
+
+
 def sheet_named(name: str, model: AnyModel) -> Sheet | None:
-    sheets = (sheet for sheet in model.sheets if name_key(name) in map(name_key, sheet.names))
-    further = Sheet(name, "Levels by country", quantities=(name,))
-    return next(sheets, further if name and model.importing.further_variables else None)
+    """The sheet that a Use as means. A model that takes further variables has one for any name."""
+    for sheet in model.sheets:
+        if name_key(name) in map(name_key, sheet.names):
+            return sheet
+    if name and model.importing.further_variables:
+        return Sheet(name, "Levels by country", quantities=(name,))
+    return None
+
+
+def sheet_position(name: str, model: AnyModel) -> int:
+    """Its place among the model's sheets. Any other name comes after them."""
+    names = [sheet.name for sheet in model.sheets]
+    return names.index(name) if name in names else len(names)
 
 
 def takes_a_table(rule: Rule, origin: Origin, files: Files, model: AnyModel) -> bool:
-    """A table keeps its cells, whereas the series of a panel are read and named."""
+    """Whether the row copies a table's cells, rather than reading and naming a panel's series."""
     sheet = sheet_named(rule.use_as, model)
     if sheet is None or sheet.quantities or rule.column or rule.name or rule.scale != 1:
         return False
@@ -53,55 +77,72 @@ def takes_a_table(rule: Rule, origin: Origin, files: Files, model: AnyModel) -> 
 
 
 def claim(rows: Sequence[Row], files: Files, model: AnyModel, *, later: bool = False) -> Claims:
-    """Where several rows cover one series, those that name it most exactly have it."""
+    """Find each row's series. Of several rows that cover one, the most exact have it.
+
+    `later` also takes the files whose names differ from a row's only by a date.
+    """
     claims = Claims()
-    best: dict[tuple[Origin, int, int], tuple[int, ...]] = {}
     moved = not any(matches(row.rule, files.origins) for row in rows if row.rule.use_as)
     for row in rows:
-        rule, own = row.rule, []
+        rule, row_claims = row.rule, []
         for match in matches(rule, files.origins, later=later, moved=moved):
             origin = match.origin
             if takes_a_table(rule, origin, files, model):
-                own.append(Claim(match, [], Log()))
+                reading = Reading([], Log())
             else:
                 reading = files.pick(origin, View.of(rule), rule.column)
-                own.append(Claim(match, reading.series, reading.log))
-            for cell in _cells(own[-1]):
-                best[cell] = max(best.get(cell, ()), _exactness(rule, match))
-            if not rule.column and (
-                not rule.keep or not own[-1].series or model.importing.from_codes
-            ):
+            row_claims.append(Claim(match, reading.series, reading.log))
+            leaves_rows = rule.keep and reading.series and not model.importing.from_codes
+            if not rule.column and not leaves_rows:
                 claims.whole.add(origin)
-            if own[-1].series or files.is_failed_download(origin):
+            if reading.series or files.is_failed_download(origin):
                 claims.origins.add(origin)
-        claims.by_row.append(own)
-    claims.cells = set(best)
-
-    served: set[tuple[tuple[Origin, int, int], str]] = set()
-    for row, own in reversed(list(zip(rows, claims.by_row, strict=True))):
-        for position, one in reversed(list(enumerate(own))):
-            cells, use_as = _cells(one), name_key(row.rule.use_as)
-            won = [
-                best[cell] == _exactness(row.rule, one.match) and (cell, use_as) not in served
-                for cell in cells
-            ]
-            served.update((cell, use_as) for cell, kept in zip(cells, won, strict=True) if kept)
-            if not any(won) and (one.series or not row.rule.column):
-                del own[position]
-            elif one.series:
-                series = [series for series, kept in zip(one.series, won, strict=True) if kept]
-                own[position] = Claim(one.match, series, one.log)
+        claims.by_row.append(row_claims)
+    _settle_overlaps(rows, claims)
     return claims
 
 
-def _cells(claim: Claim) -> list[tuple[Origin, int, int]]:
-    origin = claim.match.origin
-    return [cell_of(origin, one) for one in claim.series] or [(origin, -1, -1)]
+def _settle_overlaps(rows: Sequence[Row], claims: Claims) -> None:
+    """Leave each series to its most exact rows, and of those that fill one sheet, to the last."""
+    pairs = list(zip(rows, claims.by_row, strict=True))
+    most_exact: dict[SeriesId, _Exactness] = {}
+    for row, row_claims in pairs:
+        for claimed in row_claims:
+            exactness = _exactness(row.rule, claimed.match)
+            for key in _series_ids(claimed):
+                most_exact[key] = max(most_exact.get(key, exactness), exactness)
+    claims.covered = set(most_exact)
+
+    served: set[tuple[SeriesId, str]] = set()
+    for row, row_claims in reversed(pairs):
+        sheet = name_key(row.rule.use_as)
+        kept = []
+        for claimed in reversed(row_claims):
+            exactness, keys = _exactness(row.rule, claimed.match), _series_ids(claimed)
+            won = [most_exact[key] == exactness and (key, sheet) not in served for key in keys]
+            served.update((key, sheet) for key in compress(keys, won))
+            # A column that was not found keeps its claim, so that its absence is told.
+            if any(won) or (row.rule.column and not claimed.series):
+                kept.append(replace(claimed, series=list(compress(claimed.series, won))))
+        row_claims[:] = reversed(kept)
 
 
-def _exactness(rule: Rule, match: Match) -> tuple[int, ...]:
-    column = 0 if not rule.column else 1 if "*" in rule.column else 2
-    return match.exact, "*" not in rule.file + rule.sheet, column, rule.keep.count("=")
+def _series_ids(claimed: Claim) -> list[SeriesId]:
+    """A claim with no series, such as a table's, has one id for its whole file."""
+    origin = claimed.match.origin
+    if not claimed.series:
+        return [SeriesId(origin, column=-1, first_row=-1)]
+    return [series_id(origin, series) for series in claimed.series]
+
+
+def _exactness(rule: Rule, match: Match) -> _Exactness:
+    return _Exactness(
+        same_path=match.exact,
+        no_star_in_path="*" not in rule.file + rule.sheet,
+        names_a_column=bool(rule.column),
+        no_star_in_column="*" not in rule.column,
+        filters=rule.keep.count("="),
+    )
 
 
 def found_text(series: Sequence[tuple[str, Series]], *, renamed: bool = False) -> str:
@@ -115,13 +156,14 @@ def found_text(series: Sequence[tuple[str, Series]], *, renamed: bool = False) -
     names = {name_key(name) or one.heading.where for name, one in series}
     name, first = filled[0]
     known = np.flatnonzero(~np.isnan(first.values))
-    last = first.values[known[first.dates[known].argmax()]]
+    latest = known[first.dates[known].argmax()]
+    last = first.values[latest]
     if is_undated(first):
         span = "with no dates"
     else:
-        dates = [one.dates[~np.isnan(one.values)] for _, one in filled]
-        ends = min(own.min() for own in dates), max(own.max() for own in dates)
-        span = " to ".join(dict.fromkeys(map(str, ends)))
+        dates = np.concatenate([one.dates[~np.isnan(one.values)] for _, one in filled])
+        start, end = dates.min(), dates.max()
+        span = str(start) if start == end else f"{start} to {end}"
     heading = first.heading.labels[0] if renamed else first.heading.name
     whose = f" of {name}" if name and name not in heading and len(names) > 1 else ""
     shown = f"{last:,.0f}" if abs(last) >= 1e5 else f"{last:,.6g}"

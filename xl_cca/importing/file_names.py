@@ -1,6 +1,7 @@
 """What the name of a file or a sheet says of the quantity in it."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import lru_cache
@@ -9,7 +10,14 @@ from xl_cca.importing.paths import timeless
 from xl_cca.sheets.cells import name_key
 from xl_cca.sheets.reading.sheet import measure_of
 from xl_cca.sheets.reading.units import NO_UNIT, Unit, without_unit
-from xl_cca.sheets.reading.vendors import OTHER, QUOTE, Field, all_fields, field_named
+from xl_cca.sheets.reading.vendors import (
+    OTHER,
+    QUOTE,
+    TERSE_VENDORS,
+    Field,
+    all_fields,
+    field_named,
+)
 
 _NEARLY = 0.88
 _WORD = re.compile(r"[^\W_]+|%")
@@ -50,6 +58,8 @@ _QUALIFIER = re.compile(
 
 @dataclass(frozen=True)
 class Mention:
+    """The quantity that a name speaks of, if any, and what else the name says."""
+
     quantity: str = ""
     rest: str = ""
     """The name without the words for the quantity."""
@@ -67,40 +77,59 @@ class Mention:
 def mention_in(name: str) -> Mention:
     """The quantity that a name speaks of, even with a letter out of place."""
     bare, unit = without_unit(timeless(name) or name)
-    if (
-        unit
-        and (mention := _mention_in(bare)).quantity
-        and measure_of(mention.quantity).takes(unit)
-    ):
-        return replace(mention, unit=unit.over(mention.unit))
+    if unit:
+        mention = _mention_in(bare)
+        if mention.quantity and measure_of(mention.quantity).takes(unit):
+            return replace(mention, unit=unit.over(mention.unit))
     return _mention_in(name)
 
 
 def _mention_in(name: str) -> Mention:
-    words = list(_WORD.finditer(_YELLOW_KEY.sub(lambda key: " " * len(key[0]), name)))
-    spans = [(i, j) for i in range(len(words)) for j in range(i + 1, len(words) + 1)]
-    mentions = []
-    for start, stop in sorted(spans, key=lambda span: span[0] - span[1]):
-        text = " ".join(word[0] for word in words[start:stop])
-        known = field_named(text) if len(text) > 2 or text == name else None
-        if known and known.vendor in ("Compustat", "CRSP") and text.isupper() and len(text) < 5:
-            continue
-        if known and known.quantity not in (QUOTE, OTHER) and "%" not in text:
-            rest = f"{name[: words[start].start()]} {name[words[stop - 1].end() :]}"
-            others = [word[0] for word in (*words[:start], *words[stop:])]
-            mention = _mention(known.quantity, rest.strip(" _-."), others)
-            mentions.append(replace(mention, unit=known.unit))
-    if mentions:
-        # Equity prices are prices, though the first word names a quantity too.
-        return next((one for one in mentions if not one.qualified), mentions[0])
-    plain: dict[str, Field] = {name_key(one.name): one for one in all_fields() if not one.vendor}
-    close = get_close_matches(name_key(name), plain, 1, _NEARLY)
-    quantity = plain[close[0]].quantity if close else ""
-    return Mention("" if quantity in (QUOTE, OTHER) else quantity)
+    mentions = list(_mentions(name))
+    if not mentions:
+        return Mention(_misspelt_quantity(name))
+    # Equity prices are prices, though the first word names a quantity too.
+    unqualified = [mention for mention in mentions if not mention.qualified]
+    return unqualified[0] if unqualified else mentions[0]
 
 
-def _mention(quantity: str, rest: str, others: list[str]) -> Mention:
-    at_home = _AT_HOME.get(quantity, "")
+def _mentions(name: str) -> Iterator[Mention]:
+    """One for each run of words that names a quantity, the longest first."""
+    # Blanks of the same length keep each word at its place in the name.
+    without_key = _YELLOW_KEY.sub(lambda key: " " * len(key[0]), name)
+    matches = list(_WORD.finditer(without_key))
+    words = [match[0] for match in matches]
+    for length in range(len(words), 0, -1):
+        for start in range(len(words) - length + 1):
+            stop = start + length
+            field = _field_meant(" ".join(words[start:stop]), name)
+            if field:
+                before, after = name[: matches[start].start()], name[matches[stop - 1].end() :]
+                rest = f"{before} {after}".strip(" _-.")
+                yield _mention(field, rest, words[:start] + words[stop:])
+
+
+def _field_meant(text: str, name: str) -> Field | None:
+    """The field that these words of a name stand for, if it tells a quantity."""
+    too_short = len(text) <= 2 and text != name
+    if too_short or "%" in text:
+        return None
+    field = field_named(text)
+    if field is None or field.quantity in (QUOTE, OTHER):
+        return None
+    may_be_a_ticker = field.vendor in TERSE_VENDORS and text.isupper() and len(text) < 5
+    return None if may_be_a_ticker else field
+
+
+def _misspelt_quantity(name: str) -> str:
+    plain_names = {name_key(field.name): field for field in all_fields() if not field.vendor}
+    close = get_close_matches(name_key(name), plain_names, n=1, cutoff=_NEARLY)
+    quantity = plain_names[close[0]].quantity if close else ""
+    return "" if quantity in (QUOTE, OTHER) else quantity
+
+
+def _mention(field: Field, rest: str, others: list[str]) -> Mention:
+    at_home = _AT_HOME.get(field.quantity, "")
     words = [
         word
         for word in others
@@ -109,7 +138,7 @@ def _mention(quantity: str, rest: str, others: list[str]) -> Mention:
     qualified = any(map(_changes_meaning, words))
     # A ticker or a country's code changes no meaning.
     unexplained = [word for word in words if not (word.isupper() and len(word) < 6)]
-    return Mention(quantity, rest, " ".join(unexplained), qualified)
+    return Mention(field.quantity, rest, " ".join(unexplained), qualified, unit=field.unit)
 
 
 def _changes_meaning(word: str) -> bool:

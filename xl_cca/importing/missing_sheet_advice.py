@@ -34,20 +34,32 @@ class Input:
 
 
 def advice(source: Input, settings: Mapping[str, object], models: Sequence[AnyModel]) -> str:
-    """Options are printed only if they have been tried, and give what an import would."""
-    readings = [(model, _read(source.book, model, settings)) for model in models]
-    if len(models) > 1:
-        readings = [(m, r) for m, r in readings if any(x in r.contents for x in m.signature)]
+    """Lines that tell the user how to have the data read, by the model that would take the most.
+
+    Options are printed only if they have been tried, and give what an import would.
+    """
+    readings = []
+    for model in models:
+        read = _read(source.book, model, settings)
+        if len(models) == 1 or any(sheet in read.contents for sheet in model.signature):
+            readings.append((model, read))
     if not readings:
         return ""
-    model, read = max(readings, key=lambda pair: sum(len(x.series) for x in pair[1].taken))
-    lines = []
-    if options := _options(source, model, read, settings):
-        flag = f"--model {model.name} " if len(models) > 1 else ""
-        lines.append(f"To read them, add: {flag}{' '.join(options)}")
+    model, read = max(readings, key=lambda pair: _series_count(pair[1]))
     command = f"xl-cca new {model.name} imported.xlsx --from {for_a_shell(source.path)}"
-    opening = "Or import them" if lines else "Import them"
-    return "\n".join([*lines, f"{opening}, and check the sheet Mapping: {command}"])
+    options = _options(source, model, read, settings)
+    if not options:
+        return f"Import them, and check the sheet Mapping: {command}"
+    if len(models) > 1:
+        options.insert(0, f"--model {model.name}")
+    return (
+        f"To read them, add: {' '.join(options)}\n"
+        f"Or import them, and check the sheet Mapping: {command}"
+    )
+
+
+def _series_count(read: Read) -> int:
+    return sum(len(taken.series) for taken in read.taken)
 
 
 def _read(book: Book, model: AnyModel, settings: Mapping[str, object]) -> Read:
@@ -65,7 +77,7 @@ def _options(
     wanted = [
         one for one in read.taken if one.sheet in read.contents and not present.has(one.sheet)
     ]
-    extra = [(one.sheet.name, text) for one in wanted for text in _sources(one)]
+    extra = [(one.sheet.name, _source_text(one)) for one in wanted]
     if not extra or len(extra) > _MOST_OPTIONS or any(one.row.basis == GUESS for one in wanted):
         return []
     options = ["--with " + for_a_shell(f"{sheet}={text}") for sheet, text in extra]
@@ -83,11 +95,12 @@ def _options(
     return options
 
 
-def _sources(taken: Taken) -> list[str]:
+def _source_text(taken: Taken) -> str:
+    """The row's place, as `--with` takes it."""
     rule, origin = taken.row.rule, taken.origins[0]
     root = origin.address.partition("::")[0].removesuffix(origin.file)
     sheet = rule.sheet or origin.sheet
-    return ["::".join(filter(None, (root + rule.file, sheet, rule.column)))]
+    return "::".join(filter(None, (root + rule.file, sheet, rule.column)))
 
 
 def _scale(inputs: Inputs, sheet: Sheet, contents: Contents) -> float | None:
@@ -103,12 +116,14 @@ def _scale(inputs: Inputs, sheet: Sheet, contents: Contents) -> float | None:
     if found.shape != expected.shape:
         return None
     if found.shape[1] > 1:
-        expected, found = (_by_key(frame) for frame in (expected, found))
+        expected, found = _by_key(expected), _by_key(found)
         if list(expected) != list(found):
             return None
-    sizes = np.nansum(np.abs(expected.to_numpy())), np.nansum(np.abs(found.to_numpy()))
-    scale = float(f"{sizes[0] / sizes[1]:.6g}") if sizes[1] else 1.0
-    return scale if np.allclose(scale * found.to_numpy(), expected, 1e-5, 0, True) else None
+    expected_total = np.nansum(np.abs(expected.to_numpy()))
+    found_total = np.nansum(np.abs(found.to_numpy()))
+    scale = float(f"{expected_total / found_total:.6g}") if found_total else 1.0
+    agree = np.allclose(scale * found.to_numpy(), expected, rtol=1e-5, atol=0, equal_nan=True)
+    return scale if agree else None
 
 
 def _by_key(frame: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """Gives each series that a row of the Mapping takes the name of its firm, tenor or country."""
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -8,17 +7,16 @@ from xl_cca.errors import refuse
 from xl_cca.importing.blocks import Files, View, identities_of, subject_of
 from xl_cca.importing.paths import Match, timeless
 from xl_cca.importing.selection import is_curve
-from xl_cca.importing.subjects import lone_name
+from xl_cca.importing.subjects import keys_of, lone_name, tenor_name
 from xl_cca.models.framework.model import AnyModel
 from xl_cca.sheets.cells import listed, name_key
 from xl_cca.sheets.reading.fields import Identity, identify, identify_text
 from xl_cca.sheets.reading.gathering import matched
 from xl_cca.sheets.reading.headers import Heading
 from xl_cca.sheets.reading.mapping import Row
-from xl_cca.sheets.reading.names import bare_names
+from xl_cca.sheets.reading.names import one_to_one
 from xl_cca.sheets.reading.series import Series
 from xl_cca.sheets.reading.sheet import Measure, Sheet
-from xl_cca.sheets.reading.tenors import tenor_among
 from xl_cca.sheets.reading.units import without_brackets
 from xl_cca.sheets.reading.vendors import QUOTE
 
@@ -33,7 +31,10 @@ def named_series(
     firms: Mapping[str, Heading],
     shared: bool,
 ) -> list[Series]:
-    """`shared` says that other columns of the same table fill other sheets."""
+    """The series that a row takes from one file, under the names that the sheet will give them.
+
+    `shared` says that other columns of the same table fill other sheets.
+    """
     rule, origin = row.rule, match.origin
     beside = files.read(origin, View.of(rule)).series
     identities = identities_of(beside or series)
@@ -51,12 +52,13 @@ def named_series(
         elif not sheet.quantities:
             name = _variable_name(one)
         elif is_curve(sheet, model.importing):
-            texts = (own, place, one.heading.name, *one.heading.labels, origin.name)
-            name = next((text for text in texts if tenor_among([text])), own or place)
+            name = tenor_name([own, place], one, origin) or own or place
         elif sheet.measure is Measure.RATE:
             name = own
+        elif own or place or not sheet.undated:
+            name = own or place
         else:
-            name = own or place or (lone_name(origin, firms) if sheet.undated else "")
+            name = lone_name(origin, firms)
         named.append(_renamed(one, name or sheet.name, (own, place, origin.name), of_fields))
 
     columns = {(one.heading.name, one.key and one.key.name) for one in series if not one.empty}
@@ -115,26 +117,24 @@ def under_known_names(series: list[Series], firms: Mapping[str, Heading]) -> lis
     """A series that another sheet knows by one of its other names takes the name it has there."""
     if not firms:
         return series
-    holders: dict[str, set[str]] = {}
+    firms_by_alias: dict[str, set[str]] = {}
     for firm, heading in firms.items():
-        for text in (firm, *heading.aliases):
-            holders.setdefault(name_key(text), set()).add(firm)
-    known = {key for firm in firms for key in (name_key(firm), *bare_names(firm))}
-    own = {one.heading.name: one.heading for one in series}
-    present, meant = set(map(name_key, own)), {}
-    for name, heading in own.items():
-        if known.isdisjoint({name_key(name), *bare_names(name)}):
-            keys = map(name_key, (name, *heading.aliases))
-            fitting = {
-                firm for key in keys if len(holders.get(key, ())) == 1 for firm in holders[key]
-            }
-            if len(fitting) == 1 and name_key(firm := fitting.pop()) not in present:
-                meant[name] = firm
-    counts = Counter(meant.values())
-    meant = {name: firm for name, firm in meant.items() if counts[firm] == 1}
-    return [
-        replace(
-            one, heading=replace(one.heading, name=meant.get(one.heading.name, one.heading.name))
-        )
-        for one in series
-    ]
+        for alias in (firm, *heading.aliases):
+            firms_by_alias.setdefault(name_key(alias), set()).add(firm)
+    known = keys_of(firms)
+    headings = {one.heading.name: one.heading for one in series}
+    present = set(map(name_key, headings))
+
+    pairs = []
+    for name, heading in headings.items():
+        if known & keys_of([name]):
+            continue
+        fitting: set[str] = set()
+        for alias in (name, *heading.aliases):
+            holders = firms_by_alias.get(name_key(alias), set())
+            if len(holders) == 1:
+                fitting |= holders
+        if len(fitting) == 1:
+            pairs += [(name, firm) for firm in fitting if name_key(firm) not in present]
+    meant = one_to_one(pairs)
+    return [one.renamed(meant.get(one.heading.name, one.heading.name)) for one in series]

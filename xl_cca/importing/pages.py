@@ -8,6 +8,7 @@ import pandas as pd
 from xl_cca.importing.account import Account
 from xl_cca.importing.contents import Contents
 from xl_cca.importing.reading import FIRST_ROW
+from xl_cca.importing.whole_tables import Rows
 from xl_cca.models.framework.model import AnyModel
 from xl_cca.models.framework.template import input_page, panel_page, rows_page
 from xl_cca.models.presentation.labels import DATE
@@ -21,7 +22,6 @@ from xl_cca.sheets.reading.mapping import (
     GUESS,
     MAPPING_COLUMNS,
     ORIGIN_COLUMNS,
-    RULE_COLUMNS,
     Brought,
     Row,
 )
@@ -35,31 +35,41 @@ _CHOICES_COLUMN = len(ORIGIN_COLUMNS) + 1
 
 
 def contents_plan(sheet: Sheet, contents: Contents) -> SheetPlan:
+    """A sheet of data: a whole table, a row for each firm, or a panel of dates."""
     if contents.table is not None:
-        header, *rows = contents.table
-        frame = pd.DataFrame(rows, columns=range(len(header)), dtype=object)
-        formats = [DATE if _holds_dates(frame[column]) else "General" for column in frame]
-        frame.columns = [cell_text(cell) for cell in header]
-        return lay_out([input_page(sheet, "Imported as it was.", frame, *formats)])[0]
+        return _table_plan(sheet, contents.table)
     if contents.undated:
-        values = contents.values.iloc[0].astype(object).fillna("n.a.")
-        labels = ["Firm", "Value", *(["Currency"] if contents.currencies else [])]
-        rows = [
-            [name, value, contents.currencies.get(name)][: len(labels)]
-            for name, value in values.items()
-        ]
-        subtitle = "Imported. The figures hold on every date."
-        return lay_out([rows_page(sheet, subtitle, labels, *rows)])[0]
+        return _undated_plan(sheet, contents)
     subtitle = f"Imported. The sheet {ORIGINS} says from where."
     plan = lay_out([panel_page(sheet, subtitle, contents.values, "General")])[0]
     if contents.currencies:
         # On the free row above the header, so that the table stands where it always does.
-        codes = [OWN_CURRENCIES, *map(contents.currencies.get, contents.values)]
-        plan.cells.append(Cells(Area(2, 0, 1, 1), [codes[:1]], theme.SMALL))
+        codes = [contents.currencies.get(name) for name in contents.values]
+        plan.cells.append(Cells(Area(2, 0, 1, 1), [[OWN_CURRENCIES]], theme.SMALL))
         style = theme.editable(Style(align="right", indent=1))
-        plan.cells.append(Cells(Area(2, 1, 1, len(codes) - 1), [codes[1:]], style))
+        plan.cells.append(Cells(Area(2, 1, 1, len(codes)), [codes], style))
         plan.widths[0] = max(plan.widths[0], 15)
     return plan
+
+
+def _table_plan(sheet: Sheet, table: Rows) -> SheetPlan:
+    header, *rows = table
+    frame = pd.DataFrame(rows, columns=range(len(header)), dtype=object)
+    formats = [DATE if _holds_dates(frame[column]) else "General" for column in frame]
+    frame.columns = [cell_text(cell) for cell in header]
+    return lay_out([input_page(sheet, "Imported as it was.", frame, *formats)])[0]
+
+
+def _undated_plan(sheet: Sheet, contents: Contents) -> SheetPlan:
+    values = contents.values.iloc[0].astype(object).fillna("n.a.")
+    if contents.currencies:
+        labels = ["Firm", "Value", "Currency"]
+        rows = [[name, value, contents.currencies.get(name)] for name, value in values.items()]
+    else:
+        labels = ["Firm", "Value"]
+        rows = [[name, value] for name, value in values.items()]
+    subtitle = "Imported. The figures hold on every date."
+    return lay_out([rows_page(sheet, subtitle, labels, *rows)])[0]
 
 
 def _holds_dates(column: pd.Series) -> bool:
@@ -68,7 +78,11 @@ def _holds_dates(column: pd.Series) -> bool:
 
 
 def mapping_plan(rows: Sequence[Row], model: AnyModel) -> SheetPlan:
-    texts = [[row.cells[name] or None for name in MAPPING_COLUMNS] for row in rows]
+    """The sheet Mapping, with a list to choose from under Use as, Unit and Basis."""
+    texts = []
+    for row in rows:
+        cells = row.cells
+        texts.append([cells[name] or None for name in MAPPING_COLUMNS])
     columns = [
         Column(
             name,
@@ -93,13 +107,12 @@ def mapping_plan(rows: Sequence[Row], model: AnyModel) -> SheetPlan:
 
 
 def origins_plan(brought: Sequence[Brought], model: AnyModel) -> SheetPlan:
-    rows = [
-        [one.series, one.held_in, *(one.rule.cells[name] for name in RULE_COLUMNS), one.digest]
-        for one in brought
-    ]
-    frame = pd.DataFrame(
-        [[cell or None for cell in row] for row in rows], columns=ORIGIN_COLUMNS, dtype=object
-    )
+    """The sheet Origins, which also holds the Mapping's list of the model's sheets."""
+    rows = []
+    for one in brought:
+        cells = [one.series, one.held_in, *one.rule.cells.values(), one.digest]
+        rows.append([cell or None for cell in cells])
+    frame = pd.DataFrame(rows, columns=ORIGIN_COLUMNS, dtype=object)
     subtitle = (
         "The row of the Mapping that each series was read by. An update tells from this which "
         "rows you have corrected, so leave it as it is."

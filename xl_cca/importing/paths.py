@@ -23,6 +23,8 @@ _PERIOD = re.compile(
 
 @dataclass(frozen=True)
 class Match:
+    """A file or a sheet that a row of the Mapping names."""
+
     origin: Origin
     part: str
     """What the `*` stands for."""
@@ -41,7 +43,9 @@ def timeless(name: str) -> str:
 
 
 def timeless_path(path: str) -> str:
-    extension = match[0] if (match := _EXTENSION.search(path)) else ""
+    """The path with no date in any of its names, and without the folders that are only a date."""
+    match = _EXTENSION.search(path)
+    extension = match[0] if match else ""
     *folders, stem = map(timeless, levels_of(path))
     return "/".join([*filter(None, folders), stem + extension])
 
@@ -55,8 +59,11 @@ def are_editions(one: Origin, other: Origin) -> bool:
 def matches(
     rule: Rule, origins: Sequence[Origin], *, later: bool = False, moved: bool = False
 ) -> list[Match]:
-    """`later` also takes the files whose names differ from the row's only by a date. `moved` says
-    that no row has found its files, so that even a bare `*` may look in other folders."""
+    """The files and sheets that a row names.
+
+    `later` also takes those whose names differ from the row's only by a date. `moved` says that no
+    row has found its files, so that even a bare `*` may look in other folders.
+    """
     exact = _matching(rule.file, rule.sheet, {one: (one.file, one.sheet) for one in origins})
     found = [Match(origin, part, True) for origin, part in exact.items()]
     if found and not later:
@@ -67,8 +74,11 @@ def matches(
     if not found and not alike and (moved or not bare):
         # The user has pointed at a folder above or below that of the import.
         depth = rule.file.count("/") + 1
-        paths = {one: one.address.partition("::")[0].split("/") for one in others}
-        alike = _timeless_matches(rule, {one: "/".join(x[-depth:]) for one, x in paths.items()})
+        endings = {}
+        for origin in others:
+            levels = origin.address.partition("::")[0].split("/")
+            endings[origin] = "/".join(levels[-depth:])
+        alike = _timeless_matches(rule, endings)
     return found + [Match(origin, part, False) for origin, part in alike.items()]
 
 

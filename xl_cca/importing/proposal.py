@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass, replace
 
 from xl_cca.errors import InputError
 from xl_cca.importing.blocks import Files, View
-from xl_cca.importing.candidate import Candidate, cell_of
-from xl_cca.importing.claims import Claims, found_text
+from xl_cca.importing.candidate import Candidate, series_id
+from xl_cca.importing.claims import Claims, found_text, sheet_position
 from xl_cca.importing.file_names import mention_in
 from xl_cca.importing.paths import levels_of, matches, timeless, with_star
 from xl_cca.importing.recognition import survey
@@ -29,6 +29,8 @@ _ABOUT_FIRMS = {"group", "industry", "sector", "country", "currency"}
 
 @dataclass(frozen=True)
 class Proposed:
+    """A new row for the Mapping, with the series or the table that it would take."""
+
     rule: Rule
     verdict: Verdict
     origins: list[Origin]
@@ -38,8 +40,14 @@ class Proposed:
     """For what holds no series."""
 
     @property
+    def has_names(self) -> bool:
+        return any(name for name, _ in self.series)
+
+    @property
     def row(self) -> Row:
-        basis = (GUESS if self.verdict.why else KNOWN) if self.rule.use_as else ""
+        basis = ""
+        if self.rule.use_as:
+            basis = GUESS if self.verdict.why else KNOWN
         return Row(self.rule, basis, self.found or found_text(self.series), self.verdict.why)
 
 
@@ -52,21 +60,25 @@ def propose(
     given: Collection[str] = (),
     firms: Collection[str] = (),
 ) -> list[Proposed]:
-    """For what no row has claimed. The sheets `given` are filled already, with these `firms`."""
+    """Rows for what no row has claimed. The sheets `given` are filled already, with `firms`."""
     origins = [origin for origin in origins if origin not in claims.whole]
     tables = _whole_tables(files, origins, model, given)
-    tabled = {origin for one in tables for origin in one.origins}
+    tabled = {origin for table in tables for origin in table.origins}
     origins = [origin for origin in origins if origin not in tabled]
-    surveyed = survey(files, origins, model.sheets)
-    columns = [one for one in surveyed if cell_of(one.origin, one.series) not in claims.cells]
-    filled = [*given, *(one.rule.use_as for one in tables)]
-    verdicts = select(columns, model, filled, firms)
-    by_firm = [sheet.name for sheet in model.sheets if sheet.by_firm]
-    firms = dict.fromkeys([*firms, *(x.name for x in verdicts.values() if x.use_as in by_firm)])
 
-    singles = [one for block in _blocks(surveyed) for one in _block_rows(block, verdicts)]
-    proposed = [*tables, *_merged(singles, files, firms)]
-    covered = {one.origin for one in surveyed} | claims.origins
+    surveyed = survey(files, origins, model.sheets)
+    free = [one for one in surveyed if series_id(one.origin, one.series) not in claims.covered]
+    filled = [*given, *(table.rule.use_as for table in tables)]
+    verdicts = select(free, model, filled, firms)
+
+    sheets_by_firm = [sheet.name for sheet in model.sheets if sheet.by_firm]
+    new_firms = [verdict.name for verdict in verdicts.values() if verdict.use_as in sheets_by_firm]
+    rows_by_file = []
+    for block in _blocks(surveyed):
+        rows_by_file += _block_rows(block, verdicts)
+    proposed = [*tables, *_merged(rows_by_file, files, dict.fromkeys([*firms, *new_firms]))]
+
+    covered = {candidate.origin for candidate in surveyed} | claims.origins
     covered |= _failed_downloads(proposed, origins, files)
     proposed += [_unreadable(origin, files) for origin in origins if origin not in covered]
     return _in_order(proposed, model)
@@ -90,11 +102,10 @@ def _failed_downloads(
 
 def _in_order(proposed: list[Proposed], model: AnyModel) -> list[Proposed]:
     """Those that are used, by sheet, and then those that ask for a choice."""
-    order = [sheet.name for sheet in model.sheets]
 
     def position(one: Proposed) -> tuple[bool, bool, int]:
         use_as = one.rule.use_as
-        return not use_as, not one.verdict.asks, [*order, use_as].index(use_as)
+        return not use_as, not one.verdict.asks, sheet_position(use_as, model)
 
     return sorted(proposed, key=position)
 
@@ -103,36 +114,45 @@ def _whole_tables(
     files: Files, origins: Sequence[Origin], model: AnyModel, given: Collection[str]
 ) -> list[Proposed]:
     """Those that have the name of one of the model's tables, or that it makes from codes."""
-    named = {
-        name_key(n): sheet for sheet in model.sheets if not sheet.quantities for n in sheet.names
-    }
     proposed = []
     for origin in origins:
         try:
             if coded := _from_codes(origin, files, model):
-                proposed += [one for one in coded if one.rule.use_as not in given]
+                proposed += [table for table in coded if table.rule.use_as not in given]
                 continue
             grid = files.grid(origin)
         except InputError:
             continue
-        sheet = named.get(name_key(timeless(origin.name)))
-        if sheet is None and sum(other.file == origin.file for other in origins) == 1:
-            by_file = named.get(name_key(timeless(levels_of(origin.file)[-1])))
-            sheet = by_file if by_file and not _holds_fields(origin, files, model) else None
-        verdict = Verdict()
+        sheet, verdict = _table_named_for(origin, origins, files, model), Verdict()
         if sheet is None and FIRMS in model.sheets and _lists_firms(grid):
-            sheet, verdict = FIRMS, Verdict(why="It lists firms, and has no numbers.")
-            if any(name_key(timeless(x.name)) in map(name_key, FIRMS.names) for x in origins):
+            if any(_table_named(other.name, model) == FIRMS for other in origins):
                 continue
-        if (
-            sheet
-            and sheet.name not in given
-            and not _is_something_else(sheet, origin, files, model)
-        ):
-            height = sum(not all(map(is_blank, row)) for row in grid.rows)
-            rule = Rule(sheet.name, origin.file, origin.sheet)
-            proposed.append(Proposed(rule, verdict, [origin], [], f"A table of {height} rows."))
+            sheet, verdict = FIRMS, Verdict(why="It lists firms, and has no numbers.")
+        if sheet is None or sheet.name in given or _is_something_else(sheet, origin, files, model):
+            continue
+        height = sum(not all(map(is_blank, row)) for row in grid.rows)
+        rule = Rule(sheet.name, origin.file, origin.sheet)
+        proposed.append(Proposed(rule, verdict, [origin], [], f"A table of {height} rows."))
     return proposed
+
+
+def _table_named_for(
+    origin: Origin, origins: Sequence[Origin], files: Files, model: AnyModel
+) -> Sheet | None:
+    """The model's table that has its name, or its workbook's if that has no other sheet."""
+    sheet = _table_named(origin.name, model)
+    if sheet or sum(other.file == origin.file for other in origins) > 1:
+        return sheet
+    sheet = _table_named(levels_of(origin.file)[-1], model)
+    return sheet if sheet and not _holds_fields(origin, files, model) else None
+
+
+def _table_named(name: str, model: AnyModel) -> Sheet | None:
+    key = name_key(timeless(name))
+    for sheet in model.sheets:
+        if not sheet.quantities and key in map(name_key, sheet.names):
+            return sheet
+    return None
 
 
 def _lists_firms(grid: Grid) -> bool:
@@ -182,26 +202,28 @@ def _block_rows(block: list[Candidate], verdicts: dict[Candidate, Verdict]) -> l
     free = [one for one in block if one in verdicts]
     # A series with no numbers goes with the others, and an empty column alone needs no row.
     telling = [one for one in free if not one.series.blank]
-    telling = telling or [one for one in free if verdicts[one].use_as or not one.series.empty]
+    if not telling:
+        telling = [one for one in free if verdicts[one].use_as or not one.series.empty]
     groups: dict[str, list[Candidate]] = {}
     for one in telling:
         groups.setdefault(verdicts[one].use_as, []).append(one)
     whole = len(groups) == 1 and len(free) == len(block)
     proposed = []
-    for own in groups.values():
-        first = own[0]
+    for group in groups.values():
+        first = group[0]
         if whole:
-            parts = [(own, first.view, first.column)]
+            rows = [_row(group, first.view, first.column, verdicts)]
         elif first.series.key:
-            names = dict.fromkeys(str(one.subject) for one in own)
-            parts = [(own, first.view.keeping(first.view.name_column, *names), first.column)]
+            names = dict.fromkeys(str(one.subject) for one in group)
+            view = first.view.keeping(first.view.name_column, *names)
+            rows = [_row(group, view, first.column, verdicts)]
         else:
-            parts = [([one], first.view, one.series.heading.name) for one in own]
-        for part, view, column in parts:
-            proposed.append(one_row := _row(part, view, column, verdicts))
-            if also := one_row.verdict.also:
-                rule = replace(one_row.rule, use_as=also, name=first.quantity)
-                proposed.append(replace(one_row, rule=rule))
+            rows = [_row([one], first.view, one.series.heading.name, verdicts) for one in group]
+        for row in rows:
+            proposed.append(row)
+            if row.verdict.also:
+                rule = replace(row.rule, use_as=row.verdict.also, name=first.quantity)
+                proposed.append(replace(row, rule=rule))
     return proposed
 
 
@@ -227,8 +249,9 @@ def _merged(singles: list[Proposed], files: Files, firms: Collection[str]) -> li
     for position, one in enumerate(singles):
         bare = replace(one.rule, file="", sheet="", name="")
         # What the user must choose among stays apart, unless it is one file for each firm.
-        apart = not one.rule.column or (one.verdict.asks and any(name for name, _ in one.series))
-        layouts.setdefault((position,) if apart else (bare, one.verdict.asks), []).append(one)
+        apart = not one.rule.column or (one.verdict.asks and one.has_names)
+        layout = (position,) if apart else (bare, one.verdict.asks)
+        layouts.setdefault(layout, []).append(one)
     merged = []
     for alike in layouts.values():
         folders: dict[str, list[Proposed]] = {}
@@ -244,7 +267,8 @@ def _kind_of_place(one: Proposed, alike: list[Proposed]) -> str:
     folder = one.rule.file.rpartition("/")[0]
     if one.rule.use_as or len(alike) > 200:
         return ""
-    return folder if sum(x.rule.file.rpartition("/")[0] == folder for x in alike) > 1 else "*"
+    folders = [other.rule.file.rpartition("/")[0] for other in alike]
+    return folder if folders.count(folder) > 1 else "*"
 
 
 def _starred(alike: list[Proposed], files: Files, firms: Collection[str]) -> list[Proposed]:
@@ -252,20 +276,27 @@ def _starred(alike: list[Proposed], files: Files, firms: Collection[str]) -> lis
     patterns: dict[Rule, list[Proposed]] = {}
     for one in alike:
         place = places[one.origins[0]]
-        if not one.rule.use_as and not any(name for name, _ in one.series):
+        if not one.rule.use_as and not one.has_names:
             # So that choosing a sheet is all that is left to do.
             name = place or _firm_in_path(one.origins[0], firms)
             one = replace(one, rule=replace(one.rule, name=name))
         patterns.setdefault(with_star(one.rule, one.rule.name or place), []).append(one)
     merged = []
-    for rule, own in patterns.items():
-        if len(own) > 1 and _takes_only(rule, own, files):
-            verdict = max((one.verdict for one in own), key=lambda one: bool(one.why))
-            series = [(name or one.rule.name, x) for one in own for name, x in one.series]
-            merged.append(Proposed(rule, verdict, [one.origins[0] for one in own], series))
+    for pattern, rows in patterns.items():
+        if len(rows) > 1 and _takes_only(pattern, rows, files):
+            merged.append(_as_one_row(pattern, rows))
         else:
-            merged += own
+            merged += rows
     return merged
+
+
+def _as_one_row(pattern: Rule, rows: list[Proposed]) -> Proposed:
+    """It is a guess if any of them is."""
+    verdict = next((row.verdict for row in rows if row.verdict.why), rows[0].verdict)
+    named = []
+    for row in rows:
+        named += [(name or row.rule.name, series) for name, series in row.series]
+    return Proposed(pattern, verdict, [row.origins[0] for row in rows], named)
 
 
 def _firm_in_path(origin: Origin, firms: Collection[str]) -> str:
@@ -273,23 +304,17 @@ def _firm_in_path(origin: Origin, firms: Collection[str]) -> str:
     return name if name in firms else ""
 
 
-def _takes_only(rule: Rule, own: list[Proposed], files: Files) -> bool:
-    """Whether the pattern takes these, by these names, and nothing else."""
-    taken = {
-        match.origin: name_key(match.part)
-        for match in matches(rule, files.origins)
-        if files.pick(match.origin, View.of(rule), rule.column).series
-    }
-    wanted = {one.origins[0]: name_key(one.rule.name) for one in own}
-    others = [origin for origin in taken if origin not in wanted]
-    named_alike = all(
-        origin in taken and name in ("", taken[origin]) for origin, name in wanted.items()
-    )
-    return named_alike and not any(
-        not one.blank
-        for origin in others
-        for one in files.pick(origin, View.of(rule), rule.column).series
-    )
+def _takes_only(pattern: Rule, rows: list[Proposed], files: Files) -> bool:
+    """Whether the pattern takes the files of these rows, by their names, and nothing else."""
+    wanted = {row.origins[0]: name_key(row.rule.name) for row in rows}
+    names = {}
+    for match in matches(pattern, files.origins):
+        series = files.pick(match.origin, View.of(pattern), pattern.column).series
+        if match.origin not in wanted and not all(one.blank for one in series):
+            return False
+        if series:
+            names[match.origin] = name_key(match.part)
+    return all(origin in names and name in ("", names[origin]) for origin, name in wanted.items())
 
 
 def _unreadable(origin: Origin, files: Files) -> Proposed:

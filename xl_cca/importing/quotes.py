@@ -13,7 +13,7 @@ import pandas as pd
 from xl_cca.importing.candidate import Candidate
 from xl_cca.importing.file_names import mention_in
 from xl_cca.importing.paths import levels_of
-from xl_cca.importing.subjects import keys_of, names_by_place
+from xl_cca.importing.subjects import keys_in_order, keys_of, names_by_place
 from xl_cca.sheets.cells import name_key
 from xl_cca.sheets.reading.fields import Identity
 from xl_cca.sheets.reading.series import Series
@@ -34,84 +34,119 @@ _TRACKS, _UNRELATED = 0.7, 0.2
 
 
 def settle_quotes(columns: list[Candidate]) -> list[Candidate]:
-    """Each quote comes with `perhaps` set to what the name of its own file or sheet says."""
-    caps: dict[str, list[Series]] = {}
-    given = [one for one in columns if one.quantity == "Market cap" and not one.series.blank]
-    names = names_by_place(one.origin for one in given if not one.subject)
-    for cap in given:
-        for key in keys_of([cap.subject or names[cap.origin]]):
-            caps.setdefault(key, []).append(cap.series)
-    with_shares = {(one.origin, one.subject) for one in columns if is_of_a_share(one.identity)}
-    quotes = [one for one in columns if one.quantity == QUOTE]
-    verdicts = {id(one): _tracks_own_cap(one, caps) for one in quotes}
-    kin: dict[str, set[bool | None]] = {}
+    """The same series, with each bare quote made a price or a spread where the evidence allows.
+
+    Each quote comes with `perhaps` set to what the name of its own file or sheet says.
+    """
+    quotes = [column for column in columns if column.quantity == QUOTE]
+    tracking = _tracking(quotes, _caps_by_firm(columns))
+    shares = {
+        (column.origin, column.subject) for column in columns if is_of_a_share(column.identity)
+    }
+    settled = {}
     for quote in quotes:
-        kin.setdefault(_kin(quote), set()).add(verdicts[id(quote)])
+        tracks, beside_shares = tracking[quote], (quote.origin, quote.subject) in shares
+        quantity = _quantity(quote, tracks, beside_shares)
+        evident = tracks or beside_shares or quote.perhaps == PRICES or _has_equity_ticker(quote)
+        guess = _UNTOLD if quantity == PRICES and not evident else ""
+        settled[quote] = replace(quote, quantity=quantity, perhaps="", guess=guess)
+    return [settled.get(column, column) for column in columns]
 
-    def settled(quote: Candidate) -> Candidate:
+
+def _caps_by_firm(columns: list[Candidate]) -> dict[str, list[Series]]:
+    """The market caps that have numbers, under each key of their firm's name."""
+    caps = [cap for cap in columns if cap.quantity == "Market cap" and not cap.series.blank]
+    names = names_by_place(cap.origin for cap in caps if not cap.subject)
+    by_firm: dict[str, list[Series]] = {}
+    for cap in caps:
+        for key in keys_of([cap.subject or names[cap.origin]]):
+            by_firm.setdefault(key, []).append(cap.series)
+    return by_firm
+
+
+def _tracking(
+    quotes: list[Candidate], caps: dict[str, list[Series]]
+) -> dict[Candidate, bool | None]:
+    """Whether each quote moves with its firm's market cap. None where that is unclear."""
+    tracking = {quote: _tracks_own_cap(quote, caps) for quote in quotes}
+    families: dict[str, list[Candidate]] = {}
+    for quote in quotes:
+        families.setdefault(_family(quote), []).append(quote)
+    for family in families.values():
         # A series that is too short to test is of the same kind as its neighbours.
-        tracks = False if kin[_kin(quote)] == {None, False} else verdicts[id(quote)]
-        beside = (quote.origin, quote.subject) in with_shares
-        quantity = _quantity(quote, tracks, beside)
-        told = tracks or beside or quote.perhaps == PRICES or _is_of_shares(quote)
-        guess = _UNTOLD if quantity == PRICES and not told else ""
-        return replace(quote, quantity=quantity, perhaps="", guess=guess)
-
-    return [settled(one) if one.quantity == QUOTE else one for one in columns]
+        if {tracking[quote] for quote in family} == {None, False}:
+            tracking |= dict.fromkeys(family, False)
+    return tracking
 
 
-def _is_of_shares(quote: Candidate) -> bool:
+def _has_equity_ticker(quote: Candidate) -> bool:
     return (quote.subject or quote.origin.name).casefold().endswith(" equity")
 
 
-def _kin(quote: Candidate) -> str:
+def _family(quote: Candidate) -> str:
     """Its sheet, or where each firm has a sheet or a file, the workbook or the folder."""
     return quote.place if quote.subject else "/".join(levels_of(quote.place)[:-1])
 
 
 def _tracks_own_cap(quote: Candidate, caps: dict[str, list[Series]]) -> bool | None:
-    own = next((caps[key] for key in _firm_keys(quote) if key in caps), [])
-    verdicts = (_tracks(quote.series, cap) for cap in own)
-    return next((verdict for verdict in verdicts if verdict is not None), None)
+    own_caps = next((caps[key] for key in _firm_keys(quote) if key in caps), [])
+    for cap in own_caps:
+        tracks = _tracks(quote.series, cap)
+        if tracks is not None:
+            return tracks
+    return None
 
 
 def _quantity(quote: Candidate, tracks: bool | None, beside_shares: bool) -> str:
-    subject, name = quote.subject or "", quote.origin.name
-    far = " ".join(levels_of(quote.origin.address or name)[-3 if quote.origin.sheet else -2 :])
+    """`PRICES` or `CDS`, or `QUOTE` if it may be either. Empty if it seems to be neither."""
+    subject = quote.subject or ""
     if _CDS.search(" ".join((subject, *quote.series.heading.labels))) or _is_tenor(subject):
         return CDS
-    if known := field_named(subject):
-        return known.quantity if known.quantity != QUOTE else ""
+    if field := field_named(subject):
+        return "" if field.quantity == QUOTE else field.quantity
     if is_mere_value(quote):
-        return CDS if _is_tenor(name) or (_CDS.search(far) and not tracks) else ""
+        among_cds = _CDS.search(_path_words(quote)) and not tracks
+        return CDS if _is_tenor(quote.origin.name) or among_cds else ""
     if tracks or beside_shares:
         return PRICES
-    key = match[1].casefold() if (match := _YELLOW_KEY.search(subject or name)) else ""
+    return _quantity_by_names(quote, unrelated=tracks is False)
+
+
+def _quantity_by_names(quote: Candidate, *, unrelated: bool) -> str:
+    """From its ticker and its path. `unrelated` says that it moves apart from its market cap."""
+    subject, name, path = quote.subject or "", quote.origin.name, _path_words(quote)
+    among_cds, among_spreads = _CDS.search(path), _SPREADS.search(path)
+    yellow_key = _YELLOW_KEY.search(subject or name)
+    market = yellow_key[1].casefold() if yellow_key else ""
+
     if quote.perhaps == CDS or _is_tenor(name):
         # People also head a firm's spreads with the ticker of its shares.
-        unclear = key == "equity" and tracks is None and mention_in(name).rest
+        unclear = market == "equity" and not unrelated and mention_in(name).rest
         return QUOTE if unclear else CDS
-    if key == "equity":
-        return QUOTE if tracks is False and (_CDS.search(far) or _SPREADS.search(far)) else PRICES
-    if _CDS.search(far):
-        if tracks is False:
-            return CDS
-        return QUOTE if quote.perhaps == PRICES or _SHARES.search(far) else CDS
+    if market == "equity":
+        return QUOTE if unrelated and (among_cds or among_spreads) else PRICES
+    if among_cds:
+        may_be_shares = quote.perhaps == PRICES or _SHARES.search(path)
+        return QUOTE if may_be_shares and not unrelated else CDS
     if quote.perhaps == PRICES:
-        return QUOTE if tracks is False and _SPREADS.search(far) else PRICES
-    if key in ("index", "govt", "comdty"):
+        return QUOTE if unrelated and among_spreads else PRICES
+    if market in ("index", "govt", "comdty"):
         return ""
-    of_a_bond = key == "curncy" or (key == "corp" and subject[:-5].isupper())
-    return QUOTE if tracks is False or of_a_bond or _SPREADS.search(far) else PRICES
+    ticker = subject[: -len(" Corp")]
+    of_a_bond = market == "curncy" or (market == "corp" and ticker.isupper())
+    return QUOTE if unrelated or of_a_bond or among_spreads else PRICES
+
+
+def _path_words(quote: Candidate) -> str:
+    """The names of its folder, its file and any sheet."""
+    depth = 3 if quote.origin.sheet else 2
+    return " ".join(levels_of(quote.origin.address or quote.origin.name)[-depth:])
 
 
 def is_mere_value(column: Candidate) -> bool:
     """Its heading does not even say that it is a price."""
     field = column.identity.field
-    return field is not None and name_key(field.name) in (
-        "value",
-        "obsvalue",
-    )
+    return field is not None and name_key(field.name) in ("value", "obsvalue")
 
 
 def _is_tenor(text: str) -> bool:
@@ -124,26 +159,34 @@ def is_of_a_share(identity: Identity) -> bool:
 
 
 def _firm_keys(quote: Candidate) -> list[str]:
-    """The empty key is that of a lone firm, which nothing names."""
+    """The keys under which to look for its firm, the likeliest first."""
     if quote.subject:
-        return sorted(keys_of([quote.subject]))
-    levels = levels_of(quote.place)[:-4:-1]
-    names = [*levels, mention_in(levels[0]).rest, *re.split(r"[ _\-]", levels[0])]
-    return [*(key for name in names if name for key in sorted(keys_of([name]))), ""]
+        return keys_in_order([quote.subject])
+    nearest_first = levels_of(quote.place)[::-1][:3]
+    own_name = nearest_first[0]
+    names = [*nearest_first, mention_in(own_name).rest, *re.split(r"[ _\-]", own_name)]
+    # The empty key is that of a lone firm, which nothing names.
+    return [*keys_in_order(filter(None, names)), ""]
 
 
 def _tracks(quote: Series, cap: Series) -> bool | None:
     """Whether the quote moves with the market cap, as a share price must. None if unclear."""
-    price, value = (
-        pd.Series(one.values, one.dates).where(lambda x: x > 0).dropna().groupby(level=0).last()
-        for one in (quote, cap)
-    )
+    price, value = _positive_by_date(quote), _positive_by_date(cap)
     # A quarterly market cap is often repeated on each day until the next.
     both = pd.concat([price, value[value.diff() != 0]], axis=1, join="inner")
-    # Over a week, it does not matter if one file's dates are a day late.
-    moves = np.log(both.iloc[:: 5 if len(both) >= _WEEKLY_FROM else 1]).diff().dropna()
+    if len(both) >= _WEEKLY_FROM:
+        # Over a week, it does not matter if one file's dates are a day late.
+        both = both.iloc[::5]
+    moves = np.log(both).diff().dropna()
     if len(moves) < _FEWEST_MOVES:
         return None
     # Ranks keep a split or a share issue from deciding. A quote that never moves has none.
     likeness = np.nan_to_num(moves.rank().corr().iat[0, 1])
-    return None if _UNRELATED <= likeness <= _TRACKS else bool(likeness > _TRACKS)
+    if _UNRELATED <= likeness <= _TRACKS:
+        return None
+    return bool(likeness > _TRACKS)
+
+
+def _positive_by_date(series: Series) -> pd.Series:
+    values = pd.Series(series.values, series.dates)
+    return values[values > 0].groupby(level=0).last()

@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from xl_cca.errors import InputError, Log, Problem
-from xl_cca.importing.applying import Taken, apply
+from xl_cca.importing.applying import Taken, apply, by_sheet
 from xl_cca.importing.blocks import Files
-from xl_cca.importing.claims import claim, found_text, sheet_named
+from xl_cca.importing.claims import claim, found_text
 from xl_cca.importing.contents import Contents, contents_of, series_by_sheet
 from xl_cca.importing.proposal import Proposed, propose
 from xl_cca.importing.row_units import shared_unit
@@ -42,12 +42,15 @@ class Downloads:
 
     @property
     def searched(self) -> list[Origin]:
+        """The files and sheets that may hold data, which those that we write do not."""
         ours = set(map(name_key, (*UNREAD, SETTINGS.name, SOURCES.name)))
         return [origin for origin in self.origins if name_key(origin.name) not in ours]
 
 
 @dataclass
 class Read:
+    """A Mapping, and what was read by it. `assemble` fills in the contents and the failures."""
+
     rows: list[Row]
     """The whole Mapping, with what was found."""
     taken: list[Taken]
@@ -73,32 +76,38 @@ def read_by(
     firms: Collection[str] = (),
     later: bool = False,
 ) -> Read:
-    """What no row covers gets a row, which is used only with `use_proposals`. `firms` are those
-    of a workbook whose downloads may be `later` ones."""
+    """Read the files by these rows, and add a row for each block that none of them covers.
+
+    The new rows are used only with `use_proposals`. `firms` are those of a workbook whose
+    downloads may be `later` ones.
+    """
     claims = claim(rows, files, model, later=later)
     taken = apply(rows, claims, files, model, firms)
-    filled = [sheet.name for row in rows if (sheet := sheet_named(row.rule.use_as, model))]
-    names = [
-        *firms,
-        *(x.heading.name for one in taken for _, x in one.series if _by_name(one.sheet, model)),
-    ]
-    added = propose(
-        files, searched, model, claims, given=filled if use_proposals else (), firms=names
-    )
-    if not use_proposals:
-        added = [_only_offered(one) for one in added]
-    new_rows = [
-        replace(one.row, where=f"{MAPPING}!A{FIRST_ROW + position}")
-        for position, one in enumerate(added, len(rows))
-    ]
-    whole = [*rows, *new_rows]
-    if any(row.rule.use_as for row in new_rows):
-        taken = apply(whole, claim(whole, files, model, later=later), files, model, firms)
-    told = {id(one.row): one for one in taken}
-    for position, row in enumerate(whole):
-        if one := told.get(id(row)):
-            whole[position] = one.row = _as_found(one)
-    return Read(whole, taken, added, files.origins)
+
+    names = list(firms)
+    for one in taken:
+        if _by_name(one.sheet, model):
+            names += [series.heading.name for series in one.series]
+    if use_proposals:
+        filled = [one.sheet.name for one in taken]
+        added = propose(files, searched, model, claims, given=filled, firms=names)
+    else:
+        offers = propose(files, searched, model, claims, firms=names)
+        added = [_only_offered(offer) for offer in offers]
+
+    mapping = list(rows)
+    for proposed in added:
+        mapping.append(replace(proposed.row, where=f"{MAPPING}!A{FIRST_ROW + len(mapping)}"))
+    if any(proposed.rule.use_as for proposed in added):
+        claims = claim(mapping, files, model, later=later)
+        taken = apply(mapping, claims, files, model, firms)
+
+    taken_by_row = {id(one.row): one for one in taken}
+    for position, row in enumerate(mapping):
+        if id(row) in taken_by_row:
+            one = taken_by_row[id(row)]
+            one.row = mapping[position] = _as_found(one)
+    return Read(mapping, taken, added, files.origins)
 
 
 def _by_name(sheet: Sheet, model: AnyModel) -> bool:
@@ -116,12 +125,13 @@ def _only_offered(proposed: Proposed) -> Proposed:
 
 def _as_found(taken: Taken) -> Row:
     """Its row, with what it took, and with the unit that was found unless the row is the user's."""
-    row, series = taken.row, [one for _, one in taken.series]
+    row, series = taken.row, taken.series
     if taken.table:
         return replace(row, found=f"A table of {len(taken.table):,} rows.")
     if not series:
         return row
-    row = replace(row, found=found_text([(x.heading.name, x) for x in series], renamed=True))
+    named = [(one.heading.name, one) for one in series]
+    row = replace(row, found=found_text(named, renamed=True))
     low = not row.rule.unit and any(conversion.may_be_decimals(taken.sheet, one) for one in series)
     if row.basis == CHOICE:
         if low:
@@ -138,32 +148,28 @@ def leave_to_scales(taken: Sequence[Taken], settings: Mapping[str, object]) -> s
     scales = {name_key(name): cell_text(value) for name, value in settings.items()}
     scaled = set()
     for one in taken:
-        if any(
-            scales.get(name_key(name), "") not in ("", "1") for name in one.sheet.scale_settings
-        ):
-            one.series = [(origin, conversion.without_size(own)) for origin, own in one.series]
+        typed = [scales.get(name_key(name), "") for name in one.sheet.scale_settings]
+        if any(scale not in ("", "1") for scale in typed):
+            one.series = [conversion.without_size(series) for series in one.series]
             scaled.add(one.sheet)
     return scaled
 
 
 def assemble(read: Read, size: float | None, log: Log) -> None:
     """Fill in the contents of each sheet. One with any fault has failures, and no contents."""
-    by_sheet: dict[Sheet, list[Taken]] = {}
-    for one in read.taken:
-        by_sheet.setdefault(one.sheet, []).append(one)
-    for sheet, taken in by_sheet.items():
-        own = Log()
+    for sheet, taken in by_sheet(read.taken).items():
+        sheet_log = Log()
         for one in taken:
-            own.adopt(one.log)
+            sheet_log.adopt(one.log)
         try:
-            own.stop_on_errors()
-            contents = contents_of(taken, size, own)
-            own.stop_on_errors()
+            sheet_log.stop_on_errors()
+            contents = contents_of(taken, size, sheet_log)
+            sheet_log.stop_on_errors()
         except InputError as error:
             read.failures[sheet] = [_with_remedy(problem, taken) for problem in error.problems]
         else:
             read.contents[sheet] = contents
-            log.adopt(own)
+            log.adopt(sheet_log)
 
 
 def _with_remedy(problem: Problem, taken: Sequence[Taken]) -> Problem:
@@ -176,6 +182,7 @@ def _with_remedy(problem: Problem, taken: Sequence[Taken]) -> Problem:
 
 
 def stated_sizes(taken: Sequence[Taken]) -> set[float]:
+    """The sizes, such as millions, that the amounts state."""
     return conversion.sizes_of(series_by_sheet(taken))
 
 
@@ -187,12 +194,13 @@ def wanted_size(taken: Sequence[Taken], unit: str | None) -> float | None:
 
 def stated_unit(taken: Sequence[Taken], size: float | None, currency: str) -> str:
     """For the setting `unit`, if every amount states its size in words, and has a currency."""
-    panels = series_by_sheet(taken)
-    money = (x for s, own in panels.items() if s.measure is Measure.MONEY for x in own)
-    units = [one.heading.unit for one in money if not one.blank]
-    if not units or any(x.implied or not x.size or not (x.currency or currency) for x in units):
+    units = []
+    for one in taken:
+        if one.sheet.measure is Measure.MONEY:
+            units += [series.heading.unit for series in one.series if not series.blank]
+    currencies = {currency or unit.currency for unit in units}
+    if not units or "" in currencies or any(unit.implied or not unit.size for unit in units):
         return ""
-    currencies = {currency or one.currency for one in units}
     if len(currencies) > 1:
         return str(Unit(size)) if size != 1 else ""
     words = {1.0: "", MILLIONS: "m", 1e9: "bn"}.get(size or 1.0, str(Unit(size)))
@@ -202,8 +210,10 @@ def stated_unit(taken: Sequence[Taken], size: float | None, currency: str) -> st
 def brought_by(taken: Taken, size: float | None) -> list[Brought]:
     """Its rows in the sheet Origins."""
     rule = taken.row.rule
-    if taken.table or not taken.series:
-        return [Brought("", "", rule, digest_of(taken.table) if taken.table else "")]
+    if taken.table:
+        return [Brought("", "", rule, digest_of(taken.table))]
+    if not taken.series:
+        return [Brought("", "", rule)]
     target = str(conversion.sheet_unit(taken.sheet, size))
-    held = {x.heading.name: target if x.heading.unit.size else "" for _, x in taken.series}
+    held = {one.heading.name: target if one.heading.unit.size else "" for one in taken.series}
     return [Brought(name, unit, rule) for name, unit in held.items()]

@@ -15,6 +15,7 @@ from xl_cca.importing.views import views_of
 from xl_cca.sheets.cells import name_key
 from xl_cca.sheets.reading.fields import Identity, column_pattern
 from xl_cca.sheets.reading.grid import Origin
+from xl_cca.sheets.reading.headers import Heading
 from xl_cca.sheets.reading.series import Series
 from xl_cca.sheets.reading.sheet import Sheet
 from xl_cca.sheets.reading.tenors import tenor_among, without_tenor
@@ -38,23 +39,35 @@ def survey(files: Files, origins: Sequence[Origin], sheets: Sequence[Sheet]) -> 
     own_words = _in_own_words(readings, mentions)
     columns = []
     for origin, view, series in readings:
-        columns += _columns(origin, view, series, mentions[origin], origin in own_words)
+        fields = identities_of(series)
+        if fields is None and origin not in own_words:
+            columns += _columns_of_names(origin, view, series, mentions[origin])
+        else:
+            columns += _columns_of_fields(origin, view, series, mentions[origin], fields)
     return _confirmed(settle_quotes(columns))
 
 
 def _mention(origin: Origin, files: Files, sheets: Sequence[Sheet]) -> Mention:
     """What its own name says, or else that of its workbook, or else its folder's."""
-    named = {name_key(name): s.quantities[0] for s in sheets if s.quantities for name in s.names}
+    sheet_quantities: dict[str, str] = {}
+    for sheet in sheets:
+        if sheet.quantities:
+            sheet_quantities |= dict.fromkeys(map(name_key, sheet.names), sheet.quantities[0])
+    # A workbook's name is as good as that of its only sheet.
+    only_sheet = origin.sheet and sum(other.file == origin.file for other in files.origins) == 1
+    own_levels = 2 if only_sheet else 1
+    up_to_folder = 3 if origin.sheet else 2
+
     levels = levels_of(place_of(origin))[::-1]
-    alone = sum(other.file == origin.file for other in files.origins) == 1 if origin.sheet else True
-    for depth, level in enumerate(levels[: 2 + bool(origin.sheet)]):
-        exact = named.get(name_key(level)) or named.get(name_key(timeless(level)))
+    for depth, level in enumerate(levels[:up_to_folder]):
+        exact = sheet_quantities.get(name_key(level))
+        exact = exact or sheet_quantities.get(name_key(timeless(level)))
         mention = Mention(exact) if exact else mention_in(level)
-        if mention.quantity and (depth == 0 or (depth == 1 and origin.sheet and alone)):
+        if mention.quantity and depth < own_levels:
             return mention
         if mention.quantity and not mention.rest:
             # All else in the path may be a firm's name, and may as well be another quantity's.
-            others = [own for own in levels[:depth] if not is_filler(own)]
+            others = [name for name in levels[:depth] if not is_filler(name)]
             return replace(mention, unexplained=" ".join(others), distant=True)
     return Mention()
 
@@ -68,36 +81,45 @@ def _in_own_words(
         headings = frozenset(one.heading.name for one in series)
         if headings and not any(tenor_among([heading]) for heading in headings):
             alike.setdefault((mentions[origin].quantity, headings), []).append(origin)
-    found = set()
+    with_fields = set()
     for (quantity, headings), origins in alike.items():
         places = {(timeless_path(one.file), timeless(one.sheet)) for one in origins}
         # A few sheets of one workbook are as likely to be quantities, in another language.
         several = len({file for file, _ in places}) > 1 or len(places) > 4 or quantity
         if len(places) > len(headings) and several:
-            found.update(origins)
-    return found
+            with_fields.update(origins)
+    return with_fields
 
 
-def _columns(
-    origin: Origin, view: View, series: list[Series], mention: Mention, own_words: bool
+def _columns_of_names(
+    origin: Origin, view: View, series: list[Series], mention: Mention
 ) -> list[Candidate]:
-    fields = identities_of(series)
-    if fields is None and not own_words:
-        if _are_currencies(series):
-            mention = Mention(EXCHANGE_RATES)
-        field = field_named(origin.name)
-        if field and field.quantity == QUOTE and not mention.quantity:
-            # A sheet called PX_LAST holds last prices of the names that head its columns.
-            quotes = [Identity(one.heading.name, origin.name, field) for one in series]
-            return [
-                Candidate(origin, view, "", one, its, QUOTE, its.subject)
-                for one, its in zip(series, quotes, strict=True)
-            ]
-        names = [Identity(without_brackets(one.heading.name)[0], "", None) for one in series]
-        return [
-            _by_name(Candidate(origin, view, "", one, name, "", name.subject), mention)
-            for one, name in zip(series, names, strict=True)
-        ]
+    """For a panel whose columns are names, so that only its place tells its quantity."""
+    if _are_currencies(series):
+        mention = Mention(EXCHANGE_RATES)
+    # A sheet called PX_LAST holds last prices of the names that head its columns.
+    field = field_named(origin.name)
+    of_quotes = field and field.quantity == QUOTE and not mention.quantity
+    columns = []
+    for one in series:
+        if of_quotes:
+            identity = Identity(one.heading.name, origin.name, field)
+            columns.append(Candidate(origin, view, "", one, identity, QUOTE, identity.subject))
+        else:
+            name, _unit = without_brackets(one.heading.name)
+            column = Candidate(origin, view, "", one, Identity(name, "", None), "", name)
+            columns.append(_by_name(column, mention))
+    return columns
+
+
+def _columns_of_fields(
+    origin: Origin,
+    view: View,
+    series: list[Series],
+    mention: Mention,
+    fields: dict[Heading, Identity] | None,
+) -> list[Candidate]:
+    """For a table whose columns are fields. `fields` is None if they are in the user's words."""
     identities = [fields[one.heading] if fields else Identity(None, "", None) for one in series]
     texts = _column_texts(series, identities)
     of_shares = any(map(is_of_a_share, identities))
@@ -148,23 +170,16 @@ def _are_currencies(series: list[Series]) -> bool:
 
 
 def _by_name(column: Candidate, mention: Mention) -> Candidate:
+    """The series with the quantity that its place mentions, unless there is reason to doubt it."""
+    heading = column.series.heading
     # A national accounts table is named for GDP whichever of its items it holds.
-    another_item = "naitem" in dict(column.series.heading.codes)
-    if mention.qualified or another_item:
+    another_item = "naitem" in dict(heading.codes)
+    panel_of_names = not column.column and column.subject and not tenor_among([column.subject])
+    if mention.qualified or another_item or (mention.distant and panel_of_names):
         return replace(column, quantity="", perhaps=mention.quantity)
     guess = ""
-    if (
-        mention.unexplained
-        and mention_in(without_tenor(column.series.heading.name)).quantity != mention.quantity
-    ):
+    if mention.unexplained and mention_in(without_tenor(heading.name)).quantity != mention.quantity:
         guess = f"Its name also says '{mention.unexplained}', which may make it something else."
-    if (
-        mention.distant
-        and not column.column
-        and column.subject
-        and not tenor_among([column.subject])
-    ):
-        return replace(column, quantity="", perhaps=mention.quantity)
     return replace(
         column, quantity=mention.quantity, guess=guess, doubtful_word=mention.unexplained
     )
@@ -202,31 +217,30 @@ def _settle_equity(columns: list[Candidate]) -> list[Candidate]:
 
 def _confirmed(columns: list[Candidate]) -> list[Candidate]:
     """Words that were left over from a heading or a name raise no doubt if they name a firm."""
-    pairs = {
-        (key, one.quantity)
-        for one in columns
-        if one.quantity and one.subject
-        for key in keys_of([one.subject])
-    }
-    unnamed = [one for one in columns if one.quantity and not one.subject]
-    for quantity in {one.quantity for one in unnamed}:
-        names = names_by_place(one.origin for one in unnamed if one.quantity == quantity)
-        pairs |= {(key, quantity) for key in keys_of(filter(None, names.values()))}
-    quantities = Counter(key for key, _ in pairs)
-
-    def is_a_firm(text: str) -> bool:
-        return any(quantities[key] > 1 for key in keys_of([text]))
-
+    firms = _keys_with_several_quantities(columns)
     confirmed = []
-    for one in columns:
-        if one.doubtful_word and is_a_firm(one.doubtful_word):
-            one = replace(one, guess="")
-        if (
-            one.identity.loose
-            and one.subject
-            and not (one.subject.isupper() or is_a_firm(one.subject))
-        ):
-            guess = f"In '{one.series.heading.name}', '{one.subject}' was taken for a name."
-            one = replace(one, guess=guess)
-        confirmed.append(one)
+    for column in columns:
+        if column.doubtful_word and firms & keys_of([column.doubtful_word]):
+            column = replace(column, guess="")
+        subject = column.subject
+        if column.identity.loose and subject:
+            is_a_firm = subject.isupper() or firms & keys_of([subject])
+            if not is_a_firm:
+                guess = f"In '{column.series.heading.name}', '{subject}' was taken for a name."
+                column = replace(column, guess=guess)
+        confirmed.append(column)
     return confirmed
+
+
+def _keys_with_several_quantities(columns: list[Candidate]) -> set[str]:
+    """A name that has several quantities is surely a firm's."""
+    by_quantity: dict[str, list[Candidate]] = {}
+    for column in columns:
+        if column.quantity:
+            by_quantity.setdefault(column.quantity, []).append(column)
+    counts: Counter[str] = Counter()
+    for alike in by_quantity.values():
+        places = names_by_place(column.origin for column in alike if not column.subject)
+        names = [column.subject or places[column.origin] for column in alike]
+        counts.update(keys_of(filter(None, names)))
+    return {key for key, count in counts.items() if count > 1}

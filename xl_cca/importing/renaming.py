@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
+from itertools import product
 
 import numpy as np
+import pandas as pd
 
 from xl_cca.importing.contents import Contents
 from xl_cca.importing.reading import Read
@@ -12,6 +13,7 @@ from xl_cca.models.inputs.firms.importing import NAME_FIELDS
 from xl_cca.models.inputs.firms.schema import FIRMS
 from xl_cca.sheets.cells import name_key
 from xl_cca.sheets.reading.inputs import Inputs
+from xl_cca.sheets.reading.names import one_to_one
 from xl_cca.sheets.reading.sheet import Sheet
 
 _FEWEST_VALUES = 3
@@ -22,43 +24,49 @@ def renamed_firms(
     old: Mapping[Sheet, Contents], new: Mapping[Sheet, Contents], inputs: Inputs
 ) -> dict[str, str]:
     """The old name of each new one, by Other names in Firms or by their equal values."""
-    before, after = (
-        {name_key(name): name for own in side.values() for name in own.values}
-        for side in (old, new)
-    )
+    before, after = _names_by_key(old), _names_by_key(new)
     came = {key: name for key, name in after.items() if key not in before}
     went = {key: name for key, name in before.items() if key not in after}
     if not (came and went):
         return {}
-    pairs = set()
+
+    pairs: set[tuple[str, str]] = set()
     for record in inputs.records(FIRMS, NAME_FIELDS, open_ended=True):
         names = record.text("firm"), *re.split("[;,|]", record.text("other names"))
         keys = set(map(name_key, names))
-        pairs |= {(came[a], went[b]) for a in keys & set(came) for b in keys & set(went)}
+        new_names = [came[key] for key in keys if key in came]
+        old_names = [went[key] for key in keys if key in went]
+        pairs.update(product(new_names, old_names))
     for sheet in old.keys() & new.keys():
-        a, b = new[sheet].values.align(old[sheet].values, "inner", axis=0)
-        for name in set(came.values()) & set(a):
-            for other in set(went.values()) & set(b):
-                both = a[name].notna() & b[other].notna()
-                ours, theirs = a[name][both], b[other][both]
-                if ours.nunique() >= _FEWEST_VALUES and np.allclose(ours, theirs, 1e-9, 0):
-                    pairs.add((name, other))
-    return {a: b for a, b in sorted(pairs) if sum(a == x or b == y for x, y in pairs) == 1}
+        new_values, old_values = new[sheet].values.align(old[sheet].values, "inner", axis=0)
+        new_names = [name for name in came.values() if name in new_values]
+        old_names = [name for name in went.values() if name in old_values]
+        for new_name, old_name in product(new_names, old_names):
+            if _are_one_series(new_values[new_name], old_values[old_name]):
+                pairs.add((new_name, old_name))
+    return one_to_one(sorted(pairs))
 
 
-def rename(read: Read, names: Mapping[str, str]) -> None:
-    by_key = {name_key(new): old for new, old in names.items()}
+def _names_by_key(sheets: Mapping[Sheet, Contents]) -> dict[str, str]:
+    return {name_key(name): name for contents in sheets.values() for name in contents.values}
 
-    def as_before(name: str) -> str:
-        return by_key.get(name_key(name), name)
 
-    for sheet, own in read.contents.items():
+def _are_one_series(new: pd.Series, old: pd.Series) -> bool:
+    both = new.notna() & old.notna()
+    if new[both].nunique() < _FEWEST_VALUES:
+        return False
+    return np.allclose(new[both], old[both], rtol=1e-9, atol=0)
+
+
+def rename(read: Read, old_names: Mapping[str, str]) -> None:
+    """Give the firms their old names, in all that has been read."""
+    by_key = {name_key(new): old for new, old in old_names.items()}
+    for sheet, contents in read.contents.items():
         if sheet.undated:
-            own.values = own.values.rename(columns=as_before)
-            own.currencies = {as_before(name): code for name, code in own.currencies.items()}
-    for one in read.taken:
-        if one.sheet.undated:
-            one.series = [
-                (origin, replace(x, heading=replace(x.heading, name=as_before(x.heading.name))))
-                for origin, x in one.series
+            read.contents[sheet] = contents.respelt(by_key)
+    for taken in read.taken:
+        if taken.sheet.undated:
+            taken.series = [
+                series.renamed(by_key.get(name_key(series.heading.name), series.heading.name))
+                for series in taken.series
             ]

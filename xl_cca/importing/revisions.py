@@ -18,6 +18,8 @@ _MOST_ROWS = 100_000
 
 @dataclass(frozen=True)
 class Revision:
+    """One row of the sheet. It has no day if it is about a whole series."""
+
     change: str
     sheet: str
     name: str

@@ -25,6 +25,8 @@ from xl_cca.sheets.reading.units import unit_named
 
 
 class Saved:
+    """A workbook's data, and the rules that its sheet Origins says they were read by."""
+
     def __init__(self, inputs: Inputs, model: AnyModel) -> None:
         self._inputs, self._model = inputs, model
         self.origins = saved_origins(inputs.book) or []
@@ -53,6 +55,7 @@ class Saved:
         return meant
 
     def rule_before(self, rule: Rule) -> Rule:
+        """The rule with the unit that `as_meant` has cleared from it."""
         return self._cleared.get(rule, rule)
 
     def was_read(self, rule: Rule) -> bool:
@@ -74,9 +77,11 @@ class Saved:
     @property
     def firms(self) -> list[str]:
         """Those that rows which still stand have brought."""
-        by_firm = (own for s, own in self.sheets.items() if s.by_firm)
-        names = (one.series for own in by_firm for one in own if one.rule in self._current)
-        return list(filter(None, dict.fromkeys(names)))
+        names = []
+        for sheet, brought in self.sheets.items():
+            if sheet.by_firm:
+                names += [one.series for one in brought if one.series and one.rule in self._current]
+        return list(dict.fromkeys(names))
 
     def counts_for_caps(self, read: Read) -> list[Sheet]:
         """The sheets of numbers of shares, unless market caps are given."""
@@ -119,37 +124,41 @@ class Saved:
 
     def has_same_tables(self, sheet: Sheet, read: Read) -> bool:
         """If the files are as they were, the user's own changes to the sheet are left alone."""
-        now = {(x.row.rule, digest_of(x.table)) for x in read.taken if x.sheet == sheet and x.table}
         before = {(one.rule, one.digest) for one in self.sheets.get(sheet, ())}
-        return (
-            now <= before and self._inputs.has(sheet) and not self.corrections(sheet, read).replaced
-        )
+        for taken in read.taken:
+            if taken.sheet != sheet or not taken.table:
+                continue
+            if (taken.row.rule, digest_of(taken.table)) not in before:
+                return False
+        return self._inputs.has(sheet) and not self.corrections(sheet, read).replaced
 
     def corrections(self, sheet: Sheet, read: Read) -> Corrections:
-        """A whole table goes by an empty name."""
+        """The sheet's names whose rows the user has changed. A whole table goes by an empty
+        name."""
         rules = [one.row.rule for one in read.taken if one.sheet == sheet]
         replaced, new_unit = set(), set()
         for one in self.sheets.get(sheet, ()):
             if one.rule in self._current or not (one.series or one.digest):
                 continue
-            if any(
-                _is_same_data(one.rule, rule, bool(matches(one.rule, read.origins)))
-                for rule in rules
-            ):
+            still_there = bool(matches(one.rule, read.origins))
+            if any(_is_same_data(one.rule, rule, still_there) for rule in rules):
                 new_unit.add(name_key(one.series))
             else:
                 replaced.add(name_key(one.series))
         # A row that was added for one firm may have taken it over from a row that still stands.
         for taken in read.taken:
             if taken.sheet == sheet and taken.row.where not in self._unchanged and self._rules:
-                new_unit.update(name_key(series.heading.name) for _, series in taken.series)
+                new_unit.update(name_key(series.heading.name) for series in taken.series)
         return Corrections(replaced, new_unit)
 
     @property
     def size(self) -> float | None:
         """That of the amounts which state one."""
-        held = (one.held_in for s, own in self.sheets.items() if s.holds_amounts for one in own)
-        return next((unit_named(text, typed=True).size for text in held if text), None)
+        for sheet, brought in self.sheets.items():
+            for one in brought:
+                if sheet.holds_amounts and one.held_in:
+                    return unit_named(one.held_in, typed=True).size
+        return None
 
     def size_for(self, read: Read) -> float | None:
         """The workbook's own, unless the user has corrected a row of amounts."""
@@ -160,8 +169,9 @@ class Saved:
         for row in read.rows:
             sheet = sheet_named(row.rule.use_as, self._model)
             unread = not any(one.row is row for one in read.taken)
-            if sheet and sheet.holds_amounts and unread:
-                sizes |= set(filter(None, [unit_named(row.rule.unit, typed=True).size]))
+            size = unit_named(row.rule.unit, typed=True).size
+            if sheet and sheet.holds_amounts and unread and size:
+                sizes.add(size)
         return conversion.common_size(sizes, wanted_size(read.taken, self._inputs.common.unit))
 
     def rescaled(self, sheet: Sheet, size: float | None) -> list[str]:
@@ -171,6 +181,7 @@ class Saved:
         return [one.series for one in self.sheets.get(sheet, ()) if one.held_in]
 
     def in_size(self, sheet: Sheet, old: Contents, size: float | None) -> Contents:
+        """The old contents, with their amounts converted to this size."""
         values = old.values.copy()
         for name in set(self.rescaled(sheet, size)) & set(values):
             values[name] *= (self.size or 1) / (size or 1)

@@ -18,9 +18,12 @@ from xl_cca.sheets.reading.sources import source_records
 
 
 def rows_of_sources(origins: Sequence[Origin], model: AnyModel, log: Log) -> list[Row]:
-    """Each is of its own workbook, or of its own folder of CSV files."""
+    """The rows of every Sources sheet. Each speaks of its own workbook, or its own folder of CSV
+    files."""
     rows = []
-    for origin in (one for one in origins if name_key(one.name) == name_key(SOURCES.name)):
+    for origin in origins:
+        if name_key(origin.name) != name_key(SOURCES.name):
+            continue
         faults = Log()
         try:
             records = source_records(origin.load(None), Conventions(), faults)

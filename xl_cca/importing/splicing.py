@@ -8,7 +8,8 @@ import pandas as pd
 
 from xl_cca.sheets.reading.sheet import Measure, Sheet
 
-_SAME = 1e-12
+SAME = 1e-12
+"""Two values that differ by less than this share are one."""
 _ROUNDING = 2e-3
 """How far apart two ratios may be, when both come from rounded prices."""
 _FIRST_DATES = 3
@@ -39,6 +40,8 @@ class Habits:
 
 @dataclass(frozen=True)
 class Joined:
+    """One series after a join, and what the join found."""
+
     values: pd.Series
     kind: Kind
     factor: float
@@ -51,14 +54,17 @@ class Joined:
 def habits_of(sheet: Sheet) -> Habits:
     if sheet.measure is Measure.PRICE:
         # Ten for one is a split, and a hundred for one is pence.
-        return Habits(True, (2,))
+        return Habits(rebases=True, powers=(2,))
     if sheet.measure is Measure.SHARES:
-        return Habits(True, (3, 4, 6, 9))
-    return Habits(False, tuple(range(1, 13)))
+        return Habits(rebases=True, powers=(3, 4, 6, 9))
+    return Habits(rebases=False, powers=tuple(range(1, 13)))
 
 
 def join(old: pd.Series, new: pd.Series, habits: Habits, *, new_unit_wins: bool = False) -> Joined:
-    """New values win. `new_unit_wins` says that the user has corrected the unit."""
+    """Splice two series, on whose shared dates the new values win.
+
+    `new_unit_wins` says that the user has corrected the unit.
+    """
     old, new = old.dropna(), new.dropna()
     both = old.index.intersection(new.index)
     ratios = (new[both] / old[both]).replace([np.inf, -np.inf, 0.0], np.nan).dropna()
@@ -67,14 +73,14 @@ def join(old: pd.Series, new: pd.Series, habits: Habits, *, new_unit_wins: bool 
         kind = Kind.REBASED
     if kind is Kind.NEW_UNIT:
         new = new / factor
-    changed = ~np.isclose(new[both], old[both], _SAME, 0)
+    changed = ~np.isclose(new[both], old[both], rtol=SAME, atol=0)
     revised = pd.DataFrame({"old": old[both], "new": new[both]})
     if kind is Kind.REBASED:
-        changed &= ~np.isclose(new[both], factor * old[both], _ROUNDING, 0)
+        changed &= ~np.isclose(new[both], factor * old[both], rtol=_ROUNDING, atol=0)
         old = old * _factors(old.index, ratios, factor)
     elif kind is Kind.NEW_UNIT:
         # Other units round otherwise, which is no revision.
-        changed &= ~np.isclose(new[both], old[both], 1e-9, 0)
+        changed &= ~np.isclose(new[both], old[both], rtol=1e-9, atol=0)
     follows = len(old) and len(new) and both.empty and new.index[0] > old.index[-1]
     jump = float(new.iloc[0] / old.iloc[-1]) if follows and old.iloc[-1] else None
     return Joined(new.combine_first(old), kind, factor, revised[changed], jump)
@@ -87,16 +93,18 @@ def held(old: pd.Series, new: pd.Series, factor: float) -> Joined:
 
 
 def is_split(factor: float) -> bool:
-    """A dividend rebases by less."""
+    """Whether prices that were rebased by this factor were split. A dividend rebases by less."""
     return not 1 / _SMALLEST_SPLIT < factor < _SMALLEST_SPLIT
 
 
 def last_rebased(old: pd.Series, joined: Joined) -> pd.Timestamp:
-    moved = np.isclose(joined.values[old.index], joined.factor * old, 10 * _ROUNDING, 0)
+    """The last date whose old value the join has multiplied by its factor."""
+    moved = np.isclose(joined.values[old.index], joined.factor * old, rtol=10 * _ROUNDING, atol=0)
     return old.index[moved][-1]
 
 
 def _restated(ratios: np.ndarray, habits: Habits) -> tuple[Kind, float]:
+    """What the ratios of new values to old ones show, and by what factor."""
     if not ratios.size or np.median(ratios) <= 0:
         return Kind.PLAIN, 1.0
     digits = np.log10(np.median(ratios))
@@ -106,12 +114,12 @@ def _restated(ratios: np.ndarray, habits: Habits) -> tuple[Kind, float]:
     powers = [power for power in habits.powers if power > 1 or ratios.size > 1]
     if abs(round(digits)) in powers and abs(digits - round(digits)) < leeway:
         unit = 10.0 ** round(digits)
-        if not habits.rebases or np.allclose(ratios[:_FIRST_DATES], unit, _ROUNDING):
+        if not habits.rebases or np.allclose(ratios[:_FIRST_DATES], unit, rtol=_ROUNDING):
             return Kind.NEW_UNIT, unit
     # The dates before an ex-dividend date are rebased, and those after it are not.
     first = ratios[:_FIRST_DATES]
-    moved = ~np.isclose(first, 1, _SAME, 0)
-    agreeing = moved & np.isclose(first, first[0], _ROUNDING, 0)
+    moved = ~np.isclose(first, 1, rtol=SAME, atol=0)
+    agreeing = moved & np.isclose(first, first[0], rtol=_ROUNDING, atol=0)
     if habits.rebases and agreeing[:2].all():
         return Kind.REBASED, float(np.median(first[agreeing]))
     return Kind.PLAIN, 1.0

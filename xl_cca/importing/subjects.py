@@ -10,6 +10,8 @@ from xl_cca.importing.paths import levels_of, timeless
 from xl_cca.sheets.cells import name_key
 from xl_cca.sheets.reading.grid import Origin
 from xl_cca.sheets.reading.names import bare_names
+from xl_cca.sheets.reading.series import Series
+from xl_cca.sheets.reading.tenors import tenor_among
 
 _EDGE = r"[\s_\-./]"
 
@@ -31,40 +33,60 @@ def names_by_place(origins: Iterable[Origin], known: Collection[str] = ()) -> di
         name = _between(place, start, end)
         if not name and origin.name.isdecimal():
             name = origin.name
-        own = _without_quantity(name)
-        names[origin] = (name if name_key(name) in known else own).replace("_", " ")
+        if name_key(name) not in known:
+            name = _without_quantity(name)
+        names[origin] = name.replace("_", " ")
     return names
 
 
 def _is_ticker(name: str) -> bool:
+    """Whether it is a number that is no recent year."""
     return name.isdecimal() and not 1980 <= int(name) <= 2040
 
 
 def lone_name(origin: Origin, firms: Collection[str]) -> str:
     """For a file with no others of its kind: a firm that its path names, or the only firm that
     there is, or else the first part of its path that could be a name."""
+    nearest_first = levels_of(origin.address or origin.name)[::-1]
     texts = []
-    for level in levels_of(origin.address or origin.name)[:-4:-1]:
+    for level in nearest_first[:3]:
         level = timeless(level) or level
         texts += [level, _without_quantity(level), *re.split(r"[ _\-]", level)]
     by_key = {key: firm for firm in firms for key in keys_of([firm])}
-    named = (by_key[key] for text in texts for key in sorted(keys_of([text])) if key in by_key)
-    if firm := next(named, None) or (len(firms) == 1 and next(iter(firms))):
-        return firm
-    for level in levels_of(origin.address or origin.name)[::-1]:
+    for key in keys_in_order(texts):
+        if key in by_key:
+            return by_key[key]
+    if len(firms) == 1:
+        return next(iter(firms))
+    for level in nearest_first:
         name = _without_quantity(timeless(level)).replace("_", " ")
         if not all(map(is_filler, name.split())) and name.strip("."):
             return name
     return "Firm"
 
 
+def tenor_name(names: Sequence[str], series: Series, origin: Origin) -> str:
+    """The first text that tells a tenor: one of `names`, a heading, or the name of its file."""
+    for text in (*names, series.heading.name, *series.heading.labels, origin.name):
+        if tenor_among([text]):
+            return text
+    return ""
+
+
 def keys_of(names: Iterable[str]) -> set[str]:
+    """Every key by which another file might know one of these names."""
     return {key for name in names for key in (name_key(name), *bare_names(name))}
 
 
+def keys_in_order(names: Iterable[str]) -> list[str]:
+    """As `keys_of`, with the keys of the earlier names first."""
+    return [key for name in names for key in sorted(keys_of([name]))]
+
+
 def _timeless_place(origin: Origin, known: Collection[str]) -> str:
-    levels = (x if name_key(x) in known else timeless(x) for x in levels_of(place_of(origin)))
-    return "/".join(filter(None, levels))
+    levels = levels_of(place_of(origin))
+    undated = (level if name_key(level) in known else timeless(level) for level in levels)
+    return "/".join(filter(None, undated))
 
 
 def _between(place: str, start: str, end: str) -> str:
@@ -84,15 +106,17 @@ def _ends_around_names(places: Sequence[str], known: Collection[str] = ()) -> tu
     before = start.split("/")[-1]
     after = end.split("/")[0]
     parts = [_between(place, start, end) for place in places]
-    tickers = all(part.isupper() or part.isdecimal() for part in parts)
-    lead = "" if tickers else _name_words(before, leading=True)
-    trail = "" if tickers else _name_words(after, leading=False)
+    if all(part.isupper() or part.isdecimal() for part in parts):
+        lead = trail = ""  # Tickers stand alone.
+    else:
+        lead, trail = _name_words(before, leading=True), _name_words(after, leading=False)
 
-    def matches(cut: tuple[str, str]) -> int:
-        return sum(name_key(cut[0] + part + cut[1]) in known for part in parts)
+    def known_names(cut: tuple[str, str]) -> int:
+        prefix, suffix = cut
+        return sum(name_key(prefix + part + suffix) in known for part in parts)
 
     cuts = [(lead, trail), ("", ""), (before, ""), ("", after), (before, after)]
-    lead, trail = max(cuts, key=matches)
+    lead, trail = max(cuts, key=known_names)
     return start.removesuffix(lead), end.removeprefix(trail)
 
 

@@ -16,7 +16,7 @@ from xl_cca.sheets.reading.grid import Grid
 from xl_cca.sheets.reading.headers import Heading
 from xl_cca.sheets.reading.numbers import is_missing, looks_numeric
 from xl_cca.sheets.reading.series import Series, filled_down, read_dates
-from xl_cca.sheets.reading.shapes import DATE_WORDS, NAME_WORDS, Block, is_dated
+from xl_cca.sheets.reading.shapes import DATE_WORDS, NAME_WORDS, Block, dates_repeat, is_dated
 from xl_cca.sheets.reading.stated_units import CURRENCY_LABELS, UNIT_LABELS
 from xl_cca.sheets.reading.undated import NO_DATE
 from xl_cca.sheets.reading.units import unit_named, without_unit
@@ -30,11 +30,12 @@ _FIELD_WORDS = ("field", "variable", "item", "indicator", "datatype", "measure",
 # Orbis ends each heading with its year.
 _YEAR_ENDING = re.compile(r"(.+?)[ _]+(?:((?:19|20)\d\d)|Last avail\. yr)")
 _SHARED = ("country", "scenario")
-_REPEATING = 0.75
 
 
 @dataclass(frozen=True)
 class Table:
+    """Where a long table's header, rows, dates and names are. All are positions in its grid."""
+
     grid: Grid
     top: int
     """The header row. Any rows from there to the first of `rows` describe the columns further."""
@@ -42,6 +43,7 @@ class Table:
     dates: list[int]
     """The columns of dates, the likeliest first."""
     labels: list[int]
+    """The columns of names and codes."""
 
     @cached_property
     def headings(self) -> list[str]:
@@ -52,7 +54,8 @@ class Table:
         return {}
 
     def texts(self, column: int) -> dict[int, str]:
-        """By row. A name that stands only on the first of its rows holds for the rest."""
+        """The text in each row. A name that stands only on the first of its rows holds for the
+        rest."""
         if column not in self._texts:
             texts = [cell_text(self.grid.rows[row][column]) for row in self.rows]
             if self.dates and not all(texts):
@@ -62,12 +65,14 @@ class Table:
         return self._texts[column]
 
     def distinct(self, column: int) -> list[str]:
+        """The column's different texts, in their order."""
         return list(filter(None, dict.fromkeys(self.texts(column).values())))
 
     def column(self, heading: str) -> int:
-        for column, own in enumerate(self.headings):
-            if name_key(own) == name_key(heading):
-                return column
+        """The position of a heading that the user has typed. Raises `InputError` if it has none."""
+        keys = [name_key(text) for text in self.headings]
+        if name_key(heading) in keys:
+            return keys.index(name_key(heading))
         known = list(filter(None, self.headings))
         remedy = suggestion(heading, known) or f" Its columns are: {listed(known, 20)}."
         raise refuse(self.grid.name, f"it has no column '{heading}'.{remedy}")
@@ -76,9 +81,9 @@ class Table:
     def field_column(self) -> int | None:
         """The column that says which quantity each row holds."""
         for column in self.labels:
-            key, own = name_key(self.headings[column]), self.distinct(column)
-            known = sum(len(text) > 2 and bool(field_named(text)) for text in own[:_SAMPLE])
-            if key in _FIELD_WORDS or (key not in NAME_WORDS and 2 * known > len(own[:_SAMPLE])):
+            key, texts = name_key(self.headings[column]), self.distinct(column)[:_SAMPLE]
+            fields = [text for text in texts if len(text) > 2 and field_named(text)]
+            if key in _FIELD_WORDS or (key not in NAME_WORDS and len(fields) > len(texts) / 2):
                 return column
         return None
 
@@ -96,12 +101,14 @@ class Table:
         worded = [column for column in columns if _names_firms(self.headings[column])]
         # A country or a scenario may as well be what the firms have in common.
         firms = [c for c in worded if not name_key(self.headings[c]).startswith(_SHARED)]
-        most = max((counts[column] for column in firms or columns), default=0)
+        most_names = max((counts[column] for column in firms or columns), default=0)
+        varied = [c for c in columns if counts[c] and counts[c] >= 0.8 * most_names]
 
-        def order(column: int) -> tuple[bool, bool]:
-            return column not in worded, all(map(looks_numeric, self.distinct(column)[:_SAMPLE]))
+        def drawbacks(column: int) -> tuple[bool, bool]:
+            numbered = all(map(looks_numeric, self.distinct(column)[:_SAMPLE]))
+            return column not in worded, numbered
 
-        return sorted((c for c in columns if counts[c] >= 0.8 * most and counts[c]), key=order)
+        return sorted(varied, key=drawbacks)
 
     def _holds_units(self, column: int) -> bool:
         """A Unit may as well be a part of a firm."""
@@ -120,34 +127,54 @@ class Table:
 
 
 def find_table(grid: Grid, *, insisted: bool = False) -> Table | None:
-    """None for any other layout, such as a plain panel, unless a row of the Mapping has insisted
-    by naming one of its columns."""
-    if (top := _header_row(grid)) is None:
+    """The grid as a long table. None for any other layout, such as a plain panel, unless a row of
+    the Mapping has insisted by naming one of its columns."""
+    top = _header_row(grid)
+    if top is None:
         return None
-    rows = [r for r in range(top + 1, len(grid.rows)) if _holds_data(grid.rows[r])]
+    rows = [row for row in range(top + 1, len(grid.rows)) if _holds_data(grid.rows[row])]
     if not rows:
         return None
-    sample = [grid.rows[row] for row in rows[:: len(rows) // _SAMPLE + 1]]
     headings = [cell_text(cell) for cell in grid.rows[top]]
-    cells = [[row[c] for row in sample if not is_missing(row[c])] for c in range(grid.width)]
-    dates = _date_columns(grid, headings, cells)
-    repeats = not dates or len({grid.rows[r][dates[0]] for r in rows}) < _REPEATING * len(rows)
+    samples = _column_samples(grid, rows)
+    dates = _date_columns(grid, headings, samples)
+    repeats = not dates or dates_repeat(grid, rows, dates[0])
+
     table = Table(grid, top, rows, dates, [])
-    for column, own in enumerate(cells):
-        if column in dates or not own or all(map(looks_like_date, own)):
-            continue
-        # Text under the name of a field is a fault to be told, and names nothing.
-        is_field = field_named(without_unit(headings[column])[0]) is not None
-        words = 2 * sum(map(looks_numeric, own)) < len(own) and not is_field
-        numbered = _names_firms(headings[column]) and (
-            repeats or _is_one_code(headings[column], own)
-        )
-        if (words or numbered) and 2 * sum(map(bool, table.texts(column).values())) > len(rows):
-            table.labels.append(column)
-    named = any(_names_firms(headings[column]) for column in table.labels)
+    for column, sample in enumerate(samples):
+        if column not in dates and _holds_labels(headings[column], sample, repeats):
+            filled = [text for text in table.texts(column).values() if text]
+            if len(filled) > len(rows) / 2:
+                table.labels.append(column)
+    if insisted:
+        return table
+
     keys = [name_key(heading) for heading in headings if heading]
-    plain = len(set(keys)) == len(keys) and bool(table.labels) and (repeats or named)
-    return table if plain or insisted else None
+    if len(set(keys)) < len(keys) or not table.labels:
+        return None
+    names_firms = any(_names_firms(headings[column]) for column in table.labels)
+    return table if repeats or names_firms else None
+
+
+def _column_samples(grid: Grid, rows: list[int]) -> list[list[object]]:
+    """For each column, the cells that have a value in some evenly spread rows."""
+    step = len(rows) // _SAMPLE + 1
+    sampled = [grid.rows[row] for row in rows[::step]]
+    samples = []
+    for column in range(grid.width):
+        samples.append([cells[column] for cells in sampled if not is_missing(cells[column])])
+    return samples
+
+
+def _holds_labels(heading: str, sample: list[object], repeats: bool) -> bool:
+    """Whether a column has words, or numbers that name firms. `repeats` is of the table's dates."""
+    if not sample or all(map(looks_like_date, sample)):
+        return False
+    # Text under the name of a field is a fault to be told, and names nothing.
+    is_field = field_named(without_unit(heading)[0]) is not None
+    if sum(map(looks_numeric, sample)) < len(sample) / 2 and not is_field:
+        return True
+    return _names_firms(heading) and (repeats or _is_one_code(heading, sample))
 
 
 def _names_firms(heading: str) -> bool:
@@ -187,18 +214,26 @@ def _header_row(grid: Grid) -> int | None:
                 break
             full.append(index)
     words = DATE_WORDS | NAME_WORDS
-    headed = (index for index in full if words & set(map(name_key, grid.rows[index])))
-    return next(headed, full[-1] if full else None)
+    for index in full:
+        if words & set(map(name_key, grid.rows[index])):
+            return index
+    return full[-1] if full else None
 
 
-def _date_columns(grid: Grid, headings: list[str], cells: list[list[object]]) -> list[int]:
-    order = {}
-    for column, (heading, own) in enumerate(zip(headings, cells, strict=True)):
-        worded = name_key(heading) in DATE_WORDS or name_key(heading).endswith("date")
-        dated = sum(is_dated(grid, cell) if worded else looks_like_date(cell) for cell in own)
-        if 2 * dated > len(own) and not name_key(heading).startswith("exit"):
-            order[column] = is_period_code(own[0]), not worded, -len(set(own))
-    return sorted(order, key=order.__getitem__)
+def _date_columns(grid: Grid, headings: list[str], samples: list[list[object]]) -> list[int]:
+    """True dates come before period codes, then those headed as dates, and then the finer."""
+    drawbacks = {}
+    for column, (heading, sample) in enumerate(zip(headings, samples, strict=True)):
+        key = name_key(heading)
+        worded = key in DATE_WORDS or key.endswith("date")
+        if worded:
+            # Under such a heading, a year or a serial number is a date too.
+            dated = sum(is_dated(grid, cell) for cell in sample)
+        else:
+            dated = sum(map(looks_like_date, sample))
+        if dated > len(sample) / 2 and not key.startswith("exit"):
+            drawbacks[column] = is_period_code(sample[0]), not worded, -len(set(sample))
+    return sorted(drawbacks, key=lambda column: drawbacks[column])
 
 
 def table_series(
@@ -219,8 +254,9 @@ def table_series(
     if dated_by is None:
         dates = np.full(len(rows), NO_DATE)
     else:
-        last = next((r for r in table.rows[::-1] if is_dated(grid, grid.rows[r][dated_by])), 0)
-        block = Block(dated_by, table.rows[0], last or table.rows[-1], columns, [], [])
+        from_the_end = (row for row in table.rows[::-1] if is_dated(grid, grid.rows[row][dated_by]))
+        last_row = next(from_the_end, table.rows[-1])
+        block = Block(dated_by, table.rows[0], last_row, values=columns, labels=[], strays=[])
         dated = read_dates(reader, block, rows)
         rows, dates = list(dated), np.array(list(dated.values()), dtype="datetime64[D]")
     groups = _groups(table, rows, name, reader)
@@ -241,14 +277,16 @@ def table_series(
 
 
 def column_heading(table: Table, column: int, rows: list[int]) -> Heading:
-    """Where all these rows hold one field, that is among its labels."""
+    """The heading of a column of numbers. Where all these rows hold one field, that is among its
+    labels."""
     name, grid = table.headings[column], table.grid
     if not table.dates and (ending := _YEAR_ENDING.fullmatch(name)):
         name = ending[1]
     labels = [cell_text(row[column]) for row in grid.rows[table.top + 1 : table.rows[0]]]
     if table.field_column is not None:
         fields = {table.texts(table.field_column)[row] for row in rows}
-        labels += fields if len(fields) == 1 else ()
+        if len(fields) == 1:
+            labels += fields
     return Heading(name, grid.address(table.top, column), labels=tuple(filter(None, labels)))
 
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from xl_cca.errors import InputError, Log, refuse
 from xl_cca.importing import pages, revisions
 from xl_cca.importing.account import Account, left_lines, took_lines, unit_lines, warn_of_blanks
-from xl_cca.importing.applying import ABSENT
+from xl_cca.importing.applying import ABSENT, Taken
 from xl_cca.importing.blocks import Files
 from xl_cca.importing.contents import Contents
-from xl_cca.importing.joining import Changes, joined_panel, joined_table
+from xl_cca.importing.joining import Changes, joined_panel
 from xl_cca.importing.reading import (
     FIRST_ROW,
     Downloads,
@@ -22,6 +22,7 @@ from xl_cca.importing.reading import (
 )
 from xl_cca.importing.renaming import rename, renamed_firms
 from xl_cca.importing.saved import Saved
+from xl_cca.importing.whole_tables import joined_table
 from xl_cca.importing.workbook import spared, warning_lines
 from xl_cca.models.framework.import_record import LEFT, WARNING, recorded, warn_of_guesses
 from xl_cca.models.framework.runner import choose_model
@@ -40,6 +41,8 @@ STALE = "These results are out of date: the data were updated after this run. Ru
 
 @dataclass(frozen=True)
 class Update:
+    """What an update has to write, and what it tells the user."""
+
     plans: list[SheetPlan]
     """The user's sheets to write again or to add. There are none if nothing has changed."""
     account: Account
@@ -54,7 +57,10 @@ def update_data(
     log: Log,
     mapping: Sequence[Row] | None = None,
 ) -> Update:
-    """`mapping` takes the place of the workbook's own. One that has none gets a proposal."""
+    """Join the downloads to the workbook's data, and return the sheets to write.
+
+    `mapping` takes the place of the workbook's own. One that has none gets a proposal.
+    """
     _refuse_other_settings(given)
     inputs = Inputs(book, given, log)
     model = choose_model(inputs)
@@ -68,9 +74,10 @@ def update_data(
     )
     absent = _set_aside_absent(read, saved)
 
-    scaled = leave_to_scales(read.taken, {x.name: x.value for x in inputs.entries.values()})
+    settings = {entry.name: entry.value for entry in inputs.entries.values()}
+    scaled = leave_to_scales(read.taken, settings)
     size = saved.size_for(read)
-    changes = Changes(log, Log())
+    changes = Changes(lasting=log, passing=Log())
     assemble(read, size, log)
     if failures := spared(read, model, log):
         raise InputError(*failures)
@@ -84,13 +91,13 @@ def update_data(
     brought = saved.origins_after(read, fresh, size)
     plans = []
     if written or _rules(read.rows) != _rules(own_rows) or set(brought) != set(saved.origins):
-        plans = [
-            pages.mapping_plan(read.rows, model),
-            *(pages.contents_plan(saved.as_named(sheet), own) for sheet, own in written.items()),
-            *([revisions.revisions_plan(changes.revisions)] if written else []),
-            pages.origins_plan(brought, model),
-            pages.account_plan([*account, *_lasting_warnings(book, saved, log)]),
-        ]
+        plans.append(pages.mapping_plan(read.rows, model))
+        for sheet, contents in written.items():
+            plans.append(pages.contents_plan(saved.as_named(sheet), contents))
+        if written:
+            plans.append(revisions.revisions_plan(changes.revisions))
+        plans.append(pages.origins_plan(brought, model))
+        plans.append(pages.account_plan([*account, *_lasting_warnings(book, saved, log)]))
     log.adopt(changes.passing)
     warn_of_blanks(read.good, log)
     warn_of_guesses(read.rows, log)
@@ -133,16 +140,19 @@ def _lasting_warnings(book: Book, saved: Saved, log: Log) -> Account:
 
 def _set_aside_absent(read: Read, saved: Saved) -> list[str]:
     """A row that was read before need have no new data. Returns a sentence on each sheet's."""
-    absent = [
-        one
-        for one in read.taken
-        if one.errors and one.errors[0].code == ABSENT and saved.was_read(one.row.rule)
-    ]
+    absent: list[Taken] = []
+    present: list[Taken] = []
+    for one in read.taken:
+        found_nothing = one.errors and one.errors[0].code == ABSENT
+        if found_nothing and saved.was_read(one.row.rule):
+            absent.append(one)
+        else:
+            present.append(one)
     # If the files have nothing to do with the workbook, they are the wrong ones.
     useful = saved.corrected or any(one.verdict.asks for one in read.added)
-    if absent and len(absent) == len(read.taken) and not useful:
+    if absent and not present and not useful:
         raise InputError(*(one.errors[0] for one in absent))
-    read.taken = [one for one in read.taken if not any(one is other for other in absent)]
+    read.taken = present
     filled = {one.sheet for one in read.taken}
     places: dict[str, list[str]] = {}
     for one in absent:
@@ -156,21 +166,24 @@ def _set_aside_absent(read: Read, saved: Saved) -> list[str]:
 def _keep_old_names(
     read: Read, saved: Saved, inputs: Inputs, size: float | None, changes: Changes
 ) -> Account:
-    new = {s: own for s, own in read.contents.items() if s.by_firm and own.table is None}
-    known = set(map(name_key, saved.firms))
-    if saved.corrected or all(name_key(x) in known for own in new.values() for x in own.values):
+    """Give each renamed firm the name that the workbook has for it, and say so."""
+    new: dict[Sheet, Contents] = {}
+    new_names: set[str] = set()
+    for sheet, contents in read.contents.items():
+        if sheet.by_firm and contents.table is None:
+            new[sheet] = contents
+            new_names.update(map(name_key, contents.values))
+    if saved.corrected or new_names <= set(map(name_key, saved.firms)):
         return []
     old = {sheet: saved.in_size(sheet, saved.panel(sheet), size) for sheet in new}
-    names = renamed_firms(old, new, inputs)
-    rename(read, names)
-    told = {
-        before: f"The new files call it {now}, and those values were joined to its own."
-        for now, before in names.items()
-    }
-    changes.revisions += [
-        revisions.Revision(revisions.RENAMED, "", x, detail=told[x]) for x in told
-    ]
-    return [(JOINED, f"{name}: {text}") for name, text in told.items()]
+    old_names = renamed_firms(old, new, inputs)
+    rename(read, old_names)
+    account = []
+    for now, before in old_names.items():
+        detail = f"The new files call it {now}, and those values were joined to its own."
+        changes.revisions.append(revisions.Revision(revisions.RENAMED, "", before, detail=detail))
+        account.append((JOINED, f"{before}: {detail}"))
+    return account
 
 
 def _joined(
@@ -180,24 +193,26 @@ def _joined(
     written = {}
     counts = saved.counts_for_caps(read)
     changes.splits = {} if counts else None
+    sheets = dict.fromkeys([*read.contents, *saved.sheets, *counts])
     # The numbers of shares come last, since they follow the splits that the prices show.
-    for sheet in sorted(dict.fromkeys([*read.contents, *saved.sheets, *counts]), key=counts.count):
+    for sheet in sorted(sheets, key=lambda sheet: sheet in counts):
         if sheet in read.failures:
             continue
         new, corrections = read.contents.get(sheet), saved.corrections(sheet, read)
         split = sheet in counts and changes.splits
+        table_replaced = "" in corrections.replaced
         if new is not None and new.table is not None:
             if saved.has_same_tables(sheet, read):
                 continue
             old = saved.table(sheet)
             rows = new.table
             if old.table and not corrections.replaced:
-                rows = joined_table(sheet, old.table, rows, changes)
+                rows = joined_table(sheet, old.table, rows, changes.revisions)
             joined = Contents(table=rows)
-        elif new is None and "" in corrections.replaced:
+        elif new is None and table_replaced:
             old, joined = saved.table(sheet), Contents()
         elif new is not None or corrections.replaced or saved.rescaled(sheet, size) or split:
-            old = Contents() if "" in corrections.replaced else saved.panel(sheet)
+            old = Contents() if table_replaced else saved.panel(sheet)
             joined = joined_panel(
                 sheet, saved.in_size(sheet, old, size), new or Contents(), corrections, changes
             )
@@ -205,7 +220,8 @@ def _joined(
             continue
         if not joined.equals(old):
             written[sheet] = joined
-    if (held := saved.size) and size and held != size:
+    held = saved.size
+    if held and size and held != size:
         changes.passing.warn(
             "",
             f"The amounts are now in {Unit(size).in_words}, and not in {Unit(held).in_words}. "

@@ -8,7 +8,7 @@ from xl_cca.importing.blocks import Files, View
 from xl_cca.importing.subjects import keys_of
 from xl_cca.importing.tables import Table
 from xl_cca.sheets.cells import name_key
-from xl_cca.sheets.reading.coded import PLACES
+from xl_cca.sheets.reading.coded import place_among, telling_positions
 from xl_cca.sheets.reading.fields import identify
 from xl_cca.sheets.reading.grid import Origin
 from xl_cca.sheets.reading.series import Series
@@ -20,14 +20,15 @@ _MOST_VIEWS = 40
 
 
 def views_of(files: Files, origins: Sequence[Origin]) -> dict[Origin, list[View]]:
-    tables = {origin: table for origin in origins if (table := files.table(origin))}
-    in_doubt = any(len(table.name_columns) > 1 for table in tables.values())
+    """For each file, the views that together read all of it. A plain panel needs only one."""
+    tables = {origin: files.table(origin) for origin in origins}
+    in_doubt = any(table and len(table.name_columns) > 1 for table in tables.values())
     shared = _shared_names(files, origins) if in_doubt else set()
     views = {}
-    for origin in origins:
+    for origin, table in tables.items():
         try:
-            if origin in tables:
-                views[origin] = _table_views(tables[origin], shared)
+            if table:
+                views[origin] = _table_views(table, shared)
             else:
                 coded = files.coded(origin)
                 views[origin] = _coded_views(coded.series) if coded else [View()]
@@ -54,15 +55,17 @@ def _table_views(table: Table, shared: set[str]) -> list[View]:
 
     name = max(table.name_columns, key=is_shared, default=None)
     view = View(
-        "" if name is None else table.headings[name],
-        table.headings[table.dates[0]] if len(table.dates) > 1 else "",
+        name_column="" if name is None else table.headings[name],
+        date_column=table.headings[table.dates[0]] if len(table.dates) > 1 else "",
     )
     for column in table.labels:
         usual, texts = _USUAL_ROWS.get(name_key(table.headings[column])), table.distinct(column)
         if usual in texts and len(texts) > 1:
             view = view.keeping(table.headings[column], usual)
 
-    views, telling = [view], [] if name is None else [name]
+    # Split the view by each further column that tells rows of one name and date apart.
+    views = [view]
+    telling = [] if name is None else [name]
     if table.field_column is not None:
         views = _split(views, table, table.field_column)
         telling.append(table.field_column)
@@ -90,18 +93,17 @@ def _split(views: list[View], table: Table, column: int) -> list[View]:
 
 def _coded_views(series: list[Series]) -> list[View]:
     """One for each set of codes, so that each has one series for a country."""
+    if not series:
+        return [View()]
     codes = [dict(one.heading.codes) for one in series]
-    place = [name for name in PLACES if codes and name in codes[0]][:1]
-    telling: list[str] = []
-    for dimension in codes[0] if codes else ():
-        before, after = (
-            len({tuple(own[name] for name in (*place, *names)) for own in codes})
-            for names in (telling, [*telling, dimension])
-        )
-        if after > before:
-            telling.append(dimension)
-    views: dict[View, bool] = {}
+    dimensions = list(codes[0])
+    place = place_among(dimensions)
+    positions = telling_positions([list(own.values()) for own in codes], place)
+    telling = [dimensions[position] for position in positions if position != place]
+
+    is_unknown: dict[View, bool] = {}
     for one, own in zip(series, codes, strict=True):
         view = View(keep="; ".join(f"{name}={own[name]}" for name in telling))
-        views.setdefault(view, identify(one.heading).quantity in ("", QUOTE))
-    return sorted(views, key=views.__getitem__)[:_MOST_VIEWS] or [View()]
+        is_unknown.setdefault(view, identify(one.heading).quantity in ("", QUOTE))
+    known_first = sorted(is_unknown, key=lambda view: is_unknown[view])
+    return known_first[:_MOST_VIEWS]

@@ -51,6 +51,8 @@ _NO_RATE = (
 
 @dataclass(frozen=True)
 class Imported:
+    """The sheets of a new workbook, and what the import tells the user."""
+
     plans: list[SheetPlan]
     account: Account
     failures: list[Problem]
@@ -64,31 +66,39 @@ def import_data(
     log: Log,
     mapping: Sequence[Row] | None = None,
 ) -> Imported:
-    """With no `mapping`, one is proposed. The rows of `--with` and of Sources win over either."""
-    values, account = _own_settings(downloads, checked_settings(model, given, log))
-    values |= dict(given)
-    common = checked_settings(model, values, Log(), strict=False)
+    """Read the downloads by a Mapping, and lay out a workbook that holds their data.
+
+    With no `mapping`, one is proposed. The rows of `--with` and of Sources win over either.
+    """
+    settings, account = _own_settings(downloads, checked_settings(model, given, log))
+    settings |= dict(given)
+    common = checked_settings(model, settings, Log(), strict=False)
+
+    # Read each row's series, in the units that the files state.
     rows = _given_rows(model, downloads, mapping, log)
     files = Files([*downloads.searched, *downloads.named], common)
     read = read_by(rows, files, downloads.searched, model, use_proposals=mapping is None)
     _refuse_faulty_options(read)
 
-    scaled = leave_to_scales(read.taken, values)
+    # Put them together as sheets, with all amounts in one size.
+    scaled = leave_to_scales(read.taken, settings)
     size = conversion.common_size(stated_sizes(read.taken), wanted_size(read.taken, common.unit))
     assemble(read, size, log)
+
+    # Say what was taken, left and assumed.
     account += took_lines(read.good, size)
     account += left_lines(read.added, FIRST_ROW + len(rows))
     account += [(LEFT, text) for text in downloads.skipped]
     account += unit_lines(read.good, size, scaled, log)
     if not common.unit:
-        account += _fill_in_unit(values, read, size)
-    if read.contents and RATE in model.sheets and not _has_rate(read, values):
+        account += _fill_in_unit(settings, read, size)
+    if read.contents and RATE in model.sheets and not _has_rate(read, settings):
         account.append((ASSUMED, _NO_RATE))
     failures = spared(read, model, log)
     account += [(NOT_READ, str(problem)) for problem in failures]
 
     log.add(*recorded(downloads.origins, WARNING))
-    plans = _plans(model, values, read, size, [*account, *warning_lines(log)])
+    plans = _plans(model, settings, read, size, [*account, *warning_lines(log)])
     # A run finds these itself, and stops warning once they have been dealt with.
     warn_of_blanks(read.good, log)
     warn_of_guesses(read.rows, log)
@@ -106,14 +116,19 @@ def _given_rows(
 
 def _refuse_faulty_options(read: Read) -> None:
     """A row of --with or --mapping is mended where it was written, and not in the new workbook."""
-    if errors := [x for one in read.taken if one.row.where.startswith("--") for x in one.errors]:
+    errors = []
+    for taken in read.taken:
+        if taken.row.where.startswith("--"):
+            errors += taken.errors
+    if errors:
         raise InputError(*errors)
 
 
 def _fill_in_unit(values: dict[str, object], read: Read, size: float | None) -> Account:
     spelt = {name_key(name): name for name in values}
     currency = cell_text(values.get(spelt.get("currency", ""))).upper()
-    if not (unit := stated_unit(read.good, size, currency)):
+    unit = stated_unit(read.good, size, currency)
+    if not unit:
         return []
     values[spelt.get("unit", "unit")] = unit
     return [(TOOK, f"The setting `unit` from the files: {unit}.")]
@@ -138,7 +153,8 @@ def _plans(
 def checked_settings(
     model: AnyModel, given: Mapping[str, object], log: Log, *, strict: bool = True
 ) -> CommonSettings:
-    """Those by which the files are read."""
+    """The settings by which the files are read. With `strict`, a fault in any other raises
+    `InputError`."""
     inputs = Inputs(Book(""), given, log)
     if strict:
         inputs.settings(model.settings, model.sheets)
@@ -171,8 +187,8 @@ def _own_settings(
     account = []
     for origin in downloads.origins:
         if name_key(origin.name) == name_key(SETTINGS.name):
-            entries = (e for grid in origin.load(common.encoding) for e in sheet_entries(grid))
-            values |= {entry.name: entry.value for entry in entries}
+            for grid in origin.load(common.encoding):
+                values |= {entry.name: entry.value for entry in sheet_entries(grid)}
             account.append((TOOK, f"The settings from {origin.file or origin.name}."))
     return values, account
 
@@ -181,6 +197,7 @@ def _has_rate(read: Read, settings: Mapping[str, object]) -> bool:
     """As a setting, as a sheet, or as a column of another."""
     names = [name for name, value in settings.items() if not is_blank(value)]
     for sheet, contents in read.contents.items():
-        names += [sheet.name, *map(str, contents.table[0] if contents.table else contents.values)]
+        headings = contents.table[0] if contents.table else contents.values.columns
+        names += [sheet.name, *map(str, headings)]
     keys = set(map(name_key, RATE.names))
     return any(name_key(name) in keys or identify_text(name).quantity == "Rate" for name in names)
