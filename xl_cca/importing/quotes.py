@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from xl_cca.importing.candidate import Candidate
 from xl_cca.importing.file_names import mention_in
@@ -171,22 +172,27 @@ def _firm_keys(quote: Candidate) -> list[str]:
 
 def _tracks(quote: Series, cap: Series) -> bool | None:
     """Whether the quote moves with the market cap, as a share price must. None if unclear."""
-    price, value = _positive_by_date(quote), _positive_by_date(cap)
+    quote_dates, quotes = _positive_by_date(quote)
+    cap_dates, caps = _positive_by_date(cap)
     # A quarterly market cap is often repeated on each day until the next.
-    both = pd.concat([price, value[value.diff() != 0]], axis=1, join="inner")
+    fresh = np.diff(caps, prepend=np.nan) != 0
+    _, of_quotes, of_caps = np.intersect1d(quote_dates, cap_dates[fresh], return_indices=True)
+    both = np.column_stack([quotes[of_quotes], caps[fresh][of_caps]])
     if len(both) >= _WEEKLY_FROM:
         # Over a week, it does not matter if one file's dates are a day late.
-        both = both.iloc[::5]
-    moves = np.log(both).diff().dropna()
+        both = both[::5]
+    moves = np.diff(np.log(both), axis=0)
     if len(moves) < _FEWEST_MOVES:
         return None
     # Ranks keep a split or a share issue from deciding. A quote that never moves has none.
-    likeness = np.nan_to_num(moves.rank().corr().iat[0, 1])
+    likeness = np.nan_to_num(pd.DataFrame(moves).rank().corr().iat[0, 1])
     if _UNRELATED <= likeness <= _TRACKS:
         return None
     return bool(likeness > _TRACKS)
 
 
-def _positive_by_date(series: Series) -> pd.Series:
-    values = pd.Series(series.values, series.dates)
-    return values[values > 0].groupby(level=0).last()
+def _positive_by_date(series: Series) -> tuple[NDArray[np.datetime64], NDArray[np.float64]]:
+    """Its dates in order, each with its last value above 0."""
+    last_first = np.flatnonzero(series.values > 0)[::-1]
+    dates, positions = np.unique(series.dates[last_first], return_index=True)
+    return dates, series.values[last_first[positions]]

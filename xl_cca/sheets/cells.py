@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from enum import Enum
+from functools import lru_cache
 
 LONGEST_SHEET_NAME = 31
 NOT_IN_SHEET_NAMES = re.compile(r"[\[\]:*?/\\]")
@@ -95,6 +96,11 @@ def cell_text(cell: object) -> str:
 
 def name_key(name: object) -> str:
     """What is left of a name once case, spaces, underscores and inner hyphens are gone."""
+    return _text_key(name if isinstance(name, str) else cell_text(name))
+
+
+@lru_cache(maxsize=20_000)
+def _text_key(name: str) -> str:
     text = unicodedata.normalize("NFKC", cell_text(name)).casefold()
     return re.sub(r"[\s_]+|(?<=[^\W\d])-(?=[^\W\d])", "", text)
 

@@ -17,6 +17,7 @@ from xl_cca.sheets.reading.numbers import decimal_mark, to_number
 
 _MOST_ERRORS = 10
 _PIECE = 512
+_SWAPPED_MARKS = str.maketrans(",.", ".,")
 _PLAIN_NUMBERS = re.compile(r"(?:(?:-?[0-9]++(?:\.[0-9]++)?+(?:[eE][-+]?[0-9]{1,2})?+)?+\|)*+")
 
 
@@ -82,10 +83,13 @@ class CellReader:
         grid = self.grid.rows
         cells = [grid[row][column] for row in rows]
         # A CSV file's plain numbers are checked by one pattern, and converted all at once.
-        if self.decimal == "." and set(map(type, cells)) == {str}:
+        if self.decimal and set(map(type, cells)) == {str}:
             joined = "|".join(map(str, cells)) + "|"
+            if self.decimal == ",":
+                joined = joined.translate(_SWAPPED_MARKS)
             if joined.count("|") == len(cells) and _PLAIN_NUMBERS.fullmatch(joined):
-                return np.array([cell or "nan" for cell in cells], dtype=np.float64)
+                texts = joined.split("|")[:-1]
+                return np.array([text or "nan" for text in texts], dtype=np.float64)
         return np.array(
             [
                 cell if type(cell) is float and abs(cell) < math.inf else self.number(row, column)
