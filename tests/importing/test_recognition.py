@@ -142,6 +142,21 @@ def test_files_for_each_year_are_one_series(tmp_path, pattern):
     np.testing.assert_allclose(caps, CAPS)
 
 
+@pytest.mark.parametrize("sizes", [(2, 1), (1, 2), (1, 1)])
+def test_a_download_of_one_date_is_joined_to_the_others_of_its_kind(tmp_path, sizes):
+    debt = (DEBT + CAPS)[::30][: sum(sizes)]
+    files = {"Liabilities_2022Q4": debt[: sizes[0]], "Liabilities_2023Q1": debt[sizes[0] :]}
+    result = imported(write_folder(tmp_path / "in", {"Market cap": CAPS} | files), "corporates")
+    np.testing.assert_allclose(result.panel("Liabilities"), debt)
+    assert not result.told("Left")
+
+
+def test_a_snapshot_from_elsewhere_gives_way_to_a_history(tmp_path):
+    files = PLAIN | {"Total liabilities": 2 * DEBT[-1:]}
+    result = imported(write_folder(tmp_path / "in", files), "corporates")
+    np.testing.assert_allclose(result.panel("Liabilities"), DEBT)
+
+
 def test_gvar_takes_countries_from_fred_codes_and_any_further_variable(tmp_path):
     months = pd.date_range("2015-01-31", periods=len(CAPS), freq="ME", name="Date")
     panel = CAPS.set_axis(months).set_axis(["DE", "FR", "IT"], axis=1) / 90

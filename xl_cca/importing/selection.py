@@ -17,6 +17,7 @@ from xl_cca.sheets.reading.countries import country_key
 from xl_cca.sheets.reading.series import Series
 from xl_cca.sheets.reading.sheet import Measure, Sheet
 from xl_cca.sheets.reading.tenors import USUAL_TENOR, tenor_among
+from xl_cca.sheets.reading.undated import is_undated
 from xl_cca.sheets.reading.vendors import QUOTE
 
 _FEWEST_DATES = 12
@@ -192,7 +193,7 @@ def _fill(sheet: Sheet, names: dict[Candidate, str], choice: _Choice, *, traded:
         by_name.setdefault(name_key(name), []).append(column)
     chosen = []
     for rivals in by_name.values():
-        drawbacks = {column: _drawbacks(column, sheet, traded) for column in rivals}
+        drawbacks = {column: _drawbacks(column, rivals, sheet, traded) for column in rivals}
         least = min(drawbacks.values())
         best = [column for column in rivals if drawbacks[column] == least]
         if any(_clash(first, second) for first, second in combinations(best, 2)):
@@ -209,16 +210,28 @@ def _fill(sheet: Sheet, names: dict[Candidate, str], choice: _Choice, *, traded:
             choice.firms[names[column]] = None
 
 
-def _drawbacks(column: Candidate, sheet: Sheet, traded: bool) -> _Drawbacks:
+def _drawbacks(
+    column: Candidate, rivals: list[Candidate], sheet: Sheet, traded: bool
+) -> _Drawbacks:
     wanted = _wanted(sheet)
     return _Drawbacks(
         no_numbers=not _has_numbers(column.series),
         guessed=bool(column.guess),
-        lone_date=column.series.dates.size == 1,
+        lone_date=_is_a_snapshot(column, rivals),
         quantity_rank=wanted.index(column.quantity) if column.quantity in wanted else 0,
         adjusted=traded and column.identity.label.casefold().startswith("adj"),
         field_rank=column.rank,
     )
+
+
+def _is_a_snapshot(column: Candidate, rivals: list[Candidate]) -> bool:
+    """Whether it has one date, and is not just one quarter's download of a longer series."""
+    if column.series.dates.size != 1:
+        return False
+    if is_undated(column.series):
+        return True
+    longer = [rival for rival in rivals if rival.series.dates.size > 1]
+    return not any(are_editions(column.origin, rival.origin) for rival in longer)
 
 
 def _fill_variables(sheet: Sheet, columns: list[Candidate], choice: _Choice) -> None:
