@@ -404,6 +404,48 @@ def test_rebased_prices_change_no_market_cap_that_is_made_from_them(
     assert not result.updated().written.changed
 
 
+def two_downloads(folder, factor, counts):
+    """In the later, Birch's prices are rebased by the factor, and these are its last counts."""
+    shares = pd.DataFrame(500.0, DAYS[[0, CUT - 1, -1]], FIRMS)
+    later = {"Prices": PRICES[CUT - 5 :].assign(BIR=factor * PRICES["BIR"])}
+    if counts:
+        later["Shares outstanding"] = shares[-len(counts) :].assign(BIR=counts)
+    write_folder(folder / "2023-01-09", {"Prices": PRICES[:CUT], "Shares outstanding": shares[:2]})
+    write_folder(folder / "2023-02-06", later)
+    return write_folder(folder, {"Liabilities": DEBT})
+
+
+@pytest.mark.parametrize(
+    ("factor", "counts"),
+    [(1 / 3, [1500]), (1 / 3, [500, 1500]), (1 / 3, [1500, 1500]), (0.92, [500, 500]), (0.92, [])],
+    ids=["new count", "counts as reported", "counts restated", "dividend", "dividend alone"],
+)
+def test_two_downloads_in_one_import_keep_the_earlier_market_caps(tmp_path, factor, counts):
+    result = imported(two_downloads(tmp_path / "both", factor, counts), "corporates")
+    caps = result.panel("Prices") * result.panel("Shares outstanding").reindex(DAYS).ffill()
+    np.testing.assert_allclose(caps[:CUT], 500 * PRICES[:CUT])
+    latest = counts[-1] if counts else 500
+    assert caps["BIR"].iloc[-1] == pytest.approx(latest * factor * PRICES["BIR"].iloc[-1])
+    assert "earlier market caps stay" in result.told("Warning")
+    assert "may now be wrong" not in result.told("Warning")
+
+
+def test_counts_that_were_downloaded_once_are_not_rebased_on_a_guess(tmp_path):
+    result = imported(two_downloads(tmp_path / "both", 1 / 3, []), "corporates")
+    assert (result.panel("Shares outstanding") == 500).all(axis=None)
+    assert "the earlier prices of BIR were rebased" in result.told("Warning")
+
+
+def test_a_split_is_followed_once_if_an_update_finds_both_downloads(tmp_path):
+    both = two_downloads(tmp_path / "both", 1 / 3, [500, 1500])
+    later = (both / "2023-02-06").rename(tmp_path / "later")
+    book = imported(both, "corporates")
+    later.rename(both / "2023-02-06")
+    result = book.updated()
+    caps = result.panel("Prices") * result.panel("Shares outstanding").reindex(DAYS).ffill()
+    np.testing.assert_allclose(caps, 500 * PRICES)
+
+
 @pytest.mark.parametrize("first", [CUT - 5, CUT], ids=["equal values", "other names"])
 def test_a_renamed_firm_stays_in_its_column(tmp_path, first):
     old = {name: panel[:CUT] for name, panel in TRUTH.items()}

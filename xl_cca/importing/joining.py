@@ -1,10 +1,8 @@
 """Joins a new panel to the old one, and records what that changed."""
 
-import math
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import TypeAlias
 
 import pandas as pd
 
@@ -16,21 +14,16 @@ from xl_cca.importing.splicing import (
     SAME,
     Joined,
     Kind,
+    Split,
     habits_of,
-    held,
-    is_split,
     join,
-    last_rebased,
+    keeping_market_caps,
 )
 from xl_cca.sheets.cells import listed, name_key
-from xl_cca.sheets.reading.names import bare_names
 from xl_cca.sheets.reading.sheet import Measure, Sheet
-from xl_cca.sheets.reading.undated import NO_DATE
 
 _PRICE_JUMP, _JUMP, _JUMP_NEAR_ZERO = 1.3, 8, 50
 """The factors between the last old value and the first new one that draw a warning."""
-Splits: TypeAlias = dict[str, tuple[pd.Timestamp, float]]
-"""By firm: up to when its prices were rebased, and by what factor."""
 
 
 @dataclass
@@ -41,7 +34,7 @@ class Changes:
     """Warnings that each run repeats."""
     passing: Log
     revisions: list[Revision] = field(default_factory=list)
-    splits: Splits | None = None
+    splits: list[Split] | None = None
     """None unless market caps are prices times shares."""
 
 
@@ -90,7 +83,7 @@ def joined_panel(
                 )
             joined = join(before, after, habits_of(sheet), new_unit_wins=corrected)
             if changes.splits is not None and joined.kind is not Kind.NEW_UNIT and not corrected:
-                joined = _keeping_market_caps(sheet, name, before, after, joined, changes.splits)
+                joined = keeping_market_caps(sheet, name, before, after, joined, changes.splits)
             _tell_of_join(sheet, name, joined, before, changes)
             _warn_of_jump(sheet, name, joined, before, changes)
             columns[name] = joined.values
@@ -116,38 +109,15 @@ def joined_panel(
     return Contents(values, currencies)
 
 
-def _keeping_market_caps(
-    sheet: Sheet, name: str, old: pd.Series, new: pd.Series, joined: Joined, splits: Splits
-) -> Joined:
-    """Prices and shares are rebased together or not at all, and only the prices can start that."""
-    if sheet.measure is Measure.SHARES:
-        plain = join(old, new, replace(habits_of(sheet), rebases=False, powers=()))
-        ratios = (plain.revised["new"] / plain.revised["old"]).dropna()
-        factors = [ratio for ratio in ratios if 0 < ratio < math.inf and is_split(ratio)]
-        return held(old, new, factors[0]) if factors and old.index[0] != NO_DATE else plain
-    if sheet.measure is not Measure.PRICE or joined.kind is not Kind.REBASED:
-        return joined
-    if not is_split(joined.factor):
-        return held(old, new, joined.factor)
-    splits[name] = last_rebased(old, joined), joined.factor
-    return joined
-
-
 def _after_splits(sheet: Sheet, old: Contents, changes: Changes) -> Contents:
     """The numbers of shares, rebased against each split that the prices have shown."""
     values = old.values.copy()
-    for firm, (until, factor) in (changes.splits or {}).items():
-        names = [name for name in values if name_key(name) == name_key(firm)]
-        if not names:
-            names = [name for name in values if bare_names(name) & bare_names(firm)]
-        for name in names:
-            values.loc[:until, name] /= factor
-            detail = (
-                f"Its prices were rebased as by a split, so its earlier numbers of shares were "
-                f"multiplied by {1 / factor:.4g}, and its earlier market caps stay."
-            )
+    for split in changes.splits or ():
+        for name in split.columns_among(values.columns):
+            values.loc[: split.until, name] /= split.factor
+            detail = f"Its {split.told}"
             changes.revisions.append(Revision(revisions.REBASED, sheet.name, name, detail=detail))
-            changes.passing.warn(sheet.name, f"{name}: i{detail[1:]} Check its latest number.")
+            changes.passing.warn(sheet.name, f"{name}: its {split.told} Check its latest number.")
     return replace(old, values=values)
 
 

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field, replace
 
 from xl_cca.errors import InputError, Log, Problem
 from xl_cca.importing.applying import Taken, apply, by_sheet
+from xl_cca.importing.assembling import contents_of, warn_of_rebased_prices
 from xl_cca.importing.blocks import Files
 from xl_cca.importing.claims import claim, found_text
-from xl_cca.importing.contents import Contents, contents_of, series_by_sheet
+from xl_cca.importing.contents import Contents, series_by_sheet
 from xl_cca.importing.proposal import Proposed, propose
 from xl_cca.importing.row_units import shared_unit
+from xl_cca.importing.splicing import Split, counts_for_caps
 from xl_cca.importing.whole_tables import digest_of
 from xl_cca.models.framework.model import AnyModel
 from xl_cca.sheets.cells import cell_text, name_key
@@ -157,19 +159,24 @@ def leave_to_scales(taken: Sequence[Taken], settings: Mapping[str, object]) -> s
 
 def assemble(read: Read, size: float | None, log: Log) -> None:
     """Fill in the contents of each sheet. One with any fault has failures, and no contents."""
-    for sheet, taken in by_sheet(read.taken).items():
+    sheets = by_sheet(read.taken)
+    splits: list[Split] | None = [] if counts_for_caps(sheets) else None
+    # A model lists its prices before its numbers of shares, which follow the prices' splits.
+    for sheet, taken in sheets.items():
         sheet_log = Log()
         for one in taken:
             sheet_log.adopt(one.log)
         try:
             sheet_log.stop_on_errors()
-            contents = contents_of(taken, size, sheet_log)
+            contents = contents_of(taken, size, splits, sheet_log)
             sheet_log.stop_on_errors()
         except InputError as error:
             read.failures[sheet] = [_with_remedy(problem, taken) for problem in error.problems]
         else:
             read.contents[sheet] = contents
             log.adopt(sheet_log)
+    if splits:
+        warn_of_rebased_prices("Prices", [split.firm for split in splits], log)
 
 
 def _with_remedy(problem: Problem, taken: Sequence[Taken]) -> Problem:

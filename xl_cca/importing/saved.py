@@ -11,6 +11,7 @@ from xl_cca.importing.contents import Contents, panel_contents
 from xl_cca.importing.joining import Corrections
 from xl_cca.importing.paths import matches
 from xl_cca.importing.reading import FIRST_ROW, Read, stated_sizes, wanted_size
+from xl_cca.importing.splicing import counts_for_caps
 from xl_cca.importing.whole_tables import digest_of, typed_rows
 from xl_cca.models.framework.model import AnyModel
 from xl_cca.sheets.cells import is_blank, name_key
@@ -20,7 +21,7 @@ from xl_cca.sheets.reading.grid import Grid
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.mapping import CHOICE, Brought, Row, Rule, saved_origins
 from xl_cca.sheets.reading.series import one_per_name
-from xl_cca.sheets.reading.sheet import Measure, Sheet
+from xl_cca.sheets.reading.sheet import Sheet
 from xl_cca.sheets.reading.units import unit_named
 
 
@@ -86,8 +87,7 @@ class Saved:
     def counts_for_caps(self, read: Read) -> list[Sheet]:
         """The sheets of numbers of shares, unless market caps are given."""
         sheets = [s for s in self._model.sheets if s in read.contents or self._inputs.has(s)]
-        given = any(sheet.quantities[:1] == ("Market cap",) for sheet in sheets)
-        return [sheet for sheet in sheets if sheet.measure is Measure.SHARES and not given]
+        return counts_for_caps(sheets)
 
     def as_named(self, sheet: Sheet) -> Sheet:
         """Under the name that the workbook has for it."""

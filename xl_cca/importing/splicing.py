@@ -1,12 +1,17 @@
 """Joins a new series to an old one, so that a rebased price or a new unit makes no false jump."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import numpy as np
 import pandas as pd
 
+from xl_cca.sheets.cells import name_key
+from xl_cca.sheets.reading.names import bare_names
 from xl_cca.sheets.reading.sheet import Measure, Sheet
+from xl_cca.sheets.reading.undated import NO_DATE
 
 SAME = 1e-12
 """Two values that differ by less than this share are one."""
@@ -51,6 +56,37 @@ class Joined:
     """If they have no date in common: the first new value over the last old one."""
 
 
+@dataclass(frozen=True)
+class Split:
+    """A rebasing of one firm's prices, which its earlier numbers of shares must undo."""
+
+    firm: str
+    factor: float
+    until: pd.Timestamp
+    """The last date whose price was rebased."""
+    old_end: pd.Timestamp
+    """The last date of the prices that were downloaded before it."""
+
+    def columns_among(self, names: Collection[str]) -> list[str]:
+        """The firm's, by its own name or else without a ticker's suffix."""
+        same = [name for name in names if name_key(name) == name_key(self.firm)]
+        return same or [name for name in names if bare_names(name) & bare_names(self.firm)]
+
+    @property
+    def told(self) -> str:
+        return (
+            f"prices were rebased as by a split, so its earlier numbers of shares were "
+            f"multiplied by {1 / self.factor:.4g}, and its earlier market caps stay."
+        )
+
+
+def counts_for_caps(sheets: Collection[Sheet]) -> list[Sheet]:
+    """The sheets of numbers of shares among these, unless market caps are given."""
+    if any(sheet.quantities[:1] == ("Market cap",) for sheet in sheets):
+        return []
+    return [sheet for sheet in sheets if sheet.measure is Measure.SHARES]
+
+
 def habits_of(sheet: Sheet) -> Habits:
     if sheet.measure is Measure.PRICE:
         # Ten for one is a split, and a hundred for one is pence.
@@ -86,21 +122,37 @@ def join(old: pd.Series, new: pd.Series, habits: Habits, *, new_unit_wins: bool 
     return Joined(new.combine_first(old), kind, factor, revised[changed], jump)
 
 
-def held(old: pd.Series, new: pd.Series, factor: float) -> Joined:
+def keeping_market_caps(
+    sheet: Sheet, firm: str, old: pd.Series, new: pd.Series, joined: Joined, splits: list[Split]
+) -> Joined:
+    """The join to use in place of `joined`, where market caps are prices times shares.
+
+    The two are rebased together or not at all, and only the prices can start that. A split that
+    they show is added to `splits`.
+    """
+    if sheet.measure is Measure.SHARES:
+        plain = join(old, new, replace(habits_of(sheet), rebases=False, powers=()))
+        ratios = (plain.revised["new"] / plain.revised["old"]).dropna()
+        factors = [ratio for ratio in ratios if 0 < ratio < math.inf and _is_split(ratio)]
+        return _held(old, new, factors[0]) if factors and old.index[0] != NO_DATE else plain
+    if sheet.measure is not Measure.PRICE or joined.kind is not Kind.REBASED:
+        return joined
+    if not _is_split(joined.factor):
+        return _held(old, new, joined.factor)
+    moved = np.isclose(joined.values[old.index], joined.factor * old, rtol=10 * _ROUNDING, atol=0)
+    splits.append(Split(firm, joined.factor, until=old.index[moved][-1], old_end=old.index[-1]))
+    return joined
+
+
+def _held(old: pd.Series, new: pd.Series, factor: float) -> Joined:
     """The old values stay, though the new ones are `factor` times as large."""
     new = new.mask(new.index < old.index[0], new / factor)
     return Joined(old.combine_first(new), Kind.HELD, factor, pd.DataFrame(), None)
 
 
-def is_split(factor: float) -> bool:
+def _is_split(factor: float) -> bool:
     """Whether prices that were rebased by this factor were split. A dividend rebases by less."""
     return not 1 / _SMALLEST_SPLIT < factor < _SMALLEST_SPLIT
-
-
-def last_rebased(old: pd.Series, joined: Joined) -> pd.Timestamp:
-    """The last date whose old value the join has multiplied by its factor."""
-    moved = np.isclose(joined.values[old.index], joined.factor * old, rtol=10 * _ROUNDING, atol=0)
-    return old.index[moved][-1]
 
 
 def _restated(ratios: np.ndarray, habits: Habits) -> tuple[Kind, float]:

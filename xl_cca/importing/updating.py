@@ -192,7 +192,7 @@ def _joined(
     """The sheets that change, with their new contents."""
     written = {}
     counts = saved.counts_for_caps(read)
-    changes.splits = {} if counts else None
+    changes.splits = [] if counts else None
     sheets = dict.fromkeys([*read.contents, *saved.sheets, *counts])
     # The numbers of shares come last, since they follow the splits that the prices show.
     for sheet in sorted(sheets, key=lambda sheet: sheet in counts):
