@@ -17,6 +17,8 @@ from xl_cca.models.framework.runner import check_book, run_book
 
 CASES = Path(__file__).with_name("cases")
 BANKS = {"bands": False, "calibration": "two_equation"}
+CORPORATES = {"model": "corporates", "calibration": "two_equation"}
+"""It gives the same balance sheets as `banks`, and sooner."""
 GVAR = {"model": "gvar", "bootstrap": 0}
 
 
@@ -235,7 +237,7 @@ def test_tenors_are_found_in_sheet_names_and_headers(case, name):
 )
 def test_undated_accounts_and_a_rate_for_each_firm(case, name, distances):
     case(name)
-    table = run("bad", **BANKS).tables["balance_sheets"]
+    table = run("bad", **CORPORATES).tables["balance_sheets"]
     assert table["distance_to_distress"].tolist() == pytest.approx(distances, abs=1e-5)
 
 
@@ -243,4 +245,4 @@ def test_an_unread_file_is_named_with_the_option_that_reads_it(case):
     case("unread-sheet-unnamed")
     source = "Liabilities=bad/total liabilties.csv"
     assert f'--with "{source}"' in refusal("bad")
-    assert_same_tables(run("bad", source), run("clean"))
+    assert_same_tables(run("bad", source, **CORPORATES), run("clean", **CORPORATES))

@@ -3,8 +3,14 @@
 import numpy as np
 import pytest
 
-from tests.support.downloads import imported
+from tests.support.downloads import imported, panels_of
 from tests.support.random_downloads import write_downloads
+from xl_cca.errors import Log
+from xl_cca.hosts.files.sources import gather
+from xl_cca.hosts.files.writer import write_workbook
+from xl_cca.importing.reading import Downloads
+from xl_cca.importing.workbook import import_data
+from xl_cca.models import find_model
 
 _SIZES = (1, 1e-3, 1e3, 1e6)
 
@@ -12,13 +18,22 @@ _SIZES = (1, 1e-3, 1e3, 1e6)
 def outcome(folder, seed):
     """Right, doubted or wrong, and what was written."""
     written = write_downloads(folder, seed)
-    result = imported(folder, vol_window=10)
-    panels = {name: result.panel(name) for name in written.truth}
+    panels = panels_of(_unchecked_import(folder), written.truth)
     # Amounts that all state one unit keep it.
     if any(_is_truth(panels, written.truth, size) for size in _SIZES):
         return "right", written.described
+    result = imported(folder, vol_window=10)
     doubted = any(map(result.told, ("Warning", "Not chosen", "Not read", "Still missing")))
     return "doubted" if doubted else "wrong", written.described
+
+
+def _unchecked_import(folder):
+    """The check that ends an import is the same for every layout that comes out right."""
+    log, path = Log(), folder.with_suffix(".xlsx")
+    downloads = Downloads(gather([folder], (), log, []).origins)
+    plans = import_data(find_model("banks"), downloads, {}, log).plans
+    path.write_bytes(write_workbook(plans).to_bytes())
+    return path
 
 
 def _bare(name):

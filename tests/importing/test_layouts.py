@@ -18,6 +18,7 @@ from xl_cca.models.inputs.firms import schema
 from xl_cca.sheets.reading.inputs import Inputs
 
 SHEETS = (schema.MARKET_CAP, schema.LIABILITIES, schema.PRICES)
+SLOW = pytest.mark.slow
 NAMES = ["Alder Bank", "Béta", "UCG IM Equity", "BRK.B", "C", "3i Group", "Crédit-Agricole"]
 
 
@@ -47,9 +48,19 @@ def told(written, step):
     return "\n".join(text for own, text in written.account if own == step)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("seed", "given"),
+    # With no model named, the hint tries each of them, which one seed is enough to show.
+    [
+        (0, {"model": "banks"}),
+        pytest.param(1, {"model": "banks"}, marks=SLOW),
+        pytest.param(2, {}, marks=SLOW),
+    ],
+)
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_a_panel_in_any_layout_reads_back_by_with_by_import_and_by_the_hint(tmp_path, layout, seed):
+def test_a_panel_in_any_layout_reads_back_by_with_by_import_and_by_the_hint(
+    tmp_path, layout, seed, given
+):
     panels, folder = random_panels(seed), tmp_path / "data"
     folder.mkdir()
     sources = layout(folder, panels)
@@ -59,7 +70,7 @@ def test_a_panel_in_any_layout_reads_back_by_with_by_import_and_by_the_hint(tmp_
     assert_holds(open_input(written.path, (), Log()).book, panels)
 
     with pytest.raises(InputError, match="These were not read") as caught:
-        read_book(open_input(folder, (), Log()).book, {}, Log())
+        read_book(open_input(folder, (), Log()).book, given, Log())
     hinted = re.findall(r'--with "(.+?)=(.+?)"', str(caught.value))
     assert_holds(open_input(folder, hinted, Log()).book, panels)
 

@@ -47,6 +47,11 @@ def long_table(**panels):
     return pd.concat(tables, names=["Ticker"]).reset_index("Ticker")
 
 
+@pytest.fixture(scope="module")
+def plain(tmp_path_factory):
+    return imported(write_folder(tmp_path_factory.mktemp("plain") / "in", PLAIN))
+
+
 def test_an_import_that_knows_nothing_still_lists_each_block(tmp_path):
     files = {"Kurse": PRICES, "readme": [["Some words"], ["and more"]]}
     result = imported(write_folder(tmp_path / "in", files))
@@ -157,9 +162,9 @@ def test_a_fault_in_spare_book_equity_stops_nothing(tmp_path):
         ({"Use as": "Market kap"}, "Did you mean 'Market cap'"),
     ],
 )
-def test_a_row_that_cannot_be_followed_is_named_and_changes_nothing(tmp_path, cells, told):
+def test_a_row_that_cannot_be_followed_is_named_and_changes_nothing(plain, tmp_path, cells, told):
     secret = write_folder(tmp_path, {"secret": CAPS}) / "secret.csv"
-    result = imported(write_folder(tmp_path / "in", PLAIN))
+    result = plain.copied_to(tmp_path)
     result.edit({"Use as": "Market cap"}, {k: v.format(secret=secret) for k, v in cells.items()})
     before = result.written.path.read_bytes()
     with pytest.raises(InputError, match=f"Mapping!A5: .*{re.escape(told)}"):

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 import xl_cca
-from tests.support.downloads import CAPS, DAYS, DEBT, FIRMS, PRICES, fields_of, imported
+from tests.support.downloads import CAPS, DAYS, DEBT, FIRMS, PRICES, fields_of, imported, panels_of
 from tests.support.files import summary_text, values_of, write_folder, write_xlsx
 from tests.support.package_rules import check_package
 from tests.support.surface import SURFACE
@@ -37,14 +37,21 @@ def downloads(folder, rows, stamp="", firms=FIRMS, **changed):
     return write_folder(folder, {firm + stamp: fields_of(firm, **fields)[rows] for firm in firms})
 
 
+@pytest.fixture(scope="module")
+def first_import(tmp_path_factory):
+    old = downloads(tmp_path_factory.mktemp("first") / "old", slice(CUT), "_2023-01-09")
+    return imported(old, "corporates")
+
+
 @pytest.fixture
-def book(tmp_path):
-    return imported(downloads(tmp_path / "old", slice(CUT), "_2023-01-09"), "corporates")
+def book(first_import, tmp_path):
+    return first_import.copied_to(tmp_path)
 
 
 def assert_holds(result, **changed):
-    for name, panel in (TRUTH | {k.replace("_", " "): v for k, v in changed.items()}).items():
-        values = result.panel(name)
+    expected = TRUTH | {name.replace("_", " "): panel for name, panel in changed.items()}
+    for name, values in panels_of(result.written.path, expected).items():
+        panel = expected[name]
         assert (list(values.index), list(values)) == (list(panel.index), list(panel))
         np.testing.assert_allclose(values, panel, rtol=1e-9)
 
@@ -321,11 +328,12 @@ def test_italy_cut_at_march_2016_and_then_updated_is_as_one_import(shared, tmp_p
     for file in source.rglob("*.csv"):
         header, *lines = file.read_text("utf-8").splitlines()
         days = pd.to_datetime([line[:8] for line in lines], format="%d/%m/%y", errors="coerce")
-        for part, kept in (("old", ~(days > "2016-03-31")), ("new", days > "2016-03-31")):
+        recent, new = ~(days < "2015-01-01"), days > "2016-03-31"
+        for part, kept in (("whole", recent), ("old", recent & ~new), ("new", new)):
             target = tmp_path / part / file.relative_to(source)
             target.parent.mkdir(parents=True, exist_ok=True)
             target.write_text("\n".join([header, *np.array(lines)[kept]]), "utf-8")
-    whole = xl_cca.new("banks", tmp_path / "whole.xlsx", source).path
+    whole = xl_cca.new("banks", tmp_path / "whole.xlsx", tmp_path / "whole").path
     book = xl_cca.new("banks", tmp_path / "book.xlsx", tmp_path / "old").path
     assert values_of(book)["Prices"][-1][0].date() == date(2016, 3, 31)
     xl_cca.update(book, tmp_path / "new")

@@ -1,12 +1,11 @@
 """Each way of keeping a table reads back as the clean one."""
 
 from datetime import date, datetime
+from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from tests.support.files import read_panel
 from xl_cca.sheets.cells import CellError
@@ -168,14 +167,29 @@ def test_each_spelling(aspect, option):
     assert_clean(spell(**{aspect: option}))
 
 
+def mixes(*aspects):
+    """Mixes of one option from each aspect, among which any two options meet.
+
+    They are the rows of an orthogonal array, whose side is a prime above any aspect's size.
+    """
+    side = 29
+    for start, step in product(range(side), repeat=2):
+        draws = [(start + position * step) % side for position in range(len(aspects))]
+        yield [options[draw % len(options)] for options, draw in zip(aspects, draws, strict=True)]
+
+
 @pytest.mark.slow
-@settings(derandomize=True, max_examples=3000, deadline=None)
-@given(
-    *(st.sampled_from(list(options)) for options in (DATES, NUMBERS, MISSING, SHAPES, FRAMES)),
-    st.booleans(),
-)
-def test_any_mix_of_spellings(dates, numbers, missing, shape, frame, newest_first):
-    assert_clean(spell(dates, numbers, missing, shape, frame, newest_first))
+def test_any_two_spellings_together():
+    aspects = [list(one) for one in (DATES, NUMBERS, MISSING, SHAPES, FRAMES, (False, True))]
+    met = set()
+    for mix in mixes(*aspects):
+        try:
+            assert_clean(spell(*mix))
+        except Exception as failure:
+            failure.add_note(f"The spelling was {mix}.")
+            raise
+        met.update(combinations(enumerate(mix), 2))
+    assert len(met) == sum(len(first) * len(second) for first, second in combinations(aspects, 2))
 
 
 @pytest.mark.parametrize(

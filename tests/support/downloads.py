@@ -1,6 +1,7 @@
 """Invented downloads for three banks, and what an import makes of them."""
 
-from dataclasses import dataclass
+import shutil
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -36,6 +37,15 @@ def fields_of(firm, **panels):
     return pd.DataFrame({field: panel[firm] for field, panel in panels.items()})
 
 
+def panels_of(path, names):
+    """The values of these sheets of a workbook, with None for any that it lacks."""
+    inputs = Inputs(open_input(path, (), Log()).book, {}, Log())
+    panels = {
+        name: inputs.panel(Sheet(name, "", quantities=(name,), undated=True)) for name in names
+    }
+    return {name: panel and panel.values for name, panel in panels.items()}
+
+
 @dataclass
 class Result:
     written: Written
@@ -59,6 +69,12 @@ class Result:
                 row[name].value = value
         workbook.save(self.written.path)
 
+    def copied_to(self, folder):
+        """With its own workbook and downloads, so that tests can share one import."""
+        path = shutil.copy(self.written.path, folder / self.written.path.name)
+        source = shutil.copytree(self.source, folder / self.source.name)
+        return Result(replace(self.written, path=path), source)
+
     def updated(self, source=None, **given):
         source = source or self.source
         return Result(update_workbook(self.written.path, [source], given=given), source)
@@ -71,10 +87,7 @@ class Result:
         return "\n".join(text for own, text in self.written.account if own == step)
 
     def panel(self, name):
-        book = open_input(self.written.path, (), Log()).book
-        sheet = Sheet(name, "", quantities=(name,), undated=True)
-        panel = Inputs(book, {}, Log()).panel(sheet)
-        return panel and panel.values
+        return panels_of(self.written.path, [name])[name]
 
     def checked(self):
         log = Log()
