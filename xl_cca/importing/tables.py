@@ -248,32 +248,41 @@ def table_series(
 ) -> list[Series]:
     """A series for each of these columns and each name in these rows."""
     grid = table.grid
-    days = (grid.rows[row][dated_by] for row in rows) if dated_by is not None else ()
     numbers = (grid.rows[row][column] for row in rows for column in columns)
-    reader = CellReader.of(grid, log, conventions, numbers, days)
     if dated_by is None:
+        reader = CellReader.of(grid, log, conventions, numbers)
         dates = np.full(len(rows), NO_DATE)
     else:
-        from_the_end = (row for row in table.rows[::-1] if is_dated(grid, grid.rows[row][dated_by]))
-        last_row = next(from_the_end, table.rows[-1])
-        block = Block(dated_by, table.rows[0], last_row, values=columns, labels=[], strays=[])
-        dated = read_dates(reader, block, rows)
+        days = (grid.rows[row][dated_by] for row in rows)
+        reader = CellReader.of(grid, log, conventions, numbers, days)
+        dated = read_dates(reader, _as_block(table, dated_by, columns), rows)
         rows, dates = list(dated), np.array(list(dated.values()), dtype="datetime64[D]")
+
     groups = _groups(table, rows, name, reader)
-    positions, series = np.array(rows, dtype=np.intp), []
+    row_numbers = np.array(rows, dtype=np.intp)
+    series = []
     for column in columns:
         heading, own_grid, own_dates = column_heading(table, column, rows), grid, dates
-        if dated_by is None and (ending := _YEAR_ENDING.fullmatch(table.headings[column])):
+        ending = _YEAR_ENDING.fullmatch(table.headings[column])
+        if dated_by is None and ending:
             # As if each year were a table of its own, so that the years are stacked.
             own_grid = replace(grid)
-            if ending[2]:
-                own_dates = np.full(len(rows), np.datetime64(date(int(ending[2]), 12, 31)))
+            if year := ending[2]:
+                own_dates = np.full(len(rows), np.datetime64(date(int(year), 12, 31)))
         values = reader.numbers(rows, column)
         series += [
-            Series(heading, key, own_grid, column, positions[at], own_dates[at], values[at])
+            Series(heading, key, own_grid, column, row_numbers[at], own_dates[at], values[at])
             for key, at in groups
         ]
     return series
+
+
+def _as_block(table: Table, date_column: int, columns: list[int]) -> Block:
+    """It ends at the last date, so that a total below that is told from a row that lacks one."""
+    grid = table.grid
+    from_the_end = (row for row in table.rows[::-1] if is_dated(grid, grid.rows[row][date_column]))
+    last_row = next(from_the_end, table.rows[-1])
+    return Block(date_column, table.rows[0], last_row, values=columns, labels=[], strays=[])
 
 
 def column_heading(table: Table, column: int, rows: list[int]) -> Heading:

@@ -163,10 +163,8 @@ def _serial_columns(grid: Grid, top: Sequence[Sequence[object]], dated: set[int]
         ordered = (gaps > 0).all() or (gaps < 0).all()
         if len(days) == len(cells) >= _FEWEST_SERIALS and ordered:
             gap = spacing(np.array(sorted(days)))
-            if any(
-                1 / _LIKE_SPACING <= _usual_gap(top, known, grid) / gap <= _LIKE_SPACING
-                for known in dated
-            ):
+            ratios = [_usual_gap(top, known, grid) / gap for known in dated]
+            if any(1 / _LIKE_SPACING <= ratio <= _LIKE_SPACING for ratio in ratios):
                 counts[column] = len(days)
     return counts
 
