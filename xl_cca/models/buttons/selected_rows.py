@@ -41,6 +41,7 @@ _UNIT = "Amounts in the unit of the inputs."
 
 
 def balance_sheet_page(grid: Grid) -> Page:
+    """Each firm's risk-adjusted balance sheet, with its guarantee if a CDS spread is given."""
     firms, position = _calibrated(grid)
     frame = firms.drop(columns="cds_bp").assign(**balance_sheet_columns(position.sheet))
     if firms["cds_bp"].notna().any():
@@ -52,6 +53,7 @@ def balance_sheet_page(grid: Grid) -> Page:
 
 
 def stress_page(grid: Grid) -> Page:
+    """Each firm's risk after each of the standard shocks, taken one at a time."""
     firms, position = _calibrated(grid)
     shown = ["expected_loss", "distance_to_distress", "pd", "spread_bp", "capital_ratio"]
     cases = [

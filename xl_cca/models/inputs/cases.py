@@ -13,7 +13,7 @@ from xl_cca.sheets.reading.sheet import Sheet
 
 @dataclass(frozen=True)
 class Bounds:
-    """With no default, every row needs a value."""
+    """The limits of a column, and its default. With no default, every row needs a value."""
 
     allowed: Range
     default: float | None = None
@@ -22,13 +22,17 @@ class Bounds:
 def read_cases(
     inputs: Inputs, sheet: Sheet, names: str | None, columns: Mapping[str, Bounds]
 ) -> pd.DataFrame:
-    """Indexed by the column `names`, if there is one. Empty where there is no such sheet."""
+    """Reads a sheet with a row for each case. The table is empty if there is no such sheet.
+
+    It is indexed by the column `names`, if one is named.
+    """
     return case_table(case_records(inputs, sheet, names, columns), names, columns)
 
 
 def case_records(
     inputs: Inputs, sheet: Sheet, names: str | None, columns: Iterable[str]
 ) -> list[Record]:
+    """The sheet's rows as they stand, for a reader that needs their cells as well."""
     fields = dict.fromkeys(columns, ())
     return inputs.records(sheet, {names: ("name",), **fields} if names else fields)
 
@@ -36,9 +40,10 @@ def case_records(
 def case_table(
     records: Sequence[Record], names: str | None, columns: Mapping[str, Bounds]
 ) -> pd.DataFrame:
-    rows = by_name(records, names) if names else dict(enumerate(records))
-    values = [
-        [record.bounded(name, b.allowed, b.default) for name, b in columns.items()]
-        for record in rows.values()
-    ]
-    return pd.DataFrame(values, pd.Index(list(rows), name=names), list(columns), dtype=float)
+    """The rows as numbers, each checked against the bounds of its column."""
+    cases = by_name(records, names) if names else dict(enumerate(records))
+    rows = []
+    for record in cases.values():
+        row = [record.bounded(name, b.allowed, b.default) for name, b in columns.items()]
+        rows.append(row)
+    return pd.DataFrame(rows, pd.Index(list(cases), name=names), list(columns), dtype=float)

@@ -11,6 +11,7 @@ from xl_cca.sheets.reading.inputs import Inputs
 def chosen_dates(
     dates: pd.DatetimeIndex, start: date | None, end: date | None, inputs: Inputs
 ) -> pd.DatetimeIndex:
+    """The dates from `start` to `end`, both included. It is an error if there are none."""
     chosen = dates[(dates.date >= (start or date.min)) & (dates.date <= (end or date.max))]
     if chosen.empty:
         inputs.log.stop_on_errors()

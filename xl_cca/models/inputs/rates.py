@@ -46,13 +46,15 @@ def rates_on(panel: Panel, dates: pd.Index, inputs: Inputs, remedy: str) -> pd.S
 def _doubtful(rates: pd.DataFrame) -> pd.DataFrame:
     """Rates that are unusual as decimals, and usual as percentages in a time of low rates."""
     steps = rates.dropna().diff().abs()
-    if spacing(steps.index) <= 7 and (steps >= 0.005).mean().iloc[0] > 0.1:
+    # No rate often moves by half a point within a week.
+    share_of_jumps = (steps >= 0.005).mean().iloc[0]
+    if spacing(steps.index) <= 7 and share_of_jumps > 0.1:
         return rates.abs() == rates.abs().max()
     return (rates > 0.25) | (rates < -0.015) | ((rates >= 0.08) & (rates.median() >= 0.08))
 
 
 def rate_series(inputs: Inputs, fixed: float | None, dates: pd.Index) -> pd.Series:
-    """The setting, else the Rate sheet, else the default with a note."""
+    """The risk-free rate on each date: the setting, else the Rate sheet, else the default."""
     if inputs.calendar is None:
         inputs.calendar = dates
     if fixed is not None:

@@ -10,7 +10,10 @@ _LOWEST, _HIGHEST = 5, 10_000
 
 
 def check_spreads(panel: Panel, sheet: Sheet, inputs: Inputs) -> None:
-    """Only a scale of 1 says that the user has checked, since any other may be the wrong one."""
+    """Refuses negative spreads, and doubts those that are too low or high to be basis points.
+
+    Only a scale of 1 says that the user has checked, since any other may be the wrong one.
+    """
     refuse_negative(panel, "a CDS spread", inputs.log)
     scale, setting = inputs.scale(sheet), sheet.scale_settings[0]
     if scale == 1:
@@ -33,7 +36,7 @@ def check_spreads(panel: Panel, sheet: Sheet, inputs: Inputs) -> None:
 
 
 def check_basis_points(panel: Panel, setting: str, inputs: Inputs) -> None:
-    """`setting` is the one that would convert the spreads."""
+    """Tells of spreads that look like decimals or percentages, which `setting` would convert."""
     quoted = panel.values.where(panel.values > 0)
     if not quoted.notna().any(axis=None):
         return

@@ -7,7 +7,7 @@ import pandas as pd
 
 from xl_cca.engine.merton import distress_barrier
 from xl_cca.models.inputs.firms import schema
-from xl_cca.models.inputs.firms.currencies import Currencies, firm_currencies
+from xl_cca.models.inputs.firms.currencies import Currencies, firm_currencies, typed_currencies
 from xl_cca.models.inputs.firms.leverage import likely_scale, odd_leverage
 from xl_cca.models.inputs.firms.roster import Roster, match_firms
 from xl_cca.models.inputs.firms.schema import FirmSettings
@@ -21,7 +21,9 @@ from xl_cca.sheets.reading.sheet import Sheet
 # Even the most levered firms come below this multiple of their market cap at some time.
 _HIGHEST_LEVERAGE = 200
 OLD_ACCOUNTS_DAYS = 550
-_TOTAL_OVER_PARTS = (0.8, 50)
+# Total liabilities are believed between these multiples of short-term plus long-term debt.
+_LEAST_TOTAL, _MOST_TOTAL = 0.8, 50
+_LOWEST_BOOK_TO_MARKET = 0.005
 _NO_RESULTS = "It has no results until you add it there."
 
 
@@ -41,9 +43,15 @@ class BookValues:
     """The firms whose unit has been questioned already."""
 
     def read(self, sheet: Sheet, consequence: str = _NO_RESULTS) -> Panel | None:
+        """The listed firms' columns of a sheet that the barrier needs, with their faults logged.
+
+        `consequence` tells the user what follows for a firm that has no column.
+        """
         self._whole[sheet] = panel = self.inputs.panel(sheet)
-        panel = panel and self._of_firms(panel, consequence, needed=self.is_sole(sheet))
-        if not (panel and panel.names):
+        if panel is None:
+            return None
+        panel = self._of_firms(panel, consequence, needed=self._is_sole(sheet))
+        if not panel.names:
             return None
         absent = (firm for firm in self.roster.caps.names if firm not in panel.names)
         self.lacking.extend(firm for firm in absent if firm not in self.lacking)
@@ -68,7 +76,7 @@ class BookValues:
         return self._whole[sheet]
 
     def spare(self, sheet: Sheet) -> Panel | None:
-        """The listed firms' columns of that."""
+        """The listed firms' columns of a sheet that the barrier can do without."""
         panel = self.whole(sheet)
         return panel and self._of_firms(panel, "", needed=False)
 
@@ -76,37 +84,44 @@ class BookValues:
         inputs, roster = self.inputs, self.roster
         return match_firms(panel, inputs, roster, consequence, needed=needed, unlisted=self.banks)
 
-    def is_sole(self, sheet: Sheet) -> bool:
-        """Without this sheet's firms there would be no barrier at all."""
-        split = (schema.SHORT_DEBT, schema.LONG_DEBT)
-        return sheet not in split or not any(
-            map(self.inputs.has, (schema.LIABILITIES, schema.ASSETS))
-        )
+    def _is_sole(self, sheet: Sheet) -> bool:
+        """Whether there would be no barrier at all without this sheet's firms."""
+        if sheet not in (schema.SHORT_DEBT, schema.LONG_DEBT):
+            return True
+        return not (self.inputs.has(schema.LIABILITIES) or self.inputs.has(schema.ASSETS))
 
     def daily(self, panel: Panel) -> pd.DataFrame:
-        """In the currency of each firm's shares, which need not be that of its accounts."""
+        """The latest accounts that had been published by each market date, as dates by firms.
+
+        They are in the currency of each firm's shares, which need not be that of its accounts.
+        """
         caps = self.roster.caps.values
         known = as_of(panel.values, caps.index, lag_days=self.settings.reporting_lag)
         known = known.reindex(columns=caps.columns)
-        if not (report := self.currencies.report):
+        report = self.currencies.report
+        if not report:
             return known
-        of_shares, stated = firm_currencies(self.roster), panel.currencies
+        share_currencies, stated = firm_currencies(self.roster), panel.currencies
+        typed = typed_currencies(self.roster.entries)
         for firm in panel.names:
-            entry, own = self.roster.entries.get(firm), of_shares.get(firm, report)
-            currency = stated.get(firm) or (entry and entry.currency) or own
-            if currency != own:
+            of_shares = share_currencies.get(firm, report)
+            of_accounts = stated.get(firm) or typed.get(firm, of_shares)
+            if of_accounts != of_shares:
                 needed = known[[firm]].notna() & (caps[[firm]] > 0)
-                given, wanted = (
-                    self.currencies.factors({firm: c}, needed) for c in (currency, own)
-                )
-                known[firm] *= (given / wanted)[firm]
+                accounts_to_report = self.currencies.factors({firm: of_accounts}, needed)
+                shares_to_report = self.currencies.factors({firm: of_shares}, needed)
+                known[firm] *= (accounts_to_report / shares_to_report)[firm]
         return known
 
     def check_not_tiny(self, sheet: Sheet, panel: Panel, lowest: float) -> None:
+        """Doubts the unit of a firm whose figure never reaches `lowest` times its market cap."""
         self._check_unit(sheet, panel, self._leverage(panel).max() < lowest)
 
     def warn_of_odd_leverage(self, sheet: Sheet, panel: Panel, debt: pd.DataFrame) -> None:
-        """Only a scale of 1 vouches for each bank, as any other converts them all alike."""
+        """Warns of each bank whose debt is out of line with its market cap.
+
+        Only a scale of 1 vouches for each bank, as any other converts them all alike.
+        """
         if not self.banks or 1 in map(self.inputs.scale, (sheet, schema.MARKET_CAP)):
             return
         caps = self.roster.caps.values
@@ -123,6 +138,7 @@ class BookValues:
                 )
 
     def warn_if_old(self, panel: Panel) -> None:
+        """Warns of each firm whose last accounts are carried far forward."""
         caps = self.roster.caps.values
         for firm in panel.names:
             latest, quoted = panel.values[firm].last_valid_index(), caps.index[caps[firm] > 0]
@@ -150,45 +166,52 @@ class BookValues:
         return (self.daily(panel).abs() / caps.where(caps > 0)).replace(0, np.nan)
 
     def _check_unit(self, sheet: Sheet, panel: Panel, odd: pd.Series) -> None:
-        """Only a scale of 1 says that the user has checked the unit. Another may be wrong."""
-        scales = [self.inputs.scale(one) for one in (sheet, schema.MARKET_CAP)]
-        if not odd.any() or 1 in scales:
+        """Tells of the firms marked `odd`. If they are most, it proposes a scale for the sheet."""
+        inputs = self.inputs
+        scale, scale_of_caps = inputs.scale(sheet), inputs.scale(schema.MARKET_CAP)
+        # Only a scale of 1 says that the user has checked the unit. Another may be wrong.
+        if not odd.any() or 1 in (scale, scale_of_caps):
             return
         firms = list(odd.index[odd])
         self._doubted.update(firms)
         where = panel.where(panel.values[firms[0]].first_valid_index(), firms[0])
         ratio = self._leverage(panel)[firms].median().median()
         comparison = f"'{panel.sheet}' is {ratio:,.4g} times the market cap of {listed(firms, 3)}"
-        if 2 * len(firms) > len(panel.names):
-            of_banks = self.banks and sheet is not schema.BOOK_EQUITY
-            factor = (scales[0] or 1) * likely_scale(ratio, banks=of_banks)
-            setting = sheet.scale_settings[0]
-            # Shares are often counted one by one, while accounts are in millions.
-            if factor >= 1000 and not self.inputs.has(schema.MARKET_CAP) and not scales[0]:
-                setting = schema.SHARES.scale_settings[0]
-                factor = (self.inputs.scale(schema.SHARES) or 1) / factor
-            # A scale shows that the user has thought about it, so the run goes on.
-            tell = self.inputs.log.warn if any(scales) else self.inputs.log.error
-            tell(
-                where,
-                f"{comparison}, as if the two were in different units. Set `{setting}` to "
-                f"{factor:g} or whatever converts it, or `{sheet.scale_settings[0]}` to 1 if it is "
-                "right.",
-            )
-        else:
-            self.inputs.log.warn(where, f"{comparison}. Check that both are in the same unit.")
+        if 2 * len(firms) <= len(panel.names):
+            inputs.log.warn(where, f"{comparison}. Check that both are in the same unit.")
+            return
+
+        of_banks = self.banks and sheet is not schema.BOOK_EQUITY
+        factor = (scale or 1) * likely_scale(ratio, banks=of_banks)
+        setting = sheet.scale_settings[0]
+        # Shares are often counted one by one, while accounts are in millions.
+        if factor >= 1000 and not inputs.has(schema.MARKET_CAP) and not scale:
+            setting = schema.SHARES.scale_settings[0]
+            factor = (inputs.scale(schema.SHARES) or 1) / factor
+        # A scale shows that the user has thought about it, so the run goes on.
+        tell = inputs.log.warn if scale or scale_of_caps else inputs.log.error
+        tell(
+            where,
+            f"{comparison}, as if the two were in different units. Set `{setting}` to "
+            f"{factor:g} or whatever converts it, or `{sheet.scale_settings[0]}` to 1 if it is "
+            "right.",
+        )
 
 
 @dataclass(frozen=True)
 class Debts:
-    """Dates by firms."""
+    """Each firm's distress barrier and total liabilities, as dates by firms."""
 
     barrier: pd.DataFrame
     liabilities: pd.DataFrame
 
 
 def read_debts(accounts: BookValues, lowest_leverage: float) -> Debts | None:
-    """`lowest_leverage` is the debt, over market cap, below which the unit is in doubt."""
+    """Reads debt split by maturity, or else total liabilities, or else assets less book equity.
+
+    `lowest_leverage` is the debt, over market cap, below which the unit is in doubt. The result is
+    None if no sheet can be used.
+    """
     inputs, settings = accounts.inputs, accounts.settings
     errors = len(inputs.log.of_level("error"))
     short, long = accounts.read(schema.SHORT_DEBT), accounts.read(schema.LONG_DEBT)
@@ -201,15 +224,8 @@ def read_debts(accounts: BookValues, lowest_leverage: float) -> Debts | None:
         if not accounts.banks:
             _note_unused(inputs, "Liabilities is given", schema.ASSETS, schema.BOOK_EQUITY)
         accounts.check_not_tiny(schema.LIABILITIES, liabilities, lowest_leverage)
-    elif (assets := accounts.read(schema.ASSETS)) and (book := accounts.read(schema.BOOK_EQUITY)):
-        accounts.check_not_tiny(schema.ASSETS, assets, lowest_leverage)
-        accounts.check_not_tiny(schema.BOOK_EQUITY, book, 0.005)
-        liabilities = replace(
-            assets, values=assets.values - book.values.reindex_like(assets.values)
-        )
-        if culprit := assets.first(liabilities.values < 0):
-            message = "book equity is larger than these assets. Check both figures and their unit."
-            inputs.log.error(culprit[0], message)
+    else:
+        liabilities = _assets_less_equity(accounts, lowest_leverage)
     if liabilities is None:
         if errors == len(inputs.log.of_level("error")):
             inputs.lacks_a_sheet = True
@@ -233,6 +249,22 @@ def read_debts(accounts: BookValues, lowest_leverage: float) -> Debts | None:
     return Debts(share * debt, debt)
 
 
+def _assets_less_equity(accounts: BookValues, lowest_leverage: float) -> Panel | None:
+    assets = accounts.read(schema.ASSETS)
+    if assets is None:
+        return None
+    book_equity = accounts.read(schema.BOOK_EQUITY)
+    if book_equity is None:
+        return None
+    accounts.check_not_tiny(schema.ASSETS, assets, lowest_leverage)
+    accounts.check_not_tiny(schema.BOOK_EQUITY, book_equity, _LOWEST_BOOK_TO_MARKET)
+    liabilities = assets.values - book_equity.values.reindex_like(assets.values)
+    if culprit := assets.first(liabilities < 0):
+        message = "book equity is larger than these assets. Check both figures and their unit."
+        accounts.inputs.log.error(culprit[0], message)
+    return replace(assets, values=liabilities)
+
+
 def _note_unused(inputs: Inputs, because: str, *sheets: Sheet) -> None:
     for sheet in filter(inputs.has, sheets):
         inputs.log.note(sheet.name, f"it was not used, as {because}.")
@@ -253,7 +285,7 @@ def _total_beside_split(accounts: BookValues, short: Panel, long: Panel) -> pd.D
         return both
     inputs.log.note(given.sheet, "it gives total liabilities, for SRISK and the loan model.")
     ratio = total / both
-    odd = (ratio < _TOTAL_OVER_PARTS[0]) | (ratio > _TOTAL_OVER_PARTS[1])
+    odd = (ratio < _LEAST_TOTAL) | (ratio > _MOST_TOTAL)
     if odd.any(axis=None):
         inputs.log.warn(
             given.sheet,
@@ -264,6 +296,7 @@ def _total_beside_split(accounts: BookValues, short: Panel, long: Panel) -> pd.D
 
 
 def _split_barrier(accounts: BookValues, short: Panel, long: Panel, lowest: float) -> pd.DataFrame:
+    """Short-term debt, plus interest, plus a share of long-term debt."""
     short_term, long_term = accounts.daily(short), accounts.daily(long)
     caps, share = accounts.roster.caps.values, accounts.settings.long_share
     # Either part may rightly be small, so neither is in doubt unless their total is.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from xl_cca.models.inputs.firms.roster import Roster
+from xl_cca.models.inputs.firms.roster import Entry, Roster
 from xl_cca.models.inputs.firms.schema import EXCHANGE_RATES, FirmSettings
 from xl_cca.sheets.cells import listed
 from xl_cca.sheets.reading.alignment import as_of
@@ -24,7 +24,7 @@ _FAR_APART = 100
 
 @dataclass(frozen=True)
 class Currencies:
-    """Without the setting `currency`, nothing is converted, and every factor is 1."""
+    """Converts amounts to the report's currency. Where `currency` is not set, each factor is 1."""
 
     inputs: Inputs
     report: str | None
@@ -39,7 +39,9 @@ class Currencies:
         A rate that is missing where `needed` holds is an error.
         """
         factors = pd.DataFrame(1.0, needed.index, needed.columns)
-        for currency in dict.fromkeys(currencies.values()) if self.report else ():
+        if not self.report:
+            return factors
+        for currency in dict.fromkeys(currencies.values()):
             names = [name for name in needed if currencies.get(name) == currency]
             if currency == self.report or not names:
                 continue
@@ -69,7 +71,10 @@ class Currencies:
         return str(self.report)
 
     def warn_if_upside_down(self, caps: pd.DataFrame, currencies: dict[str, str]) -> None:
-        """By what is known of the two currencies, or else by the sizes that firms would have."""
+        """Warns of rates that are quoted the wrong way round.
+
+        It goes by what is known of the two currencies, or else by the sizes that firms would have.
+        """
         if not (self.quotes and self.report):
             return
         sizes = caps.where(caps > 0).median()
@@ -85,7 +90,8 @@ class Currencies:
                 inverted = np.log(rate) * (tier - report_tier) < 0
             else:
                 gap = np.log(converted[own].median() / converted[~own].median())
-                inverted = abs(gap) > np.log(_FAR_APART) > 2 * abs(gap + 2 * np.log(rate))
+                gap_if_turned = gap + 2 * np.log(rate)
+                inverted = abs(gap) > np.log(_FAR_APART) > 2 * abs(gap_if_turned)
             if inverted:
                 self.inputs.log.warn(
                     self.quotes.headings[column].where,
@@ -95,7 +101,10 @@ class Currencies:
 
 
 def _tier(currency: str) -> int | None:
-    return next((place for place, tier in enumerate(_TIERS) if currency in tier.split()), None)
+    for place, tier in enumerate(_TIERS):
+        if currency in tier.split():
+            return place
+    return None
 
 
 def _by_code(quotes: Panel) -> dict[str, str]:
@@ -103,6 +112,7 @@ def _by_code(quotes: Panel) -> dict[str, str]:
 
 
 def read_currencies(inputs: Inputs, settings: FirmSettings, dates: pd.Index) -> Currencies:
+    """Puts the exchange rates on the market's dates, against the report's currency."""
     report = settings.currency
     if report is None:
         return Currencies(inputs, None, None, pd.DataFrame(index=dates))
@@ -125,30 +135,32 @@ def read_currencies(inputs: Inputs, settings: FirmSettings, dates: pd.Index) -> 
     return Currencies(inputs, report, quotes, rates)
 
 
+def typed_currencies(entries: dict[str, Entry]) -> dict[str, str]:
+    """The currency of each firm whose row in Firms gives one."""
+    return {firm: entry.currency for firm, entry in entries.items() if entry.currency}
+
+
 def firm_currencies(roster: Roster) -> dict[str, str]:
-    """That of its market cap, where that is stated, or else the one in Firms."""
-    typed = {firm: entry.currency for firm, entry in roster.entries.items() if entry.currency}
-    return typed | roster.caps.currencies
+    """Each firm's currency: that of its market cap, where stated, or else the one in Firms."""
+    return typed_currencies(roster.entries) | roster.caps.currencies
 
 
 def tell_of_currencies(currencies: Currencies, roster: Roster, names: list[str]) -> None:
-    """`names` are the firms whose amounts are added."""
+    """Says what was converted or assumed for the firms `names`, whose amounts are added up."""
     inputs, known = currencies.inputs, firm_currencies(roster)
     used = list(dict.fromkeys(known[name] for name in names if name in known))
     if currencies.report is None:
-        typed = [
-            entry for name, entry in roster.entries.items() if name in names and entry.currency
-        ]
+        typed = [firm for firm in typed_currencies(roster.entries) if firm in names]
         if len(used) > 1 and typed:
             also = "" if inputs.has(EXCHANGE_RATES) else f", and add '{EXCHANGE_RATES.name}'"
             inputs.log.warn(
-                typed[0].where,
+                roster.entries[typed[0]].where,
                 f"the firms are in {listed(used)}, and their amounts were added as if in one "
                 f"currency, so every total is wrong. Set `currency`{also}.",
             )
         return
     inputs.converts_currencies()
-    if others := [one for one in used if one != currencies.report]:
+    if others := [currency for currency in used if currency != currencies.report]:
         inputs.log.note(
             "",
             f"Amounts in {listed(others)} were converted to {currencies.report} at each date's "

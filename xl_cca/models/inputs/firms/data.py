@@ -38,7 +38,7 @@ _FRAMES = ("equity", "equity_vol", "prices", "share_issues", "barrier", "liabili
 
 @dataclass(frozen=True)
 class Firms:
-    """Frames of dates by firms."""
+    """All that was read of a set of firms. The frames are dates by firms."""
 
     roster: Roster
     equity: pd.DataFrame
@@ -73,16 +73,21 @@ class Firms:
         return list(self.equity.columns)
 
     def in_own_currency(self, amounts: pd.DataFrame) -> pd.DataFrame:
-        """Whatever compares two dates needs these, or it would take the exchange rate for news."""
+        """Undoes the conversion to the report's currency.
+
+        Whatever compares two dates needs this, or it would take the exchange rate for news.
+        """
         return amounts if self.exchange is None else amounts / self.exchange
 
     def since(self, row: int) -> "Firms":
+        """The same firms, without the dates before this row."""
         return self._each_frame(lambda frame: frame.iloc[row:]) if row else self
 
     def only(self, names: list[str]) -> "Firms":
         return replace(self._each_frame(lambda frame: frame[names]), roster=self.roster.only(names))
 
     def converted(self, exchange: pd.DataFrame) -> "Firms":
+        """The same firms, with their amounts multiplied by these factors."""
         holdings = {
             firm: amount * exchange[firm].ffill().iloc[-1]
             for firm, amount in self.roster.sovereign_holdings.items()
@@ -100,11 +105,12 @@ class Firms:
 
     def joined(self, other: "Firms") -> "Firms":
         """These firms and then the other's, on the same dates."""
-        both = self, other
-        frames = {n: pd.concat([getattr(one, n) for one in both], axis=1) for n in _FRAMES}
+        frames = {}
+        for name in _FRAMES:
+            frames[name] = pd.concat([getattr(self, name), getattr(other, name)], axis=1)
         exchange = None
-        if any(one.exchange is not None for one in both):
-            exchange = pd.concat([one.exchange for one in both], axis=1)
+        if self.exchange is not None or other.exchange is not None:
+            exchange = pd.concat([self.exchange, other.exchange], axis=1)
             exchange = exchange.reindex(columns=frames["equity"].columns, fill_value=1.0)
         roster = replace(
             self.roster,
@@ -127,15 +133,16 @@ class Firms:
 
     @cached_property
     def share_returns(self) -> Floats:
-        """Since each firm's last quote: from its prices, or else from its market caps."""
+        """The return since each firm's last quote: from its prices, or else its market caps."""
         equity = self.in_own_currency(self.equity).where(self.equity > 0)
         prices = self.prices.where((self.prices > 0) & equity.notna())
-        of_prices, of_caps = (x / x.ffill().shift() - 1 for x in (prices, equity))
+        of_prices = prices / prices.ffill().shift() - 1
+        of_caps = equity / equity.ffill().shift() - 1
         return floats(of_prices.fillna(of_caps))
 
 
 def read_firms(inputs: Inputs, settings: FirmSettings, lowest_leverage: float) -> Firms:
-    """Listed firms that are not banks, in one currency."""
+    """Reads listed firms that are not banks, and puts their amounts in one currency."""
     firms, accounts = read_listed(inputs, settings, lowest_leverage, banks=False)
     tell_of_unmatched(firms.roster, (), inputs)
     firms = counted_firms(firms, accounts)
@@ -145,10 +152,11 @@ def read_firms(inputs: Inputs, settings: FirmSettings, lowest_leverage: float) -
 
 
 def counted_firms(firms: Firms, accounts: BookValues) -> Firms:
-    """Without those that are peers only, and with their amounts in the currency of the report."""
+    """Drops the firms that are peers only, converts the others' amounts, and adds GDP."""
     inputs, currencies = accounts.inputs, accounts.currencies
-    peers = [name for name, entry in firms.roster.entries.items() if entry.peer_only]
-    if peers := [name for name in firms.names if name in peers]:
+    entries = firms.roster.entries
+    peers = [name for name in firms.names if name in entries and entries[name].peer_only]
+    if peers:
         inputs.log.note("", f"These are peers only, and count in no total: {listed(peers, 30)}.")
         firms = firms.only([name for name in firms.names if name not in peers])
     own = firm_currencies(firms.roster)
@@ -192,19 +200,19 @@ def read_listed(
     )
     inputs.chosen["vol_half_life"] = half_life = choose_half_life(inputs, settings, equity.index)
     firms = Firms(
-        roster,
-        equity,
-        shares.vol,
-        shares.prices,
-        shares.issues,
-        debts.barrier,
-        None,
-        implied_vols,
-        _read_frequencies(inputs),
-        calibration,
-        half_life,
-        debts.liabilities,
-        shares.year_vol,
+        roster=roster,
+        equity=equity,
+        equity_vol=shares.vol,
+        prices=shares.prices,
+        share_issues=shares.issues,
+        barrier=debts.barrier,
+        gdp=None,
+        implied_vols=implied_vols,
+        frequencies=_read_frequencies(inputs),
+        calibration=calibration,
+        half_life=half_life,
+        liabilities=debts.liabilities,
+        year_vol=shares.year_vol,
     )
     return firms, accounts
 
@@ -239,12 +247,14 @@ def _read_frequencies(inputs: Inputs) -> pd.DataFrame:
         None,
         {"distance": Bounds(ranges.ANY), "frequency": Bounds(ranges.PROBABILITY)},
     )
-    if len(table) and (fault := table_fault(*table.to_numpy().T)):
+    distances, frequencies = table.to_numpy().T
+    if len(table) and (fault := table_fault(distances, frequencies)):
         inputs.log.error(FREQUENCIES.name, f"{fault}.")
     return table
 
 
 def _read_gdp(inputs: Inputs, settings: FirmSettings, equity: pd.DataFrame) -> pd.Series | None:
+    """Annual GDP on each date: the setting, or else the sheet."""
     if settings.gdp:
         gdp, where = pd.Series(settings.gdp, equity.index), inputs.where("gdp")
         inputs.overridden(GDP, "gdp")

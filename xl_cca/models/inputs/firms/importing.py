@@ -16,10 +16,13 @@ _HISTORY = 20
 
 
 def needless_for_firms(dates: Mapping[str, int], *, banks: bool = False) -> dict[str, str]:
-    """Why each quantity is left. `dates` has the length of the longest series of each."""
+    """The quantities that an import should leave, each with the reason.
+
+    `dates` has the length of the longest series of each quantity in the files.
+    """
     quantities = dates.keys()
-    split, books = (set(pair) <= quantities for pair in (_SPLIT, _BOOKS))
-    total = "Liabilities" in quantities or books
+    split = set(_SPLIT) <= quantities
+    total = "Liabilities" in quantities or set(_BOOKS) <= quantities
     reasons: dict[str, str] = {}
     if banks and total:
         why = "Borrowings leave out a bank's deposits, so its total liabilities are used."
@@ -32,7 +35,8 @@ def needless_for_firms(dates: Mapping[str, int], *, banks: bool = False) -> dict
         reasons |= dict.fromkeys(_SPLIT, why)
     if total:
         reasons.setdefault("Debt", "Total liabilities are used instead.")
-    if "Liabilities" in quantities or "Debt" in quantities - set(reasons):
+    debt_is_used = "Debt" in quantities and "Debt" not in reasons
+    if "Liabilities" in quantities or debt_is_used:
         reasons = dict.fromkeys(_BOOKS, "Your files already say how much each firm owes.") | reasons
     if banks:
         # A bank with no market cap is valued from its book equity, which its assets also give.

@@ -35,20 +35,22 @@ def odd_leverage(
     kinds = pd.Series({firm: _kind(groups.get(firm, "")) for firm in usual.index}, dtype=str)
     odd = {}
     for kind, members in usual.groupby(kinds):
+        are_banks = not kind
+        all_scaled_too_low = scaled and members.max() < _LEAST_IF_SCALED
         for firm, own in members.items():
             peers = members.drop(firm)
             typical = peers.median() if len(peers) >= _FEWEST_PEERS else float("nan")
             below = own < 1 and own * _OUT_OF_LINE < typical
             # A failing bank's leverage soars, so it must have been out of line on every date.
             above = typical > 1 and lowest[firm] > _OUT_OF_LINE * typical
+            least = _LEAST_OF_SYSTEM if typical < 1 else _LEAST
             if below or above:
                 odd[str(firm)] = f"against {typical:,.3g} for its peers"
-            elif (not kind and own < (_LEAST_OF_SYSTEM if typical < 1 else _LEAST)) or (
-                not kind and scaled and members.max() < _LEAST_IF_SCALED
-            ):
+            elif are_banks and (own < least or all_scaled_too_low):
                 odd[str(firm)] = "which is too little for a bank"
     return odd
 
 
 def _kind(group: str) -> str:
+    """The group's name if its firms are not banks, and otherwise empty text."""
     return group if _NO_BANKS.search(group) else ""

@@ -32,6 +32,7 @@ _AS_TRADED = replace(PRICES, quantities=("Quote", "Prices"))
 
 
 def read_caps(inputs: Inputs, settings: FirmSettings) -> Roster:
+    """Reads the market caps, or else makes them from prices and numbers of shares."""
     if not inputs.has(MARKET_CAP) and inputs.has(SHARES):
         return _from_shares(inputs, settings)
     inputs.calendar = pd.DatetimeIndex([settings.end or date.today()])
@@ -64,6 +65,7 @@ def _from_shares(inputs: Inputs, settings: FirmSettings) -> Roster:
 
 
 def _changes(values: pd.Series) -> pd.Series:
+    """The values that differ from the one before."""
     given = values.dropna()
     return given[given.diff() != 0]
 
@@ -77,11 +79,10 @@ def _carried(roster: Roster, inputs: Inputs, settings: FirmSettings) -> Roster:
     if (prices := inputs.spare_panel(PRICES)) is None:
         return roster
     quotes = match_firms(prices, inputs, roster, "").values
-    moved = {
-        firm: _carry(caps.values[firm], quotes[firm].dropna(), caps.values.index[-1])
-        for firm in slow
-        if firm in quotes and _is_faster(quotes[firm], caps.values[firm])
-    }
+    moved = {}
+    for firm in slow:
+        if firm in quotes and _is_faster(quotes[firm], caps.values[firm]):
+            moved[firm] = _carry(caps.values[firm], quotes[firm].dropna(), caps.values.index[-1])
     if not moved:
         return roster
     if settings.format_version == 1 and not settings.carry_market_cap:
@@ -129,24 +130,31 @@ def _missed_issues(
 
 
 def warn_of_missed_issues(roster: Roster, log: Log) -> None:
+    """Warns where a reported market cap is far from what the price had carried up to it."""
     told = {problem.where for problem in log.problems if problem.level != "note"}
     # The step back from a figure that has been questioned already is no news.
-    told |= {b.where for a, b in pairwise(roster.doubts) if a.firm == b.firm and a.where in told}
+    told |= {
+        later.where
+        for earlier, later in pairwise(roster.doubts)
+        if earlier.firm == later.firm and earlier.where in told
+    }
     # Many warnings become one that shows only the first, so the worst leads.
-    for one in sorted(roster.doubts, key=lambda one: -abs(np.log(one.reported / one.carried))):
-        if one.where not in told:
+    worst_first = sorted(roster.doubts, key=lambda d: -abs(np.log(d.reported / d.carried)))
+    for doubt in worst_first:
+        if doubt.where not in told:
             log.warn(
-                one.where,
-                f"{one.firm}'s market cap is {one.reported:,.6g} on {one.end:%Y-%m-%d}, but its "
-                f"price had carried the one before to {one.carried:,.6g}. So its results between "
-                f"{one.start:%Y-%m-%d} and that date are in doubt. If it issued shares, add its "
-                "market cap on the day of the issue. Otherwise, check both figures.",
+                doubt.where,
+                f"{doubt.firm}'s market cap is {doubt.reported:,.6g} on {doubt.end:%Y-%m-%d}, but "
+                f"its price had carried the one before to {doubt.carried:,.6g}. So its results "
+                f"between {doubt.start:%Y-%m-%d} and that date are in doubt. If it issued shares, "
+                "add its market cap on the day of the issue. Otherwise, check both figures.",
             )
 
 
 def _is_slow(values: pd.Series, settings: FirmSettings) -> bool:
-    """It is repeated from row to row, or its rows are a quarter apart."""
-    changes, given = _changes(values[values > 0]), values[values > 0]
+    """Whether a market cap is repeated from row to row, or its rows are a quarter apart."""
+    given = values[values > 0]
+    changes = _changes(given)
     if len(changes) < 2:
         return False
     gap = spacing(changes.index)
@@ -161,10 +169,15 @@ def _is_faster(prices: pd.Series, caps: pd.Series) -> bool:
 
 
 def _carry(caps: pd.Series, prices: pd.Series, last_date: pd.Timestamp) -> pd.Series:
-    """For at most two of its usual periods after its last figure, and one after the sheet's."""
-    anchors, given = _changes(caps), caps.dropna()
-    shares = _shares(caps, prices)
-    period, row_gap = (pd.Timedelta(days=spacing(x.index)) for x in (anchors, given))
+    """The price times the number of shares that the latest market cap implies.
+
+    It runs for at most two of its usual periods after its last figure, and one after the sheet's.
+    """
+    given = caps.dropna()
+    period = pd.Timedelta(days=spacing(_changes(caps).index))
+    row_gap = pd.Timedelta(days=spacing(given.index))
     beyond = row_gap if row_gap > pd.Timedelta(days=_ANCHOR_DAYS) else pd.Timedelta(0)
-    prices = prices.loc[: min(given.index[-1] + 2 * period, last_date + beyond)]
+    end = min(given.index[-1] + 2 * period, last_date + beyond)
+    shares = _shares(caps, prices)
+    prices = prices.loc[:end]
     return (prices * shares.reindex(prices.index, method="ffill")).dropna()

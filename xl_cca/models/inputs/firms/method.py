@@ -30,7 +30,10 @@ METHOD_NAMES = {
 def choose_calibration(
     inputs: Inputs, settings: FirmSettings, *, dates: int, given_vol: bool, options: bool
 ) -> str:
-    """`given_vol` and `options` say whether the sheets of those volatilities hold any."""
+    """The method that is set, or else the one that the inputs call for. A note says which.
+
+    `given_vol` and `options` say whether the sheets of those volatilities hold any.
+    """
     if settings.calibration:
         method, why = settings.calibration, "as set"
     else:
@@ -45,9 +48,11 @@ def choose_calibration(
             "`skew` or `kurtosis` is set": bool(settings.skew or settings.kurtosis),
             "there is too little history for the filter": dates <= settings.vol_window + 1,
         }
-        reason = next((reason for reason, holds in reasons.items() if holds), None)
-        method = "two_equation" if reason else "filtered"
-        why = f"because {reason}" if reason else "which is the default"
+        that_hold = [reason for reason, holds in reasons.items() if holds]
+        if that_hold:
+            method, why = "two_equation", f"because {that_hold[0]}"
+        else:
+            method, why = "filtered", "which is the default"
 
     other = "For the filtered calibration, set `calibration` to filtered."
     if method == "filtered":
@@ -71,7 +76,10 @@ def dates_apart(dates: pd.Index) -> float:
 
 
 def choose_half_life(inputs: Inputs, settings: FirmSettings, dates: pd.Index) -> float:
-    """45 trading days are two monthly returns, which are too few to measure a volatility."""
+    """The filter's half-life in trading days, lengthened for slow data unless it is set.
+
+    The default of 45 is two monthly returns, which are too few to measure a volatility.
+    """
     apart, days = dates_apart(dates), settings.vol_half_life
     if days >= _FEWEST_RETURNS * apart or apart < SLOW_DAYS:
         return days

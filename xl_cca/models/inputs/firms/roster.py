@@ -70,6 +70,8 @@ class Doubt:
 
 @dataclass(frozen=True)
 class Roster:
+    """The firms that are in the analysis, with their market caps and what Firms says of them."""
+
     caps: Panel
     """The market caps of the firms that are in."""
     left_out: list[str]
@@ -93,6 +95,7 @@ class Roster:
 
 
 def read_roster(inputs: Inputs, settings: FirmSettings, caps: Panel) -> Roster:
+    """Joins the market caps to the sheet Firms or Groups, and leaves out what the user asks."""
     log = inputs.log
     records = inputs.records(FIRMS if inputs.has(FIRMS) else GROUPS, _FIELDS, open_ended=True)
     _warn_of_other_columns(records, inputs)
@@ -157,6 +160,7 @@ def _every_group(firms: list[str], groups: dict[str, str], log: Log) -> dict[str
 
 
 def holdings_of(entries: dict[str, Entry]) -> dict[str, float]:
+    """The sovereign debt held by each firm whose row gives an amount."""
     amounts = {firm: entry.sovereign_holdings for firm, entry in entries.items()}
     return {firm: amount for firm, amount in amounts.items() if amount is not None}
 
@@ -166,17 +170,19 @@ def _entry(record: Record, spellings: Spellings) -> Entry:
         return None if is_missing(record.cell(column)) else record.bounded(column, allowed)
 
     currency = None
-    try:
-        currency = currency_code(text) if (text := record.text("currency")) else None
-    except ValueError as problem:
-        record.reader.log.warn(record.where("currency"), f"{problem} It was not used.")
+    if record.text("currency"):
+        try:
+            currency = currency_code(record.text("currency"))
+        except ValueError as problem:
+            record.reader.log.warn(record.where("currency"), f"{problem} It was not used.")
+    group = record.text("group")
     peer = name_key(record.cell("include")) in _PEER_ONLY
     others = (part.strip() for part in re.split("[;,|]", record.text("other names")))
     return Entry(
         record.text("firm"),
         record.where("firm"),
         others=tuple(filter(None, others)),
-        group=spellings.of(group) if (group := record.text("group")) else None,
+        group=spellings.of(group) if group else None,
         exit=record.date("exit date"),
         include=peer or record.flag("include", default=True),
         peer_only=peer or record.flag("peer only", default=False),
@@ -187,7 +193,10 @@ def _entry(record: Record, spellings: Spellings) -> Entry:
 
 
 def tell_of_unmatched(roster: Roster, claimed: Sequence[Entry], inputs: Inputs) -> None:
-    """`claimed` are those that have turned out to be firms with accounts alone."""
+    """Tells of each name in Firms or `exclude` that is no firm's.
+
+    `claimed` are those that have turned out to be firms with accounts alone.
+    """
     known = [*roster.caps.names, *roster.left_out]
     for entry in roster.unmatched:
         if entry in claimed:
@@ -246,6 +255,7 @@ def _warn_of_other_columns(records: list[Record], inputs: Inputs) -> None:
 
 
 def _counted_groups(records: list[Record], caps: Panel, inputs: Inputs) -> dict[str, str]:
+    """Each firm's group, where every row names a group and counts its consecutive columns."""
     counts = [record.number("count") for record in records]
     if sum(counts) != len(caps.names) or any(n < 0 or not n.is_integer() for n in counts):
         inputs.log.warn(
@@ -254,14 +264,19 @@ def _counted_groups(records: list[Record], caps: Panel, inputs: Inputs) -> dict[
             "groups were not used. Correct them, or name each firm's group in a Firms sheet.",
         )
         return {}
-    names = [r.text("firm") for r, n in zip(records, counts, strict=True) for _ in range(int(n))]
-    return dict(zip(caps.names, names, strict=True))
+    groups: list[str] = []
+    for record, count in zip(records, counts, strict=True):
+        groups += [record.text("firm")] * int(count)
+    return dict(zip(caps.names, groups, strict=True))
 
 
 def firm_panel(inputs: Inputs, sheet: Sheet, roster: Roster, consequence: str) -> Panel | None:
+    """An optional sheet's columns under the firms' own names. None if it has none of them."""
     panel = inputs.panel(sheet)
-    panel = panel and match_firms(panel, inputs, roster, consequence)
-    return panel if panel and panel.names else None
+    if panel is None:
+        return None
+    panel = match_firms(panel, inputs, roster, consequence)
+    return panel if panel.names else None
 
 
 def columns_of(panel: Panel, roster: Roster) -> dict[str, str]:
@@ -287,15 +302,11 @@ def match_firms(
     A sheet that is `needed` is refused if it has none of the firms. With `unlisted`, its other
     columns may be unlisted banks, and are left for their reader to tell of.
     """
-    matched, exact = columns_of(panel, roster), panel.match(list(roster.caps.headings.values()))
-    if alike := {firm: column for firm, column in matched.items() if firm not in exact}:
-        pairs = listed((f"'{column}' for {firm}" for firm, column in alike.items()), 30)
-        inputs.log.note(panel.sheet, f"these names differ a little, and were taken: {pairs}.")
-        for firm, column in alike.items():
-            heading = replace(panel.headings[column], name=column)
-            _warn_of_two_markets(heading, firm, roster.caps.headings[firm], inputs.log)
+    matched = columns_of(panel, roster)
+    _note_loose_matches(panel, matched, roster, inputs.log)
     if not matched and (needed or consequence):
-        (inputs.log.error if needed else inputs.log.warn)(
+        tell = inputs.log.error if needed else inputs.log.warn
+        tell(
             panel.sheet,
             f"none of its names ({listed(panel.names)}) is among those of '{roster.caps.sheet}' "
             f"({listed(roster.caps.names)}). Make them the same, or give each firm's Other names "
@@ -304,11 +315,25 @@ def match_firms(
         return panel.select({})
     known = {*map(name_key, roster.left_out), *map(name_key, matched.values())}
     spare = [name for name in panel.names if name_key(name) not in known]
-    missing = [firm for firm in roster.caps.names if firm not in matched]
-    for firm in missing if consequence else ():
-        message = f"{firm} is missing from '{panel.sheet}'.{suggestion(firm, spare)} {consequence}"
-        inputs.log.warn(roster.caps.headings[firm].where, message)
+    for firm in roster.caps.names:
+        if consequence and firm not in matched:
+            inputs.log.warn(
+                roster.caps.headings[firm].where,
+                f"{firm} is missing from '{panel.sheet}'.{suggestion(firm, spare)} {consequence}",
+            )
     if spare and not unlisted:
         message = f"these columns have no market caps, and were not used: {listed(spare)}."
         inputs.log.note(panel.headings[spare[0]].where, message)
     return panel.select({firm: matched[firm] for firm in roster.caps.names if firm in matched})
+
+
+def _note_loose_matches(panel: Panel, matched: dict[str, str], roster: Roster, log: Log) -> None:
+    exact = panel.match(list(roster.caps.headings.values()))
+    alike = {firm: column for firm, column in matched.items() if firm not in exact}
+    if not alike:
+        return
+    pairs = [f"'{column}' for {firm}" for firm, column in alike.items()]
+    log.note(panel.sheet, f"these names differ a little, and were taken: {listed(pairs, 30)}.")
+    for firm, column in alike.items():
+        heading = replace(panel.headings[column], name=column)
+        _warn_of_two_markets(heading, firm, roster.caps.headings[firm], log)

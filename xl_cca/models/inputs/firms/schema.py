@@ -19,6 +19,7 @@ from xl_cca.sheets.reading.sheet import Sheet
 
 
 def by_firm(name: str, holds: str, *aliases: str) -> Sheet:
+    """Declares a sheet that has a column for each firm."""
     return Sheet(name, holds, aliases, quantities=(name,), undated=True)
 
 
@@ -79,6 +80,7 @@ FIRM_SHEETS = (
 
 
 def currency_code(cell: object) -> str:
+    """The three capital letters in a cell. Anything else raises `ValueError`."""
     code = cell_text(cell).upper()
     if not (len(code) == 3 and code.isascii() and code.isalpha()):
         raise ValueError(f"'{cell_text(cell)}' is no currency code. Type three letters, as in EUR.")
@@ -91,6 +93,8 @@ def _currency(entry: Entry, _: Conventions) -> str:
 
 @dataclass(frozen=True)
 class FirmSettings(CommonSettings):
+    """The settings of every model that calibrates listed firms."""
+
     rate: float | None = shared.rate()
     horizon: float = shared.horizon()
     long_share: float = shared.long_share()
@@ -198,9 +202,10 @@ class FirmSettings(CommonSettings):
 
     @property
     def price(self) -> Pricer:
-        return (
-            GramCharlier(self.skew, self.kurtosis) if self.skew or self.kurtosis else balance_sheet
-        )
+        """What values the claims: Merton's model, unless a skew or a kurtosis is set."""
+        if self.skew or self.kurtosis:
+            return GramCharlier(self.skew, self.kurtosis)
+        return balance_sheet
 
     @property
     def shown_moments(self) -> tuple[float, float]:
@@ -210,7 +215,7 @@ class FirmSettings(CommonSettings):
 
 @dataclass(frozen=True)
 class GaugeSettings(FirmSettings):
-    """For firms that are banks."""
+    """The further settings of firms that are banks."""
 
     srisk_capital: float = setting(
         CAPITAL_SHARE,

@@ -1,6 +1,6 @@
 """Checks that market caps, prices and numbers of shares tell one story."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -23,25 +23,38 @@ _SMALL_COINS = {"London": "pence", "Johannesburg": "cents", "Tel Aviv": "agorot"
 _HIGH_PRICE = 50
 
 
+@dataclass(frozen=True)
+class _Trip:
+    """A stretch in which a market cap stands apart from its price."""
+
+    away: pd.Timestamp
+    back: pd.Timestamp
+    step: float
+    """The log change of market cap over price, on the day it steps away."""
+
+
 def warn_of_round_trips(caps: pd.DataFrame, prices: pd.DataFrame, source: Panel, log: Log) -> None:
-    """A market cap that steps away from its price and later back, as no share issue does.
+    """Warns of a market cap that steps away from its price and later back, as no share issue does.
 
     `source` holds the cells that the market caps come from.
     """
     quotes = prices.reindex_like(caps).to_numpy()
-    found = {
-        firm: trips
-        for firm, cap, price in zip(caps.columns, caps.to_numpy().T, quotes.T, strict=True)
-        if (trips := _round_trips(cap, price, caps.index))
-    }
-    told = {problem.where for problem in log.problems if problem.level != "note"} if found else ()
+    trips: dict[str, list[_Trip]] = {}
+    largest: dict[str, _Trip] = {}
+    for firm, cap, price in zip(caps.columns, caps.to_numpy().T, quotes.T, strict=True):
+        trips[firm] = _round_trips(cap, price, caps.index)
+        if trips[firm]:
+            largest[firm] = max(trips[firm], key=lambda trip: abs(trip.step))
+    if not largest:
+        return
+    told = {problem.where for problem in log.problems if problem.level != "note"}
     # Many warnings become one that shows only the first, so the worst leads.
-    for firm in sorted(found, key=lambda firm: -max(abs(trip[2]) for trip in found[firm])):
-        day, _, step = max(found[firm], key=lambda trip: abs(trip[2]))
+    for firm in sorted(largest, key=lambda firm: -abs(largest[firm].step)):
+        day, step = largest[firm].away, largest[firm].step
         where = source.where(source.values[firm].loc[:day].last_valid_index(), firm)
         if where in told:
             continue
-        spans = listed((f"from {a:%Y-%m-%d} to {b:%Y-%m-%d}" for a, b, _ in found[firm]), 6)
+        spans = listed((f"from {t.away:%Y-%m-%d} to {t.back:%Y-%m-%d}" for t in trips[firm]), 6)
         log.warn(
             where,
             f"{firm}'s market cap stops agreeing with its share price for a time, {spans}. On "
@@ -51,13 +64,10 @@ def warn_of_round_trips(caps: pd.DataFrame, prices: pd.DataFrame, source: Panel,
         )
 
 
-def _round_trips(
-    caps: Floats, prices: Floats, dates: pd.Index
-) -> list[tuple[pd.Timestamp, pd.Timestamp, float]]:
-    """The date of each step away, that of the step back, and the first step's log size."""
+def _round_trips(caps: Floats, prices: Floats, dates: pd.Index) -> list[_Trip]:
     rows = np.flatnonzero((caps > 0) & (prices > 0))
     rows = rows[np.diff(caps[rows], prepend=np.nan) != 0]
-    of_caps, of_prices = (np.diff(np.log(values[rows])) for values in (caps, prices))
+    of_caps, of_prices = np.diff(np.log(caps[rows])), np.diff(np.log(prices[rows]))
     steps, days = of_caps - of_prices, rows[1:]
     # Where the price is what jumps, it is a split, or a crash that one sheet has a day late.
     large = np.flatnonzero((np.abs(steps) > _FAR) & (np.abs(of_caps) > np.abs(of_prices))).tolist()
@@ -75,11 +85,11 @@ def _round_trips(
         between = trips and trips[-1][1] == away and back in starts
         if not between:
             trips.append((away, back))
-    return [(dates[days[a]], dates[days[b]], float(steps[a])) for a, b in trips]
+    return [_Trip(dates[days[away]], dates[days[back]], float(steps[away])) for away, back in trips]
 
 
 def warn_of_unmatched_splits(shares: Panel, prices: pd.DataFrame, log: Log) -> None:
-    """Price times shares is a market cap only if a split moves both on one day, or neither."""
+    """Warns of a split that does not move the price and the number of shares on the same day."""
     for firm, column in zip(shares.names, shares.values.to_numpy().T, strict=True):
         rows = np.flatnonzero(column > 0)
         steps = np.diff(np.log(column[rows]))
@@ -119,8 +129,10 @@ def _are_splits(steps: Floats) -> NDArray[np.bool_]:
 
 
 def adjusted_for_splits(prices: Panel, caps: pd.DataFrame, log: Log) -> Panel:
-    """On a day when the price jumps as a split makes it, and the market cap makes an ordinary
-    move, the return is the market cap's. Later prices are scaled, so no earlier one changes."""
+    """Takes the market cap's return on a day when the price jumps as in a split and it does not.
+
+    Later prices are scaled, so no earlier one changes.
+    """
     values = prices.values.copy()
     for firm in prices.names:
         both = pd.concat([values[firm], caps[firm]], axis=1, sort=True).where(lambda x: x > 0)
@@ -144,7 +156,7 @@ def adjusted_for_splits(prices: Panel, caps: pd.DataFrame, log: Log) -> Panel:
 
 
 def warn_of_pence(prices: Panel, log: Log) -> None:
-    """Some exchanges quote in a hundredth of the currency that the accounts are in."""
+    """Warns of high prices on exchanges that quote in a hundredth of the accounts' currency."""
     for firm, heading in prices.headings.items():
         for market in markets_of(firm, *heading.aliases) & _SMALL_COINS.keys():
             if prices.values[firm].median() > _HIGH_PRICE:

@@ -5,6 +5,7 @@ from functools import partial
 
 from xl_cca.errors import InputError, Log
 from xl_cca.models.inputs.firms import schema
+from xl_cca.models.inputs.firms.importing import NAME_FIELDS
 from xl_cca.models.inputs.rates import RATE
 from xl_cca.sheets.cells import name_key
 from xl_cca.sheets.reading.fields import identify_text
@@ -25,24 +26,31 @@ _DEBTS = (
 
 
 def locate_snapshot(inputs: Inputs, more: tuple[Sheet, ...] = ()) -> bool:
-    """Only a required sheet that is absent is sought, so that no other input changes."""
+    """Has the columns of a table of firms read as the missing sheets, and says if it found one.
+
+    Only a required sheet that is absent is sought, so that no other input changes. `more` are the
+    model's own sheets that the table may hold too.
+    """
     has_caps = any(map(inputs.has, (schema.MARKET_CAP, schema.SHARES)))
     if has_caps and any(map(inputs.has, _DEBTS)):
         return False
     book = inputs.book
     places = book.find([*schema.FIRMS.names, *schema.MARKET_CAP.names])
-    for source in places if has_caps else [*places, *book.sources]:
+    if not has_caps:
+        places = [*places, *book.sources]
+    for source in places:
         columns = _columns(source, inputs)
-        whole = "Market cap" in columns
-        if not whole and not has_caps:
+        if "Market cap" in columns:
+            sought = [schema.MARKET_CAP, *_DEBTS, schema.EQUITY_VOL, RATE, *more]
+        elif has_caps:
+            sought = list(_DEBTS)
+        else:
             continue
-        sheets = (schema.MARKET_CAP, *_DEBTS, schema.EQUITY_VOL, RATE, *more) if whole else _DEBTS
-        taken = {
-            sheet: columns[sheet.quantities[0]]
-            for sheet in sheets
-            if sheet.quantities[0] in columns
-            and (not inputs.has(sheet) or source in book.find(sheet.names))
-        }
+        taken = {}
+        for sheet in sought:
+            quantity = sheet.quantities[0]
+            if quantity in columns and (not inputs.has(sheet) or source in book.find(sheet.names)):
+                taken[sheet] = columns[quantity]
         if not any(sheet in taken for sheet in _DEBTS) and has_caps:
             continue
         for sheet, column in taken.items():
@@ -62,9 +70,7 @@ def _as_firms(source: Source, encoding: str | None) -> list[Grid]:
     rows = [list(row) for row in grid.rows]
     if corner := undated_corner(grid):
         top, names = corner
-        if not {"firm", "name", "bank", "company", "institution", "ticker"} & set(
-            map(name_key, rows[top])
-        ):
+        if not any(name_key(cell) in NAME_FIELDS["firm"] for cell in rows[top]):
             rows[top][names] = "Firm"
     return [replace(grid, rows=rows)]
 
@@ -75,16 +81,17 @@ def _columns(source: Source, inputs: Inputs) -> dict[str, Heading]:
         grids = source.load(inputs.common.encoding)
     except InputError:
         return {}
-    series = read_undated(grids[0], inputs.common.conventions, Log()) if len(grids) == 1 else None
-    headings = dict.fromkeys(one.heading for one in series or ())
-    identities = {one: identify_text(one.name) for one in headings}
-    columns = {
-        its.quantity: one for one, its in identities.items() if its.field and not its.subject
-    }
+    if len(grids) != 1:
+        return {}
+    series = read_undated(grids[0], inputs.common.conventions, Log()) or ()
+    columns = {}
+    for heading in dict.fromkeys(column.heading for column in series):
+        identity = identify_text(heading.name)
+        if identity.field and not identity.subject:
+            columns[identity.quantity] = heading
     if "Equity" in columns:
-        columns.setdefault(
-            "Book equity" if "Market cap" in columns else "Market cap", columns["Equity"]
-        )
+        meaning = "Book equity" if "Market cap" in columns else "Market cap"
+        columns.setdefault(meaning, columns["Equity"])
     if "Debt" in columns:
         columns.setdefault("Liabilities", columns["Debt"])
     return columns

@@ -23,6 +23,8 @@ _GIANT = 2
 
 @dataclass(frozen=True)
 class System:
+    """All that was read of a banking system."""
+
     listed: Firms
     """It may have no firms, where the unlisted banks borrow their peers."""
     peers: Firms
@@ -35,6 +37,7 @@ class System:
 
 
 def read_system(inputs: Inputs, settings: GaugeSettings) -> System:
+    """Reads the listed banks, the peers and the banks that have accounts alone."""
     firms, accounts = read_listed(inputs, settings, _LOWEST_LEVERAGE, banks=True)
     others = read_other_accounts(accounts)
     tell_of_unmatched(firms.roster, others.claimed, inputs)
@@ -58,6 +61,8 @@ def read_system(inputs: Inputs, settings: GaugeSettings) -> System:
 
 
 def _price_to_book(firms: Firms, accounts: BookValues) -> pd.DataFrame:
+    """Market cap over book equity, which is as given or else assets less liabilities."""
+
     def daily(sheet: Sheet) -> pd.DataFrame:
         panel = accounts.spare(sheet)
         return accounts.daily(panel) if panel else firms.equity * np.nan
@@ -69,7 +74,7 @@ def _price_to_book(firms: Firms, accounts: BookValues) -> pd.DataFrame:
 def _check_price_to_book(ratios: pd.DataFrame, unlisted: Unlisted, inputs: Inputs) -> None:
     usual = ratios.median().median()
     if np.isnan(usual):
-        if lacking := [name for name, one in unlisted.entries.items() if not one.price_to_book]:
+        if lacking := [name for name, entry in unlisted.entries.items() if not entry.price_to_book]:
             inputs.log.warn(
                 schema.BOOK_EQUITY.name,
                 f"no listed bank has a book equity above 0, so {listed(lacking)} cannot be "

@@ -8,6 +8,7 @@ import pandas as pd
 from xl_cca.engine.merton import distress_barrier
 from xl_cca.models.inputs.firms import schema
 from xl_cca.models.inputs.firms.barriers import OLD_ACCOUNTS_DAYS, BookValues
+from xl_cca.models.inputs.firms.currencies import typed_currencies
 from xl_cca.models.inputs.firms.roster import Entry, columns_of, is_a_total
 from xl_cca.sheets.calendar import day_numbers
 from xl_cca.sheets.cells import listed, name_key, suggestion
@@ -40,6 +41,8 @@ class Unlisted:
 
 @dataclass(frozen=True)
 class OtherAccounts:
+    """The firms that have accounts and no market cap: the unlisted banks, and the rest."""
+
     unlisted: Unlisted
     left_out: pd.Series
     """On the last date, the liabilities of each other firm that has accounts and no results."""
@@ -48,20 +51,30 @@ class OtherAccounts:
 
 
 def read_other_accounts(accounts: BookValues) -> OtherAccounts:
-    """Every column of the accounts that is no listed firm's."""
+    """Reads every column of the accounts that is no listed firm's, and keeps the unlisted banks."""
+    log = accounts.inputs.log
     panels, headings = _spare_columns(accounts)
     entries, claimed = _entries(headings, accounts)
     books = _books(panels, entries, accounts)
-    log, banks, sums = accounts.inputs.log, {}, _sums(panels, accounts)
+    sums = _sums(panels, accounts)
+    banks = {}
     for name, entry in entries.items():
-        if reason := _why_left_out(name, entry, books, panels, accounts, sums):
+        reason = _why_no_bank(name, entry, accounts, sums)
+        if not reason and books.book_equity[name].isna().all():
+            reason = _tell_of_lacking_accounts(name, entry, books, panels, accounts)
+        if reason:
             log.left_out.setdefault(name, reason)
         else:
             banks[name] = entry
             log.left_out.pop(name, None)
     names = list(banks)
-    frames = books.barrier, books.liabilities, books.book_equity, books.exchange
-    unlisted = Unlisted(*(frame[names] for frame in frames), entries=banks)  # type: ignore[misc]
+    unlisted = Unlisted(
+        barrier=books.barrier[names],
+        liabilities=books.liabilities[names],
+        book_equity=books.book_equity[names],
+        exchange=books.exchange[names],
+        entries=banks,
+    )
     _warn_of_possible_twins(unlisted, accounts)
     counted = {*banks, *sums, *accounts.roster.caps.names}
     others = [name for name in entries if name not in counted and not _twin(name, accounts)]
@@ -95,13 +108,18 @@ def _listed_columns(panel: Panel, accounts: BookValues) -> list[str]:
 def _entries(
     headings: dict[str, Heading], accounts: BookValues
 ) -> tuple[dict[str, Entry], list[Entry]]:
+    """What the user says of each column, and the entries of no listed firm that name one."""
     roster, claimed = accounts.roster, []
-    entries = {name: Entry(name, heading.where, typed=False) for name, heading in headings.items()}
-    by_key = {name_key(label): n for n, one in headings.items() for label in (n, *one.aliases)}
+    entries, by_key = {}, {}
+    for column, heading in headings.items():
+        entries[column] = Entry(column, heading.where, typed=False)
+        for label in (column, *heading.aliases):
+            by_key[name_key(label)] = column
     for entry in roster.unmatched:
         keys = map(name_key, (entry.name, *entry.others))
-        if name := next((by_key[key] for key in keys if key in by_key), None):
-            entries[name] = entry if entry.typed else replace(entries[name], include=False)
+        if named := [by_key[key] for key in keys if key in by_key]:
+            column = named[0]
+            entries[column] = entry if entry.typed else replace(entries[column], include=False)
             claimed.append(entry)
     for firm, entry in roster.entries.items():
         if name := by_key.get(name_key(firm)):
@@ -115,7 +133,7 @@ def _entries(
 def _books(panels: dict[Sheet, Panel], entries: dict[str, Entry], accounts: BookValues) -> Unlisted:
     """Each firm's figures, from whichever sheets it is on. Old accounts count for nothing."""
     settings, dates, names = accounts.settings, accounts.roster.caps.values.index, list(entries)
-    currencies = {name: entry.currency for name, entry in entries.items() if entry.currency}
+    currencies = typed_currencies(entries)
     for panel in panels.values():
         currencies = panel.currencies | currencies
     wanted = pd.Series({name: entry.include for name, entry in entries.items()}, dtype=bool)
@@ -125,6 +143,7 @@ def _books(panels: dict[Sheet, Panel], entries: dict[str, Entry], accounts: Book
             return pd.DataFrame(np.nan, dates, names)
         given = panels[sheet].values.reindex(columns=names)
         known = as_of(given, dates, lag_days=settings.reporting_lag)
+        # Each figure's own date, and NaN where there is no figure.
         days = given * 0 + day_numbers(given.index)[:, None]
         age = day_numbers(dates)[:, None] - as_of(days, dates, lag_days=settings.reporting_lag)
         known = known.where(age <= OLD_ACCOUNTS_DAYS + settings.reporting_lag)
@@ -170,14 +189,8 @@ def _twin(name: str, accounts: BookValues) -> str:
     return suggestion(name, accounts.lacking, _MISSPELT)
 
 
-def _why_left_out(
-    name: str,
-    entry: Entry,
-    books: Unlisted,
-    panels: dict[Sheet, Panel],
-    accounts: BookValues,
-    sums: set[str],
-) -> str:
+def _why_no_bank(name: str, entry: Entry, accounts: BookValues, sums: set[str]) -> str:
+    """Why a column is not taken for an unlisted bank, whatever it holds. Empty if it is."""
     log = accounts.inputs.log
     if not entry.include:
         return "you asked for it"
@@ -197,20 +210,33 @@ def _why_left_out(
             "row in the Firms sheet.",
         )
         return "it is a sum of others"
-    on = [sheet for sheet, panel in panels.items() if name in panel.names]
-    if books.book_equity[name].isna().all():
-        lacks = "book equity" if books.liabilities[name].notna().any() else "current debt"
-        others = {n for sheet, panel in panels.items() if sheet not in on for n in panel.names}
-        alike = suggestion(name, (n for n in others if books.book_equity[n].isna().all()))
-        unread = [s.name for s in _SHEETS if accounts.inputs.has(s) and not accounts.whole(s)]
-        why = f" Mend {listed(unread)}, which could not be used." if unread else alike
-        (log.warn if entry.typed or why else log.note)(
-            entry.where,
-            f"'{name}' has no market cap, and no {lacks}, so it was not used.{why} With both "
-            "debt and book equity, it would be estimated as an unlisted bank.",
-        )
-        return f"it has no market cap, and no {lacks}"
     return ""
+
+
+def _tell_of_lacking_accounts(
+    name: str, entry: Entry, books: Unlisted, panels: dict[Sheet, Panel], accounts: BookValues
+) -> str:
+    """Tells of a firm without both debt and book equity, and returns why it is left out."""
+    inputs = accounts.inputs
+    lacks = "book equity" if books.liabilities[name].notna().any() else "current debt"
+    unread = [sheet.name for sheet in _SHEETS if inputs.has(sheet) and not accounts.whole(sheet)]
+    if unread:
+        hint = f" Mend {listed(unread)}, which could not be used."
+    else:
+        # Its other figures may be under another spelling, on a sheet that lacks this one.
+        elsewhere: set[str] = set()
+        for panel in panels.values():
+            if name not in panel.names:
+                elsewhere.update(panel.names)
+        incomplete = [other for other in elsewhere if books.book_equity[other].isna().all()]
+        hint = suggestion(name, incomplete)
+    tell = inputs.log.warn if entry.typed or hint else inputs.log.note
+    tell(
+        entry.where,
+        f"'{name}' has no market cap, and no {lacks}, so it was not used.{hint} With both "
+        "debt and book equity, it would be estimated as an unlisted bank.",
+    )
+    return f"it has no market cap, and no {lacks}"
 
 
 def _warn_of_possible_twins(unlisted: Unlisted, accounts: BookValues) -> None:

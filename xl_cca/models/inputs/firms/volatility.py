@@ -34,7 +34,7 @@ _Measure: TypeAlias = Callable[[Floats, Floats, int], Floats]
 
 @dataclass(frozen=True)
 class Shares:
-    """Frames on the dates of the market caps."""
+    """What is known of the firms' shares, as frames on the dates of the market caps."""
 
     vol: pd.DataFrame
     vol_given: bool
@@ -46,51 +46,85 @@ class Shares:
 
 
 def read_shares(inputs: Inputs, settings: FirmSettings, roster: Roster, *, yearly: bool) -> Shares:
-    """Only banks need the volatility of a whole year, and `yearly` asks for it."""
-    caps, log, prices = roster.caps, inputs.log, None
-    from_caps = settings.calibration in METHODS
-    parts, histories, waiting = [], [], caps.names
-    instead = "Its volatility comes from its {} instead."
-    if given := firm_panel(inputs, EQUITY_VOL, roster, instead.format("prices or market caps")):
-        check_volatilities(given, EQUITY_VOL, inputs, caps.values.index[-1])
-        parts.append(as_of(given.values, caps.values.index, stale_days=settings.stale_days))
-        waiting = [firm for firm in waiting if firm not in given.names]
-    if waiting:
-        prices = firm_panel(inputs, PRICES, roster, instead.format("market caps"))
-    elif spare := inputs.spare_panel(PRICES):
-        prices = match_firms(spare, inputs, roster, "")
-    if prices:
-        prices = adjusted_for_splits(prices, caps.values, log)
-    if prices and inputs.has(MARKET_CAP):
-        warn_of_round_trips(caps.values, prices.values, caps, log)
+    """Reads the given volatilities and the prices, and measures each volatility that is not given.
+
+    Only banks need the volatility of a whole year, and `yearly` asks for it.
+    """
+    caps, log = roster.caps, inputs.log
+    dates = caps.values.index
+    given = _given_volatilities(inputs, settings, roster)
+    to_measure = [firm for firm in caps.names if given is None or firm not in given]
+
+    prices = _read_prices(inputs, roster, needed=bool(to_measure))
     issues = _share_issues(prices, caps.values)
     quoted = _prices_on_dates(prices, caps, settings, log)
-    if from_caps:
+    if settings.calibration in METHODS:
         _note_issues(issues, caps.sheet, log)
-    if waiting and prices:
-        prices = prices.select({firm: firm for firm in waiting if firm in prices.names})
-        _check_prices(prices, caps, log)
-        histories.append(prices)
-        waiting = [firm for firm in waiting if firm not in prices.names]
-    if waiting or (from_caps and not prices):
-        log.note(caps.sheet, "a share issue looks like a return here. A Prices sheet avoids that.")
-    if waiting:
-        histories.append(caps.select({firm: firm for firm in waiting}))
-        _warn_of_issues_as_returns(histories[-1], log)
-    for panel in histories:
-        log.note(
-            panel.sheet,
-            f"the equity volatility comes from its last {settings.vol_window} log returns, so each "
-            f"firm's first {settings.vol_window} dates have no result.",
-        )
+    histories = _histories(to_measure, prices, caps, settings, log)
 
     def measured_by(measure: _Measure) -> pd.DataFrame:
-        realised = [_realised(measure, one, caps.values.index, settings) for one in histories]
-        return pd.concat([*parts, *realised], axis=1)[caps.names]
+        frames = [] if given is None else [given]
+        for history in histories:
+            frames.append(_realised(measure, history, dates, settings))
+        return pd.concat(frames, axis=1)[caps.names]
 
     vol = measured_by(rolling_volatility)
     year_vol = measured_by(yearly_volatility) if yearly else vol
-    return Shares(vol, bool(given and given.names), quoted, issues, year_vol)
+    return Shares(vol, given is not None, quoted, issues, year_vol)
+
+
+def _given_volatilities(
+    inputs: Inputs, settings: FirmSettings, roster: Roster
+) -> pd.DataFrame | None:
+    """The sheet Equity vol on the dates of the market caps, for the firms that it has."""
+    instead = "Its volatility comes from its prices or market caps instead."
+    panel = firm_panel(inputs, EQUITY_VOL, roster, instead)
+    if panel is None:
+        return None
+    dates = roster.caps.values.index
+    check_volatilities(panel, EQUITY_VOL, inputs, dates[-1])
+    return as_of(panel.values, dates, stale_days=settings.stale_days)
+
+
+def _read_prices(inputs: Inputs, roster: Roster, *, needed: bool) -> Panel | None:
+    """The prices, adjusted for splits. Unless they are `needed`, their faults stop nothing."""
+    prices = None
+    if needed:
+        instead = "Its volatility comes from its market caps instead."
+        prices = firm_panel(inputs, PRICES, roster, instead)
+    elif spare := inputs.spare_panel(PRICES):
+        prices = match_firms(spare, inputs, roster, "")
+    if prices is None:
+        return None
+    prices = adjusted_for_splits(prices, roster.caps.values, inputs.log)
+    if inputs.has(MARKET_CAP):
+        warn_of_round_trips(roster.caps.values, prices.values, roster.caps, inputs.log)
+    return prices
+
+
+def _histories(
+    firms: list[str], prices: Panel | None, caps: Panel, settings: FirmSettings, log: Log
+) -> list[Panel]:
+    """What these firms' volatility is measured from: their prices, or else their market caps."""
+    histories, unpriced = [], firms
+    if firms and prices:
+        priced = prices.select({firm: firm for firm in firms if firm in prices.names})
+        _check_prices(priced, caps, log)
+        histories.append(priced)
+        unpriced = [firm for firm in firms if firm not in priced.names]
+    if unpriced or (settings.calibration in METHODS and not prices):
+        log.note(caps.sheet, "a share issue looks like a return here. A Prices sheet avoids that.")
+    if unpriced:
+        their_caps = caps.select({firm: firm for firm in unpriced})
+        _warn_of_issues_as_returns(their_caps, log)
+        histories.append(their_caps)
+    for history in histories:
+        log.note(
+            history.sheet,
+            f"the equity volatility comes from its last {settings.vol_window} log returns, so each "
+            f"firm's first {settings.vol_window} dates have no result.",
+        )
+    return histories
 
 
 def _note_issues(issues: pd.DataFrame, sheet: str, log: Log) -> None:
@@ -147,7 +181,8 @@ def _share_issues(prices: Panel | None, caps: pd.DataFrame) -> pd.DataFrame:
     quoted = prices.values.reindex_like(caps)
     shares = np.log(caps.where(caps > 0) / quoted.where(quoted > 0)).ffill()
     step = shares.diff().abs()
-    least = (10 * step.shift().rolling(20, min_periods=5).quantile(0.75)).clip(lower=_ISSUE)
+    noise = step.shift().rolling(20, min_periods=5).quantile(0.75)
+    least = (10 * noise).clip(lower=_ISSUE)
     fresh = (shares - shares.shift().rolling(5).median()).abs() > least
     return (step > least) & fresh & (caps.diff() != 0)
 
@@ -165,6 +200,7 @@ def _realised(
 
 
 def check_volatilities(panel: Panel, sheet: Sheet, inputs: Inputs, last: pd.Timestamp) -> None:
+    """Refuses volatilities that are negative or in percent, and doubts those that look daily."""
     warn_of_stale_ends(panel, last, inputs.log)
     refuse_negative(panel, "a volatility", inputs.log)
     note_gaps(panel, "A recent one stands in, if there is one.", inputs.log)
