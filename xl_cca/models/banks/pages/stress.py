@@ -18,6 +18,7 @@ from xl_cca.models.banks.pages import stress_unlisted as unlisted
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.results import INSTANT, Worst
 from xl_cca.models.banks.stress.satellite import FLOORED, HOLD_OUT_ERROR, NO_CHANGE_ERROR, PERIODS
+from xl_cca.models.banks.stress.sovereign import RUNS_AWAY, SETTLES
 from xl_cca.models.banks.stress.tables import highest_row, period_text
 from xl_cca.models.presentation.blocks import amount_figure, lead, table, table_pages, wide_table
 from xl_cca.models.presentation.firms.whole_system import ALL_ESTIMATED
@@ -47,7 +48,7 @@ LABELS = {
     "breaking_fall": Column("Fall in assets to miss the target", SHARE),
     "stressed_capital_ratio": Column("Capital ratio under stress", SHARE),
     "stressed_shortfall": Column("Shortfall under stress", AMOUNT),
-    "loop": Column("The loop", tones={"settles": "good", "runs away": "bad"}),
+    "loop": Column("The loop", tones={SETTLES: "good", RUNS_AWAY: "bad"}),
     "banks": Column("Banks", AMOUNT),
     "government": Column("Government", AMOUNT),
     "cash": Column("Cash paid", AMOUNT),
@@ -84,7 +85,7 @@ def stress_pages(
         level = "Nothing is simulated, so the median, VaR and ES repeat the losses."
     if worst.estimated:
         level = "Nothing is simulated for estimated banks, so there is no median, VaR or ES."
-        unit, subtitle = (f"{text} {_ESTIMATES}" for text in (unit, subtitle))
+        unit, subtitle = f"{unit} {_ESTIMATES}", f"{subtitle} {_ESTIMATES}"
     sheets = {
         "stress_system": ("Stress system", "The system under each scenario", level),
         "stress_firms": ("Stress firms", "Each firm under each scenario"),
@@ -129,8 +130,10 @@ def _fit(tables: dict[str, pd.DataFrame]) -> list[Block]:
             replace(table(title, diagnostics, past), row_formats=formats),
         ]
     if (scenarios := tables.get("stress_scenarios")) is not None:
-        shares = scenarios.columns[-2:] if "stress_betas" in tables else ()
-        variables = {n: Column(n, SHARE if n in shares else "0.00") for n in scenarios.columns[2:]}
+        variables = {name: Column(name, "0.00") for name in scenarios.columns[2:]}
+        if "stress_betas" in tables:
+            # The market test ends its table with two changes.
+            variables |= {name: Column(name, SHARE) for name in scenarios.columns[-2:]}
         blocks.append(table("The scenarios, as the method sees them", scenarios, "", variables))
     return blocks
 
@@ -163,13 +166,15 @@ def _goal(settings: BankSettings) -> str:
     target = settings.capital_target
     if target.measure == "spread":
         return f"a spread of {target.level:g} bp"
-    return f"a {'capital ratio' if target.is_ratio else 'PD'} of {level_text(target.level)}"
+    measure = "capital ratio" if target.is_ratio else "PD"
+    return f"a {measure} of {level_text(target.level)}"
 
 
 def _runaway_alert(tables: dict[str, pd.DataFrame]) -> list[Block]:
     if "stress_joint" not in tables:
         return []
-    runaway = tables["stress_joint"].query("loop == 'runs away'")
+    joint = tables["stress_joint"]
+    runaway = joint[joint["loop"] == RUNS_AWAY]
     if runaway.empty:
         return []
     firsts = runaway.drop_duplicates("scenario")
@@ -353,16 +358,13 @@ def _short_label(label: str) -> str:
 
 
 def _charts(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSettings) -> list[Chart]:
-    def chart(
-        title: str, frame: pd.DataFrame, name: str, unit: str, today: float | None = None
-    ) -> Chart:
-        paths = dict(list(frame.groupby("scenario", sort=False)))
-        first = [] if today is None else [today]
-        lines = [
-            Line(str(scenario), np.append(first, own[name])) for scenario, own in paths.items()
-        ]
-        labels = list(map(_short_label, paths[worst.scenario]["label"]))
-        return Chart(title, "line", ["Today"] * len(first) + labels, lines, unit)
+    def chart(title: str, frame: pd.DataFrame, name: str, unit: str, today: float) -> Chart:
+        """A line for each scenario, from today's value."""
+        lines = []
+        for scenario, rows in frame.groupby("scenario", sort=False):
+            lines.append(Line(str(scenario), np.append(today, rows[name])))
+        labels = frame["label"][frame["scenario"] == worst.scenario]
+        return Chart(title, "line", ["Today", *map(_short_label, labels)], lines, unit)
 
     system, unit = tables["stress_system"], unit_of(settings)
     today = tables["stress_shocks"].iloc[0]
@@ -372,10 +374,10 @@ def _charts(tables: dict[str, pd.DataFrame], worst: Worst, settings: BankSetting
         charts.append(chart(title, system, "es", unit, worst.losses_today))
     title, name = "Contingent liabilities", "contingent_liability"
     charts.append(chart(title, system, name, unit, today[name]))
-    if "stress_joint" in tables:
-        joint, title = tables["stress_joint"], "Sovereign spread, after feedback"
-        return [
-            *charts,
-            chart(title, joint, "sovereign_spread_bp", "Basis points", worst.sovereign_bp_today),
-        ]
-    return [*charts, chart("Capital shortfall", system, "shortfall", unit, today["shortfall"])]
+    if worst.sovereign_bp_today is None:
+        charts.append(chart("Capital shortfall", system, "shortfall", unit, today["shortfall"]))
+    else:
+        title, name = "Sovereign spread, after feedback", "sovereign_spread_bp"
+        joint = tables["stress_joint"]
+        charts.append(chart(title, joint, name, "Basis points", worst.sovereign_bp_today))
+    return charts

@@ -100,7 +100,8 @@ def _replay_text(record: pd.Series, tables: dict[str, pd.DataFrame], settings: B
     totals = tables["system_indicators"].set_index("date")["expected_loss"]
     earlier = totals.loc[: record["replay_start"]]
     if earlier.max() > record["highest_loss"]:
-        days.append(day := pd.Timestamp(earlier.idxmax()))
+        day = pd.Timestamp(earlier.idxmax())
+        days.append(day)
         when = f"{day:%B %Y}{doubt_mark(doubts, day)}"
         sentences.append(f"Losses were higher still in {when}, too early to replay.")
     return " ".join([*sentences, doubt_caption(doubts, days)]).strip()

@@ -6,6 +6,7 @@ from xl_cca.models.analysis.firms.whole_system import TOTAL, UNLISTED
 from xl_cca.models.analysis.phrases import amount_text
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.schema import REGRESSIONS
+from xl_cca.models.banks.stress.sovereign import RUNS_AWAY
 from xl_cca.models.banks.stress.tables import highest_row, period_text
 from xl_cca.models.presentation.blocks import table
 from xl_cca.sheets.cells import counted
@@ -31,7 +32,8 @@ def answer(tables: dict[str, pd.DataFrame], settings: BankSettings) -> str:
     banks = counted(served, "unlisted bank")
     if served < len(tables["unlisted"]):
         banks = f"the {served} of {len(tables['unlisted'])} unlisted banks with projections"
-    loss, shortfall = (amount_text(totals[name].max(), settings) for name in list(_AMOUNTS)[:2])
+    loss = amount_text(totals["expected_loss"].max(), settings)
+    shortfall = amount_text(totals["shortfall"].max(), settings)
     return f"With estimates for {banks}, losses peak at {loss} and the shortfall at {shortfall}."
 
 
@@ -64,7 +66,8 @@ def _state_text(totals: pd.DataFrame) -> str:
         return "They have no CDS, so the state's part of their losses needs `stress_alpha`."
     if "loop" not in totals:
         return ""
-    if len(runaway := totals[totals["loop"] == "runs away"]):
+    runaway = totals[totals["loop"] == RUNS_AWAY]
+    if len(runaway):
         return f"With all the banks in it, the loop runs away under {period_text(runaway.iloc[0])}."
     widest = totals["sovereign_spread_bp"].max()
     return f"With all the banks in the loop, the sovereign's spread reaches {widest:,.0f} bp."

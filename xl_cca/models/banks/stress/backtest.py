@@ -19,7 +19,7 @@ from xl_cca.errors import Log
 from xl_cca.models.analysis.firms.history import History
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.data import StressData
-from xl_cca.models.banks.stress.firms_by_period import FirmsByPeriod
+from xl_cca.models.banks.stress.firms_by_period import FirmsByPeriod, periods_needed
 from xl_cca.models.banks.stress.market import MarketHistory
 from xl_cca.models.banks.stress.schema import REGRESSIONS
 from xl_cca.sheets.calendar import MONTH_DAYS, YEAR_DAYS, spacing
@@ -45,6 +45,8 @@ class Reach:
 
 @dataclass(frozen=True)
 class Backtest:
+    """The tables of each trial and of each method's record, and how far the trials look ahead."""
+
     tables: dict[str, pd.DataFrame]
     reach: Reach
 
@@ -52,7 +54,7 @@ class Backtest:
 def backtest(
     history: History, data: StressData, settings: BankSettings, log: Log
 ) -> Backtest | None:
-    """None where the history is too short, or there is none."""
+    """Tries every method from every start. None where the history is absent or too short."""
     source = data.market or data.macro
     if source is None:
         return None
@@ -63,10 +65,15 @@ def backtest(
         log.note("", f"The stress test has no backtest, which needs {_LEAST_FITTED + 3} periods.")
         return None
     gap = spacing(past.dates)
-    full = settings.backtest_periods or max(round(_YEARS_AHEAD * YEAR_DAYS / gap), 1)
-    periods = min(full, spare if settings.backtest_periods else spare // 2)
+    if settings.backtest_periods:
+        full = settings.backtest_periods
+        periods = min(full, spare)
+    else:
+        full = max(round(_YEARS_AHEAD * YEAR_DAYS / gap), 1)
+        periods = min(full, spare // 2)
     # Counted from the first date, so that new data move no start. One a month is enough.
-    starts = solved[_LEAST_FITTED :: max(round(MONTH_DAYS / gap), 1)]
+    rows_a_month = max(round(MONTH_DAYS / gap), 1)
+    starts = solved[_LEAST_FITTED::rows_a_month]
     starts = starts[starts + periods <= solved[-1]]
     rows = []
     for method, forecast in _forecasts(past, data, settings).items():
@@ -118,14 +125,16 @@ def _by_regression(
     sheet, alive = past.sheet, past.alive(row)
     gaps = np.asarray(np.isnan(macro).any(axis=1) | np.isnan(sheet.assets[:, alive]).all(axis=1))
     # Only the last unbroken run, since a lag must not span a gap.
-    fitted = slice(max(np.flatnonzero(gaps[: row + 1]), default=-1) + 1, row + 1)
+    last_gap = max(np.flatnonzero(gaps[: row + 1]), default=-1)
+    fitted = slice(last_gap + 1, row + 1)
     known, ahead = macro[fitted], macro[row + 1 : row + 1 + periods]
-    if len(known) < 3 * (macro.shape[1] + 2) or np.isnan(ahead).any():
+    if len(known) < periods_needed(macro.shape[1]) or np.isnan(ahead).any():
         return None
     if np.linalg.matrix_rank(known[1:] - known[1:].mean(axis=0)) < macro.shape[1]:
         return None
-    measures = sheet.expected_loss_ratio, np.log(sheet.assets / past.barrier), sheet.cushion
-    outcomes = outcomes_of(method, floor, *(values[fitted, alive] for values in measures))
+    loss_ratio, cushion = sheet.expected_loss_ratio[fitted, alive], sheet.cushion[fitted, alive]
+    log_cover = np.log(sheet.assets / past.barrier)[fitted, alive]
+    outcomes = outcomes_of(method, floor, loss_ratio, log_cover, cushion)
     today = past.position(row)
     # Where no loss has ever moved, the method can only say that none will.
     if (model := fit_satellite(method, floor, outcomes, known)) is None:
@@ -134,7 +143,9 @@ def _by_regression(
 
 
 def _score(past: FirmsByPeriod, row: int, periods: int, forecast: Position) -> dict[str, object]:
-    ahead, sheet = (slice(row + 1, row + 1 + periods), past.alive(row)), forecast.sheet
+    """One trial's error in distance to distress, and its peak loss beside the actual ones."""
+    sheet = forecast.sheet
+    ahead = slice(row + 1, row + 1 + periods), past.alive(row)
     errors = sheet.distance_to_distress() - past.sheet.distance_to_distress()[ahead]
     known = np.isfinite(errors)
     # A firm counts in neither total once it has gone.
@@ -150,6 +161,7 @@ def _score(past: FirmsByPeriod, row: int, periods: int, forecast: Position) -> d
 
 
 def _overall(trials: pd.DataFrame, replayed: pd.Timestamp) -> pd.DataFrame:
+    """Each method's record over all its starts, and in the replay of the worst episode."""
     unchanged = trials[trials["method"] == NO_CHANGE].set_index("start")["error"]
     rows = []
     for method, own in trials.set_index("start").groupby("method", sort=False):

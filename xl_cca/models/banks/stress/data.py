@@ -26,6 +26,7 @@ from xl_cca.ranges import Range
 from xl_cca.sheets.cells import Spellings, listed, name_key, suggestion
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.matrices import known_name
+from xl_cca.sheets.reading.sheet import Sheet
 
 _FLOWS = ("profit", "credit losses", "dividends", "asset shock")
 
@@ -55,35 +56,45 @@ class StressData:
 
 
 def read_stress(inputs: Inputs, settings: BankSettings, system: System) -> StressData | None:
-    """None if stress tests are off, or have no sheets."""
-    if not settings.stress or not (
-        settings.stress_method or any(map(inputs.has, schema.STRESS_SHEETS))
-    ):
+    """Reads the stress sheets and picks the method. None if the tests are off or have no sheets."""
+    if not settings.stress:
         return None
-    panels, projections = read_panels(inputs), _read_projections(inputs, settings, system)
+    if not settings.stress_method and not any(map(inputs.has, schema.STRESS_SHEETS)):
+        return None
+    panels = read_panels(inputs)
+    projections = _read_projections(inputs, settings, system)
     sovereign = _read_sovereign(inputs)
     columns = market_columns(panels, inputs, settings) if panels else {}
     method = settings.stress_method or _default_method(panels, columns, projections, settings)
-    needed, given = (
-        (schema.PROJECTIONS, projections) if method == "structural" else (schema.MACRO, panels)
-    )
-    if method and not given:
-        inputs.log.error(
-            inputs.where("stress_method"),
-            f"the {method} test needs a '{needed.name}' sheet with data.",
-        )
-    macro, market = (
-        _read_variables(panels, columns, method, inputs, settings) if panels else (None, None)
-    )
-    names = [*(panels.scenarios if panels else ()), *(projections.flows if projections else ())]
-    if settings.baseline and name_key(settings.baseline) not in map(name_key, names):
-        message = f"'{settings.baseline}' is not a scenario.{suggestion(settings.baseline, names)}"
+    if method == "structural" and not projections:
+        _refuse_method(method, schema.PROJECTIONS, inputs)
+    elif method and method != "structural" and not panels:
+        _refuse_method(method, schema.MACRO, inputs)
+
+    macro, market, scenarios = None, None, []
+    if panels:
+        macro, market = _read_variables(panels, columns, method, inputs, settings)
+        scenarios += list(panels.scenarios)
+    if projections:
+        scenarios += list(projections.flows)
+    _check_settings(scenarios, inputs, settings)
+    if not method and not sovereign:
+        return None
+    return StressData(macro, market, projections, sovereign, method)
+
+
+def _refuse_method(method: str, needed: Sheet, inputs: Inputs) -> None:
+    message = f"the {method} test needs a '{needed.name}' sheet with data."
+    inputs.log.error(inputs.where("stress_method"), message)
+
+
+def _check_settings(scenarios: list[str], inputs: Inputs, settings: BankSettings) -> None:
+    baseline = settings.baseline
+    if baseline and name_key(baseline) not in map(name_key, scenarios):
+        message = f"'{baseline}' is not a scenario.{suggestion(baseline, scenarios)}"
         inputs.log.error(inputs.where("baseline"), message)
     if settings.target_measure != "spread" and settings.capital_target.level >= 1:
         inputs.log.error(inputs.where("target"), "it must be below 1. Type 3% as 0.03.")
-    return (
-        StressData(macro, market, projections, sovereign, method) if method or sovereign else None
-    )
 
 
 def _default_method(
@@ -92,17 +103,16 @@ def _default_method(
     projections: Projections | None,
     settings: BankSettings,
 ) -> str | None:
+    """The market test where its indices are in every scenario, or else what the sheets allow."""
     if not panels:
         return "structural" if projections else None
     if settings.share_index or settings.volatility_index:
         return "market"
-    if (
-        settings.format_version == 1
-        or settings.macro_variables
-        or not (columns and panels.scenarios)
-    ):
+    if settings.format_version == 1 or settings.macro_variables:
         return "satellite"
-    return "market" if in_scenarios(panels, columns[INDEX] + columns[VOLATILITY]) else "satellite"
+    if columns and panels.scenarios and in_scenarios(panels, columns[INDEX] + columns[VOLATILITY]):
+        return "market"
+    return "satellite"
 
 
 def _read_variables(
@@ -123,17 +133,15 @@ def _read_variables(
     if columns:
         with excusing_failure("market", method != "market", log) as own_log:
             market = read_market(panels, columns, own_log)
-    with excusing_failure(
-        "macro", method == "market" and not settings.macro_variables, log
-    ) as own_log:
-        read = read_macro(panels, inputs, settings, own_log)
-        if own_log is not log:
+    for_comparison = method == "market" and not settings.macro_variables
+    with excusing_failure("macro", for_comparison, log) as own_log:
+        unchecked = read_macro(panels, inputs, settings, own_log)
+        if for_comparison:
             own_log.stop_on_errors()
-        macro = read
-    used = [
-        *(market.columns if market else ()),
-        *(v.column for v in (macro.variables if macro else ())),
-    ]
+        macro = unchecked
+    used = list(market.columns) if market else []
+    if macro:
+        used += [variable.column for variable in macro.variables]
     if spare := [name for name in panels.history.names if name not in used]:
         log.note(panels.history.sheet, f"these columns were not used: {listed(spare, 30)}.")
     return macro, market
@@ -141,14 +149,14 @@ def _read_variables(
 
 def _read_sovereign(inputs: Inputs) -> SovereignInputs | None:
     sovereign = inputs.named_values(schema.SOVEREIGN, SovereignInputs)
-    if sovereign and not (
-        sovereign.barrier and sovereign.asset_vol and (sovereign.assets or sovereign.cds_bp)
-    ):
+    if sovereign is None:
+        return None
+    if not (sovereign.barrier and sovereign.asset_vol and (sovereign.assets or sovereign.cds_bp)):
         message = (
             "it needs barrier, asset_vol, and assets or cds_bp. The `sovereign` model finds them."
         )
         inputs.log.error(schema.SOVEREIGN.name, message)
-    if sovereign and sovereign.assets and sovereign.cds_bp:
+    if sovereign.assets and sovereign.cds_bp:
         inputs.log.error(schema.SOVEREIGN.name, "it has both assets and cds_bp. Clear one of them.")
     return sovereign
 
@@ -157,14 +165,14 @@ def _read_projections(inputs: Inputs, settings: BankSettings, system: System) ->
     rows = _projected_flows(inputs, system)
     if not rows:
         return None
-    keys = pd.MultiIndex.from_tuples(rows)
+    keys = pd.MultiIndex.from_tuples(rows, names=["scenario", "year", "firm"])
     table = pd.DataFrame(rows.values(), keys, list(_FLOWS))
     if (table["credit losses"] < 0).mean() > 0.5:
         message = "most credit losses are negative, and would count as income. Change their sign."
         inputs.log.error(schema.PROJECTIONS.name, message)
 
-    scenarios, projected = list(keys.unique(0)), list(keys.unique(2))
-    years = list(range(keys.unique(1).min(), keys.unique(1).max() + 1))
+    scenarios, projected = list(keys.unique("scenario")), list(keys.unique("firm"))
+    years = list(range(keys.unique("year").min(), keys.unique("year").max() + 1))
     wanted = pd.MultiIndex.from_product([scenarios, years, _needing_rows(system, projected)])
     absent = wanted.difference(keys)
     if len(absent):
@@ -228,8 +236,9 @@ def _needing_rows(system: System, projected: list[str]) -> list[str]:
 
 @contextmanager
 def excusing_failure(test: str, for_comparison: bool, log: Log) -> Iterator[Log]:
-    """Gives the log for a method. One that only serves for comparison has its failure noted, and
-    its doubts dropped.
+    """Gives the log that a method should write to.
+
+    A method that only serves for comparison has its failure noted, and its doubts dropped.
     """
     try:
         yield Log() if for_comparison else log

@@ -17,9 +17,17 @@ from xl_cca.models.banks.stress.schema import MACRO
 from xl_cca.sheets.cells import listed
 from xl_cca.sheets.reading.alignment import as_of
 
+NEAR_DAYS = 7
+"""Market data stand for the end of a period that comes up to this many days after them."""
+
+
+def periods_needed(variables: int) -> int:
+    """Three periods for each coefficient: the variables, the own lag and the constant."""
+    return 3 * (variables + 2)
+
 
 def _on_dates(history: History, values: Floats, dates: pd.Index) -> pd.DataFrame:
-    return as_of(pd.DataFrame(values, history.firms.dates), dates, stale_days=7)
+    return as_of(pd.DataFrame(values, history.firms.dates), dates, stale_days=NEAR_DAYS)
 
 
 @dataclass(frozen=True)
@@ -41,18 +49,21 @@ class FirmsByPeriod:
     def of(
         cls, history: History, dates: pd.DatetimeIndex, settings: BankSettings
     ) -> "FirmsByPeriod":
+        """The firms on those of the dates that their market data cover."""
         firms, solved = history.firms, history.reason == 0
-        dates = dates[(dates >= firms.dates[0]) & (dates <= firms.dates[-1] + pd.Timedelta(days=7))]
+        first, last = firms.dates[0], firms.dates[-1] + pd.Timedelta(days=NEAR_DAYS)
+        dates = dates[(dates >= first) & (dates <= last)]
 
         def at_dates(values: Floats, known: Bools = solved) -> Floats:
             return floats(_on_dates(history, np.where(known, values, np.nan), dates))
 
-        terms = history.sheet.assets, history.sheet.asset_vol, firms.barrier, history.rate
-        assets, vol, barrier, rate = (at_dates(floats(values)) for values in terms)
-        by_price, by_cap = (
-            np.diff(np.log(at_dates(levels, levels > 0)), axis=0, prepend=np.nan)
-            for levels in (floats(firms.prices), floats(firms.in_own_currency(firms.equity)))
-        )
+        def log_returns(levels: Floats) -> Floats:
+            return floats(np.diff(np.log(at_dates(levels, levels > 0)), axis=0, prepend=np.nan))
+
+        assets, vol = at_dates(history.sheet.assets), at_dates(history.sheet.asset_vol)
+        barrier, rate = at_dates(floats(firms.barrier)), at_dates(floats(history.rate))
+        by_price = log_returns(floats(firms.prices))
+        by_cap = log_returns(floats(firms.in_own_currency(firms.equity)))
         returns = np.where(np.isnan(by_price), by_cap, by_price)
         sheet = settings.price(assets, vol, barrier, rate, settings.horizon)
         daily = pd.DataFrame(history.carried(history.sheet.expected_loss), firms.dates)
@@ -71,17 +82,17 @@ class FirmsByPeriod:
         return np.asarray(~np.isnan(self.sheet.assets[row]))
 
     def position(self, row: int) -> Position:
-        """The balance sheets of those firms."""
-        terms = self.sheet.assets, self.sheet.asset_vol, self.barrier, self.rate
-        alive = self.alive(row)
-        return Position.of(*(x[row, alive] for x in terms), self.horizon, price=self.price)
+        """The balance sheets of the firms that have a result in a period."""
+        at = row, self.alive(row)
+        assets, vol = self.sheet.assets[at], self.sheet.asset_vol[at]
+        return Position.of(
+            assets, vol, self.barrier[at], self.rate[at], self.horizon, price=self.price
+        )
 
 
 @dataclass(frozen=True)
 class MacroSample:
-    """Today's firms, over the last unbroken run of the macro history. Arrays are periods by
-    firms.
-    """
+    """Today's firms over the last unbroken run of the macro history, as periods by firms."""
 
     start: Start
     macro: pd.DataFrame
@@ -93,8 +104,7 @@ class MacroSample:
     @classmethod
     def of(cls, start: Start, macro: Macro, log: Log) -> "MacroSample":
         """Refuses a history that is too short, or whose variables follow from one another."""
-        history, dates = start.history, start.history.firms.dates
-        known = macro.history.loc[: dates[-1]]
+        history, known = start.history, macro.history.loc[: start.date]
 
         def sampled(values: Floats) -> pd.DataFrame:
             return _on_dates(history, values[:, start.alive], known.index)
@@ -112,20 +122,30 @@ class MacroSample:
                 f"it, or the firms' data, has a gap on {gap:%Y-%m-%d}, so the {lost} periods "
                 "before that were not used. Fill it in.",
             )
-        needed = 3 * (known.shape[1] + 2)
+        needed = periods_needed(known.shape[1])
         if rows.sum() < needed:
             raise refuse(
                 MACRO.name,
                 f"it shares {rows.sum()} periods with the firms' results, and {needed} are needed. "
                 "Add history, use fewer `macro_variables`, or use the structural test.",
             )
-        x = known[rows].to_numpy()[1:]
-        spread = x.std(axis=0)
-        if (spread < 1e-12).any() or np.linalg.cond((x - x.mean(axis=0)) / spread) > 1e4:
-            message = (
-                f"one of {listed(known.columns)} is constant, or follows from the others. Drop it."
-            )
-            raise refuse(MACRO.name, message)
-        cover = sampled(np.log(sheet.assets / history.firms.barrier.to_numpy()))
-        frames = ratio, cover, sampled(sheet.default_free_debt), sampled(sheet.cushion)
-        return cls(start, known[rows], *(frame[rows].to_numpy() for frame in frames))
+        _refuse_collinear(known[rows])
+        log_cover = sampled(np.log(sheet.assets / history.firms.barrier.to_numpy()))
+        return cls(
+            start,
+            macro=known[rows],
+            loss_ratio=ratio[rows].to_numpy(),
+            log_cover=log_cover[rows].to_numpy(),
+            debt=sampled(sheet.default_free_debt)[rows].to_numpy(),
+            cushion=sampled(sheet.cushion)[rows].to_numpy(),
+        )
+
+
+def _refuse_collinear(macro: pd.DataFrame) -> None:
+    regressors = macro.to_numpy()[1:]
+    mean, spread = regressors.mean(axis=0), regressors.std(axis=0)
+    if (spread < 1e-12).any() or np.linalg.cond((regressors - mean) / spread) > 1e4:
+        raise refuse(
+            MACRO.name,
+            f"one of {listed(macro.columns)} is constant, or follows from the others. Drop it.",
+        )

@@ -37,7 +37,11 @@ class Variable:
     def adverse_sign(self) -> int:
         """1 if a rise should raise losses, -1 if it should lower them, and 0 if unknown."""
         name = self.column.casefold()
-        return 1 if any(w in name for w in _HARMFUL) else -int(any(w in name for w in _HELPFUL))
+        if any(word in name for word in _HARMFUL):
+            return 1
+        if any(word in name for word in _HELPFUL):
+            return -1
+        return 0
 
     def of(self, levels: pd.Series) -> pd.Series:
         """The variable from its levels. Growth is in percent."""
@@ -81,7 +85,7 @@ class Panels:
         own = self.scenarios[name]
         start, known = own.values.index[0], self.history.values[variable].dropna()
         before = known[known.index < start].tail(1)
-        if before.empty or (start - before.index[0]).days > 1.5 * self.spacing + 3:
+        if before.empty or (start - before.index[0]).days > _longest_gap(self.spacing):
             log.error(
                 own.where(start, own.find(variable) or own.names[0]),
                 f"the first change in '{variable}' needs its level in the period before "
@@ -91,7 +95,10 @@ class Panels:
 
 
 def read_panels(inputs: Inputs) -> Panels | None:
-    """None if there is no macro history. All must have the same even periods."""
+    """Reads the macro history and the scenarios, which must all have the same even periods.
+
+    The result is None if there is no macro history.
+    """
     panel = inputs.panel(MACRO)
     if panel is None:
         if inputs.has(SCENARIOS):
@@ -124,8 +131,11 @@ def read_macro(panels: Panels, inputs: Inputs, settings: StressSettings, log: Lo
 
 
 def _at_period_ends(panel: Panel, inputs: Inputs) -> Panel:
-    """Many sources date a period by its first day, which would pair it with the market's move
-    in the period before."""
+    """Moves dates that start their periods to the ends.
+
+    Many sources date a period by its first day, which would pair it with the market's move in the
+    period before.
+    """
     dates = panel.values.index
     if len(dates) < 2 or (dates.day != 1).any():
         return panel
@@ -137,7 +147,10 @@ def _at_period_ends(panel: Panel, inputs: Inputs) -> Panel:
 def _variables(panel: Panel, inputs: Inputs, settings: StressSettings, log: Log) -> list[Variable]:
     choices = f"The variables in '{panel.sheet}' are: {listed(panel.names, 30)}."
     if not settings.macro_variables:
-        usual = [Variable(c, how) for how, names in _DEFAULTS.items() if (c := panel.find(*names))]
+        usual = []
+        for transform, names in _DEFAULTS.items():
+            if column := panel.find(*names):
+                usual.append(Variable(column, transform))
         if not usual:
             raise refuse(
                 panel.sheet,
@@ -148,20 +161,28 @@ def _variables(panel: Panel, inputs: Inputs, settings: StressSettings, log: Log)
     variables = []
     for text in settings.macro_variables:
         parts = re.fullmatch(r"(change|growth) in (.+)", text, re.IGNORECASE)
-        how, name = (parts[1].lower(), parts[2]) if parts and not panel.find(text) else ("", text)
+        transform, name = "", text
+        if parts and not panel.find(text):
+            transform, name = parts[1].lower(), parts[2]
         if not (column := panel.find(name)):
             remedy = suggestion(name, panel.names) or f" {choices}"
             raise refuse(
                 inputs.where("macro_variables"), f"'{name}' is not in '{panel.sheet}'.{remedy}"
             )
-        variables.append(Variable(column, how))
+        variables.append(Variable(column, transform))
     return list(dict.fromkeys(variables))
+
+
+def _longest_gap(usual_gap: float) -> float:
+    """The most days between two rows that follow each other. A weekend may add three."""
+    return 1.5 * usual_gap + 3
 
 
 def _check_even(panel: Panel, usual_gap: float, inputs: Inputs) -> None:
     dates = panel.values.index
     gaps = (dates[1:] - dates[:-1]).days
-    if (odd := np.flatnonzero((gaps > 1.5 * usual_gap + 3) | (gaps < usual_gap / 1.5 - 3))).size:
+    odd = np.flatnonzero((gaps > _longest_gap(usual_gap)) | (gaps < usual_gap / 1.5 - 3))
+    if odd.size:
         day = dates[odd[0] + 1]
         inputs.log.error(
             panel.where(day, panel.names[0]),

@@ -13,11 +13,10 @@ from xl_cca.engine.stress.regressions import resampled_dates
 from xl_cca.engine.stress.shocks import Position
 from xl_cca.errors import Log, refuse
 from xl_cca.models.banks.schema import BankSettings
-from xl_cca.models.banks.stress.firms_by_period import FirmsByPeriod
+from xl_cca.models.banks.stress.firms_by_period import NEAR_DAYS, FirmsByPeriod
 from xl_cca.models.banks.stress.market_data import INDEX, SPREAD, VOLATILITY, Market
 from xl_cca.models.banks.stress.paths import Path, Start
 from xl_cca.models.banks.stress.schema import MACRO
-from xl_cca.sheets.calendar import spacing
 
 _LEAST_PERIODS = 8
 
@@ -37,21 +36,25 @@ class MarketHistory:
 
     @classmethod
     def of(cls, past: FirmsByPeriod, market: Market) -> "MarketHistory":
-        series = np.log(market.history[INDEX]), _nervousness(market.history)
-        return cls(past, *(floats(one.reindex(past.dates)) for one in series))
+        log_index = np.log(market.history[INDEX]).reindex(past.dates)
+        nerves = _nervousness(market.history).reindex(past.dates)
+        return cls(past, floats(log_index), floats(nerves))
 
     def beta(self, row: int) -> float:
-        """From all that was known on that row."""
+        """The firms' mean beta on the share index, from all that was known on that row."""
         return common_beta(self.past.returns[1 : row + 1], np.diff(self.log_index[: row + 1]))
 
     def forecast(self, row: int, periods: int, beta: float) -> Position:
-        """From that row, with the indices as they then turned out."""
+        """The firms in each period after that row, given the indices as they turned out."""
         today, ahead = self.past.position(row), slice(row + 1, row + 1 + periods)
-        moves = (values[ahead] - values[row] for values in (self.log_index, self.nervousness))
-        return stressed(today, firm_betas(beta, today), MarketPath(*moves))
+        moves = MarketPath(
+            index_return=self.log_index[ahead] - self.log_index[row],
+            nervousness=self.nervousness[ahead] - self.nervousness[row],
+        )
+        return stressed(today, firm_betas(beta, today), moves)
 
     def residuals(self, beta: float) -> Floats:
-        """In ln(A/K) one period ahead, per unit of the asset volatility then: dates by firms."""
+        """The errors in ln(A/K) one period ahead, over asset volatility, as dates by firms."""
         past = self.past
         cover = np.log(past.sheet.assets / past.sheet.default_free_debt)
         errors = np.full(cover.shape, np.nan)
@@ -68,28 +71,32 @@ def market_paths(
     start: Start, market: Market, settings: BankSettings, log: Log
 ) -> tuple[dict[str, Path], dict[str, pd.DataFrame]]:
     """A path for each scenario, and the tables of betas and scenarios."""
-    known = MarketHistory.of(
-        FirmsByPeriod.of(start.history, market.history.index, settings), market
-    )
+    past = FirmsByPeriod.of(start.history, market.history.index, settings)
+    known = MarketHistory.of(past, market)
     beta = _checked_beta(known, log)
-    betas, now = firm_betas(beta, start.today), _nervousness_today(start, market, log)
+    betas = firm_betas(beta, start.today)
+    nervousness_today = _nervousness_today(start, market, log)
+    _note_late_scenarios(start, market, log)
     residuals = known.residuals(beta)[:, start.alive]
 
     def simulate(central: Position) -> Floats:
+        periods = len(central.assets)
         if np.isnan(residuals).all():
-            return np.full((len(central.assets), 1, len(betas)), np.nan)
-        draws = len(central.assets), settings.stress_draws, settings.seed
-        return losses_around(
-            central, resampled_dates(residuals, *draws) * central.asset_vol[:, None]
-        )
+            return np.full((periods, 1, len(betas)), np.nan)
+        errors = resampled_dates(residuals, periods, settings.stress_draws, settings.seed)
+        return losses_around(central, errors * central.asset_vol[:, None])
 
     def applied_to(moves: MarketPath, firms: Start) -> Position:
         return stressed(firms.today, firm_betas(beta, firms.today, start.today), moves)
 
     paths, used = {}, {}
     for name, frame in market.scenarios.items():
-        index = floats(np.log(frame[INDEX]))
-        moves = MarketPath(index[1:] - index[0], floats(_nervousness(frame))[1:] - now)
+        # The first row is the history's last before the scenario.
+        log_index = floats(np.log(frame[INDEX]))
+        moves = MarketPath(
+            index_return=log_index[1:] - log_index[0],
+            nervousness=floats(_nervousness(frame))[1:] - nervousness_today,
+        )
         scaled = partial(stressed, start.today, betas, moves)
         labels, central = [f"{day:%Y-%m}" for day in frame.index[1:]], scaled()
         paths[name] = Path(
@@ -134,24 +141,27 @@ def _checked_beta(known: MarketHistory, log: Log) -> float:
 
 
 def _nervousness_today(start: Start, market: Market, log: Log) -> float:
-    last, dates = start.history.firms.dates[-1], market.history.index
-    known = _nervousness(market.history).loc[: last + pd.Timedelta(days=7)].dropna()
+    known = _nervousness(market.history).loc[: start.date + pd.Timedelta(days=NEAR_DAYS)].dropna()
     if known.empty:
         raise refuse(
-            MACRO.name, f"its volatility index has no values by {last:%Y-%m-%d}. Add them."
+            MACRO.name, f"its volatility index has no values by {start.date:%Y-%m-%d}. Add them."
         )
-    step = pd.Timedelta(days=spacing(dates))
-    if last - known.index[-1] > 1.5 * step:
+    latest = known.index[-1]
+    if latest < start.date and start.is_far_from(latest, market.history.index):
         log.warn(
             MACRO.name,
-            f"its indices end on {known.index[-1]:%Y-%m-%d}, so volatility is stressed from its "
-            f"level then. Add their values up to {last:%Y-%m-%d}.",
+            f"its indices end on {latest:%Y-%m-%d}, so volatility is stressed from its "
+            f"level then. Add their values up to {start.date:%Y-%m-%d}.",
         )
+    return float(known.iloc[-1])
+
+
+def _note_late_scenarios(start: Start, market: Market, log: Log) -> None:
     for name, frame in market.scenarios.items():
-        if abs(frame.index[1] - last) > 1.5 * step:
+        first = frame.index[1]
+        if start.is_far_from(first, market.history.index):
             log.note(
                 "",
-                f"'{name}' starts on {frame.index[1]:%Y-%m-%d}. Its share index was applied as "
-                f"changes from {last:%Y-%m-%d}, and its volatility as levels.",
+                f"'{name}' starts on {first:%Y-%m-%d}. Its share index was applied as "
+                f"changes from {start.date:%Y-%m-%d}, and its volatility as levels.",
             )
-    return float(known.iloc[-1])

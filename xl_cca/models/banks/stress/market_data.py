@@ -56,7 +56,10 @@ def _column(panel: Panel, inputs: Inputs, setting: str, typed: str | None, usual
 def market_columns(
     panels: Panels, inputs: Inputs, settings: StressSettings
 ) -> dict[str, list[str]]:
-    """Empty unless the history has both indices. A spread is one column, or one less another."""
+    """The history's columns for each of the market's variables. Empty unless it has both indices.
+
+    A spread is one column, or one less another.
+    """
     panel = panels.history
     shares = _matching(panel, _SHARES, f"{_A_CHANGE}|{_VOLATILITY}")
     index = _column(panel, inputs, "share_index", settings.share_index, shares)
@@ -67,10 +70,16 @@ def market_columns(
     if not (index and volatility):
         return {}
     columns = {INDEX: [index], VOLATILITY: [volatility]}
-    yields = [name for pattern in _YIELDS for name in _matching(panel, pattern, "change")[:1]]
-    sources = [spread] if spread else yields
-    usable = bool(spread or len(set(yields)) == 2) and in_scenarios(panels, sources)
-    return columns | {SPREAD: sources} if usable or settings.credit_spread else columns
+    if spread:
+        if settings.credit_spread or in_scenarios(panels, [spread]):
+            columns[SPREAD] = [spread]
+        return columns
+    yields = []
+    for pattern in _YIELDS:
+        yields += _matching(panel, pattern, "change")[:1]
+    if len(set(yields)) == 2 and in_scenarios(panels, yields):
+        columns[SPREAD] = yields
+    return columns
 
 
 def in_scenarios(panels: Panels, columns: list[str]) -> bool:
@@ -79,7 +88,7 @@ def in_scenarios(panels: Panels, columns: list[str]) -> bool:
 
 
 def read_market(panels: Panels, columns: dict[str, list[str]], log: Log) -> Market:
-    """`columns` is what `market_columns` found."""
+    """Reads the history and the scenarios of the columns that `market_columns` found."""
     used = [column for sources in columns.values() for column in sources]
     for panel in (panels.history, *panels.scenarios.values()):
         for label in (INDEX, VOLATILITY):
@@ -97,29 +106,37 @@ def read_market(panels: Panels, columns: dict[str, list[str]], log: Log) -> Mark
     for name, frame in scenarios.items():
         _refuse_other_units(name, frame, panels, log)
     if SPREAD in columns:
-        least = _LEAST_SPREAD * history[SPREAD].median()
-        if not least > 0:
-            raise refuse(panels.history.sheet, "the credit spread is mostly 0 or less. Check it.")
-        for frame in (history, *scenarios.values()):
-            if (frame[SPREAD] < least).any():
-                log.warn(
-                    "",
-                    f"Credit spreads below {least:.3g} were raised to it. Check them: that floor "
-                    "follows the whole history's median, so new data can revise the backtest.",
-                )
-                frame[SPREAD] = frame[SPREAD].clip(lower=least)
+        _floor_spreads(history, scenarios, panels.history.sheet, log)
     told = "; ".join(f"{label}: {' less '.join(own)}" for label, own in columns.items())
     log.note(panels.history.sheet, f"the market test uses these columns. {told}.")
     return Market(used, history, scenarios)
 
 
+def _floor_spreads(
+    history: pd.DataFrame, scenarios: dict[str, pd.DataFrame], sheet: str, log: Log
+) -> None:
+    """Raises the spreads that are near or below 0, in place."""
+    least = _LEAST_SPREAD * history[SPREAD].median()
+    if not least > 0:
+        raise refuse(sheet, "the credit spread is mostly 0 or less. Check it.")
+    for frame in (history, *scenarios.values()):
+        if (frame[SPREAD] < least).any():
+            log.warn(
+                "",
+                f"Credit spreads below {least:.3g} were raised to it. Check them: that floor "
+                "follows the whole history's median, so new data can revise the backtest.",
+            )
+            frame[SPREAD] = frame[SPREAD].clip(lower=least)
+
+
 def _variables(values: pd.DataFrame, columns: dict[str, list[str]]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            label: values[first] - values[less[0]] if less else values[first]
-            for label, (first, *less) in columns.items()
-        }
-    )
+    """Each variable is its first column, less its second if it has one."""
+    variables = {}
+    for label, sources in columns.items():
+        variables[label] = values[sources[0]]
+        if len(sources) > 1:
+            variables[label] = values[sources[0]] - values[sources[1]]
+    return pd.DataFrame(variables)
 
 
 def _refuse_changes(panel: Panel, column: str | None, log: Log) -> None:
@@ -132,7 +149,9 @@ def _refuse_other_units(name: str, frame: pd.DataFrame, panels: Panels, log: Log
     """A scenario that is rebased to 100 would pass for a crash."""
     own = panels.scenarios[name]
     for label, most in ((INDEX, 5), (VOLATILITY, 20), (SPREAD, 40)):
-        before, first = frame[label].iloc[:2] if label in frame else (0, 0)
+        if label not in frame:
+            continue
+        before, first = frame[label].iloc[:2]
         if min(before, first) > 0 and not 1 / most < first / before < most:
             log.error(
                 own.sheet,

@@ -39,18 +39,23 @@ class Methods:
 
 
 def _baseline(names: list[str], settings: BankSettings) -> str | None:
+    """The scenario that is set as the baseline, or else the shortest name that says it is."""
     if settings.baseline:
         return next((name for name in names if name_key(name) == name_key(settings.baseline)), None)
     return min(filter(_BASELINE.search, names), key=len, default=None)
 
 
 def all_paths(start: Start, data: StressData, settings: BankSettings, log: Log) -> Methods:
-    """Only the chosen method's failure stops the run, and only its doubts are logged."""
+    """Runs every method that has its data, on every scenario.
+
+    Only the chosen method's failure stops the run, and only its doubts are logged.
+    """
     methods = Methods({}, {})
     if data.market and data.market.scenarios:
         with excusing_failure("market", data.method != "market", log) as own_log:
             methods.paths["market"], tables = market_paths(start, data.market, settings, own_log)
-            methods.tables.update(tables if data.method == "market" else {})
+            if data.method == "market":
+                methods.tables.update(tables)
     if data.macro:
         with excusing_failure("macro", data.method not in REGRESSIONS, log) as sample_log:
             sample = MacroSample.of(start, data.macro, sample_log)
@@ -109,9 +114,8 @@ def _macro_paths(
         checks[f"Peak loss under '{worst}'"] = paths[worst].peak
         for words, factor in (("a tenth of", 0.1), ("ten times", 10)):
             if np.nanmax(sample.loss_ratio) > (floor := settings.loss_floor * factor):
-                other = Regression.fit(sample, method, floor).paths(
-                    {worst: scenarios[worst]}, None, settings
-                )
+                refitted = Regression.fit(sample, method, floor)
+                other = refitted.paths({worst: scenarios[worst]}, None, settings)
                 checks[f"The same, at {words} the floor"] = other[worst].peak
     used = pd.concat(scenarios, names=["scenario", "date"]).reset_index()
     diagnostics = pd.DataFrame(checks.items(), columns=["name", "value"])

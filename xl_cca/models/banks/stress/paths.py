@@ -14,9 +14,10 @@ from xl_cca.engine.volatility import frequency_of
 from xl_cca.models.analysis.firms.history import History
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.data import Projections
-from xl_cca.sheets.calendar import day_numbers
+from xl_cca.sheets.calendar import day_numbers, spacing
 
 _RETURN_YEARS = 3
+_MOST_PERIODS_APART = 1.5
 
 
 @dataclass(frozen=True)
@@ -30,13 +31,23 @@ class Start:
 
     @classmethod
     def of(cls, history: History, alive: Bools, settings: BankSettings) -> "Start":
-        """With a capital ratio judged at today's volatility."""
+        """The firms marked `alive`, with a capital target that is judged at today's volatility."""
         today = history.position(settings, alive)
         return cls(history, alive, today, replace(settings.capital_target, vol=today.asset_vol))
 
     @property
     def names(self) -> list[str]:
         return [name for name, ok in zip(self.history.firms.names, self.alive, strict=True) if ok]
+
+    @property
+    def date(self) -> pd.Timestamp:
+        """The last date of the market data, from which every scenario is applied."""
+        return self.history.firms.dates[-1]
+
+    def is_far_from(self, day: pd.Timestamp, periods: pd.Index) -> bool:
+        """Whether a day, such as a scenario's first, is not within about a period of the start."""
+        period = pd.Timedelta(days=spacing(periods))
+        return bool(abs(day - self.date) > _MOST_PERIODS_APART * period)
 
 
 @dataclass(frozen=True)
@@ -78,29 +89,35 @@ def structural_paths(
     start: Start, projections: Projections, settings: BankSettings
 ) -> dict[str, Path]:
     """A path for each scenario of the user's projections."""
-
-    def path(flows: pd.DataFrame, sharpe: pd.Series) -> Path:
-        years, change = projections.years, sharpe.to_numpy() - settings.sharpe_ratio
-
-        def applied_to(firms: Start) -> Position:
-            own = np.array([flows.loc[year].reindex(firms.names) for year in years])
-            profit, losses, dividends, shocks = np.moveaxis(own, -1, 0)
-            by_year = projected_assets(
-                firms.today.assets, profit - losses, dividends, shocks, settings.tax_rate
-            )
-            repriced = Shock(sharpe=change[:, None])
-            return replace(firms.today, assets=by_year).shocked(repriced, settings.appetite)
-
-        central = applied_to(start)
-
-        def simulate() -> Floats:
-            return losses_around(central, _yearly_returns(start, len(years), settings))
-
-        return Path(list(map(str, years)), central, simulate, change, applied_to=applied_to)
-
     return {
-        name: path(flows, projections.sharpe[name]) for name, flows in projections.flows.items()
+        scenario: _structural_path(start, projections, scenario, settings)
+        for scenario in projections.flows
     }
+
+
+def _structural_path(
+    start: Start, projections: Projections, scenario: str, settings: BankSettings
+) -> Path:
+    """Assets grow by the projected flows, and are then repriced at that year's Sharpe ratio."""
+    years, flows = projections.years, projections.flows[scenario]
+    sharpe_change = projections.sharpe[scenario].to_numpy() - settings.sharpe_ratio
+
+    def applied_to(firms: Start) -> Position:
+        by_year = np.array([flows.loc[year].reindex(firms.names) for year in years])
+        profit, losses, dividends, shocks = np.moveaxis(by_year, -1, 0)
+        assets = projected_assets(
+            firms.today.assets, profit - losses, dividends, shocks, settings.tax_rate
+        )
+        repricing = Shock(sharpe=sharpe_change[:, None])
+        return replace(firms.today, assets=assets).shocked(repricing, settings.appetite)
+
+    central = applied_to(start)
+
+    def simulate() -> Floats:
+        return losses_around(central, _yearly_returns(start, len(years), settings))
+
+    labels = [str(year) for year in years]
+    return Path(labels, central, simulate, sharpe_change, applied_to=applied_to)
 
 
 def _yearly_returns(start: Start, years: int, settings: BankSettings) -> Floats:

@@ -11,7 +11,7 @@ from xl_cca.engine.stress.feedback import Support, guaranteed_total
 from xl_cca.engine.stress.shocks import Position, Shock
 from xl_cca.models.analysis.phrases import level_text
 from xl_cca.models.banks.stress.schema import LoopSettings
-from xl_cca.models.banks.stress.sovereign import Linked, loop_figures
+from xl_cca.models.banks.stress.sovereign import RUNS_AWAY, SETTLES, Linked, loop_figures
 from xl_cca.sheets.cells import counted
 
 
@@ -65,11 +65,12 @@ def policy_table(
     for name, policy in policies.items():
         covered = before.default_free_debt if policy.support.explicit else banks.assets
         yearly_fee = policy.fee / float(banks.horizon)
+        fee_bp = yearly_fee / (share * covered.sum()) * BASIS_POINTS if share else 0.0
         costs = {
             "policy": name,
             "cash": policy.cash,
             "fair_fee": policy.fee,
-            "fair_fee_bp": yearly_fee / (share * covered.sum()) * BASIS_POINTS if share else 0.0,
+            "fair_fee_bp": fee_bp,
             "shortfall": target.shortfall(policy.banks).sum(),
         }
         rows.append(costs | _outcome(policy, sovereign, linked))
@@ -79,6 +80,7 @@ def policy_table(
 def _outcome(
     policy: _Policy, sovereign: Position | None, linked: Linked | None
 ) -> dict[str, object]:
+    """The losses under a policy, after feedback if there is a sovereign."""
     if not (linked and sovereign):
         put = policy.banks.sheet.expected_loss
         covered = float(guaranteed_total(policy.support.alpha(put), put))
@@ -89,8 +91,7 @@ def _outcome(
     )
     loop = replace(linked.loop, holdings=linked.loop.holdings * kept)
     outcome = replace(linked, loop=loop).solve(policy.banks, paying, policy.support)
-    figures = {
-        name: np.nan if outcome.runs_away else float(value)
-        for name, value in loop_figures(outcome.end).items()
-    }
-    return {**figures, "loop": "runs away" if outcome.runs_away else "settles"}
+    figures = loop_figures(outcome.end)
+    if outcome.runs_away:
+        return {**dict.fromkeys(figures, np.nan), "loop": RUNS_AWAY}
+    return {**{name: float(value) for name, value in figures.items()}, "loop": SETTLES}

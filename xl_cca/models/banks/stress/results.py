@@ -1,11 +1,11 @@
 """Runs the stress tests, and gathers their tables."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from xl_cca.engine.arrays import floats
+from xl_cca.engine.arrays import Bools, floats
 from xl_cca.engine.stress.feedback import Support
 from xl_cca.engine.stress.shocks import Position
 from xl_cca.errors import Log, refuse
@@ -55,6 +55,8 @@ class Worst:
 
 @dataclass(frozen=True)
 class StressResults(Results):
+    """The stress tables, and the case that the pages lead with."""
+
     worst: Worst
 
 
@@ -76,16 +78,12 @@ def stress_test(
             "", "No firm has a result on the last date, so none can be stressed. Set `end`."
         )
     start = Start.of(history, alive, settings)
-    today, support = start.today, Support(np.full(alive.sum(), np.nan), settings.stress_alpha)
-    if latest is not None and "cds_put" in latest:
-        support = replace(support, cds_put=floats(latest["cds_put"])[alive])
-        if settings.stress_alpha is None:
-            message = "Under stress, all losses above today's CDS put count as guaranteed."
-            log.note("", f"{message} That is an upper bound.")
+    today, support = start.today, _support(latest, alive, settings, log)
 
     methods = all_paths(start, data, settings, log)
-    paths = methods.paths.get(data.method or "")
-    paths = paths or {"Instant shock": instant_path(start, settings)}
+    paths = methods.paths.get(data.method or INSTANT)
+    if not paths:
+        paths = {"Instant shock": instant_path(start, settings)}
     if not whole.listed:
         paths = {name: path.unsimulated() for name, path in paths.items()}
     firms = firm_table(start, paths, support, settings)
@@ -107,7 +105,7 @@ def stress_test(
         spread_today = float(linked.loop.start.spread_bp)
         tables["stress_joint"] = loop.joint_table(linked, paths, support, settings.appetite)
         tables |= _peak_feedback_tables(linked, banks, sovereign, support)
-        if (tables["stress_joint"]["loop"] == "runs away").any():
+        if (tables["stress_joint"]["loop"] == loop.RUNS_AWAY).any():
             log.warn("", "The loop between the banks and the sovereign runs away. See Stress.")
     tables["stress_policies"] = policy_table(
         banks, sovereign, support, linked, start.target, settings
@@ -132,6 +130,18 @@ def stress_test(
         estimated=whole.listed is None,
     )
     return StressResults(tables, worst)
+
+
+def _support(
+    latest: pd.DataFrame | None, alive: Bools, settings: BankSettings, log: Log
+) -> Support:
+    """What the state guarantees: the share `stress_alpha`, or else all beyond today's CDS put."""
+    if latest is None or "cds_put" not in latest:
+        return Support(np.full(alive.sum(), np.nan), settings.stress_alpha)
+    if settings.stress_alpha is None:
+        message = "Under stress, all losses above today's CDS put count as guaranteed."
+        log.note("", f"{message} That is an upper bound.")
+    return Support(floats(latest["cds_put"])[alive], settings.stress_alpha)
 
 
 def _capital_tables(

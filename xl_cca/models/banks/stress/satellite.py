@@ -1,6 +1,4 @@
-"""The stress methods that regress the firms on macro variables: their scenarios, paths and
-checks.
-"""
+"""The stress methods that regress the firms on macro variables, with their checks."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -36,19 +34,20 @@ class Regression:
 
     @classmethod
     def fit(cls, sample: MacroSample, method: str, floor: float) -> "Regression":
+        """Fits the method, and refuses a sample in which nothing is left to explain."""
         measures = sample.loss_ratio, sample.log_cover, sample.cushion
         outcomes = outcomes_of(method, floor, *measures)
         fitted = fit_satellite(method, floor, outcomes, sample.macro.to_numpy())
-        if fitted is None:
-            message = (
-                f"every past loss ratio is under the floor of {floor:g}. Lower it, or use the "
-                "factor test."
-            )
-            if method == "factor":
-                message = f"no firm has equity above {THIN_EQUITY:.0%} of debt. Use another test."
-                raise refuse("Setting stress_method", message)
-            raise refuse("Setting loss_floor", message)
-        return cls(sample, fitted)
+        if fitted is not None:
+            return cls(sample, fitted)
+        if method == "factor":
+            message = f"no firm has equity above {THIN_EQUITY:.0%} of debt. Use another test."
+            raise refuse("Setting stress_method", message)
+        raise refuse(
+            "Setting loss_floor",
+            f"every past loss ratio is under the floor of {floor:g}. Lower it, or use the "
+            "factor test.",
+        )
 
     @property
     def by_firm(self) -> bool:
@@ -70,16 +69,16 @@ class Regression:
         return Path(labels, self.fitted.position(today, macro, usual), simulate)
 
     def coefficients(self) -> pd.DataFrame:
-        terms, names = ["Own lag", *self.sample.macro.columns], ["Logit of the loss ratio"]
+        """A row for each term of each equation."""
         if self.by_firm:
-            terms, names = terms[1:], self.sample.start.names
-        rows = [
-            (name, term, coefficient, error, equation.r_squared)
-            for name, equation in zip(names, self.fitted.link.equations, strict=True)
-            for term, coefficient, error in zip(
-                terms, equation.coefficients, equation.standard_errors, strict=True
-            )
-        ]
+            names, terms = self.sample.start.names, list(self.sample.macro.columns)
+        else:
+            names, terms = ["Logit of the loss ratio"], ["Own lag", *self.sample.macro.columns]
+        rows = []
+        for name, equation in zip(names, self.fitted.link.equations, strict=True):
+            estimates = zip(terms, equation.coefficients, equation.standard_errors, strict=True)
+            for term, coefficient, error in estimates:
+                rows.append((name, term, coefficient, error, equation.r_squared))
         return pd.DataFrame(
             rows, columns=["equation", "term", "coefficient", "standard_error", "r_squared"]
         )
@@ -119,7 +118,9 @@ class Regression:
 
     def warn_of_signs(self, macro: Macro, log: Log) -> None:
         """Names each effect that goes against what its variable's name suggests."""
-        toward_loss = self.fitted.link.slopes.mean(axis=0) * (-1 if self.by_firm else 1)
+        slopes = self.fitted.link.slopes.mean(axis=0)
+        # The factor method explains assets, whose rise lowers losses.
+        toward_loss = -slopes if self.by_firm else slopes
         for variable, slope in zip(macro.variables, toward_loss, strict=True):
             if variable.adverse_sign * slope < 0:
                 effect = "raises" if slope > 0 else "lowers"
@@ -138,45 +139,45 @@ def scenarios_for(
     sample: MacroSample, macro: Macro, settings: BankSettings, log: Log
 ) -> dict[str, pd.DataFrame]:
     """The user's scenarios, or else a baseline and an adverse one from a VAR."""
-    last = sample.start.history.firms.dates[-1]
-    step = pd.Timedelta(days=spacing(sample.macro.index))
     if not macro.scenarios:
-        history = macro.history.loc[:last].dropna()
-        damage_weights = floats([variable.adverse_sign for variable in macro.variables])
-        if not damage_weights.any():
-            damage_weights = (
-                Regression.fit(sample, "satellite", settings.loss_floor).fitted.link.slopes[0]
-                * history.std().to_numpy()
-            )
-        tail = 1 - settings.confidence
-        made = var_scenarios(
-            history.to_numpy(), damage_weights, settings.stress_periods, tail, settings.seed
-        )
-        months = round(step.days / MONTH_DAYS)
-        dates = pd.date_range(
-            history.index[-1],
-            periods=settings.stress_periods + 1,
-            freq=f"{months}ME" if months else step,
-        )[1:]
-        worst = level_text(tail)
-        log.note(
-            "", f"A VAR made the scenarios. Adverse is the mean of its worst {worst} of paths."
-        )
-        return {
-            name: pd.DataFrame(path, dates, history.columns)
-            for name, path in zip(("Baseline", "Adverse"), made, strict=True)
-        }
-    low, high = sample.macro.min(), sample.macro.max()
+        return _scenarios_from_var(sample, macro, settings, log)
+    start, low, high = sample.start, sample.macro.min(), sample.macro.max()
     for name, frame in macro.scenarios.items():
-        if abs(frame.index[0] - last) > 1.5 * step:
+        if start.is_far_from(frame.index[0], sample.macro.index):
             log.note(
                 "",
                 f"'{name}' starts on {frame.index[0]:%Y-%m-%d}, and was applied as changes from "
-                f"{last:%Y-%m-%d}.",
+                f"{start.date:%Y-%m-%d}.",
             )
-        if len(beyond := frame.columns[((frame < low) | (frame > high)).any()]):
+        beyond = frame.columns[((frame < low) | (frame > high)).any()]
+        if len(beyond):
             log.warn(
                 "",
                 f"'{name}' takes {listed(beyond)} outside the history, where the fit is untested.",
             )
     return macro.scenarios
+
+
+def _scenarios_from_var(
+    sample: MacroSample, macro: Macro, settings: BankSettings, log: Log
+) -> dict[str, pd.DataFrame]:
+    history = macro.history.loc[: sample.start.date].dropna()
+    damage_weights = floats([variable.adverse_sign for variable in macro.variables])
+    if not damage_weights.any():
+        # No name says which way is adverse, so the satellite's slopes do.
+        satellite = Regression.fit(sample, "satellite", settings.loss_floor).fitted
+        damage_weights = satellite.link.slopes[0] * history.std().to_numpy()
+    tail, periods = 1 - settings.confidence, settings.stress_periods
+    baseline, adverse = var_scenarios(
+        history.to_numpy(), damage_weights, periods, tail, settings.seed
+    )
+    step = pd.Timedelta(days=spacing(sample.macro.index))
+    months = round(step.days / MONTH_DAYS)
+    frequency = f"{months}ME" if months else step
+    dates = pd.date_range(history.index[-1], periods=periods + 1, freq=frequency)[1:]
+    worst = level_text(tail)
+    log.note("", f"A VAR made the scenarios. Adverse is the mean of its worst {worst} of paths.")
+    return {
+        "Baseline": pd.DataFrame(baseline, dates, history.columns),
+        "Adverse": pd.DataFrame(adverse, dates, history.columns),
+    }

@@ -19,6 +19,9 @@ from xl_cca.models.banks.stress.paths import Path, Start
 from xl_cca.models.banks.stress.schema import LoopSettings, SovereignInputs
 from xl_cca.sheets.cells import listed
 
+SETTLES, RUNS_AWAY = "settles", "runs away"
+"""The two values of the column `loop`."""
+
 
 @dataclass(frozen=True)
 class Linked:
@@ -33,9 +36,8 @@ class Linked:
         cls, today: Position, start: Start, support: Support, settings: LoopSettings, log: Log
     ) -> "Linked":
         """Ties the sovereign to the firms of `start`, by their bonds and their guarantees."""
-        holdings = pd.Series(start.history.firms.roster.sovereign_holdings, dtype=float).reindex(
-            start.names
-        )
+        given = start.history.firms.roster.sovereign_holdings
+        holdings = pd.Series(given, dtype=float).reindex(start.names)
         if holdings.isna().any():
             share = level_text(settings.sovereign_holdings)
             firms = listed(holdings.index[holdings.isna()])
@@ -66,7 +68,7 @@ class Linked:
 
 
 def given_sovereign(given: SovereignInputs, rate: float, years: float) -> Position:
-    """With its assets as given, or else as its spread implies."""
+    """The sovereign's balance sheet, with its assets as given or else as its spread implies."""
     assert given.barrier and given.asset_vol
     ratio = loss_ratio_from_spread(given.cds_bp or np.nan, years)
     cover = cover_for_loss_ratio(ratio, given.asset_vol, years)
@@ -77,14 +79,17 @@ def given_sovereign(given: SovereignInputs, rate: float, years: float) -> Positi
 def joint_table(
     linked: Linked, paths: dict[str, Path], support: Support, appetite: RiskAppetite
 ) -> pd.DataFrame:
-    """Table 4 of the paper, before and after feedback. A case that runs away has no end state."""
+    """The banks and the sovereign in each scenario and period, before and after feedback.
+
+    It follows Table 4 of Gray and Jobst (2011). A case that runs away has no end state.
+    """
     frames = []
     for name, path in paths.items():
         outcome = linked.solve(path.central, linked.under(path.sharpe_change, appetite), support)
         first, end = loop_figures(outcome.first), loop_figures(outcome.end)
         columns = {f"first_{key}": value for key, value in first.items()}
         columns |= {key: np.where(outcome.runs_away, np.nan, value) for key, value in end.items()}
-        verdict = np.where(outcome.runs_away, "runs away", "settles")
+        verdict = np.where(outcome.runs_away, RUNS_AWAY, SETTLES)
         periods = np.arange(1, len(path.labels) + 1)
         frames.append(
             pd.DataFrame(
@@ -131,7 +136,10 @@ def channel_table(
 
 
 def linked_table(state: State) -> pd.DataFrame:
-    """Table 1 of the paper. Liabilities are negative, so each column sums to zero."""
+    """The banks' and the state's balance sheets, as in Table 1 of Gray and Jobst (2011).
+
+    Liabilities are negative, so each column sums to zero.
+    """
     banks, sovereign, known = state.banks, state.sovereign, float(state.contingent_liability)
     loss, covered = banks.expected_loss.sum(), np.nan_to_num(known)
     rows: dict[str, tuple[Any, Any]] = {

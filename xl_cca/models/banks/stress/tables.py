@@ -1,6 +1,4 @@
-"""The stress tables for the firms and for the system, with those of capital and the reverse
-test.
-"""
+"""The stress tables of the firms, the system, capital and the reverse test."""
 
 from functools import partial
 
@@ -120,7 +118,10 @@ def capital_table(start: Start, worst: Position) -> pd.DataFrame:
 
 
 def reverse_table(start: Start, worst: Path, betas: Floats | None) -> pd.DataFrame:
-    """Weakest first, and the system last. Only the market test links firms to a share index."""
+    """The smallest shock that takes each firm to its target, weakest first, and the system last.
+
+    Only the market test links firms to a share index, and it gives the `betas`.
+    """
     today = start.today
     under = worst.scaled or partial(scaled_effect, today, worst.central)
     multiple = breaking_size(under, start.target, today, MOST_MULTIPLE)

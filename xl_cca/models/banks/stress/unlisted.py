@@ -15,7 +15,7 @@ from xl_cca.models.analysis.firms.whole_system import LISTED, TOTAL, UNLISTED
 from xl_cca.models.banks.schema import BankSettings
 from xl_cca.models.banks.stress.data import StressData
 from xl_cca.models.banks.stress.paths import Path, Start
-from xl_cca.models.banks.stress.sovereign import Linked, joint_table
+from xl_cca.models.banks.stress.sovereign import RUNS_AWAY, Linked, joint_table
 from xl_cca.sheets.cells import listed
 
 _PERIOD = ["scenario", "period", "label"]
@@ -27,7 +27,8 @@ def unlisted_start(history: History, data: StressData, settings: BankSettings, l
     served = np.isfinite(history.latest(history.sheet.assets))
     if data.method == "structural" and data.projections:
         projected = np.isin(history.firms.names, data.projections.firms)
-        if len(lacking := np.array(history.firms.names)[served & ~projected]):
+        lacking = np.array(history.firms.names)[served & ~projected]
+        if len(lacking):
             log.note("", f"These unlisted banks have no projections to stress: {listed(lacking)}.")
         served &= projected
     return Start.of(history, served, settings)
@@ -85,7 +86,7 @@ def with_sovereign(
         for name, path in paths.items()
     }
     joint = joint_table(linked, together, support, settings.appetite)
-    if (joint["loop"] == "runs away").any():
+    if (joint["loop"] == RUNS_AWAY).any():
         log.warn("", "With the unlisted banks, the loop between banks and sovereign runs away.")
     ends = joint[[*_PERIOD, "sovereign_spread_bp", "loop"]].assign(banks=TOTAL)
     return table.merge(ends, "left")
