@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from xl_cca.engine.arrays import Floats
+from xl_cca.engine.arrays import Bools, Floats
 from xl_cca.engine.gvar.local import Sample, equal_weights
 from xl_cca.errors import refuse
 from xl_cca.models.gvar import schema
@@ -22,6 +22,8 @@ _MONTHS_PER_REGRESSOR = 2
 
 @dataclass(frozen=True)
 class GvarData:
+    """The sample, the weights and the scenarios. A series is one variable of one country."""
+
     countries: list[str]
     variables: list[str]
     levels: pd.DataFrame
@@ -29,6 +31,7 @@ class GvarData:
     sample: Sample
     exogenous_names: list[str]
     prior: Floats
+    """The given weights, or else equal ones, as countries by variables by partners."""
     scenarios: list[Scenario]
     adverse_sign: list[int]
     """For each series, the sign of an adverse move."""
@@ -40,89 +43,97 @@ class GvarData:
     """The variables whose months are spread from years."""
 
     def in_own_units(self, variable: str) -> bool:
-        """Its responses are differences, and not relative changes."""
-        own = (
-            how
-            for (_, name), how in zip(self.levels, self.transforms, strict=True)
-            if name == variable
-        )
-        return next(own) in (DIFFERENCE, LEVEL)
+        """Whether a variable's responses are differences, and not relative changes."""
+        first_series = list(self.levels.columns.get_level_values(1)).index(variable)
+        return self.transforms[first_series] in (DIFFERENCE, LEVEL)
 
 
 def read_gvar(inputs: Inputs, settings: GvarSettings) -> GvarData:
-    given_series = Variables(inputs, settings)
-    exogenous = given_series.exogenous
+    """Reads the variables, cuts them to the months that all share, and takes their changes."""
+    variables = Variables(inputs, settings)
     inputs.log.stop_on_errors()
-    countries = list(
-        dict.fromkeys(name for frame in given_series.levels.values() for name in frame)
-    )
+    countries = variables.countries
     if len(countries) < 2:
         raise refuse(
             inputs.book.name,
             "the model needs a sheet such as Sovereign CDS, with a column for each of two or "
             "more countries.",
         )
-    present = np.array(
-        [[name in frame for frame in given_series.levels.values()] for name in countries]
-    )
-    series = {
-        (c, v): frame[c]
-        for c in countries
-        for v, frame in given_series.levels.items()
-        if c in frame
-    }
-    everything = _common_months(
-        series | {(schema.GLOBAL.name, n): s for n, s in exogenous.items()}, inputs
-    )
-    how = [given_series.transforms.get(variable, LOG) for _, variable in everything.columns]
-    moves = np.column_stack([*map(changes_of, (one for _, one in everything.items()), how)])[1:]
-    levels = everything.iloc[:, : len(series)]
+    series, present = _by_country(variables)
+    world = {(schema.GLOBAL.name, name): values for name, values in variables.exogenous.items()}
+    common = _common_months(series | world, inputs)
+    transforms = [variables.transforms.get(name, LOG) for _, name in common.columns]
+    moves = _monthly_moves(common, transforms)
+
+    # The countries' series come first, and the global ones after them.
+    count = len(series)
+    levels = common.iloc[:, :count]
     changes = np.zeros((len(moves), *present.shape))
-    changes[:, present] = moves[:, : len(series)]
+    changes[:, present] = moves[:, :count]
     terms = {"Constant": np.ones(len(moves))}
     if settings.trend:
         terms["Trend"] = np.arange(len(moves)) / 12
-    names = [*terms, *exogenous.columns]
-    fixed = np.column_stack([*terms.values(), moves[:, len(series) :]])
-    sample = Sample(changes, present, fixed, settings.lags, settings.foreign_lags)
-    _refuse_short(sample, levels, settings, inputs)
-    given = (
-        read_weights(inputs, given_series, countries, present)
-        if settings.weights != "equal"
-        else None
-    )
-    if given is None and settings.weights == "given":
-        inputs.log.error(inputs.where("weights"), "`given` needs a Weights sheet. Add one.")
-    if settings.weights == "equal" and inputs.has(schema.WEIGHTS):
-        inputs.log.note(schema.WEIGHTS.name, "it was not used, as `weights` is equal.")
-    prior = equal_weights(present) if given is None else given
-    scenarios = read_scenarios(inputs, settings, given_series, list(series))
-    banks = _banks(given_series, levels, settings, inputs)
-    adverse_sign, variables = (
-        [given_series.adverse_sign(variable) for _, variable in series],
-        list(given_series.levels),
-    )
+    exogenous = np.column_stack([*terms.values(), moves[:, count:]])
+    sample = Sample(changes, present, exogenous, settings.lags, settings.foreign_lags)
+    _refuse_unfit(sample, levels, settings, inputs)
+
     return GvarData(
-        countries,
-        variables,
-        levels,
-        sample,
-        names,
-        prior,
-        scenarios,
-        adverse_sign,
-        banks,
-        how[: len(series)],
-        given_series.yearly,
+        countries=countries,
+        variables=list(variables.levels),
+        levels=levels,
+        sample=sample,
+        exogenous_names=[*terms, *variables.exogenous.columns],
+        prior=_prior_weights(inputs, settings, variables, present),
+        scenarios=read_scenarios(inputs, settings, variables, list(series)),
+        adverse_sign=[variables.adverse_sign(variable) for _, variable in series],
+        banks=_banks(variables, levels, settings, inputs),
+        transforms=transforms[:count],
+        yearly=variables.yearly,
     )
+
+
+def _by_country(variables: Variables) -> tuple[dict[tuple[str, str], pd.Series], Bools]:
+    """Each series by country and variable, and which countries have which variables."""
+    countries, series = variables.countries, {}
+    present = np.zeros((len(countries), len(variables.levels)), dtype=bool)
+    for row, country in enumerate(countries):
+        for column, (variable, frame) in enumerate(variables.levels.items()):
+            if country in frame:
+                series[country, variable] = frame[country]
+                present[row, column] = True
+    return series, present
+
+
+def _monthly_moves(levels: pd.DataFrame, transforms: list[str]) -> Floats:
+    """What the model explains, as months by series. The first month has no change."""
+    columns = []
+    for (_, values), transform in zip(levels.items(), transforms, strict=True):
+        columns.append(changes_of(values, transform))
+    return np.column_stack(columns)[1:]
+
+
+def _prior_weights(
+    inputs: Inputs, settings: GvarSettings, variables: Variables, present: Bools
+) -> Floats:
+    if settings.weights == "equal":
+        if inputs.has(schema.WEIGHTS):
+            inputs.log.note(schema.WEIGHTS.name, "it was not used, as `weights` is equal.")
+        return equal_weights(present)
+    given = read_weights(inputs, variables, variables.countries, present)
+    if given is not None:
+        return given
+    if settings.weights == "given":
+        inputs.log.error(inputs.where("weights"), "`given` needs a Weights sheet. Add one.")
+    return equal_weights(present)
 
 
 def _common_months(series: dict[tuple[str, str], pd.Series], inputs: Inputs) -> pd.DataFrame:
-    spans = {" ".join(key): one.dropna().index for key, one in series.items()}
+    spans = {" ".join(key): values.dropna().index for key, values in series.items()}
     common = pd.DataFrame(series).sort_index().dropna()
     if empty := [name for name, span in spans.items() if span.empty]:
         raise refuse(schema.FIRM_LOSSES.name, f"the firms of {listed(empty)} share no month.")
-    late, early = max(spans, key=lambda n: spans[n][0]), min(spans, key=lambda n: spans[n][-1])
+    late = max(spans, key=lambda name: spans[name][0])
+    early = min(spans, key=lambda name: spans[name][-1])
     told = f"{late} starts in {spans[late][0]}, and {early} ends in {spans[early][-1]}."
     if len(common) < 2:
         raise refuse(inputs.book.name, f"the series share no months: {told}")
@@ -133,9 +144,10 @@ def _common_months(series: dict[tuple[str, str], pd.Series], inputs: Inputs) -> 
     return common
 
 
-def _refuse_short(
+def _refuse_unfit(
     sample: Sample, levels: pd.DataFrame, settings: GvarSettings, inputs: Inputs
 ) -> None:
+    """Refuses a sample that is too short, or that has a constant series or a copy of one."""
     months, countries = len(sample.changes) - sample.order, range(len(sample.present))
     regressors = max(map(sample.regressors, countries))
     if months < _MONTHS_PER_REGRESSOR * regressors:
@@ -145,11 +157,11 @@ def _refuse_short(
             f"{_MONTHS_PER_REGRESSOR * regressors}. Use fewer lags or variables, or more months.",
         )
     moves = sample.changes[:, sample.present]
-    for key in levels.columns[moves.std(axis=0) < 1e-9]:
-        inputs.log.error(key[1], f"{key[0]} grows at one rate throughout. Delete its column.")
+    for name, variable in levels.columns[moves.std(axis=0) < 1e-9]:
+        inputs.log.error(variable, f"{name} grows at one rate throughout. Delete its column.")
     inputs.log.stop_on_errors()
     for country, weights in enumerate(equal_weights(sample.present)):
-        design = sample.design(country, weights)[1]
+        _, design = sample.design(country, weights)
         sizes = np.linalg.norm(design, axis=0)
         if not sizes.all() or np.linalg.cond(design / sizes) > 1e7:
             name = levels.columns.unique(0)[country]
@@ -159,8 +171,9 @@ def _refuse_short(
             )
     if settings.weights == "estimated":
         for country in countries:
-            unknowns = sample.partners(country).sum() + regressors * sample.present[country].sum()
-            if months * sample.present[country].sum() <= unknowns:
+            equations = sample.present[country].sum()
+            unknowns = sample.partners(country).sum() + regressors * equations
+            if months * equations <= unknowns:
                 message = f"{months} months are too few to estimate weights. Use equal or given."
                 raise refuse(inputs.where("weights"), message)
 

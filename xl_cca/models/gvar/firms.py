@@ -20,14 +20,8 @@ _FIELDS = {"firm": ("name",), "country": (), "sector": (), "assets": (), "asset 
 def read_firms(losses: Panel, inputs: Inputs) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each firm, and the assets by date of those that have them."""
     inputs.require(schema.FIRMS)
-    log, sizes, rows = inputs.log, pd.DataFrame(), {}
-    if panel := inputs.panel(schema.FIRM_ASSETS):
-        matched = panel.match(list(losses.headings.values()))
-        sizes = panel.select(matched).values
-        if culprit := panel.first(panel.values <= 0):
-            log.error(culprit[0], f"assets must be above 0, not {culprit[1]:g}.")
-        if strays := [name for name in panel.names if name not in matched.values()]:
-            log.warn(panel.sheet, f"{listed(strays)} match no firm of {losses.sheet}.")
+    log, rows = inputs.log, {}
+    sizes = _assets_by_date(losses, inputs)
     named = by_name(inputs.records(schema.FIRMS, _FIELDS), "firm")
     records = {name_key(name): record for name, record in named.items()}
     for name in losses.names:
@@ -35,10 +29,12 @@ def read_firms(losses: Panel, inputs: Inputs) -> tuple[pd.DataFrame, pd.DataFram
         if record is None or not record.text("country"):
             log.error(losses.headings[name].where, f"{name} needs a row with a Country in Firms.")
             continue
+        # Only a firm that has assets by date may leave its cell empty.
+        if_empty = np.nan if name in sizes else None
         rows[name] = {
             "country": record.text("country"),
-            "sector": known_name(record, "sector", schema.SECTORS[1:], "sector"),
-            "assets": record.bounded("assets", ranges.POSITIVE, np.nan if name in sizes else None),
+            "sector": known_name(record, "sector", (schema.BANK, schema.CORPORATE), "sector"),
+            "assets": record.bounded("assets", ranges.POSITIVE, if_empty),
             "asset_vol": record.bounded("asset vol", Range(1e-4, 10), np.nan),
         }
     for record in records.values():
@@ -49,19 +45,33 @@ def read_firms(losses: Panel, inputs: Inputs) -> tuple[pd.DataFrame, pd.DataFram
     return pd.DataFrame.from_dict(rows, orient="index"), sizes
 
 
+def _assets_by_date(losses: Panel, inputs: Inputs) -> pd.DataFrame:
+    panel = inputs.panel(schema.FIRM_ASSETS)
+    if panel is None:
+        return pd.DataFrame()
+    matched = panel.match(list(losses.headings.values()))
+    if culprit := panel.first(panel.values <= 0):
+        inputs.log.error(culprit[0], f"assets must be above 0, not {culprit[1]:g}.")
+    if unmatched := [name for name in panel.names if name not in matched.values()]:
+        inputs.log.warn(panel.sheet, f"{listed(unmatched)} match no firm of {losses.sheet}.")
+    return panel.select(matched).values
+
+
 def by_country(
     firms: pd.DataFrame, losses: pd.DataFrame, sizes: pd.DataFrame, log: Log
 ) -> pd.DataFrame:
-    """A month needs every firm, or an entry would look like a shock."""
-    sums, month_ends = {}, losses.index.to_timestamp(how="end")
-    for country, own in firms.groupby("country", sort=False):
-        weights = losses[own.index] * 0 + own["assets"]
-        if own.index.isin(sizes.columns).all():
-            weights = as_of(sizes[own.index], month_ends).set_axis(losses.index)
-        elif own.index.isin(sizes.columns).any():
-            absent = listed(own.index.difference(sizes.columns))
+    """The mean loss ratio of each country's firms, weighted by their assets.
+
+    A month needs every firm, or an entry would look like a shock.
+    """
+    means, month_ends = {}, losses.index.to_timestamp(how="end")
+    for country, members in firms.groupby("country", sort=False):
+        weights = losses[members.index] * 0 + members["assets"]
+        if members.index.isin(sizes.columns).all():
+            weights = as_of(sizes[members.index], month_ends).set_axis(losses.index)
+        elif members.index.isin(sizes.columns).any():
+            absent = listed(members.index.difference(sizes.columns))
             log.error(schema.FIRM_ASSETS.name, f"it has firms of {country}, but not {absent}.")
-        sums[country] = (losses[own.index] * weights).sum(axis=1, skipna=False) / weights.sum(
-            axis=1
-        )
-    return pd.DataFrame(sums)
+        weighted_sum = (losses[members.index] * weights).sum(axis=1, skipna=False)
+        means[country] = weighted_sum / weights.sum(axis=1)
+    return pd.DataFrame(means)

@@ -14,12 +14,13 @@ _REMEDY = "Mend it, leave it out with `exclude`, or shorten the sample with `sta
 
 
 def monthly_levels(panel: Panel, log: Log, quotes: bool = False, logs: bool = True) -> pd.DataFrame:
-    """Indexed by month. A series that cannot be used is reported, and left out.
+    """The panel by month. A series that cannot be used is reported, and left out.
 
-    `quotes` are prices on their dates, and not totals of their periods. Where `logs` will be
-    taken, every value must be above 0.
+    `quotes` are prices on their dates, and not totals of their periods. Where `logs` will be taken,
+    every value must be above 0.
     """
-    frozen, by_name = frozen_runs(panel) if logs else {}, {}
+    frozen = frozen_runs(panel) if logs else {}
+    by_name = {}
     warn_of_frozen_ends(panel.select({n: n for n in panel.names if n not in frozen}), log)
     for name, given in panel.values.items():
         series = given.dropna()

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from xl_cca.engine.arrays import Bools, Floats, floats
 from xl_cca.engine.gvar.bootstrap import centred, replications
@@ -29,15 +30,46 @@ _LEAST_REPLICATIONS = 20
 
 @dataclass(frozen=True)
 class GvarResults(Results):
+    """The tables, and the data whose scenarios and units the pages need."""
+
     data: GvarData
 
 
 def compute(data: GvarData, settings: GvarSettings, log: Log, progress: Progress) -> GvarResults:
     """Fits the model, follows each scenario, and draws its bands by the bootstrap."""
     progress("Estimating", 0, 1)
-    prior = data.prior if settings.weights == "estimated" else None
-    fitted = solve(data.sample, data.prior) if prior is None else estimate(data.sample, prior)
+    if settings.weights == "estimated":
+        fitted = estimate(data.sample, data.prior)
+    else:
+        fitted = solve(data.sample, data.prior)
     progress("Estimating", 1, 1)
+    _tell_of_fit(fitted, log)
+    impacts = _impacts(data, fitted, log)
+    paths = fitted.responses(np.array([impact.profile for impact in impacts]), settings.months)
+
+    count = settings.bootstrap if fitted.stable else 0
+    draws = _stable_replications(data, fitted, count, settings, progress)
+    unstable = count - len(draws)
+    if unstable:
+        tell = log.warn if 10 * unstable > count else log.note
+        tell("", f"{unstable} of {count} replications were unstable, and are not in the bands.")
+    if count and len(draws) < _LEAST_REPLICATIONS:
+        log.warn("", f"Bands need {_LEAST_REPLICATIONS} stable replications. Raise `bootstrap`.")
+        draws = []
+
+    tables = _response_tables(data, paths, floats(draws).reshape(-1, *paths.shape), settings, log)
+    tables |= {
+        "scenarios": _scenario_table(data, impacts),
+        "banks": _banks(data, tables["effects"]),
+        "series": _series(data),
+        "weights": fit.weights_table(data, fitted),
+        "diagnostics": fit.diagnostics(fitted, count, unstable),
+        **fit.equation_tables(data, fitted, log),
+    }
+    return GvarResults(tables, data)
+
+
+def _tell_of_fit(fitted: FittedGvar, log: Log) -> None:
     if not fitted.stable:
         log.warn(
             "",
@@ -55,32 +87,21 @@ def compute(data: GvarData, settings: GvarSettings, log: Log, progress: Progress
             f"The estimated weights were moved {fitted.shrinkage:.0%} of the way to the given or "
             "equal ones, since with less the model is unstable or ill conditioned.",
         )
-    impacts = _impacts(data, fitted, log)
-    paths = fitted.responses(np.array([impact.profile for impact in impacts]), settings.months)
-    count = settings.bootstrap if fitted.stable else 0
-    shocks, draws = [scenario.shock for scenario in data.scenarios], []
-    for done, one in enumerate(
-        replications(fitted, prior, shocks, settings.months, count, settings.seed), 1
-    ):
+
+
+def _stable_replications(
+    data: GvarData, fitted: FittedGvar, count: int, settings: GvarSettings, progress: Progress
+) -> list[NDArray[np.float32]]:
+    """The responses in each resampled history whose model is stable."""
+    prior = data.prior if settings.weights == "estimated" else None
+    shocks = [scenario.shock for scenario in data.scenarios]
+    refits = replications(fitted, prior, shocks, settings.months, count, settings.seed)
+    draws = []
+    for done, responses in enumerate(refits, 1):
         progress("Bootstrapping", done, count)
-        if one is not None:
-            draws.append(one.astype(np.float32))
-    if unstable := count - len(draws):
-        message = f"{unstable} of {count} replications were unstable, and are not in the bands."
-        (log.warn if 10 * unstable > count else log.note)("", message)
-    if count and len(draws) < _LEAST_REPLICATIONS:
-        log.warn("", f"Bands need {_LEAST_REPLICATIONS} stable replications. Raise `bootstrap`.")
-        draws = []
-    tables = _response_tables(data, paths, floats(draws).reshape(-1, *paths.shape), settings, log)
-    tables |= {
-        "scenarios": _scenario_table(data, impacts),
-        "banks": _banks(data, tables["effects"]),
-        "series": _series(data),
-        "weights": fit.weights_table(data, fitted),
-        "diagnostics": fit.diagnostics(fitted, count, unstable),
-        **fit.equation_tables(data, fitted, log),
-    }
-    return GvarResults(tables, data)
+        if responses is not None:
+            draws.append(responses.astype(np.float32))
+    return draws
 
 
 def _scenario_table(data: GvarData, impacts: list[Impact]) -> pd.DataFrame:
@@ -108,9 +129,8 @@ def _series(data: GvarData) -> pd.DataFrame:
 def _impacts(data: GvarData, fitted: FittedGvar, log: Log) -> list[Impact]:
     impacts = [scenario.shock.impact(fitted.innovations) for scenario in data.scenarios]
     for scenario, impact in zip(data.scenarios, impacts, strict=True):
-        remedy = "Raise its probabilities or name fewer origins" + (
-            "." if scenario.shock.fitted else ", or set `shock_distribution` to t."
-        )
+        remedy = "Raise its probabilities or name fewer origins"
+        remedy += "." if scenario.shock.fitted else ", or set `shock_distribution` to t."
         if np.isnan(impact.profile).any():
             rare = "Almost no draw" if scenario.shock.fitted else "No month of the sample"
             log.error(scenario.where, f"{rare} meets '{scenario.name}'. {remedy}")
@@ -128,7 +148,7 @@ def _response_tables(
     country = data.levels.columns.get_level_values(0).to_numpy()
     variable = data.levels.columns.get_level_values(1).to_numpy()
     # For each scenario and series, 1 where it should rise and -1 where it should fall.
-    expected = np.outer([1.0 if s.adverse else -1.0 for s in data.scenarios], data.adverse_sign)
+    expected = floats(np.outer([scenario.sign for scenario in data.scenarios], data.adverse_sign))
     # The paths add up the monthly moves, which are no changes for a series that enters as a level.
     as_level = np.array(data.transforms) == LEVEL
     paths = np.where(as_level, np.diff(paths, axis=0, prepend=0), paths)

@@ -15,15 +15,34 @@ from xl_cca.sheets.reading.matrices import known_name, match_name
 from xl_cca.sheets.reading.records import Record
 
 _SHOCK_FIELDS = {"scenario": (), "variable": (), "country": (), "direction": (), "probability": ()}
+_GENERALISED = ", 1 s.d."
+"""How the name of a generalised shock ends."""
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """`where` is its first cell in the Shocks sheet, and is empty for a generalised shock."""
+    """A named shock to one or more series."""
 
     name: str
     where: str
+    """Its first cell in the Shocks sheet. Empty for a generalised shock."""
     shock: JointShock
+    adverse: bool
+
+    @property
+    def sign(self) -> int:
+        """1 if it is adverse, and -1 if it is positive."""
+        return 1 if self.adverse else -1
+
+
+@dataclass(frozen=True)
+class _Origin:
+    """One row of the Shocks sheet."""
+
+    place: int
+    """Of its series, among all the series."""
+    sign: int
+    probability: float
     adverse: bool
 
 
@@ -38,59 +57,67 @@ def read_scenarios(
         grouped.setdefault(name_key(record.text("scenario")), []).append(record)
     scenarios = []
     for records in grouped.values():
-        origins = [one for record in records if (one := _origin(record, variables, series))]
-        if len({origin[0] for origin in origins}) < len(origins):
-            records[-1].error("country", "this scenario names one series twice. Delete a row.")
-        if origins:
-            places, signs, tails = map(np.array, zip(*origins, strict=True))
-            shock = JointShock(places, signs, tails, settings.shock_distribution == "t")
-            harmful = signs == [variables.adverse_sign(series[place][1]) for place in places]
-            if (adverse := bool(harmful.any())) and not harmful.all():
-                message = "its origins pull both ways. Its peaks are taken as for an adverse one."
-                inputs.log.warn(records[0].where("scenario"), message)
-            if records[0].text("scenario").endswith(", 1 s.d."):
-                records[0].error("scenario", "names of this form are for generalised responses.")
-            scenarios.append(
-                Scenario(records[0].text("scenario"), records[0].where("scenario"), shock, adverse)
-            )
-    shocked = list(
-        map(variable_key, settings.generalised or ([] if grouped else list(variables.levels)[:1]))
+        if scenario := _scenario(records, variables, series, settings):
+            scenarios.append(scenario)
+
+    generalised = list(settings.generalised)
+    if not generalised and not grouped:
+        generalised = list(variables.levels)[:1]
+    shocked = [variable_key(name) for name in generalised]
+    for place, (country, variable) in enumerate(series):
+        if name_key(variable) in shocked:
+            shock = JointShock(np.array([place]), np.array([variables.adverse_sign(variable)]))
+            name = f"{country} {variable}{_GENERALISED}"
+            scenarios.append(Scenario(name, where="", shock=shock, adverse=True))
+    return scenarios
+
+
+def _scenario(
+    records: list[Record],
+    variables: Variables,
+    series: list[tuple[str, str]],
+    settings: GvarSettings,
+) -> Scenario | None:
+    """One scenario from its rows. None if every row is at fault."""
+    origins = []
+    for record in records:
+        if origin := _origin(record, variables, series):
+            origins.append(origin)
+    if not origins:
+        return None
+    places = [origin.place for origin in origins]
+    if len(set(places)) < len(places):
+        records[-1].error("country", "this scenario names one series twice. Delete a row.")
+    shock = JointShock(
+        np.array(places),
+        np.array([origin.sign for origin in origins]),
+        np.array([origin.probability for origin in origins]),
+        settings.shock_distribution == "t",
     )
-    return scenarios + [
-        Scenario(
-            f"{country} {variable}, 1 s.d.",
-            "",
-            JointShock(np.array([place]), np.array([variables.adverse_sign(variable)])),
-            True,
-        )
-        for place, (country, variable) in enumerate(series)
-        if name_key(variable) in shocked
-    ]
+    first = records[0]
+    adverse = any(origin.adverse for origin in origins)
+    if adverse and not all(origin.adverse for origin in origins):
+        message = "its origins pull both ways. Its peaks are taken as for an adverse one."
+        first.reader.log.warn(first.where("scenario"), message)
+    if first.text("scenario").endswith(_GENERALISED):
+        first.error("scenario", "names of this form are for generalised responses.")
+    return Scenario(first.text("scenario"), first.where("scenario"), shock, adverse)
 
 
-def _origin(
-    record: Record, variables: Variables, series: list[tuple[str, str]]
-) -> tuple[int, int, float] | None:
+def _origin(record: Record, variables: Variables, series: list[tuple[str, str]]) -> _Origin | None:
     names = {name_key(name): name for name in variables.levels}
     typed = names.get(variable_key(record.text("variable")), record.text("variable"))
     variable = match_name(typed, list(variables.levels), "variable", record, "variable")
     if variable is None:
         return None
-    country = known_name(
-        record, "country", list(variables.levels[variable]), f"country with {variable}"
-    )
-    signs = {
-        "adverse": variables.adverse_sign(variable),
-        "positive": -variables.adverse_sign(variable),
-        "up": 1,
-        "down": -1,
-    }
-    direction = match_name(
-        record.text("direction") or "adverse", list(signs), "direction", record, "direction"
-    )
-    tail = record.bounded("probability", Range(0.0001, 0.5), 0.05)
-    return (
-        (series.index((country, variable)), signs[direction], tail)
-        if country and direction
-        else None
-    )
+    countries = list(variables.levels[variable])
+    country = known_name(record, "country", countries, f"country with {variable}")
+    adverse_sign = variables.adverse_sign(variable)
+    signs = {"adverse": adverse_sign, "positive": -adverse_sign, "up": 1, "down": -1}
+    typed_direction = record.text("direction") or "adverse"
+    direction = match_name(typed_direction, list(signs), "direction", record, "direction")
+    probability = record.bounded("probability", Range(0.0001, 0.5), 0.05)
+    if not (country and direction):
+        return None
+    sign = signs[direction]
+    return _Origin(series.index((country, variable)), sign, probability, sign == adverse_sign)

@@ -29,7 +29,10 @@ def transforms(entry: Entry, conventions: Conventions) -> tuple[str, ...]:
 
 
 def usual_transform(panel: Panel, variable: str, is_level: bool, log: Log) -> str:
-    """Logs, unless they cannot be taken. `is_level` is for GDP and the like, which cannot be 0."""
+    """The transform where none is set: logs, or differences if a value is below 0.
+
+    `is_level` is for GDP and the like, which cannot be 0.
+    """
     values = panel.values
     if not is_level and (below := panel.first(values < 0)):
         log.warn(
@@ -63,4 +66,6 @@ def changes_of(levels: pd.Series, transform: str) -> pd.Series:
     """What the model explains. A logged series has been turned back into levels by now."""
     if transform == LEVEL:
         return levels
-    return (levels if transform == DIFFERENCE else np.log(levels)).diff()
+    if transform == DIFFERENCE:
+        return levels.diff()
+    return np.log(levels).diff()

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -17,9 +18,15 @@ from xl_cca.models.gvar.transforms import LOG, LOGGED, usual_transform
 from xl_cca.models.inputs.spreads import check_spreads
 from xl_cca.sheets.cells import Spellings, cell_text, listed, name_key, suggestion
 from xl_cca.sheets.reading.countries import country_key
+from xl_cca.sheets.reading.grid import Source
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.panel import Panel
 from xl_cca.sheets.reading.sheet import SETTINGS, UNREAD, Sheet
+
+_LOSS_FROM_SPREADS = {
+    schema.SPREADS[sector].name: schema.LOSSES[sector].name for sector in schema.SECTORS
+}
+_HEADING_ROWS = 20
 
 
 def variable_key(name: str) -> str:
@@ -36,53 +43,73 @@ def _keys(row: Sequence[object]) -> set[str]:
 
 
 class Variables:
+    """Reads every variable's sheet when it is made, and holds what it found."""
+
     def __init__(self, inputs: Inputs, settings: GvarSettings) -> None:
         self._inputs, self._settings = inputs, settings
         self._spellings = Spellings()
         self._countries: dict[str, str] = {}
         """The first spelling of each country, by a key that its codes and its name share."""
         self._names: set[str] = set()
-        self._chosen = {
-            variable_key(text.rpartition(": ")[0]): text.rpartition(": ")[2]
-            for text in settings.transform
-        }
+        """The key of every column and firm, whether or not it is left out."""
+        self._chosen: dict[str, str] = {}
+        """The transforms that the setting names."""
+        for text in settings.transform:
+            variable, _, transform = text.rpartition(": ")
+            self._chosen[variable_key(variable)] = transform
         self.transforms: dict[str, str] = {}
         """By variable or global series. Those that are not here are taken in logs."""
         self.yearly: set[str] = set()
         """The variables whose months are spread from years."""
         self.levels: dict[str, pd.DataFrame] = {}
+        """Each variable as months by countries, with the loss ratios first."""
         self.banks = pd.DataFrame(columns=["country", "asset_vol"])
         self.bank_losses = pd.DataFrame()
-        for sector, sheet in schema.LOSSES.items():
-            if self._wanted(sheet.name):
-                spreads = self._by_country(schema.SPREADS[sector])
-                from_spreads = spreads.apply(loss_ratio_from_spread, horizon=schema.YEARS)
-                self._add(sheet.name, self._by_country(sheet))
-                self._add(sheet.name, from_spreads)
+
+        self._add_losses()
         self._add_firms()
-        for sheet in (schema.GDP, schema.CREDIT):
-            if self._wanted(sheet.name):
-                self._add(sheet.name, self._by_country(sheet))
-        for name in self._other_sheets():
-            self._add(name, self._by_country(Sheet(name, "Levels by country", quantities=(name,))))
+        self._add_other_variables()
         order = dict.fromkeys([*schema.LOSS_VARIABLES, *self.levels])
         self.levels = {name: self.levels[name] for name in order if name in self.levels}
-        world = inputs.panel(schema.GLOBAL)
-        self.exogenous = pd.concat([pd.DataFrame(), *self._global_series(world)], axis=1)
+        self.exogenous = self._global_series()
         self._refuse_unknown_names()
         self._note_absences()
+
+    @property
+    def countries(self) -> list[str]:
+        """Every country that has a series, in the order in which they were first met."""
+        names: list[str] = []
+        for frame in self.levels.values():
+            names += [name for name in frame if name not in names]
+        return names
 
     def excluded(self, country: str) -> bool:
         return country_key(country) in map(country_key, self._settings.exclude)
 
     def adverse_sign(self, variable: str) -> int:
-        """The sign of an adverse move."""
+        """1 if a rise in the variable is adverse, and -1 if a fall is."""
         rises = (*schema.LOSS_VARIABLES, *self._settings.adverse_rises)
         return 1 if name_key(variable) in map(name_key, rises) else -1
 
     def _wanted(self, name: str) -> bool:
         chosen = self._settings.variables
         return not chosen or variable_key(name) in map(variable_key, chosen)
+
+    def _add_losses(self) -> None:
+        """Each sector's expected loss ratios: as given, or else from its spreads."""
+        for sector, sheet in schema.LOSSES.items():
+            if self._wanted(sheet.name):
+                spreads = self._by_country(schema.SPREADS[sector])
+                from_spreads = spreads.apply(loss_ratio_from_spread, horizon=schema.YEARS)
+                self._add(sheet.name, self._by_country(sheet))
+                self._add(sheet.name, from_spreads)
+
+    def _add_other_variables(self) -> None:
+        for sheet in (schema.GDP, schema.CREDIT):
+            if self._wanted(sheet.name):
+                self._add(sheet.name, self._by_country(sheet))
+        for name in self._other_sheets():
+            self._add(name, self._by_country(Sheet(name, "Levels by country", quantities=(name,))))
 
     def _add(self, variable: str, frame: pd.DataFrame) -> None:
         """A country keeps the first series that it gets."""
@@ -99,10 +126,7 @@ class Variables:
         if sheet in schema.SPREADS.values():
             check_spreads(panel, sheet, self._inputs)
         if months_apart(panel.values.index) == 12:
-            losses = {
-                one.name: schema.LOSSES[sector].name for sector, one in schema.SPREADS.items()
-            }
-            self.yearly.add(losses.get(sheet.name, sheet.name))
+            self.yearly.add(_LOSS_FROM_SPREADS.get(sheet.name, sheet.name))
         names = {self._spelling(name): name for name in panel.names}
         if len(names) < len(panel.names):
             # Two columns that pass for one country are two things, whatever the standard says.
@@ -122,24 +146,26 @@ class Variables:
             self._inputs.log.error(
                 culprit[0],
                 f"an expected loss ratio is below 1, not {culprit[1]:g}. If these are basis "
-                "points, "
-                f"set `{sheet.scale_settings[0]}` to 0.0001.",
+                f"points, set `{sheet.scale_settings[0]}` to 0.0001.",
             )
         if ratios or sheet in schema.SPREADS.values():
             return monthly_levels(panel, self._inputs.log, quotes=True)
         name, is_level = variable or sheet.name, sheet in (schema.GDP, schema.CREDIT)
-        how = self._chosen.get(name_key(name)) or usual_transform(
-            panel, name, is_level, self._inputs.log
-        )
+        how = self._chosen.get(name_key(name))
+        if how is None:
+            how = usual_transform(panel, name, is_level, self._inputs.log)
         self.transforms[name] = how
         if how == LOGGED:
             panel = replace(panel, values=np.exp(panel.values.clip(upper=700)))
         return monthly_levels(panel, self._inputs.log, logs=how in (LOG, LOGGED))
 
-    def _global_series(self, panel: Panel | None) -> list[pd.DataFrame]:
-        if panel is None:
-            return []
-        return [self._monthly(schema.GLOBAL, panel.select({n: n}), n) for n in panel.names]
+    def _global_series(self) -> pd.DataFrame:
+        """Months by the columns of Global, each of which may have a transform of its own."""
+        frames = [pd.DataFrame()]
+        if panel := self._inputs.panel(schema.GLOBAL):
+            for name in panel.names:
+                frames.append(self._monthly(schema.GLOBAL, panel.select({name: name}), name))
+        return pd.concat(frames, axis=1)
 
     def _add_firms(self) -> None:
         inputs = self._inputs
@@ -173,24 +199,30 @@ class Variables:
         for source in book.sources:
             if source in known or not self._wanted(source.name):
                 continue
-            try:
-                rows = [row for g in source.load(self._settings.encoding) for row in g.rows[:20]]
-            except InputError:
-                rows = []
-            headed = any(len(self._countries.keys() & _keys(row)) > 1 for row in rows)
-            nearly = suggestion(source.name, (sheet.name for sheet in schema.SHEETS), 0.8)
-            if self._settings.variables or headed or (source.named_in and rows and not nearly):
+            rows = self._top_rows(source)
+            has_countries = any(len(self._countries.keys() & _keys(row)) > 1 for row in rows)
+            misspelt = suggestion(source.name, [sheet.name for sheet in schema.SHEETS], 0.8)
+            named_by_user = source.named_in and rows and not misspelt
+            if self._settings.variables or has_countries or named_by_user:
                 move = "rise" if self.adverse_sign(source.name) > 0 else "fall"
                 message = f"this sheet is a variable, and a {move} in it counts as adverse."
                 self._inputs.log.note(source.name, f"{message} `variables` can leave it out.")
                 gathered.append(source.name)
         return gathered
 
+    def _top_rows(self, source: Source) -> list[Sequence[object]]:
+        rows: list[Sequence[object]] = []
+        with suppress(InputError):
+            for grid in source.load(self._settings.encoding):
+                rows += grid.rows[:_HEADING_ROWS]
+        return rows
+
     def _note_absences(self) -> None:
         held = Counter(name for frame in self.levels.values() for name in frame)
         for variable, frame in self.levels.items():
             absent = [name for name in held if name not in frame]
-            if absent and (alone := [name for name in frame if held[name] == 1]):
+            alone = [name for name in frame if held[name] == 1]
+            if absent and alone:
                 self._inputs.log.warn(
                     variable,
                     f"it alone has {listed(alone)}, and it lacks {listed(absent)}. If one country "

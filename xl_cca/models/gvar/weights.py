@@ -21,24 +21,30 @@ _FLOWS = 2
 def read_weights(
     inputs: Inputs, variables: Variables, countries: list[str], present: Bools
 ) -> Floats | None:
-    """Countries by variables by partners. Rows with no variable serve every variable."""
+    """The Weights sheet, as countries by variables by partners. None if it has no rows.
+
+    Rows with no variable serve every variable.
+    """
     rows: dict[tuple[str, str], list[tuple[Record, str, str]]] = {}
     for record in inputs.records(WEIGHTS, _FIELDS, open_ended=True):
+        # Each partner, and the column of its weight. A matrix has a column for each partner.
         cells = [(record.text("partner"), "weight")]
         if "partner" not in record.columns:
             cells = [(name, name) for name in record.others]
         if variables.excluded(record.text("country")):
             continue
         country = match_name(record.text("country"), countries, "country", record, "country")
-        key = country or "", variable_key(record.text("variable"))
-        if key[1] and key[1] not in map(name_key, variables.levels):
+        variable = variable_key(record.text("variable"))
+        if variable and variable not in map(name_key, variables.levels):
             inputs.log.warn(WEIGHTS.name, f"'{record.text('variable')}' is not in the model.")
-        rows.setdefault(key, []).extend((record, *cell) for cell in cells)
+        own = rows.setdefault((country or "", variable), [])
+        own += [(record, partner, column) for partner, column in cells]
     if not rows:
         return None
-    given = {
-        key: _row(key[0], cells, variables, countries) for key, cells in rows.items() if key[0]
-    }
+    given = {}
+    for (country, variable), own in rows.items():
+        if country:
+            given[country, variable] = _row(country, own, variables, countries)
     inputs.log.stop_on_errors()
     weights = equal_weights(present)
     for place, column in np.argwhere(weights.any(axis=2)):
@@ -59,9 +65,11 @@ def read_weights(
 def _row(
     country: str, cells: list[tuple[Record, str, str]], variables: Variables, countries: list[str]
 ) -> Floats:
+    """One country's weight on each partner, as a share of all that its cells give."""
     row, total = np.zeros(len(countries)), 0.0
     for record, name, column in cells:
-        total += (weight := record.bounded(column, ranges.NOT_NEGATIVE, 0.0))
+        weight = record.bounded(column, ranges.NOT_NEGATIVE, 0.0)
+        total += weight
         if variables.excluded(name):
             continue
         partner = match_name(name, countries, "country", record, column)

@@ -31,25 +31,29 @@ def _read_given(inputs: Inputs) -> dict[tuple[str, str], float]:
     fields = {"equation": (), "term": (), "coefficient": ("value",), "standard error": ()}
     for record in inputs.records(COEFFICIENTS, fields):
         equation = known_name(record, "equation", list(EQUATIONS), "equation")
-        if equation and (term := known_name(record, "term", [*EQUATIONS[equation], SHOCK], "term")):
-            if (equation, term) in given:
-                record.error("term", "this coefficient is given twice. Delete one row.")
-            given[equation, term] = record.bounded(
-                "coefficient", ranges.NOT_NEGATIVE if term == SHOCK else ranges.ANY
-            )
+        if not equation:
+            continue
+        term = known_name(record, "term", [*EQUATIONS[equation], SHOCK], "term")
+        if not term:
+            continue
+        if (equation, term) in given:
+            record.error("term", "this coefficient is given twice. Delete one row.")
+        allowed = ranges.NOT_NEGATIVE if term == SHOCK else ranges.ANY
+        given[equation, term] = record.bounded("coefficient", allowed)
     return given
 
 
 def equations_for(series: pd.DataFrame) -> dict[str, list[str]]:
     """Each variable's terms, among those that the series allow."""
-    return {
-        name: [term for term in EQUATIONS[name] if all(v in series for v, _ in TERMS[term])]
-        for name in series
-    }
+
+    def is_known(term: str) -> bool:
+        return all(variable in series for variable, _ in TERMS[term])
+
+    return {name: list(filter(is_known, EQUATIONS[name])) for name in series}
 
 
 def read_monetary(inputs: Inputs, settings: MonetarySettings) -> MonetaryData:
-    """With no Macro sheet, every coefficient must be given."""
+    """Reads the series and any given coefficients. With no Macro sheet, all must be given."""
     given = _read_given(inputs)
     revisions: list[Revision] = []
     if given and inputs.panel(MACRO) is None:
@@ -68,10 +72,13 @@ def read_monetary(inputs: Inputs, settings: MonetarySettings) -> MonetaryData:
 
 
 def _check_given(data: MonetaryData, inputs: Inputs) -> None:
-    series, equations, given = data.series, data.equations, data.given
-    wanted = [(name, term) for name, terms in equations.items() for term in (*terms, SHOCK)]
-    if unused := [": ".join(key) for key in given if key not in wanted]:
+    wanted = []
+    for equation, terms in data.equations.items():
+        wanted += [(equation, term) for term in (*terms, SHOCK)]
+    unused = [": ".join(key) for key in data.given if key not in wanted]
+    missing = [": ".join(key) for key in wanted if key not in data.given]
+    if unused:
         inputs.log.warn(COEFFICIENTS.name, f"these are not in the model: {listed(unused)}.")
-    if series.empty and (missing := [": ".join(key) for key in wanted if key not in given]):
+    if missing and data.series.empty:
         message = f"with no Macro sheet to estimate them from, it needs {listed(missing, 30)}."
         inputs.log.error(COEFFICIENTS.name, message)

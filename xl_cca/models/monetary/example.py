@@ -28,9 +28,10 @@ _TRUTH = {
 
 def template() -> list[Page]:
     """The template's sheets, with their example data."""
-    values = {
-        (e, t): v for e, terms in EQUATIONS.items() for t, v in zip(terms, _TRUTH[e], strict=True)
-    }
+    values = {}
+    for equation, coefficients in _TRUTH.items():
+        for term, coefficient in zip(EQUATIONS[equation], coefficients, strict=True):
+            values[equation, term] = coefficient
     economy = PolicyModel(list(EQUATIONS), values, np.array([0.4, 0.5, 2.0, 0.45, 0.25]))
     transition, impact = economy.reduced_form()
     quarters = pd.date_range("1995-03-31", periods=120, freq="QE")

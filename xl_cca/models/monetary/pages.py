@@ -15,21 +15,16 @@ from xl_cca.sheets.report import Block, Chart, Charts, Column, Figure, Figures, 
 _LABELS = {
     "quarter": Column("Quarter", "0"),
     "rule": Column("Rule"),
-    **{
-        name: Column(label, RATIO)
-        for name, label in {
-            GAP: "Output gap",
-            INFLATION: "Inflation",
-            EXCHANGE: "Exchange rate gap",
-            RATE: "Policy rate",
-            "on_inflation": "Response to inflation",
-            "on_gap": "Response to the gap",
-            "on_distance": "Response to distance",
-            "gap_vol": "Output gap volatility",
-            "inflation_vol": "Inflation volatility",
-            "rate_vol": "Rate volatility",
-        }.items()
-    },
+    GAP: Column("Output gap", RATIO),
+    INFLATION: Column("Inflation", RATIO),
+    EXCHANGE: Column("Exchange rate gap", RATIO),
+    RATE: Column("Policy rate", RATIO),
+    "on_inflation": Column("Response to inflation", RATIO),
+    "on_gap": Column("Response to the gap", RATIO),
+    "on_distance": Column("Response to distance", RATIO),
+    "gap_vol": Column("Output gap volatility", RATIO),
+    "inflation_vol": Column("Inflation volatility", RATIO),
+    "rate_vol": Column("Rate volatility", RATIO),
 }
 _POINTS = "Percentage points"
 _MEANINGS = (

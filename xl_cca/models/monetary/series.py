@@ -17,6 +17,7 @@ _COLUMNS = {
 }
 _LEAST_QUARTERS = 20
 _HOLIDAY_DAYS = 7
+_HIGHEST_DECIMAL = 0.3
 
 
 class Macro:
@@ -32,7 +33,8 @@ class Macro:
 
     def column(self, *labels: str) -> pd.Series | None:
         """The first of these columns that the sheet has, or None."""
-        self.used.append(name := self.panel.find(*labels))
+        name = self.panel.find(*labels)
+        self.used.append(name)
         return None if name is None else _quarterly(self.panel.values[name], self.settings)
 
     def required(self, variable: str, *labels: str) -> pd.Series:
@@ -43,11 +45,12 @@ class Macro:
         return values
 
     def gap(self, variable: str, levels: pd.Series) -> pd.Series:
-        """In percent, from the Hodrick-Prescott trend."""
+        """The gap of these levels from their Hodrick-Prescott trend, in percent."""
         # The trend uses all the history that joins up with the sample.
         breaks = levels.index[1:][np.diff(levels.index.asi8) > 1]
         early = breaks[breaks <= self.first]
-        levels = levels.loc[early[-1] if len(early) else None :]
+        if len(early):
+            levels = levels.loc[early[-1] :]
         _refuse_gaps(levels.to_frame(), self.panel.sheet)
         if len(levels) < _LEAST_QUARTERS or (levels <= 0).any():
             raise refuse(
@@ -71,21 +74,22 @@ class Macro:
         return revisions
 
     def in_percent(self, *, needs_policy: bool = True) -> dict[str, pd.Series]:
-        """The output gap is as given, or else from real GDP, or else from its growth."""
-        series = {}
+        """Each variable by quarter. Inflation and the rate may be absent unless it `needs_policy`.
+
+        The output gap is as given, or else from real GDP, or else from its growth.
+        """
+        rates = {}
         if needs_policy or all(self.panel.find(*labels) for labels in _COLUMNS.values()):
-            series = {name: self.required(name, *labels) for name, labels in _COLUMNS.items()}
-        gap = self.column("Output gap")
-        gdp = self.column("Real GDP", "GDP") if gap is None else None
-        if gdp is None:
-            series[GAP] = (
-                self.required(GAP, "Real GDP growth", "GDP growth") if gap is None else gap
-            )
-        scale = _to_percent([x.loc[self.first :] for x in series.values()], self.panel, self.log)
-        series = {name: scale * values for name, values in series.items()}
-        if gdp is not None:
+            rates = {name: self.required(name, *labels) for name, labels in _COLUMNS.items()}
+        if (gap := self.column("Output gap")) is not None:
+            series = self._as_percentages(rates | {GAP: gap})
+        elif (gdp := self.column("Real GDP", "GDP")) is not None:
+            series = self._as_percentages(rates)
             series[GAP] = self.gap(GAP, gdp)
-        elif gap is None:
+        else:
+            growth = self.required(GAP, "Real GDP growth", "GDP growth")
+            series = self._as_percentages(rates | {GAP: growth})
+            # Growth is at an annual rate, so each quarter has its fourth root.
             series[GAP] = self.gap(GAP, ((1 + series[GAP] / 100) ** 0.25).cumprod())
         if (exchange := self.column("Exchange rate", "Real exchange rate")) is not None:
             series[EXCHANGE] = self.gap(EXCHANGE, exchange)
@@ -96,6 +100,20 @@ class Macro:
         if spare := [name for name in self.panel.names if name not in self.used]:
             self.log.note(self.panel.sheet, f"these columns were not used: {listed(spare, 30)}.")
         return series
+
+    def _as_percentages(self, rates: dict[str, pd.Series]) -> dict[str, pd.Series]:
+        """Rates are read as decimals only if every one of them is small throughout the sample."""
+        small = []
+        for values in rates.values():
+            if values.loc[self.first :].abs().max() < _HIGHEST_DECIMAL:
+                small.append(str(values.name))
+        scale, sheet = 1.0, self.panel.sheet
+        if small and len(small) == len(rates):
+            self.log.note(sheet, "its rates were read as decimals, and are shown in percent.")
+            scale = 100.0
+        elif small:
+            self.log.warn(sheet, f"{listed(small)} may be in decimals, but was read as percent.")
+        return {name: scale * values for name, values in rates.items()}
 
 
 def _quarterly(values: pd.Series, settings: MonetarySettings) -> pd.Series:
@@ -123,7 +141,8 @@ def with_distance(
     log: Log,
 ) -> pd.DataFrame:
     """The quarters that all share. `sheets` names where the macro series and the distance are."""
-    series, (where, other) = macro | {DISTANCE: _quarterly(distance, settings)}, sheets
+    where, other = sheets
+    series = macro | {DISTANCE: _quarterly(distance, settings)}
     start = settings.start and str(settings.start)
     frame = pd.DataFrame({name: series[name] for name in EQUATIONS if name in series}).sort_index()
     shared = frame.loc[start:].dropna().index
@@ -137,17 +156,8 @@ def with_distance(
     return frame
 
 
-def _to_percent(columns: list[pd.Series], macro: Panel, log: Log) -> float:
-    small = [str(values.name) for values in columns if values.abs().max() < 0.3]
-    if small and len(small) == len(columns):
-        log.note(macro.sheet, "its rates were read as decimals, and are shown in percent.")
-        return 100.0
-    if small:
-        log.warn(macro.sheet, f"{listed(small)} may be in decimals, but was read as percent.")
-    return 1.0
-
-
 def _distance(banks: Panel, log: Log) -> pd.Series:
+    """The system's distance to distress: its own column, or else chained from the banks'."""
     if name := banks.find("weighted_distance", "Distance to distress", "System"):
         return banks.values[name]
     if len(banks.names) == 1:

@@ -29,49 +29,56 @@ def scenario_charts(
 
     ranked = ranked_peaks(tables, data, scenario)
     variable = ranked["variable"].iloc[0]
-    measure = measure_of(variable)
-    charts, own_units = [], data.in_own_units(variable)
+    responses = own(tables["responses"])
+    charts = []
     for country in charted_countries(ranked):
-        path = own(tables["responses"]).query("country == @country and variable == @variable")
-        band = [
-            Line("Below the band", path["low"], "base"),
-            Line(
-                f"{level_text(settings.confidence)} band", path["high"] - path["low"], "outer band"
-            ),
-        ]
-        lines = (band if path["low"].notna().any() else []) + [Line("Response", path["change"])]
-        percent = "0%" if path["change"].abs().max() > 0.05 else "0.00%"
-        charts.append(
-            Chart(
-                f"{country}: {_in_words(variable)}",
-                "line",
-                path["month"],
-                lines,
-                "Change, in its own units" if own_units else "Change, as a share of its level",
-                AMOUNT if own_units else percent,
-                "Month",
-            )
-        )
-    label = measure_column(data, variable)
+        path = responses[(responses["country"] == country) & (responses["variable"] == variable)]
+        title = f"{country}: {_in_words(variable)}"
+        charts.append(_response_chart(title, path, data.in_own_units(variable), settings))
+    charts.append(_ranking_chart(ranked, variable, data))
+    sovereigns = own(peaks_of(tables, schema.LOSSES[schema.SOVEREIGN].name))
+    banks = own(peaks_of(tables, schema.LOSSES[schema.BANK].name))
+    both = sovereigns.merge(banks, on="country", suffixes=("_sovereign", "_bank"))
+    if len(both):
+        charts.append(_zone_chart(both))
+    return charts
+
+
+def _response_chart(
+    title: str, path: pd.DataFrame, own_units: bool, settings: GvarSettings
+) -> Chart:
+    lines = []
+    if path["low"].notna().any():
+        band = f"{level_text(settings.confidence)} band"
+        lines.append(Line("Below the band", path["low"], "base"))
+        lines.append(Line(band, path["high"] - path["low"], "outer band"))
+    lines.append(Line("Response", path["change"]))
+    if own_units:
+        axis, number_format = "Change, in its own units", AMOUNT
+    else:
+        axis = "Change, as a share of its level"
+        number_format = "0%" if path["change"].abs().max() > 0.05 else "0.00%"
+    return Chart(title, "line", path["month"], lines, axis, number_format, "Month")
+
+
+def _ranking_chart(ranked: pd.DataFrame, variable: str, data: GvarData) -> Chart:
+    measure, label = measure_of(variable), measure_column(data, variable).label
     noise = ranked["evidence"] == NOISE
     bars = [
-        Line(label.label, ranked[measure].mask(noise)),
+        Line(label, ranked[measure].mask(noise)),
         Line("Not statistically significant", ranked[measure].where(noise), "faint"),
     ]
-    formats = {"change": AMOUNT if own_units else "0.0%"}
-    charts.append(
-        Chart(
-            f"Countries ranked: {variable.replace(' EL', ' spread')} at the peak",
-            "stacked column",
-            ranked["country"],
-            [line for line in bars if np.isfinite(np.asarray(line.values)).any()],
-            label.label,
-            formats.get(measure, COUNT),
-        )
+    number_format = COUNT
+    if measure == "change":
+        number_format = AMOUNT if data.in_own_units(variable) else "0.0%"
+    return Chart(
+        f"Countries ranked: {variable.replace(' EL', ' spread')} at the peak",
+        "stacked column",
+        ranked["country"],
+        [line for line in bars if np.isfinite(np.asarray(line.values)).any()],
+        label,
+        number_format,
     )
-    sovereigns, banks = (own(peaks_of(tables, name)) for name in schema.LOSS_VARIABLES[:2])
-    both = sovereigns.merge(banks, on="country", suffixes=("_sovereign", "_bank"))
-    return [*charts, _zone_chart(both)] if len(both) else charts
 
 
 def _in_words(variable: str) -> str:
@@ -82,6 +89,7 @@ def _in_words(variable: str) -> str:
 
 def _zone_chart(both: pd.DataFrame) -> Chart:
     edge, size = SAFE.spread_5y_bp, len(both)
+    # All the lines share one x: the countries now, then at the peak, then the safe zone's edge.
     x = [*both["spread_before_bp_sovereign"], *both["spread_after_bp_sovereign"], 0, edge, edge]
 
     def placed(values: list[float], at: int) -> list[float]:
@@ -90,19 +98,16 @@ def _zone_chart(both: pd.DataFrame) -> Chart:
     after = both.set_index("country")[["spread_after_bp_sovereign", "spread_after_bp_bank"]]
     named = after.max(axis=1).nlargest(_MOST_NAMED).index
     banks = after["spread_after_bp_bank"]
+    others = list(banks.mask(banks.index.isin(named)))
     lines = [
         Line("Now", placed(list(both["spread_before_bp_bank"]), 0), "faint"),
-        Line(
-            "Others at the peak", placed(list(banks.mask(banks.index.isin(named))), size), colour=0
-        ),
-        *(
-            Line(
-                name, placed(list(banks.where(banks.index == name)), size), colour=1, labelled=True
-            )
-            for name in named
-        ),
-        Line(f"Safe zone, {edge:.0f} bp", placed([edge, edge, 0], 2 * size), "dashed", colour=5),
+        Line("Others at the peak", placed(others, size), colour=0),
     ]
+    for name in named:
+        alone = list(banks.where(banks.index == name))
+        lines.append(Line(name, placed(alone, size), colour=1, labelled=True))
+    corner = placed([edge, edge, 0], 2 * size)
+    lines.append(Line(f"Safe zone, {edge:.0f} bp", corner, "dashed", colour=5))
     lines = [line for line in lines if np.isfinite(line.values).any()]
     return Chart(
         "Sovereign and bank spreads, named at the peak",

@@ -20,7 +20,7 @@ from xl_cca.sheets.report import Block, Figure, Figures, Text
 def opening(
     tables: dict[str, pd.DataFrame], data: GvarData, scenario: Scenario, root: float
 ) -> list[Block]:
-    """An unstable model has no answer to give."""
+    """The answer and its figures, or an alert if the model is unstable and so has no answer."""
     if root >= 1:
         alert = (
             f"This model is unstable: its largest root is {root:.3f}. Its responses grow without "
@@ -119,7 +119,8 @@ def _starting_point(series: pd.DataFrame, ranked: pd.DataFrame, data: GvarData) 
     subject = variable
     shown: Callable[[float], str] = "{:,.5g}".format
     if variable in LOSS_VARIABLES:
-        subject, shown = f"the {variable[:-3].lower()} expected loss ratio", chance_text
+        subject = f"the {variable.removesuffix(' EL').lower()} expected loss ratio"
+        shown = chance_text
     return (
         f"Before any shock, {subject} in {country} stands at {shown(values.iloc[-1])}. "
         f"{change_text('That', values, shown)}"

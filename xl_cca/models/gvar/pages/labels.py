@@ -24,16 +24,14 @@ LABELS = {
     "durbin_watson": Column("Durbin-Watson", RATIO),
     "serial_p_value": Column("No serial correlation: p-value", THOUSANDTHS),
     "normal_p_value": Column("Normal: p-value", THOUSANDTHS),
-    **{
-        name.format(when): Column(label.format(when), number_format)
-        for when in ("before", "after")
-        for name, label, number_format in (
-            ("loss_{}", "Expected loss ratio {}", PERCENT),
-            ("spread_{}_bp", "Spread {} (bp)", BP),
-            ("pd_{}", "5-year risk-neutral PD {}", PERCENT),
-            ("capital_ratio_{}", "Capital ratio {}", SHARE),
-        )
-    },
+    "loss_before": Column("Expected loss ratio before", PERCENT),
+    "spread_before_bp": Column("Spread before (bp)", BP),
+    "pd_before": Column("5-year risk-neutral PD before", PERCENT),
+    "capital_ratio_before": Column("Capital ratio before", SHARE),
+    "loss_after": Column("Expected loss ratio after", PERCENT),
+    "spread_after_bp": Column("Spread after (bp)", BP),
+    "pd_after": Column("5-year risk-neutral PD after", PERCENT),
+    "capital_ratio_after": Column("Capital ratio after", SHARE),
 }
 
 
@@ -50,7 +48,7 @@ def measure_column(data: GvarData, variable: str) -> Column:
 
 
 def labels_for(data: GvarData) -> dict[str, Column]:
-    """A column that mixes relative changes with differences cannot be in percent."""
+    """The labels. A column that mixes relative changes with differences is not in percent."""
     own = [variable for variable in data.variables if data.in_own_units(variable)]
     if not own:
         return LABELS

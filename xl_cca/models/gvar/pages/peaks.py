@@ -24,9 +24,10 @@ def ranked_peaks(
     others, whose peak is their smallest move.
     """
     origins = data.levels.columns[scenario.shock.origins]
-    peaks = peaks_of(tables, variable := origins[0][1])
+    _, variable = origins[0]
+    peaks = peaks_of(tables, variable)
     peaks = peaks[peaks["scenario"] == scenario.name]
-    expected = data.adverse_sign[scenario.shock.origins[0]] * (1 if scenario.adverse else -1)
+    expected = data.adverse_sign[scenario.shock.origins[0]] * scenario.sign
     peaks = peaks.assign(
         origin=peaks["country"].isin(origins.get_level_values(0)),
         against=peaks["change"] * expected < 0,

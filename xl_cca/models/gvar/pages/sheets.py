@@ -66,46 +66,37 @@ def pages(results: GvarResults, settings: GvarSettings, log: Log) -> list[Page]:
             "Ljung-Box and Jarque-Bera tests.",
         ),
     }
-    maps = [
-        wide_table(
-            str(variable),
-            cells.pivot(index="country", columns="partner", values="weight")
-            .reindex(index=data.countries, columns=data.countries)
-            .rename_axis("country")
-            .reset_index(),
-            Column("", "0.0%", heat=True),
-        )
-        for variable, cells in tables["weights"].groupby("variable", sort=False)
-    ]
-    charted = [s for s in data.scenarios if s.where][:_MOST_CHARTED] or [_widest(tables, data)]
-    blocks: list[Block] = []
-    for scenario in charted:
-        blocks += [
-            Text(scenario.name, "heading"),
-            Charts(scenario_charts(tables, data, scenario, settings)),
-        ]
+    charted = [scenario for scenario in data.scenarios if scenario.where][:_MOST_CHARTED]
+    if not charted:
+        charted = [_widest(tables, data)]
+
+    def charts_of(scenario: Scenario) -> list[Block]:
+        charts = scenario_charts(tables, data, scenario, settings)
+        return [Text(scenario.name, "heading"), Charts(charts)]
+
+    summary = _summary(tables, data, charted[0], charts_of(charted[0]), settings)
+    sheets = [Page("Summary", "Spillovers across countries", subtitle, summary, "summary")]
+    other_charts: list[Block] = []
+    for scenario in charted[1:]:
+        other_charts += charts_of(scenario)
+    if other_charts:
+        sheets.append(Page("Scenario charts", "The other scenarios", _PEAK, other_charts))
     return [
-        Page(
-            "Summary",
-            "Spillovers across countries",
-            subtitle,
-            _summary(tables, data, charted[0], blocks[:2], settings),
-            "summary",
-        ),
-        *(
-            [Page("Scenario charts", "The other scenarios", _PEAK, blocks[2:])]
-            if blocks[2:]
-            else []
-        ),
-        Page(
-            "Weight maps",
-            "Who matters to whom",
-            "Each row is a country's weights on its partners.",
-            maps,
-        ),
+        *sheets,
+        _weight_maps(tables["weights"], data.countries),
         *table_pages(filled_columns(tables, titles), titles, labels_for(data)),
         table_page("Series", _series_table(tables["series"]), _SERIES),
     ]
+
+
+def _weight_maps(weights: pd.DataFrame, countries: list[str]) -> Page:
+    maps = []
+    for variable, cells in weights.groupby("variable", sort=False):
+        matrix = cells.pivot(index="country", columns="partner", values="weight")
+        matrix = matrix.reindex(index=countries, columns=countries).rename_axis("country")
+        maps.append(wide_table(str(variable), matrix.reset_index(), Column("", "0.0%", heat=True)))
+    subtitle = "Each row is a country's weights on its partners."
+    return Page("Weight maps", "Who matters to whom", subtitle, maps)
 
 
 def _series_table(series: pd.DataFrame) -> Table:
