@@ -13,7 +13,6 @@ from xl_cca.engine.track_record import previous
 from xl_cca.errors import Log, refuse
 from xl_cca.models.analysis.firms.history import History
 from xl_cca.models.analysis.firms.whole_system import WholeSystem, calibrate_system
-from xl_cca.models.analysis.revisions import revision_table
 from xl_cca.models.corporates import calibration as corporate
 from xl_cca.models.corporates.schema import CorporateSettings
 from xl_cca.models.country.data import ByAccounts, ByCurve, CountryData
@@ -21,8 +20,7 @@ from xl_cca.models.country.scenarios import TODAY, Scenario, usual_scenarios
 from xl_cca.models.country.schema import CountrySettings
 from xl_cca.models.emerging.calibration import calibrated
 from xl_cca.models.emerging.comparison import far_below_market
-from xl_cca.models.sovereign.results import fit_history
-from xl_cca.models.sovereign.revisions import revisions_of
+from xl_cca.models.sovereign.results import fit_history, revised_history
 from xl_cca.sheets.reading.settings import recast
 
 _OLD_DAYS = 100
@@ -58,6 +56,8 @@ class State:
 
 @dataclass(frozen=True)
 class Country:
+    """Every sector once it is calibrated, and the scenarios to pass through them."""
+
     data: CountryData
     whole: WholeSystem
     banks: History
@@ -70,6 +70,7 @@ class Country:
 
 
 def calibrate(data: CountryData, settings: CountrySettings, log: Log) -> Country:
+    """Calibrates the banks, any companies and the sovereign, and settles the scenarios."""
     whole = calibrate_system(data.banks.system, data.banks.rate, settings, log)
     banks = whole.main.history
     corporates = None
@@ -78,11 +79,13 @@ def calibrate(data: CountryData, settings: CountrySettings, log: Log) -> Country
         chosen = {"calibration": firms.calibration, "vol_half_life": firms.half_life}
         own = recast(settings, CorporateSettings, **chosen)
         corporates = corporate.calibrate(data.corporates, own, log)
-    for history in (banks, *([corporates.history] if corporates else [])):
-        if (history.standing[-1] < 0).all():
-            message = "no firm has a result on the last date, so none can be stressed. Set `end`."
-            raise refuse(history.firms.roster.caps.sheet, message)
-    state = _state(data.sovereign, banks, log)
+    _refuse_without_results(banks)
+    if corporates:
+        _refuse_without_results(corporates.history)
+    if isinstance(data.sovereign, ByCurve):
+        state = _state_from_curve(data.sovereign, banks, log)
+    else:
+        state = _state_from_accounts(data.sovereign, banks, log)
     if corporates:
         _warn_if_old("companies'", corporates.history.firms.dates[-1], banks, log)
     foreign = corporates is not None and bool(corporates.foreign_barrier.iloc[-1].any())
@@ -94,17 +97,48 @@ def calibrate(data: CountryData, settings: CountrySettings, log: Log) -> Country
     country = Country(
         data, whole, banks, state, corporates, [Scenario(TODAY), *(data.scenarios or usual)], {}
     )
-    observed = {one.name: _observed(country, one, log) for one in data.scenarios if one.episode}
+    observed = {}
+    for scenario in data.scenarios:
+        if scenario.episode:
+            observed[scenario.name] = _observed(country, scenario, log)
     log.stop_on_errors()
     return replace(country, observed=observed)
 
 
-def _state(source: ByCurve | ByAccounts, banks: History, log: Log) -> State:
-    if isinstance(source, ByCurve):
-        fitted = fit_history(source.data, source.settings, log)[0].assign(rate=source.data.rate)
-    else:
-        fitted = calibrated(source.accounts, source.settings, log)
-        log.note("", "The sovereign's amounts are in foreign currency, and the banks' must be too.")
+def _refuse_without_results(history: History) -> None:
+    if (history.standing[-1] < 0).all():
+        message = "no firm has a result on the last date, so none can be stressed. Set `end`."
+        raise refuse(history.firms.roster.caps.sheet, message)
+
+
+def _state_from_curve(source: ByCurve, banks: History, log: Log) -> State:
+    data, settings = source.data, source.settings
+    fitted = fit_history(data, settings, log)[0].assign(rate=data.rate)
+    terms = _terms_beside_banks(fitted, banks, log)
+    market_pd = conventional_default_probability(fitted.at[terms.index[-1], "cds_5y_bp"])
+    revisions = revised_history(fitted, data, settings)
+    return State(terms, settings.horizon, market_pd=float(market_pd), revisions=revisions)
+
+
+def _state_from_accounts(source: ByAccounts, banks: History, log: Log) -> State:
+    fitted = calibrated(source.accounts, source.settings, log)
+    log.note("", "The sovereign's amounts are in foreign currency, and the banks' must be too.")
+    terms = _terms_beside_banks(fitted, banks, log)
+    now = fitted.loc[terms.index[-1]]
+    state = State(
+        terms,
+        source.settings.horizon,
+        reserves=float(np.nan_to_num(now["reserves"])),
+        market_pd=float(conventional_default_probability(now["market_bp"])),
+    )
+    doubt = _doubt(state, now["market_bp"], source)
+    if doubt:
+        log.warn("", doubt)
+    return replace(state, doubt=doubt)
+
+
+def _terms_beside_banks(fitted: pd.DataFrame, banks: History, log: Log) -> pd.DataFrame:
+    """The sovereign's terms up to the banks' last date, with their age and unit checked."""
     last = banks.firms.dates[-1]
     # A figure for the month's end belongs with the month's last trading day.
     month_end = last + pd.offsets.MonthEnd(0)
@@ -120,20 +154,7 @@ def _state(source: ByCurve | ByAccounts, banks: History, log: Log) -> State:
             f"it is {ratio:,.3g} times the debt of the banks. Check that both are in one unit, and "
             "set `scale_public_debt` if not.",
         )
-    now = fitted.loc[terms.index[-1]]
-    quoted_bp = now["cds_5y_bp" if isinstance(source, ByCurve) else "market_bp"]
-    market_pd = float(conventional_default_probability(quoted_bp))
-    state = State(terms, source.settings.horizon, market_pd=market_pd)
-    if isinstance(source, ByCurve):
-        data, own = source.data, source.settings
-        if own.asset_vol is not None or data.asset_vol is None:
-            return state
-        revisions = revisions_of(fitted, data.curves, data.rate, own.horizon)
-        return replace(state, revisions=revision_table(revisions))
-    doubt = _doubt(state, now["market_bp"], source)
-    if doubt:
-        log.warn("", doubt)
-    return replace(state, reserves=float(np.nan_to_num(now["reserves"])), doubt=doubt)
+    return terms
 
 
 def _doubt(state: State, market_bp: float, source: ByAccounts) -> str:
@@ -151,7 +172,8 @@ def _doubt(state: State, market_bp: float, source: ByAccounts) -> str:
 
 
 def _warn_if_old(whose: str, day: pd.Timestamp, banks: History, log: Log) -> None:
-    if ((last := banks.firms.dates[-1]) - day).days > _OLD_DAYS:
+    last = banks.firms.dates[-1]
+    if (last - day).days > _OLD_DAYS:
         log.warn(
             "",
             f"The {whose} data end on {day:%Y-%m-%d}, and the banks' on {last:%Y-%m-%d}. The "
@@ -162,19 +184,24 @@ def _warn_if_old(whose: str, day: pd.Timestamp, banks: History, log: Log) -> Non
 def _warn_of_idle_moves(
     scenarios: list[Scenario], companies: bool, foreign_debt: bool, state: State, log: Log
 ) -> None:
-    for one in scenarios:
-        if not companies and (one.moves.get("corporate_shares") or one.moves.get("corporate_vol")):
+    for scenario in scenarios:
+        hits_companies = scenario.moves.get("corporate_shares") or scenario.moves.get(
+            "corporate_vol"
+        )
+        if hits_companies and not companies:
             message = "there are no listed companies, so a shock to them changes nothing."
-            log.warn(one.where, message)
-        if one.moves.get("depreciation") and not foreign_debt and state.reserves is None:
+            log.warn(scenario.where, message)
+        if scenario.moves.get("depreciation") and not foreign_debt and state.reserves is None:
             log.warn(
-                one.where,
+                scenario.where,
                 "the depreciation changes nothing. It acts through the foreign-currency debt of "
                 "listed companies, or through the sovereign's balance sheet, and neither is given.",
             )
         spread = float(state.today.sheet.spread_bp)
-        if one.moves.get("sovereign_spread", 0) <= -spread < 0:
-            log.warn(one.where, f"the spread is {spread:,.0f} bp, so it can only fall to about 0.")
+        if scenario.moves.get("sovereign_spread", 0) <= -spread < 0:
+            log.warn(
+                scenario.where, f"the spread is {spread:,.0f} bp, so it can only fall to about 0."
+            )
 
 
 def _share_index(history: History) -> pd.Series:
@@ -191,6 +218,7 @@ def _vol_index(history: History) -> pd.Series:
 
 
 def _observed(country: Country, scenario: Scenario, log: Log) -> dict[str, float]:
+    """The moves that the markets made in an episode, but for those that the user has typed."""
     assert scenario.episode
     first, last = map(pd.Timestamp, scenario.episode)
     spread = pd.Series(country.sovereign.sheet.spread_bp, country.sovereign.terms.index)
@@ -214,5 +242,8 @@ def _observed(country: Country, scenario: Scenario, log: Log) -> dict[str, float
             )
             continue
         before, after = values.asof(first), values.asof(last)
-        moves[move] = float(after - before if move == "sovereign_spread" else after / before - 1)
+        if move == "sovereign_spread":
+            moves[move] = float(after - before)
+        else:
+            moves[move] = float(after / before - 1)
     return moves

@@ -10,7 +10,7 @@ from xl_cca.engine.guarantees import cds_put
 from xl_cca.engine.market_measures import srisk
 from xl_cca.engine.merton import BalanceSheet
 from xl_cca.engine.sovereign.simulation import devalued
-from xl_cca.engine.stress.feedback import LoopOutcome, Support, less_losses
+from xl_cca.engine.stress.feedback import LoopOutcome, State, Support, less_losses
 from xl_cca.engine.stress.shocks import Position
 from xl_cca.errors import Log
 from xl_cca.models.analysis.firms.history import History
@@ -49,11 +49,14 @@ class Chain:
     linked: Linked
     firms: Position | None
     foreign_debt: Floats
+    """The part of each company's barrier that is in foreign currency."""
     loans: Floats
+    """Each bank's loans to companies."""
     settings: CountrySettings
 
     @classmethod
     def of(cls, country: Country, settings: CountrySettings, log: Log) -> "Chain":
+        """Links the sectors as they stand on the last date."""
         history = _with_holdings(country.banks, country.data.holdings)
         alive = history.standing[-1] >= 0
         today = history.position(settings, alive)
@@ -67,6 +70,7 @@ class Chain:
             firms = corporates.history.position(settings, listed)
             foreign = corporates.history.latest(corporates.foreign_barrier)[listed]
             lent = settings.bank_share * firms.sheet.default_free_debt.sum()
+            # Where Exposures is silent, banks lend in proportion to their assets.
             usual = pd.Series(lent * today.assets / today.assets.sum(), start.names)
             loans = floats(country.data.loans.reindex(start.names).fillna(usual))
         if (over := loans + linked.loop.holdings > today.assets).any():
@@ -75,31 +79,25 @@ class Chain:
         return cls(country, start, support, linked, firms, foreign, loans, settings)
 
     def moves(self, scenario: Scenario) -> dict[str, float]:
+        """The scenario's typed moves, and for an episode the observed ones besides."""
         return self.country.observed.get(scenario.name, {}) | scenario.moves
 
     def run(self, scenario: Scenario) -> Passage:
+        """Shocks each sector, passes the companies' losses to the banks, and solves the loop.
+
+        A sector whose prices were observed in an episode takes nothing more from the others.
+        """
         moves, observed = self.moves(scenario), self.country.observed.get(scenario.name, {})
-
-        def repriced(position: Position, sector: str) -> Position:
-            both, own = moves.get("vol_change", 0.0), moves.get(f"{sector}_vol", 0.0)
-            return position.repriced(moves.get(f"{sector}_shares", 0.0), both + own + both * own)
-
-        banks = own_shock = repriced(self.start.today, "bank")
+        banks = own_shock = _repriced(self.start.today, "bank", moves)
         firms = None
         if self.firms:
             barrier = self.firms.barrier + self.foreign_debt * moves.get("depreciation", 0.0)
-            firms = replace(repriced(self.firms, "corporate"), barrier=barrier).sheet
+            firms = replace(_repriced(self.firms, "corporate", moves), barrier=barrier).sheet
             if self.settings.links and "bank_shares" not in observed:
                 banks = less_losses(banks, self.loans * self._loss_on_loans(firms))
-        sovereign, reserves = self.linked.today, self.country.sovereign.reserves
-        if reserves is not None and "sovereign_spread" not in observed:
-            weaker = 1 + moves.get("depreciation", 0.0)
-            sovereign = replace(sovereign, assets=devalued(sovereign.assets, reserves, weaker))
-        if rise := moves.get("sovereign_spread"):
-            sovereign = sovereign.with_spread(
-                np.maximum(sovereign.sheet.spread_bp + rise, _LEAST_SPREAD_BP)
-            )
-        looped = self.settings.links and not observed.keys() & {"bank_shares", "sovereign_spread"}
+        sovereign = self._shocked_sovereign(moves, observed)
+        prices_hold_feedback = "bank_shares" in observed or "sovereign_spread" in observed
+        looped = self.settings.links and not prices_hold_feedback
         if looped:
             outcome = self.linked.solve(banks, sovereign, self.support)
         else:
@@ -113,8 +111,19 @@ class Chain:
         lacking = srisk(banks.equity, liabilities, 0.0, self.settings.srisk_capital)
         return np.maximum(lacking, 0.0)
 
+    def _shocked_sovereign(self, moves: dict[str, float], observed: dict[str, float]) -> Position:
+        """A depreciation lowers its assets other than reserves, and then its spread moves."""
+        sovereign, reserves = self.linked.today, self.country.sovereign.reserves
+        if reserves is not None and "sovereign_spread" not in observed:
+            weaker = 1 + moves.get("depreciation", 0.0)
+            sovereign = replace(sovereign, assets=devalued(sovereign.assets, reserves, weaker))
+        if rise := moves.get("sovereign_spread"):
+            spread_bp = np.maximum(sovereign.sheet.spread_bp + rise, _LEAST_SPREAD_BP)
+            sovereign = sovereign.with_spread(spread_bp)
+        return sovereign
+
     def _loss_on_loans(self, firms: BalanceSheet) -> float:
-        """Per unit lent. The listed firms stand for all borrowers."""
+        """The loss per unit lent. The listed firms stand for all borrowers."""
         assert self.firms
         today = self.firms.sheet
         rise = firms.expected_loss.sum() - today.expected_loss.sum()
@@ -126,15 +135,21 @@ class Chain:
         """A sector whose prices were observed takes nothing more from the other."""
         loop, links = self.linked.loop, self.settings.links
         channels = self.settings.channels if links and "bank_shares" not in observed else ()
-        states = [
-            loop.at_spread(spread, banks, sovereign, self.support, channels)
-            for spread in (loop.start.spread_bp, sovereign.sheet.spread_bp)
-        ]
-        if not links or "sovereign_spread" in observed:
-            states = [
-                replace(one, sovereign=sovereign.sheet, exhausted=np.array(False)) for one in states
-            ]
-        return LoopOutcome(states[0], states[1], states[1].exhausted)
+
+        def at_spread(spread_bp: Floats) -> State:
+            state = loop.at_spread(spread_bp, banks, sovereign, self.support, channels)
+            if not links or "sovereign_spread" in observed:
+                return replace(state, sovereign=sovereign.sheet, exhausted=np.array(False))
+            return state
+
+        first, end = at_spread(loop.start.spread_bp), at_spread(sovereign.sheet.spread_bp)
+        return LoopOutcome(first, end, end.exhausted)
+
+
+def _repriced(position: Position, sector: str, moves: dict[str, float]) -> Position:
+    """After the move in a sector's shares. Its own and the common move in volatility compound."""
+    common, own = moves.get("vol_change", 0.0), moves.get(f"{sector}_vol", 0.0)
+    return position.repriced(moves.get(f"{sector}_shares", 0.0), common + own + common * own)
 
 
 def _with_holdings(history: History, holdings: dict[str, float]) -> History:
@@ -145,7 +160,7 @@ def _with_holdings(history: History, holdings: dict[str, float]) -> History:
 
 
 def bank_support(country: Country, settings: CountrySettings) -> Support:
-    """Its CDS puts are dates by banks, and NaN where there is no quote."""
+    """What the state guarantees. Its CDS puts are dates by banks, and NaN with no quote."""
     history, quotes = country.banks, country.data.banks.cds_bp
     puts = np.full(history.rate.shape, np.nan)
     if quotes is not None:

@@ -24,6 +24,7 @@ from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.matrices import known_name
 from xl_cca.sheets.reading.records import by_name
 from xl_cca.sheets.reading.settings import recast
+from xl_cca.sheets.reading.sheet import Sheet
 
 _EXPOSURES = {
     "bank": ("firm", "name"),
@@ -34,18 +35,24 @@ _EXPOSURES = {
 
 @dataclass(frozen=True)
 class ByCurve:
+    """A sovereign that is read from its CDS curve, as in the `sovereign` model."""
+
     data: SovereignData
     settings: SovereignSettings
 
 
 @dataclass(frozen=True)
 class ByAccounts:
+    """A sovereign that is read from its balance sheet, as in the `emerging` model."""
+
     accounts: pd.DataFrame
     settings: EmergingSettings
 
 
 @dataclass(frozen=True)
 class CountryData:
+    """All that was read of each sector, and of what links them."""
+
     banks: BankData
     sovereign: ByCurve | ByAccounts
     corporates: CorporateData | None
@@ -61,21 +68,22 @@ class CountryData:
 
 
 def read_country(inputs: Inputs, settings: CountrySettings) -> CountryData:
+    """Reads the banks, any listed companies, the sovereign, the macro series and the scenarios."""
     banks = read_markets(inputs, settings)
     loans, holdings = _exposures(banks.system, inputs)
     corporates = _corporates(inputs, replace(settings, end=banks.system.listed.dates[-1].date()))
     rates = inputs.panel(corporate_schema.EXCHANGE_RATE) if corporates else None
     macro, macro_fault = _macro(inputs, banks, settings)
     return CountryData(
-        banks,
-        _sovereign(inputs, settings),
-        corporates,
-        loans,
-        holdings,
-        rates.values.iloc[:, 0] if rates else None,
-        macro,
-        macro_fault,
-        read_scenarios(inputs),
+        banks=banks,
+        sovereign=_sovereign(inputs, settings),
+        corporates=corporates,
+        loans=loans,
+        holdings=holdings,
+        exchange_rate=rates.values.iloc[:, 0] if rates else None,
+        macro=macro,
+        macro_fault=macro_fault,
+        scenarios=read_scenarios(inputs),
     )
 
 
@@ -112,30 +120,36 @@ def _exposures(system: System, inputs: Inputs) -> tuple[pd.Series, dict[str, flo
 def _corporates(inputs: Inputs, settings: CountrySettings) -> CorporateData | None:
     if not inputs.has(schema.CORPORATE[MARKET_CAP]):
         return None
-    own = {
-        sheet: [schema.CORPORATE[sheet]] if sheet in schema.CORPORATE else []
-        for sheet in corporate_schema.SHEETS
-        if sheet not in schema.SHARED
-    }
-    kind = corporate_schema.CorporateSettings
-    return read_corporates(
-        inputs.standing_in(own), recast(settings, kind, exclude=settings.exclude_corporates)
-    )
+    # Each sheet of the `corporates` model is read under its name here, or else not at all.
+    stand_ins: dict[Sheet, list[Sheet]] = {}
+    for sheet in corporate_schema.SHEETS:
+        if sheet in schema.CORPORATE:
+            stand_ins[sheet] = [schema.CORPORATE[sheet]]
+        elif sheet not in schema.SHARED:
+            stand_ins[sheet] = []
+    own = recast(settings, corporate_schema.CorporateSettings, exclude=settings.exclude_corporates)
+    return read_corporates(inputs.standing_in(stand_ins), own)
 
 
 def _sovereign(inputs: Inputs, settings: CountrySettings) -> ByCurve | ByAccounts:
     # Its whole history is read, since a volatility may be estimated from it.
     if inputs.has(CURVE):
-        years, vol = settings.sovereign_horizon, settings.sovereign_vol
-        own = recast(settings, SovereignSettings, horizon=years, asset_vol=vol, start=None)
-        view = inputs.standing_in({BARRIER: [BARRIER, schema.STATE_DEBT]})
-        data = read_sovereign(view, own, "sovereign_vol")
-        if data.barrier is None:
-            message = (
-                "the sovereign's debt is missing. Add a 'Public debt' sheet, in the banks' unit."
-            )
-            inputs.log.error(CURVE.name, message)
-        return ByCurve(data, own)
+        return _by_curve(inputs, settings)
+    return _by_accounts(inputs, settings)
+
+
+def _by_curve(inputs: Inputs, settings: CountrySettings) -> ByCurve:
+    years, vol = settings.sovereign_horizon, settings.sovereign_vol
+    own = recast(settings, SovereignSettings, horizon=years, asset_vol=vol, start=None)
+    view = inputs.standing_in({BARRIER: [BARRIER, schema.STATE_DEBT]})
+    data = read_sovereign(view, own, "sovereign_vol")
+    if data.barrier is None:
+        message = "the sovereign's debt is missing. Add a 'Public debt' sheet, in the banks' unit."
+        inputs.log.error(CURVE.name, message)
+    return ByCurve(data, own)
+
+
+def _by_accounts(inputs: Inputs, settings: CountrySettings) -> ByAccounts:
     view = inputs.standing_in({PUBLIC_DEBT: [schema.STATE_DEBT]})
     debt = view.spare_panel(PUBLIC_DEBT)
     if not (debt and debt.find(*SERIES["foreign_debt"])):
@@ -146,11 +160,15 @@ def _sovereign(inputs: Inputs, settings: CountrySettings) -> ByCurve | ByAccount
             "debt' the columns Foreign-currency debt and Local-currency debt.",
         )
     years = settings.sovereign_horizon if inputs.is_set("sovereign_horizon") else settings.horizon
-    shared = {
-        name: getattr(EmergingSettings(), name)
-        for name in ("calibration", "vol_half_life", "vol_window")
-    }
-    if settings.calibration == "filtered":
-        shared["calibration"] = "filtered"
-    emerging = recast(settings, EmergingSettings, horizon=years, start=None, **shared)
+    # The banks' settings for volatility do not suit a sovereign, unless they ask for the filter.
+    defaults = EmergingSettings()
+    emerging = recast(
+        settings,
+        EmergingSettings,
+        horizon=years,
+        start=None,
+        calibration="filtered" if settings.calibration == "filtered" else defaults.calibration,
+        vol_half_life=defaults.vol_half_life,
+        vol_window=defaults.vol_window,
+    )
     return ByAccounts(dated_accounts(view, emerging), emerging)

@@ -33,6 +33,8 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True)
 class Growth:
+    """The last link of the chain, from the banks to output, and what it rests on."""
+
     per_distance: float
     """The largest move of the output gap in two years, in points per unit of distance."""
     kind: Kind
@@ -42,20 +44,21 @@ class Growth:
     """The range of the distances that it was estimated on."""
 
     def output_gap(self, distance_change: float) -> float:
-        """As a share. A straight line says nothing of a change beyond all that it has seen."""
+        """The move in output as a share, or NaN for a change beyond all that the fit has seen."""
         if abs(distance_change) > self.widest:
             return np.nan
         return self.per_distance * distance_change / 100
 
 
 def growth_link(data: CountryData, distance: pd.Series, settings: CountrySettings) -> Growth:
-    def missing(reason: str) -> Growth:
-        return Growth(
-            np.nan, Kind.MISSING, f"Missing. {reason}", pd.DataFrame(columns=["equation"])
-        )
+    """Estimates the link from the banks' distance to output, or says why there is none."""
+    no_equations = pd.DataFrame(columns=["equation"])
+
+    def missing(reason: str, equations: pd.DataFrame = no_equations) -> Growth:
+        return Growth(np.nan, Kind.MISSING, f"Missing. {reason}", equations)
 
     if not settings.links:
-        return Growth(np.nan, Kind.OFF, SWITCHED_OFF, pd.DataFrame(columns=["equation"]))
+        return Growth(np.nan, Kind.OFF, SWITCHED_OFF, no_equations)
     if not data.macro:
         return missing(data.macro_fault or "Add real GDP by quarter in a Macro sheet.")
     try:
@@ -65,12 +68,12 @@ def growth_link(data: CountryData, distance: pd.Series, settings: CountrySetting
     except InputError as error:
         return missing(str(error))
     economy, table = fitted_model(MonetaryData(series, equations_for(series), {}))
-    slope, spread = table.set_index(["equation", "term"]).loc[GAP, f"last_{DISTANCE}"]
+    slope, standard_error = table.set_index(["equation", "term"]).loc[GAP, f"last_{DISTANCE}"]
     if slope <= 0 or economy.largest_root() >= 1:
         reason = "In these data, weaker banks are not followed by a fall in output that then fades."
-        return Growth(np.nan, Kind.MISSING, f"Missing. {reason}", table)
+        return missing(reason, table)
     path = economy.responses(DISTANCE, 1.0, QUARTERS)[:, economy.variables.index(GAP)]
     basis = f"Estimated on {len(series)} quarters"
-    kind = Kind.ESTIMATED if slope > 2 * spread else Kind.UNSURE
+    kind = Kind.ESTIMATED if slope > 2 * standard_error else Kind.UNSURE
     basis += f", but {kind}." if kind == Kind.UNSURE else "."
     return Growth(float(path.max()), kind, basis, table, float(np.ptp(distance)))

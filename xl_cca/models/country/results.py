@@ -20,18 +20,19 @@ from xl_cca.models.analysis.firms.whole_system import (
     whole_system_tables,
 )
 from xl_cca.models.banks.stress.policies import policy_table
-from xl_cca.models.banks.stress.sovereign import channel_table
+from xl_cca.models.banks.stress.sovereign import RUNS_AWAY, SETTLES, channel_table
 from xl_cca.models.country import sectors
+from xl_cca.models.country.assumptions import assumption_table
 from xl_cca.models.country.calibration import Country
 from xl_cca.models.country.chain import Chain, Passage
-from xl_cca.models.country.growth import SWITCHED_OFF, Growth, Kind, growth_link
+from xl_cca.models.country.growth import Growth, growth_link
 from xl_cca.models.country.scenarios import MOVES, TODAY
 from xl_cca.models.country.schema import BANKS, SOVEREIGN, CountrySettings
 from xl_cca.models.framework.model import Progress, Results
 from xl_cca.sheets.cells import listed
 
 OWN_SHOCK, END = "The shock itself", "End state"
-RUNS_AWAY = "runs away"
+_NOT_RUN = "not run"
 LINKS = {
     "firms": "Losses on loans to companies",
     "guarantees": "Guarantees on the state",
@@ -41,6 +42,8 @@ LINKS = {
 
 @dataclass(frozen=True)
 class CountryResults(Results):
+    """The tables, and what the Summary must say of the sovereign besides."""
+
     sovereign_doubt: str
     sovereign_vol: float
 
@@ -48,19 +51,24 @@ class CountryResults(Results):
 def compute(
     country: Country, settings: CountrySettings, log: Log, progress: Progress
 ) -> CountryResults:
+    """Passes each scenario along the chain, and sets each sector beside its own past."""
     progress("Following the chain", 0, 1)
     chain, through_time = Chain.of(country, settings, log), sectors.by_sector(country, settings)
     growth = growth_link(country.data, through_time[BANKS]["distance_to_distress"], settings)
     passages = {scenario.name: chain.run(scenario) for scenario in country.scenarios}
     today = passages[TODAY].outcome.end
-    transmission = pd.DataFrame(
-        [{"scenario": name, **_row(one, today, chain, growth)} for name, one in passages.items()]
-    )
+    rows = []
+    for name, passage in passages.items():
+        rows.append({"scenario": name, **_transmission_row(passage, today, chain, growth)})
+    transmission = pd.DataFrame(rows)
     if runaway := list(transmission["scenario"][transmission["loop"] == RUNS_AWAY]):
         log.warn("", f"The loop between the banks and the state runs away under {listed(runaway)}.")
     _warn_of_extremes(transmission, passages, chain, growth, log)
-    moves = [dict.fromkeys(MOVES, 0.0) | chain.moves(one) for one in country.scenarios[1:]]
-    steps = {name: _steps(one, today, chain) for name, one in passages.items() if name != TODAY}
+
+    moves, steps = [], {}
+    for scenario in country.scenarios[1:]:
+        moves.append(dict.fromkeys(MOVES, 0.0) | chain.moves(scenario))
+        steps[scenario.name] = _steps(passages[scenario.name], today, chain)
     gauges = country.whole.main
     guarantees = sectors.guarantee_table(country, settings)
     by_date = gauge_history(gauges)
@@ -75,7 +83,7 @@ def compute(
         "transmission": transmission,
         "links": pd.concat(steps, names=["scenario"]).reset_index(level=0).reset_index(drop=True),
         "policies": _policies(passages, transmission, chain),
-        "assumptions": _assumptions(chain, growth),
+        "assumptions": assumption_table(chain, growth),
         "coefficients": growth.coefficients,
         "bank_gauges": dated(by_date),
         "gauges": standing_table(by_date, {}),
@@ -100,11 +108,10 @@ def _with_unlisted(
     country: Country, unlisted: History, settings: CountrySettings, log: Log
 ) -> pd.DataFrame:
     """Each scenario again, with every bank in the chain, since all of them lean on one state."""
-    chain = Chain.of(
-        replace(country, banks=country.banks.joined(unlisted, settings)), settings, log
-    )
+    every_bank = country.banks.joined(unlisted, settings)
+    chain = Chain.of(replace(country, banks=every_bank), settings, log)
     is_listed = np.isin(chain.start.names, country.banks.firms.names)
-    parts = {LISTED: is_listed, UNLISTED: ~is_listed, TOTAL: is_listed | ~is_listed}
+    parts = {LISTED: is_listed, UNLISTED: ~is_listed, TOTAL: np.ones_like(is_listed)}
     rows = []
     for scenario in country.scenarios:
         outcome = chain.run(scenario).outcome
@@ -138,10 +145,12 @@ def _warn_of_extremes(
             f"No effect on output is shown for {listed(transmission['scenario'][beyond])}. The "
             "banks' distance moves by more than its whole past range, so the data say nothing.",
         )
-    lent = chain.loans.sum()
-    if over := [
-        n for n, p in passages.items() if (p.own_shock.assets - p.banks.assets).sum() > lent
-    ]:
+    over = []
+    for name, passage in passages.items():
+        loss_on_loans = (passage.own_shock.assets - passage.banks.assets).sum()
+        if loss_on_loans > chain.loans.sum():
+            over.append(name)
+    if over:
         log.warn(
             "",
             f"Under {listed(over)}, banks lose more than their loans amount to today. Loans in "
@@ -151,14 +160,19 @@ def _warn_of_extremes(
 
 def worst_scenario(transmission: pd.DataFrame) -> str:
     """One that runs away, or else the one with the highest losses for the banks."""
-    return str(transmission["scenario"][transmission["bank_loss"].iloc[1:].fillna(np.inf).idxmax()])
+    # The first row is today, and a loop that runs away has no loss.
+    losses = transmission["bank_loss"].iloc[1:].fillna(np.inf)
+    return str(transmission["scenario"][losses.idxmax()])
 
 
 def _distance(banks: BalanceSheet) -> float:
     return float(np.average(banks.distance_to_distress(), weights=banks.assets))
 
 
-def _row(passage: Passage, today: State, chain: Chain, growth: Growth) -> dict[str, object]:
+def _transmission_row(
+    passage: Passage, today: State, chain: Chain, growth: Growth
+) -> dict[str, object]:
+    """One scenario's end state and first round. A loop that runs away has no end state."""
     outcome = passage.outcome
     first, end = outcome.first, outcome.end
     settled = {
@@ -170,17 +184,20 @@ def _row(passage: Passage, today: State, chain: Chain, growth: Growth) -> dict[s
         "bank_distance": _distance(end.banks),
         "bank_asset_loss": today.banks.assets.sum() - end.banks.assets.sum(),
     }
-    loop = "settles" if passage.looped else "not run"
+    if outcome.runs_away:
+        settled = dict.fromkeys(settled, np.nan)
+        loop, shortfall = RUNS_AWAY, np.nan
+    else:
+        loop = SETTLES if passage.looped else _NOT_RUN
+        shortfall = chain.capital_lacking(end.banks).sum()
     return {
         "corporate_loss": passage.firms.expected_loss.sum() if passage.firms else np.nan,
-        **{name: np.nan if outcome.runs_away else float(x) for name, x in settled.items()},
+        **{name: float(value) for name, value in settled.items()},
         "first_bank_loss": first.banks.expected_loss.sum(),
         "first_contingent_liability": float(first.contingent_liability),
         "first_sovereign_spread_bp": float(first.sovereign.spread_bp),
-        "loop": RUNS_AWAY if outcome.runs_away else loop,
-        "capital_shortfall": np.nan
-        if outcome.runs_away
-        else chain.capital_lacking(end.banks).sum(),
+        "loop": loop,
+        "capital_shortfall": shortfall,
     }
 
 
@@ -195,7 +212,9 @@ def _steps(passage: Passage, today: State, chain: Chain) -> pd.DataFrame:
         LINKS["guarantees"]: (first.banks, first.sovereign),
         LINKS["together"]: (end.banks, end.sovereign),
     }
-    levels = np.array([(b.expected_loss.sum(), s.spread_bp) for b, s in stages.values()])
+    levels = np.array(
+        [(banks.expected_loss.sum(), sovereign.spread_bp) for banks, sovereign in stages.values()]
+    )
     if outcome.runs_away:
         levels[-1] = np.nan
     rows = dict(zip(stages, np.diff(levels, axis=0, prepend=0), strict=True))
@@ -220,74 +239,11 @@ def _policies(
     passages: dict[str, Passage], transmission: pd.DataFrame, chain: Chain
 ) -> pd.DataFrame:
     """Under the worst scenario in which the loop runs, or else today."""
-    looped = transmission[transmission["loop"] != "not run"]
+    looped = transmission[transmission["loop"] != _NOT_RUN]
     name = worst_scenario(looped) if len(looped) > 1 else TODAY
-    passage, linked = passages[name], chain.linked if chain.settings.links else None
+    passage = passages[name]
+    linked = chain.linked if chain.settings.links else None
     table = policy_table(
         passage.banks, passage.sovereign, chain.support, linked, chain.start.target, chain.settings
     )
     return table.assign(scenario=name)
-
-
-def _assumptions(chain: Chain, growth: Growth) -> pd.DataFrame:
-    """What each link rests on."""
-    settings, names, data = chain.settings, chain.start.names, chain.country.data
-
-    def given_or(known: list[bool], given: str, assumed: str) -> tuple[Kind, str]:
-        lacking = [name for name, ok in zip(names, known, strict=True) if not ok]
-        if not lacking:
-            return Kind.GIVEN, given
-        whom = "every bank" if len(lacking) == len(names) else listed(lacking, 5)
-        return Kind.ASSUMED, f"Assumed for {whom}: {assumed}"
-
-    loans = given_or(
-        [name in data.loans for name in names],
-        "Given. The listed companies stand for all borrowers.",
-        f"banks hold {settings.bank_share:.0%} of the listed companies' debt, by size. Add "
-        "Exposures.",
-    )
-    if not chain.firms:
-        loans = Kind.MISSING, "Missing. Add 'Corporate market cap' and their debt."
-    kind, alpha = given_or(
-        list(~np.isnan(chain.support.cds_put)),
-        "From CDS. All losses above those that CDS price today count, which is an upper bound.",
-        f"{settings.alpha:.0%} of expected losses are guaranteed. Add CDS, or set `alpha`.",
-    )
-    if settings.stress_alpha is not None:
-        kind = Kind.ASSUMED
-        alpha = f"Assumed: {settings.stress_alpha:.0%} of expected losses are guaranteed."
-    if "guarantee" in settings.channels:
-        alpha += " The guaranteed share falls with the price of the state's bonds."
-    holdings = given_or(
-        [name in chain.start.history.firms.roster.sovereign_holdings for name in names],
-        "Given.",
-        f"{settings.sovereign_holdings:.0%} of assets are sovereign debt. Add Exposures.",
-    )
-    funding = (
-        f"Assumed: {settings.pass_through:.0%} of a rise in the spread reaches the "
-        f"{settings.rollover_share:.0%} of bank debt that is refinanced."
-    )
-    rows = {
-        "Companies to banks": loans,
-        "Banks to the state": (kind, alpha),
-        "The state to banks' assets": holdings,
-        "The state to banks' funding": (Kind.ASSUMED, funding),
-        "Banks to output": (growth.kind, growth.basis),
-    }
-    off = Kind.OFF, SWITCHED_OFF
-    channels = {"The state to banks' assets": "holdings", "The state to banks' funding": "funding"}
-    rows |= {link: off for link, name in channels.items() if name not in settings.channels}
-    if not settings.links:
-        rows = dict.fromkeys(rows, off)
-    if any(one.moves.get("depreciation") for one in chain.country.scenarios):
-        rows["The exchange rate to the state"] = _devaluation_link(chain)
-    table = [(link, basis, str(kind)) for link, (kind, basis) in rows.items()]
-    return pd.DataFrame(table, columns=["link", "basis", "kind"])
-
-
-def _devaluation_link(chain: Chain) -> tuple[Kind, str]:
-    if chain.country.sovereign.reserves is None:
-        basis = "Missing. The sovereign comes from its CDS, so type a rise in its spread too."
-        return Kind.MISSING, basis
-    basis = "From its balance sheet. All its assets but the reserves are in local currency."
-    return Kind.GIVEN, basis

@@ -27,6 +27,8 @@ and companies alike, on top of any change of their own."""
 
 @dataclass(frozen=True)
 class Scenario:
+    """A named set of moves, each of which is one of `MOVES`."""
+
     name: str
     moves: dict[str, float] = field(default_factory=dict)
     episode: tuple[date, date] | None = None
@@ -48,14 +50,14 @@ def _scenario(name: str, record: Record) -> Scenario:
     if 0 < abs(moves.get("sovereign_spread", 0)) < 1:
         record.error("sovereign_spread", "this is in basis points. Type 2 points as 200.")
     first, last = record.date("from"), record.date("to")
+    episode = (first, last) if first and last else None
     if (first or last) and not (first and last and first < last):
         record.error("from", "an episode needs From, and a later date under To.")
-    return Scenario(
-        name, moves, (first, last) if first and last else None, record.where("scenario")
-    )
+    return Scenario(name, moves, episode, record.where("scenario"))
 
 
 def usual_scenarios(*, has_corporates: bool, has_foreign_debt: bool) -> list[Scenario]:
+    """The scenarios that are run where there is no Scenarios sheet."""
     cases = {
         "Sovereign spread +200 bp": {"sovereign_spread": 200.0},
         "Bank shares -30%, volatility +50%": {"bank_shares": -0.3, "bank_vol": 0.5},
@@ -67,5 +69,8 @@ def usual_scenarios(*, has_corporates: bool, has_foreign_debt: bool) -> list[Sce
         }
     if has_foreign_debt:
         cases["Devaluation of 30%"] = {"depreciation": 0.3}
-    cases["All together"] = {move: size for case in cases.values() for move, size in case.items()}
+    together: dict[str, float] = {}
+    for moves in cases.values():
+        together |= moves
+    cases["All together"] = together
     return [Scenario(name, moves) for name, moves in cases.items()]

@@ -33,6 +33,7 @@ def _of_firms(history: History, horizon: float) -> pd.DataFrame:
 
 
 def by_sector(country: Country, settings: CountrySettings) -> dict[str, pd.DataFrame]:
+    """Each sector's distance to distress, expected loss and spread, by date."""
     state = country.sovereign
     columns = balance_sheet_columns(
         state.sheet, "distance_to_distress", "expected_loss", "spread_bp"
@@ -46,6 +47,7 @@ def by_sector(country: Country, settings: CountrySettings) -> dict[str, pd.DataF
 
 
 def indicator_table(sectors: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """A row for each date and sector."""
     stacked = pd.concat(sectors, names=["sector", "date"]).swaplevel().reset_index()
     return stacked.sort_values("date", kind="stable", ignore_index=True)
 
@@ -73,6 +75,7 @@ def sector_table(sectors: dict[str, pd.DataFrame]) -> pd.DataFrame:
 
 
 def guarantee_table(country: Country, settings: CountrySettings) -> pd.DataFrame:
+    """The state's contingent liability by date, and as a share of its assets and of GDP."""
     history = country.banks
     support = bank_support(country, settings)
     put = history.sheet.expected_loss
@@ -86,7 +89,7 @@ def guarantee_table(country: Country, settings: CountrySettings) -> pd.DataFrame
 
 
 def bank_table(chain: Chain, gauges: Gauges) -> pd.DataFrame:
-    """The nearest to distress comes first."""
+    """Each bank on the last date, with its exposures. The nearest to distress comes first."""
     sheet = chain.start.today.sheet
     alpha = chain.support.alpha(sheet.expected_loss)
     names = "assets", "equity", "distance_to_distress", "pd", "expected_loss"
@@ -114,9 +117,9 @@ def matrix_table(chain: Chain, today: State) -> pd.DataFrame:
     }
     held = pd.DataFrame({"banks": claims, "government": 0.0})
     frame.loc["Assets", "banks"] -= sum(claims.values())
-    frame = pd.concat(
-        [held if chain.firms else held.iloc[1:], frame.rename({"Assets": "Other assets"})]
-    )
+    if not chain.firms:
+        held = held.drop("Loans to companies")
+    frame = pd.concat([held, frame.rename({"Assets": "Other assets"})])
     if chain.firms:
         sheet = chain.firms.sheet
         own = sheet.assets, 0.0, -sheet.default_free_debt, sheet.expected_loss, -sheet.equity

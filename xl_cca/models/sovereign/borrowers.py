@@ -17,6 +17,7 @@ _OUT_OF_LINE = 15
 
 
 def warn_of_mixed_curves(quotes: Panel, log: Log) -> None:
+    """Warns of columns that seem to be another borrower's, or to be no CDS spreads at all."""
     if mixed := _two_borrowers(list(quotes.headings.values())):
         (one, first), (other, second) = mixed
         log.warn(
@@ -43,7 +44,8 @@ def unfit_for_a_curve(headings: list[Heading]) -> list[str]:
     named = any("cds" in own for own in words)
     reasons = []
     for heading, own in zip(headings, words, strict=True):
-        if own & _YIELD_WORDS or (named and "cds" not in own and _is_foreign(own, words)):
+        unlike_the_cds = named and "cds" not in own and _is_foreign(own, words)
+        if own & _YIELD_WORDS or unlike_the_cds:
             reasons.append("Its heading does not say CDS, so it may be a bond's yield.")
         elif not _tenor_text(heading) and len(headings) > 1:
             reasons.append("It names no tenor. To use it, type its tenor under Name, such as 5Y.")
@@ -62,7 +64,11 @@ def unfit_for_a_curve(headings: list[Heading]) -> list[str]:
 
 def _is_foreign(own: set[str], words: list[set[str]]) -> bool:
     """It has a word that no column of CDS has, as US10Y has beside CDS5Y."""
-    return bool(own - _COMMON_WORDS - set().union(*(other for other in words if "cds" in other)))
+    known = set(_COMMON_WORDS)
+    for other in words:
+        if "cds" in other:
+            known |= other
+    return bool(own - known)
 
 
 def _two_borrowers(headings: list[Heading]) -> list[tuple[Heading, str]]:

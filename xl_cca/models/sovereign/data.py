@@ -1,20 +1,22 @@
 """Reads the CDS curves, and the barrier."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from xl_cca import ranges
-from xl_cca.engine.sovereign.history import FEWEST_MONTHS
+from xl_cca.engine.arrays import floats
+from xl_cca.engine.sovereign.history import FEWEST_MONTHS, vol_from_spreads
 from xl_cca.engine.sovereign.liabilities import scheduled_barrier
 from xl_cca.errors import Log
 from xl_cca.models.inputs.periods import chosen_dates
 from xl_cca.models.inputs.rates import rate_series
 from xl_cca.models.inputs.spreads import check_spreads
 from xl_cca.models.sovereign.borrowers import warn_of_mixed_curves
-from xl_cca.models.sovereign.revisions import one_tenor_vol
 from xl_cca.models.sovereign.schema import BARRIER, CURVE, PAYMENTS, SovereignSettings
 from xl_cca.ranges import Range
 from xl_cca.sheets.calendar import YEAR_DAYS
@@ -23,13 +25,18 @@ from xl_cca.sheets.reading.alignment import as_of
 from xl_cca.sheets.reading.grid import Pick
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.panel import Panel
+from xl_cca.sheets.reading.records import Record
 from xl_cca.sheets.reading.screening import warn_frozen
 from xl_cca.sheets.reading.sources import picked
 from xl_cca.sheets.reading.tenors import USUAL_TENOR, tenor_among, to_years
 
+_LONGEST_TERM = 200
+
 
 @dataclass(frozen=True)
 class SovereignData:
+    """The curves and what they are fitted with. With no barrier, amounts are per unit of it."""
+
     curves: pd.DataFrame
     """Dates by tenors in years, NaN where there is no quote."""
     quotes: Panel
@@ -40,22 +47,26 @@ class SovereignData:
 
 
 def locate_tenors(inputs: Inputs) -> bool:
-    """A sheet for each tenor, named for it."""
+    """Makes the curve from sheets that are each named for a tenor, and says whether it did."""
     book = inputs.book
-    tenors = [s for s in book.sources if not s.name.isdecimal() and tenor_among([s.name])]
-    if inputs.exists(CURVE) or len(tenors) < 2:
+    sheets = [s for s in book.sources if not s.name.isdecimal() and tenor_among([s.name])]
+    if inputs.exists(CURVE) or len(sheets) < 2:
         return False
-    book.replace(
-        CURVE.name, partial(picked, [(s.load, Pick(name=s.name)) for s in tenors]), book.name
-    )
-    book.spent.update(source.name for source in tenors)
-    inputs.log.note("", f"The curve has a tenor from each of: {listed(s.name for s in tenors)}.")
+    names = [sheet.name for sheet in sheets]
+    columns = [(sheet.load, Pick(name=sheet.name)) for sheet in sheets]
+    book.replace(CURVE.name, partial(picked, columns), book.name)
+    book.spent.update(names)
+    inputs.log.note("", f"The curve has a tenor from each of: {listed(names)}.")
     return True
 
 
 def read_sovereign(
     inputs: Inputs, settings: SovereignSettings, vol_setting: str = "asset_vol"
 ) -> SovereignData:
+    """Reads the curves, the rate and the barrier, and estimates a lone tenor's volatility.
+
+    `vol_setting` is the name under which the user can set that volatility.
+    """
     quotes = inputs.required_panel(CURVE)
     check_spreads(quotes, CURVE, inputs)
     warn_frozen(quotes, inputs.log)
@@ -73,6 +84,16 @@ def read_sovereign(
     return SovereignData(curves, quotes, rate, _barrier(inputs, settings, rate), vol)
 
 
+def one_tenor_vol(curves: pd.DataFrame, rate: pd.Series) -> float:
+    """The asset volatility that the most quoted tenor's month-ends imply, or else NaN."""
+    if not curves.count().any():
+        return np.nan
+    tenor = curves.count().idxmax()
+    daily = pd.concat({"spread": curves[tenor], "rate": rate}, axis=1).dropna()
+    months = daily.resample("ME").last()
+    return vol_from_spreads(floats(months["spread"]), tenor, floats(months["rate"]))
+
+
 def _estimated_vol(
     curves: pd.DataFrame, rate: pd.Series, where: str, setting: str, log: Log
 ) -> float:
@@ -88,13 +109,14 @@ def _estimated_vol(
         log.note(
             where,
             f"with one tenor, the asset volatility of {vol:.1%} was estimated from all its "
-            "month-ends. "
-            "Distances then rank this state's dates, and cannot be compared with another state's.",
+            "month-ends. Distances then rank this state's dates, and cannot be compared with "
+            "another state's.",
         )
     return vol
 
 
 def _tenors(quotes: Panel, inputs: Inputs) -> dict[float, str]:
+    """The column of each tenor, by its years."""
     tenors: dict[float, str] = {}
     (lone, first), *others = quotes.headings.items()
     if not others and tenor_among([lone, *first.labels]) is None:
@@ -114,6 +136,7 @@ def _tenors(quotes: Panel, inputs: Inputs) -> dict[float, str]:
 
 
 def _barrier(inputs: Inputs, settings: SovereignSettings, rate: pd.Series) -> pd.Series | None:
+    """The setting, or else the Barrier sheet, or else the present value of the payments."""
     if settings.barrier:
         inputs.overridden(BARRIER, "barrier")
         inputs.overridden(PAYMENTS, "barrier")
@@ -131,6 +154,10 @@ def _barrier(inputs: Inputs, settings: SovereignSettings, rate: pd.Series) -> pd
                 panel.sheet, "it starts after the curves do, so early amounts are empty."
             )
         return series
+    return _barrier_from_payments(inputs, rate)
+
+
+def _barrier_from_payments(inputs: Inputs, rate: pd.Series) -> pd.Series | None:
     fields = {
         "years": ("date", "due", "maturity", "year"),
         "principal": ("amount", "payment"),
@@ -138,19 +165,12 @@ def _barrier(inputs: Inputs, settings: SovereignSettings, rate: pd.Series) -> pd
     }
     today, years, payments = rate.index[-1].date(), [], []
     for record in inputs.records(PAYMENTS, fields):
-        try:
-            due = to_years(record.cell("years"))
-        except ValueError:
-            due = float("nan")
-        if not 0 <= due <= 200:
-            day = record.date("years")
-            due = (day - today).days / YEAR_DAYS if day else record.bounded("years", Range(0, 200))
+        due = _years_until_due(record, today)
         if due >= 0:
+            principal = record.bounded("principal", ranges.NOT_NEGATIVE, 0)
+            interest = record.bounded("interest", ranges.NOT_NEGATIVE, 0)
             years.append(due)
-            payments.append(
-                record.bounded("principal", ranges.NOT_NEGATIVE, 0)
-                + record.bounded("interest", ranges.NOT_NEGATIVE, 0)
-            )
+            payments.append(principal + interest)
         else:
             inputs.log.note(record.where("years"), "this payment is in the past, and was left out.")
     if not sum(payments) > 0:
@@ -162,3 +182,14 @@ def _barrier(inputs: Inputs, settings: SovereignSettings, rate: pd.Series) -> pd
     )
     scale = inputs.scale(PAYMENTS) or 1.0
     return pd.Series(scale * scheduled_barrier(years, payments, rate.iloc[-1]), rate.index)
+
+
+def _years_until_due(record: Record, today: date) -> float:
+    """The cell may hold a term, such as 18M or 1.5, or a date."""
+    with suppress(ValueError):
+        years = to_years(record.cell("years"))
+        if 0 <= years <= _LONGEST_TERM:
+            return years
+    if day := record.date("years"):
+        return (day - today).days / YEAR_DAYS
+    return record.bounded("years", Range(0, _LONGEST_TERM))

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from xl_cca.engine.arrays import Bools, Floats
+from xl_cca.engine.arrays import Bools, Floats, floats
 from xl_cca.engine.merton import balance_sheet
 from xl_cca.engine.sovereign.curve import fit_curves
 from xl_cca.engine.sovereign.market import conventional_default_probability, spread_at_tenor
 from xl_cca.engine.stress.shocks import Position
 from xl_cca.errors import Log
 from xl_cca.models.analysis.columns import dated
-from xl_cca.models.analysis.revisions import revision_table
+from xl_cca.models.analysis.revisions import Revision, revision_table
 from xl_cca.models.framework.model import Progress, Results
-from xl_cca.models.sovereign.data import SovereignData
-from xl_cca.models.sovereign.revisions import revisions_of
+from xl_cca.models.sovereign.data import SovereignData, one_tenor_vol
 from xl_cca.models.sovereign.schema import SovereignSettings
-from xl_cca.models.sovereign.stress import components, stress_table
+from xl_cca.models.sovereign.stress import Component, components, stress_table
+from xl_cca.sheets.calendar import earlier_dates
 from xl_cca.sheets.cells import counted
 
 _MOST_COVER = 20
@@ -26,6 +26,8 @@ _BID_ASK_BP = 2.0
 
 @dataclass(frozen=True)
 class SovereignResults(Results):
+    """The tables, with the quoted and the fitted curves for the charts."""
+
     data: SovereignData
     model_bp: pd.DataFrame
     """Dates by tenors in years."""
@@ -37,7 +39,8 @@ def fit_history(
     """The sovereign by date, and the model's spreads by date and tenor."""
     curves, tenors = data.curves, data.curves.columns.to_numpy(float)
     fit = fit_curves(tenors, curves, data.rate, data.asset_vol)
-    ratio, vol = (np.where(fit.converged, x, np.nan) for x in (fit.asset_ratio, fit.asset_vol))
+    ratio = np.where(fit.converged, fit.asset_ratio, np.nan)
+    vol = np.where(fit.converged, fit.asset_vol, np.nan)
     barrier = 1.0 if data.barrier is None else data.barrier.to_numpy()
     sheet = balance_sheet(ratio, vol, 1.0, data.rate, settings.horizon)
     close = fit.rms_error_bp <= settings.fit_tolerance * curves.mean(axis=1)
@@ -87,22 +90,47 @@ def compute(
     now = history.iloc[-1]
     if not np.isnan(now["assets"]):
         # Without a barrier there is no unit in which to split the assets.
-        parts = components(now["assets"], settings) if data.barrier is not None else None
-        parts = parts or {"Assets": (now["assets"], settings.other_change)}
+        if data.barrier is None:
+            parts = {"Assets": Component(now["assets"], settings.other_change)}
+        else:
+            parts = components(now["assets"], settings)
         today = Position.of(
             now["assets"], now["asset_vol"], now["barrier"], data.rate.iloc[-1], settings.horizon
         )
         tables["stress"] = stress_table(today, parts, tenors, settings, log)
-        sizes = [(name, size) for name, (size, _) in parts.items()]
+        sizes = [(name, part.size) for name, part in parts.items()]
         split = pd.DataFrame(
             [*sizes, ("Implied assets", now["assets"])], columns=["item", "amount"]
         )
         tables["asset_components"] = split.assign(share=split["amount"] / now["assets"])
 
-    if settings.asset_vol is None and data.asset_vol is not None:
-        revisions = revisions_of(history, data.curves, data.rate, settings.horizon)
-        tables["revised_history"] = revision_table(revisions)
+    revisions = revised_history(history, data, settings)
+    if revisions is not None:
+        tables["revised_history"] = revisions
     return SovereignResults(tables, data, model)
+
+
+def revised_history(
+    history: pd.DataFrame, data: SovereignData, settings: SovereignSettings
+) -> pd.DataFrame | None:
+    """What a run would have said of its last date a year ago, or else a quarter ago, and says now.
+
+    It is None unless the volatility is estimated from the whole history of one tenor.
+    """
+    if settings.asset_vol is not None or data.asset_vol is None:
+        return None
+    curves, rate = data.curves, data.rate
+    for day in sorted(earlier_dates(history["distance_to_distress"]).values()):
+        vol = one_tenor_vol(curves.loc[:day], rate.loc[:day])
+        if np.isnan(vol):
+            continue
+        fit = fit_curves(floats(curves.columns), curves.loc[[day]], rate[day], vol)
+        distance = balance_sheet(fit.asset_ratio[0], vol, 1.0, rate[day], settings.horizon).d2
+        then = {"asset_vol": vol, "distance_to_distress": float(distance)}
+        return revision_table(
+            [Revision(name, day, then[name], history[name][day]) for name in then]
+        )
+    return revision_table([])
 
 
 def _missed_quotes(market_bp: Floats, model_bp: Floats) -> Bools:
@@ -120,8 +148,10 @@ def _explain(
         "none": "there are too few quotes, there is no rate, or no volatility in range fits",
     }
     for flag, reason in reasons.items():
-        if len(days := history.index[history["fit"] == flag]):
-            (log.warn if days[-1] == history.index[-1] else log.note)(
+        days = history.index[history["fit"] == flag]
+        if len(days):
+            tell = log.warn if days[-1] == history.index[-1] else log.note
+            tell(
                 data.quotes.where(days[0], data.quotes.names[0]),
                 f"the fit is flagged '{flag}' on {len(days):,} of {len(history):,} dates, from "
                 f"{days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}: {reason}.",

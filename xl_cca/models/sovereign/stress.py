@@ -1,6 +1,7 @@
 """The sovereign's assets by component, and its spreads when each of them changes."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,33 +14,46 @@ from xl_cca.models.sovereign.schema import SovereignSettings
 _CONTINGENT = "Contingent liabilities"
 
 
-def components(assets: float, settings: SovereignSettings) -> dict[str, tuple[float, float]]:
-    """Each part of the assets, and its relative change under stress. Other is the residual."""
-    liabilities = settings.contingent_liabilities
-    given = {
-        "Reserves": (settings.reserves, settings.reserves_change),
-        "Primary surpluses": (settings.primary_surpluses, settings.surpluses_change),
-        _CONTINGENT: (liabilities and -liabilities, settings.contingent_change),
-    }
-    parts = {name: (size, change) for name, (size, change) in given.items() if size is not None}
-    rest = assets - sum(size for size, _ in parts.values())
-    return parts | {"Other assets" if parts else "Assets": (rest, settings.other_change)}
+class Component(NamedTuple):
+    """One part of the assets, and its relative change under stress."""
+
+    size: float
+    change: float
+
+
+def components(assets: float, settings: SovereignSettings) -> dict[str, Component]:
+    """The parts of the assets that the settings give, and the residual."""
+    parts = {}
+    if settings.reserves is not None:
+        parts["Reserves"] = Component(settings.reserves, settings.reserves_change)
+    if settings.primary_surpluses is not None:
+        parts["Primary surpluses"] = Component(
+            settings.primary_surpluses, settings.surpluses_change
+        )
+    if settings.contingent_liabilities is not None:
+        # Taken from 0, since a minus sign would show none as -0.
+        size = 0.0 - settings.contingent_liabilities
+        parts[_CONTINGENT] = Component(size, settings.contingent_change)
+    rest = assets - sum(part.size for part in parts.values())
+    parts["Other assets" if parts else "Assets"] = Component(rest, settings.other_change)
+    return parts
 
 
 def stress_table(
     today: Position,
-    parts: dict[str, tuple[float, float]],
+    parts: dict[str, Component],
     tenors: Floats,
     settings: SovereignSettings,
     log: Log,
 ) -> pd.DataFrame:
-    """Later payments lower the barrier, which is their present value."""
+    """The sovereign's spreads today, under each stress, and under all of them together."""
     shocks = {}
     for name, (size, change) in parts.items():
         # A fall in a surplus that is already a deficit deepens it.
         base = size if name == _CONTINGENT else abs(size)
         shocks[f"{name} {100 * change:+.4g}%"] = Shock(assets=float(base * change / today.assets))
     years, sharpe = settings.maturity_change, settings.sharpe_change
+    # Later payments lower the barrier, which is their present value.
     later = float(np.expm1(-today.rate * years))
     unit = "year" if abs(years) == 1 else "years"
     shocks[f"Maturity {years:+g} {unit}"] = Shock(barrier=later)

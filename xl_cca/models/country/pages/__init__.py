@@ -26,6 +26,7 @@ from xl_cca.sheets.report import (
 
 
 def pages(results: CountryResults, settings: CountrySettings, log: Log) -> list[Page]:
+    """The Summary, the chain link by link, and the tables behind them."""
     tables, unit = results.tables, amounts_note(settings)
     banks = tables["sectors"].set_index("sector").loc[BANKS]
     subtitle = f"On {day_text(banks['date'])}. {unit}"
@@ -37,12 +38,12 @@ def pages(results: CountryResults, settings: CountrySettings, log: Log) -> list[
         "guarantees": ("Guarantee history", "The banks' contingent liabilities, date by date"),
         "coefficients": ("Growth equations", "The equations behind the effect on output"),
     }
-    doubts = [Text(results.sovereign_doubt, "alert")] if results.sovereign_doubt else []
-    summary = [
-        *doubts,
-        *([ALL_ESTIMATED] if all_estimated(tables) else []),
-        *summary_blocks(tables, settings),
-    ]
+    summary: list[Block] = []
+    if results.sovereign_doubt:
+        summary.append(Text(results.sovereign_doubt, "alert"))
+    if all_estimated(tables):
+        summary.append(ALL_ESTIMATED)
+    summary += summary_blocks(tables, settings)
     if "revised_history" in tables:
         summary.append(
             revision_text(tables["revised_history"], results.sovereign_vol, "sovereign_vol")
@@ -68,6 +69,10 @@ def _chain(tables: dict[str, pd.DataFrame]) -> list[Block]:
     episodes = (
         "A past episode's prices already hold their feedback, so the loop is not run on them."
     )
+    by_link = []
+    for name, steps in links.groupby("scenario", sort=False):
+        title = f"What each link adds: {name}"
+        by_link.append(table(title, steps.drop(columns="scenario"), "", LABELS, total=True))
     return [
         table("What each link rests on", tables["assumptions"][["link", "basis"]], "", LABELS),
         table(
@@ -78,15 +83,6 @@ def _chain(tables: dict[str, pd.DataFrame]) -> list[Block]:
             total=True,
         ),
         table("The scenarios", tables["scenarios"], episodes, LABELS),
-        *(
-            table(
-                f"What each link adds: {name}",
-                own.drop(columns="scenario"),
-                "",
-                LABELS,
-                total=True,
-            )
-            for name, own in links.groupby("scenario", sort=False)
-        ),
+        *by_link,
         table("Policies", policies.drop(columns="scenario"), under, LABELS),
     ]

@@ -17,6 +17,7 @@ from xl_cca.sheets.report import (
 
 
 def sector_charts(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> list[Chart]:
+    """Each sector's distance and spread, the guarantees, and where the worst loss goes."""
     indicators, guarantees = tables["indicators"], tables["guarantees"]
     dates = pd.DatetimeIndex(guarantees["date"])
 
@@ -28,39 +29,42 @@ def sector_charts(tables: dict[str, pd.DataFrame], settings: CountrySettings) ->
             shown.append(Line(label, values, colour=[BANKS, SOVEREIGN, CORPORATES].index(sector)))
         return shown
 
-    shares = [
-        Line(label, guarantees[name])
-        for name, label in (
-            ("contingent_liability_to_assets", "Of the sovereign's assets"),
-            ("contingent_liability_to_gdp", "Of GDP"),
-        )
-        if guarantees[name].notna().any()
-    ]
-    base = f"Share o{shares[0].label[1:]}" if len(shares) == 1 else "Share"
-    assets = guarantees["sovereign_assets"]
-    if np.isnan(assets.iloc[-1]) and assets.notna().any():
-        later = guarantees["contingent_liability"] / assets.ffill()
-        later = later.where(assets.index >= assets.last_valid_index())
-        shares.append(Line("Of its last known assets", later, colour=5))
     return [
         distance_chart(
             "Distance to distress: read each line on its own", dates, lines("distance_to_distress")
         ),
         Chart("Spreads that the model implies", "line", dates, lines("spread_bp"), "Basis points"),
-        Chart("Guarantees to banks", "line", dates, shares, base, "0.0%"),
+        _guarantee_chart(guarantees, dates),
         _travel_chart(tables, settings),
     ]
 
 
+def _guarantee_chart(guarantees: pd.DataFrame, dates: pd.DatetimeIndex) -> Chart:
+    bases = {
+        "the sovereign's assets": guarantees["contingent_liability_to_assets"],
+        "GDP": guarantees["contingent_liability_to_gdp"],
+    }
+    known = [base for base, shares in bases.items() if shares.notna().any()]
+    lines = [Line(f"Of {base}", bases[base]) for base in known]
+    axis = f"Share of {known[0]}" if len(known) == 1 else "Share"
+    assets = guarantees["sovereign_assets"]
+    if np.isnan(assets.iloc[-1]) and assets.notna().any():
+        later = guarantees["contingent_liability"] / assets.ffill()
+        later = later.where(assets.index >= assets.last_valid_index())
+        lines.append(Line("Of its last known assets", later, colour=5))
+    return Chart("Guarantees to banks", "line", dates, lines, axis, "0.0%")
+
+
 def _travel_chart(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> Chart:
     name = worst_scenario(tables["transmission"])
-    today, worst = (tables["transmission"].set_index("scenario").loc[row] for row in (TODAY, name))
+    by_scenario = tables["transmission"].set_index("scenario")
+    today, worst = by_scenario.loc[TODAY], by_scenario.loc[name]
     stops = {
         "Companies' creditors": ("corporate_loss", "corporate_loss"),
         "Banks' creditors and the state": ("first_bank_loss", "bank_loss"),
         "Of which the state": ("first_contingent_liability", "contingent_liability"),
     }
-    stops = {stop: pair for stop, pair in stops.items() if pd.notna(today[pair[1]])}
+    stops = {stop: (first, end) for stop, (first, end) in stops.items() if pd.notna(today[end])}
     lines = [
         Line("First round", [worst[first] - today[end] for first, end in stops.values()]),
         Line("Feedback", [worst[end] - worst[first] for first, end in stops.values()]),

@@ -5,8 +5,9 @@ import pandas as pd
 
 from xl_cca.models.analysis.firms.whole_system import TOTAL
 from xl_cca.models.analysis.phrases import amount_text
+from xl_cca.models.banks.stress.sovereign import RUNS_AWAY
 from xl_cca.models.country.growth import Kind
-from xl_cca.models.country.results import END, OWN_SHOCK, RUNS_AWAY, worst_scenario
+from xl_cca.models.country.results import END, OWN_SHOCK, worst_scenario
 from xl_cca.models.country.scenarios import TODAY
 from xl_cca.models.country.schema import BANKS, CORPORATES, SOVEREIGN, CountrySettings
 from xl_cca.sheets.cells import listed
@@ -28,7 +29,10 @@ STEADY = 0.1
 
 
 def state_sentences(tables: dict[str, pd.DataFrame]) -> list[str]:
-    """Of the other sectors. The banks' distance can rise in a slow crisis, so it is left out."""
+    """How the companies and the sovereign stand against their own past.
+
+    The banks' distance can rise in a slow crisis, so it is left out.
+    """
     standing, sentences = tables["sectors"], []
     for row in standing.itertuples():
         if row.sector == BANKS or np.isnan(row.safer_share):
@@ -50,10 +54,12 @@ def state_sentences(tables: dict[str, pd.DataFrame]) -> list[str]:
 
 
 def is_current(day: pd.Timestamp, standing: pd.DataFrame) -> bool:
+    """Whether a sector's last date is within a month of the latest sector's."""
     return bool((standing["date"].max() - day).days <= 31)
 
 
 def change_detail(change: float, period: str) -> str:
+    """A change in distance in a few words, such as "Up 0.4 in a year"."""
     if np.isnan(change):
         return ""
     if abs(change) < STEADY:
@@ -62,8 +68,10 @@ def change_detail(change: float, period: str) -> str:
 
 
 def scenario_text(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> str:
+    """What the worst scenario does to the banks, the state and output."""
     name = worst_scenario(tables["transmission"])
-    today, worst = (tables["transmission"].set_index("scenario").loc[row] for row in (TODAY, name))
+    by_scenario = tables["transmission"].set_index("scenario")
+    today, worst = by_scenario.loc[TODAY], by_scenario.loc[name]
     if worst["loop"] == RUNS_AWAY:
         return f"The worst scenario is '{name}', which has no end state."
     moves = tables["scenarios"].set_index("scenario").loc[name]
@@ -115,15 +123,15 @@ def _guarantee_fails(scenario: pd.Series) -> bool:
 
 
 def unlisted_text(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> str:
+    """The worst scenario again, with the unlisted banks in the chain."""
     if "whole_transmission" not in tables:
         return ""
     name = worst_scenario(tables["transmission"])
     total = tables["whole_transmission"].set_index(["scenario", "banks"]).loc[name, TOTAL]
     if np.isnan(total["bank_loss"]):
         return "With the unlisted banks, it has no end state."
-    lacking, covered = (
-        amount_text(total[x], settings) for x in ("capital_shortfall", "contingent_liability")
-    )
+    lacking = amount_text(total["capital_shortfall"], settings)
+    covered = amount_text(total["contingent_liability"], settings)
     return (
         f"With estimates for the unlisted banks, the capital lacking is {lacking}, guarantees are "
         f"{covered}, and the sovereign's spread is {total['sovereign_spread_bp']:,.0f} bp."
@@ -146,6 +154,7 @@ def scenario_caption(tables: dict[str, pd.DataFrame], settings: CountrySettings)
 
 
 def trust_text(assumptions: pd.DataFrame) -> str:
+    """Which links of the chain are assumed, missing or switched off."""
     sentences = ["The scenarios show how a shock travels, and are not forecasts."]
     kinds = {
         Kind.ASSUMED: "rest on assumptions",

@@ -9,6 +9,7 @@ from xl_cca.engine.sovereign.market import USUAL_RECOVERY
 from xl_cca.models.analysis.firms.gauges import SPREAD
 from xl_cca.models.analysis.firms.whole_system import LISTED
 from xl_cca.models.banks.pages.stress import LABELS as STRESS_LABELS
+from xl_cca.models.banks.stress.sovereign import RUNS_AWAY
 from xl_cca.models.country.pages.charts import sector_charts
 from xl_cca.models.country.pages.sentences import (
     NAMES,
@@ -20,7 +21,6 @@ from xl_cca.models.country.pages.sentences import (
     trust_text,
     unlisted_text,
 )
-from xl_cca.models.country.results import RUNS_AWAY
 from xl_cca.models.country.schema import BANKS, CORPORATES, SOVEREIGN, CountrySettings
 from xl_cca.models.presentation.blocks import (
     amount_figure,
@@ -98,48 +98,24 @@ _HEADLINE = [
 
 
 def summary_blocks(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> list[Block]:
+    """The answer, the headline figures, the worst scenario, and then the charts and tables."""
     standing, moved = tables["sectors"], tables["transmission"]
-    figures = [
-        Figure(
-            f"{NAMES[row.sector]}: distance to distress",
-            row.distance_to_distress,
-            RATIO,
-            change_detail(
-                row.year_change,
-                "a year" if is_current(row.date, standing) else f"the year to {row.date:%b %Y}",
-            ),
-            f"{_KEYS[row.sector]}_distance",
-        )
-        for row in standing.itertuples()
-    ]
     system, banks = tables["bank_gauges"].set_index("date"), tables["balance_sheets"]
-    gauges, change = (
-        Standing.of(tables, system["liabilities"].iloc[-1], settings),
-        main_change(tables),
+    gauges = Standing.of(tables, system["liabilities"].iloc[-1], settings)
+    change = main_change(tables)
+    links = "after all feedback" if settings.links else "with no links"
+    doubts = doubt_caption(tables["doubts"], _bank_dates_quoted(tables))
+    own_past = (
+        "Compare a sector with its own past. Sectors have different horizons and "
+        f"volatilities. {doubts}"
     )
-    lacking_share = system.iloc[-1].get("srisk_to_gdp", np.nan)
-    first_row = [
-        gauges.figure(SPREAD, "Banks: five-year spread", SPREAD),
-        gauges.figure(
-            "srisk", "Banks: capital lacking in a crisis (SRISK)", "srisk", lacking_share
-        ),
-        _guarantee_figure(tables, gauges, settings),
-    ]
-    if pd.notna(chance := standing["market_pd"].iloc[-1]):
-        label = "The sovereign: five-year PD, as markets quote it"
-        detail = f"If creditors would recover {USUAL_RECOVERY:.0%}"
-        first_row.append(Figure(label, chance, SHARE, detail, "sovereign_market_pd"))
     blocks: list[Block] = [
         lead(
             answer_text(system, banks, gauges, subject_of(tables), estimated=all_estimated(tables)),
             *state_sentences(tables),
         ),
-        Figures(first_row),
-        Figures(
-            figures,
-            "The distance is how many standard deviations assets stand above debt. Higher is "
-            "safer. Compare each with its own past, and not with the others.",
-        ),
+        _headline_figures(tables, gauges, settings),
+        _distance_figures(standing),
         *paragraph(
             change.sentence(tables["doubts"], settings) if change else "",
             coverage_text(tables, settings),
@@ -149,9 +125,7 @@ def summary_blocks(tables: dict[str, pd.DataFrame], settings: CountrySettings) -
         Text(trust_text(tables["assumptions"]), "caution"),
         Charts([*gauge_charts(system, settings), *sector_charts(tables, settings)]),
         table(
-            "The scenarios, after all feedback"
-            if settings.links
-            else "The scenarios, with no links",
+            f"The scenarios, {links}",
             moved[_HEADLINE].dropna(axis=1, how="all"),
             scenario_caption(tables, settings),
             LABELS,
@@ -161,10 +135,7 @@ def summary_blocks(tables: dict[str, pd.DataFrame], settings: CountrySettings) -
         table(
             "Each sector against its own past",
             standing.drop(columns=["expected_loss", "market_pd"]),
-            (
-                "Compare a sector with its own past. Sectors have different horizons and "
-                f"volatilities. {doubt_caption(tables['doubts'], _bank_dates_quoted(tables))}"
-            ).strip(),
+            own_past.strip(),
             LABELS,
         ),
         gauges.table(GAUGE_LABELS),
@@ -180,7 +151,41 @@ def summary_blocks(tables: dict[str, pd.DataFrame], settings: CountrySettings) -
     return blocks
 
 
+def _headline_figures(
+    tables: dict[str, pd.DataFrame], gauges: Standing, settings: CountrySettings
+) -> Figures:
+    lacking_share = tables["bank_gauges"].iloc[-1].get("srisk_to_gdp", np.nan)
+    figures = [
+        gauges.figure(SPREAD, "Banks: five-year spread", SPREAD),
+        gauges.figure(
+            "srisk", "Banks: capital lacking in a crisis (SRISK)", "srisk", lacking_share
+        ),
+        _guarantee_figure(tables, gauges, settings),
+    ]
+    market_pd = tables["sectors"].set_index("sector").at[SOVEREIGN, "market_pd"]
+    if pd.notna(market_pd):
+        label = "The sovereign: five-year PD, as markets quote it"
+        detail = f"If creditors would recover {USUAL_RECOVERY:.0%}"
+        figures.append(Figure(label, market_pd, SHARE, detail, "sovereign_market_pd"))
+    return Figures(figures)
+
+
+def _distance_figures(standing: pd.DataFrame) -> Figures:
+    figures = []
+    for row in standing.itertuples():
+        period = "a year" if is_current(row.date, standing) else f"the year to {row.date:%b %Y}"
+        label, name = f"{NAMES[row.sector]}: distance to distress", f"{_KEYS[row.sector]}_distance"
+        detail = change_detail(row.year_change, period)
+        figures.append(Figure(label, row.distance_to_distress, RATIO, detail, name))
+    return Figures(
+        figures,
+        "The distance is how many standard deviations assets stand above debt. Higher is "
+        "safer. Compare each with its own past, and not with the others.",
+    )
+
+
 def all_estimated(tables: dict[str, pd.DataFrame]) -> bool:
+    """Whether no bank is listed, so that all the banks' figures are estimates."""
     return LISTED not in set(tables["coverage"]["banks"])
 
 
@@ -218,6 +223,7 @@ def _guarantee_figure(
 
 def _assumed_guarantee(tables: dict[str, pd.DataFrame], settings: CountrySettings) -> str:
     alpha = settings.alpha if settings.stress_alpha is None else settings.stress_alpha
-    if (assumed := tables["balance_sheets"]["alpha"] == alpha).all():
+    assumed = tables["balance_sheets"]["alpha"] == alpha
+    if assumed.all():
         return f"Assumed: {alpha:.0%} of losses"
     return f"Assumed for {counted(assumed.sum(), 'bank')}" if assumed.any() else ""
