@@ -15,8 +15,7 @@ from xl_cca.errors import InputError, Log
 from xl_cca.hosts.files.sources import open_input
 from xl_cca.models import MODELS
 from xl_cca.models.framework.runner import check_book, read_book, run_reading
-from xl_cca.models.sectors.instruments import Instrument
-from xl_cca.models.sectors.roles import role_of
+from xl_cca.models.sectors.classification import Instrument, role_of
 
 
 def warnings_of(sheets, **settings):

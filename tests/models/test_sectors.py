@@ -5,7 +5,7 @@ from scipy.stats import norm
 import xl_cca
 from tests.support.files import notes_of, refusal, run_sheets
 from tests.support.templates import template_sheets
-from xl_cca.models.sectors.instruments import Instrument
+from xl_cca.models.sectors.classification import Instrument
 
 
 @pytest.fixture

@@ -11,8 +11,8 @@ from xl_cca import ranges
 from xl_cca.engine.arrays import Floats
 from xl_cca.errors import Log, refuse
 from xl_cca.models.sectors import schema
+from xl_cca.models.sectors.classification import Instrument, read_instruments
 from xl_cca.models.sectors.esa import overlapping
-from xl_cca.models.sectors.instruments import Instrument, read_instruments
 from xl_cca.sheets.cells import Spellings, listed, name_key
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.matrices import known_name, match_name
@@ -29,6 +29,7 @@ class Accounts:
     assets: pd.DataFrame
     liabilities: pd.DataFrame
     known: dict[str, Floats]
+    """For each instrument, holders by issuers: the amounts that are known, and otherwise NaN."""
     instruments: dict[str, Instrument]
 
     def kind(self, instrument: str) -> str:
@@ -36,36 +37,39 @@ class Accounts:
 
 
 def read_accounts(inputs: Inputs) -> list[Accounts]:
-    """Oldest first."""
-    for sheet in (schema.ASSETS, schema.LIABILITIES):
-        inputs.require(sheet)
+    """The accounts of each date, oldest first, without the codes that would count twice."""
+    log = inputs.log
+    inputs.require(schema.ASSETS)
+    inputs.require(schema.LIABILITIES)
     assets = _read(inputs, schema.ASSETS, None)
     if not assets:
-        inputs.log.stop_on_errors()
+        log.stop_on_errors()
         raise refuse(schema.ASSETS.name, "it has no rows.")
-    first = next(iter(assets.values()))
-    liabilities, consolidated = (
-        _read(inputs, sheet, first) for sheet in (schema.LIABILITIES, schema.CONSOLIDATED)
-    )
-    like = _without_overlaps(first, list(assets.values())[-1], inputs.log)
+    # The first table of assets names the sectors and the instruments for all the others.
+    tables = list(assets.values())
+    liabilities = _read(inputs, schema.LIABILITIES, tables[0])
+    consolidated = _read(inputs, schema.CONSOLIDATED, tables[0])
+    like = _without_overlaps(tables[0], tables[-1], log)
     cells = inputs.records(schema.KNOWN, ("instrument", "holder", "issuer", "amount", "date"))
     refuse_other_dates(cells, assets)
-    if strays := [str(day or "no date") for day in consolidated if day not in assets]:
-        message = f"its rows for {listed(strays)} match no date of '{schema.ASSETS.name}'."
-        inputs.log.error(schema.CONSOLIDATED.name, message)
+    if unmatched := [day for day in consolidated if day not in assets]:
+        days = listed(str(day or "no date") for day in unmatched)
+        message = f"its rows for {days} match no date of '{schema.ASSETS.name}'."
+        log.error(schema.CONSOLIDATED.name, message)
     instruments = read_instruments(inputs, list(like))
+
     accounts, scale = [], inputs.scale(schema.KNOWN) or 1.0
     for day in sorted(assets, key=lambda day: day or date.min):
-        held, owed, outside = (
-            side.get(day, pd.DataFrame()).reindex_like(like)
-            for side in (assets, liabilities, consolidated)
-        )
-        _refuse_gaps(held, schema.ASSETS, day, inputs.log)
-        _refuse_gaps(owed, schema.LIABILITIES, day, inputs.log)
-        known = _known(like, held - outside, cells, day, scale)
-        accounts.append(Accounts(day, *_gross(held, owed, inputs.log), known, instruments))
+        held = assets[day].reindex_like(like)
+        owed = liabilities.get(day, pd.DataFrame()).reindex_like(like)
+        held_outside = consolidated.get(day, pd.DataFrame()).reindex_like(like)
+        _refuse_gaps(held, schema.ASSETS, day, log)
+        _refuse_gaps(owed, schema.LIABILITIES, day, log)
+        known = _known(like, held - held_outside, cells, day, scale)
+        held, owed = _gross(held, owed, log)
+        accounts.append(Accounts(day, held, owed, known, instruments))
     if gold := [name for name in like if instruments[name].kind == "gold"]:
-        inputs.log.note(
+        log.note(
             "", f"'{gold[0]}' has no counterparty. It counts in net worth, and passes on no losses."
         )
     return accounts
@@ -80,13 +84,17 @@ def _without_overlaps(like: pd.DataFrame, last: pd.DataFrame, log: Log) -> pd.Da
 
 
 def _refuse_gaps(frame: pd.DataFrame, sheet: Sheet, day: date | None, log: Log) -> None:
-    for row, column in np.argwhere(frame.isna())[:1]:
-        what = f"'{frame.columns[column]}' for {frame.index[row]}{f' on {day}' if day else ''}"
+    gaps = np.argwhere(frame.isna())
+    if len(gaps):
+        row, column = gaps[0]
+        when = f" on {day}" if day else ""
+        what = f"'{frame.columns[column]}' for {frame.index[row]}{when}"
         log.error(sheet.name, f"it has no {what}. Type 0 if there is none.")
 
 
 def _gross(held: pd.DataFrame, owed: pd.DataFrame, log: Log) -> tuple[pd.DataFrame, pd.DataFrame]:
-    if len(net := held.columns[((held < 0) | (owed < 0)).any()]):
+    net = held.columns[((held < 0) | (owed < 0)).any()]
+    if len(net):
         message = (
             f"Negative amounts of {listed(net)} were moved to the other side of the balance sheet."
         )
@@ -103,12 +111,15 @@ def refuse_other_dates(records: list[Record], days: Collection[date | None]) -> 
 def _read(
     inputs: Inputs, sheet: Sheet, like: pd.DataFrame | None
 ) -> dict[date | None, pd.DataFrame]:
+    """A sheet as sectors by instruments, for each date. Its names must be those of any `like`."""
     records = inputs.records(sheet, {"sector": ("name", ""), "date": ("quarter",)}, open_ended=True)
     headings = _instrument_columns(records, like, inputs.log)
     rows: dict[date | None, dict[str, list[float]]] = {}
     spellings = Spellings()
     scale = inputs.scale(sheet) or 1.0
-    for record in (record for record in records if name_key(record.text("sector")) != "total"):
+    for record in records:
+        if name_key(record.text("sector")) == "total":
+            continue
         name: str | None = spellings.of(record.text("sector"))
         if like is not None:
             name = known_name(record, "sector", list(like.index), "sector")
@@ -148,22 +159,18 @@ def _instrument_columns(
 def _known(
     like: pd.DataFrame, within: pd.DataFrame, cells: list[Record], day: date | None, scale: float
 ) -> dict[str, Floats]:
+    """The cells that the user gives, and on the diagonal what each sector owes itself."""
     sectors = list(like.index)
     known = {
         name: np.where(np.eye(len(sectors)), within[name].clip(lower=0), np.nan) for name in like
     }
     for record in cells:
         instrument = known_name(record, "instrument", list(like.columns), "instrument")
-        holder, issuer = (
-            known_name(record, column, sectors, "sector") for column in ("holder", "issuer")
-        )
-        if (
-            instrument
-            and holder
-            and issuer
-            and (is_missing(record.cell("date")) or record.date("date") == day)
-        ):
-            known[instrument][sectors.index(holder), sectors.index(issuer)] = (
-                scale * record.bounded("amount", ranges.NOT_NEGATIVE)
-            )
+        holder = known_name(record, "holder", sectors, "sector")
+        issuer = known_name(record, "issuer", sectors, "sector")
+        if not (instrument and holder and issuer):
+            continue
+        if is_missing(record.cell("date")) or record.date("date") == day:
+            amount = scale * record.bounded("amount", ranges.NOT_NEGATIVE)
+            known[instrument][sectors.index(holder), sectors.index(issuer)] = amount
     return known

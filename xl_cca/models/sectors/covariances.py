@@ -37,30 +37,36 @@ class ShockSizes:
     vols: dict[str, float]
     """By the key of a dimension's name."""
 
+    def given_vol(self, dimension: str) -> float:
+        """The volatility that the Dimensions sheet gives, or else NaN."""
+        return self.vols.get(name_key(dimension), np.nan)
+
 
 def read_shock_sizes(inputs: Inputs, names: list[str], vols: dict[str, float]) -> ShockSizes:
-    """`vols` are those of the Dimensions sheet."""
-    if (given := read_square(inputs, schema.COVARIANCE, ["dimension"], names)) is not None:
+    """Reads the covariance, or else the history. `vols` are those of the Dimensions sheet."""
+    given = read_square(inputs, schema.COVARIANCE, ["dimension"], names)
+    if given is not None:
         if fault := covariance_fault(given.to_numpy()):
             raise refuse(schema.COVARIANCE.name, f"this is not a covariance matrix: {fault}.")
         return ShockSizes(given.to_numpy(), None, vols)
-    if panel := inputs.panel(schema.HISTORY):
-        if absent := [name for name in names if not panel.find(name)]:
-            raise refuse(panel.sheet, f"it has no column for {listed(absent)}.")
-        return ShockSizes(None, panel.values[[panel.find(name) for name in names]].dropna(), vols)
-    return ShockSizes(None, None, vols)
+    panel = inputs.panel(schema.HISTORY)
+    if panel is None:
+        return ShockSizes(None, None, vols)
+    if absent := [name for name in names if not panel.find(name)]:
+        raise refuse(panel.sheet, f"it has no column for {listed(absent)}.")
+    columns = [panel.find(name) for name in names]
+    return ShockSizes(None, panel.values[columns].dropna(), vols)
 
 
 def assumed_sizes(dimensions: dict[str, list[Hit]], sizes: ShockSizes) -> list[str]:
     """In words, each volatility of a shock that the user did not give."""
     if sizes.covariance is not None or sizes.history is not None:
         return []
-    return [
-        f"losses on {name} have a volatility of {_ASSUMED_LOSS_VOL:.0%}"
-        for name, hits in dimensions.items()
-        if np.isnan(sizes.vols.get(name_key(name), np.nan))
-        and all(hit.on != EQUITY for hit in hits)
-    ]
+    assumed = []
+    for name, hits in dimensions.items():
+        if np.isnan(sizes.given_vol(name)) and all(hit.on != EQUITY for hit in hits):
+            assumed.append(f"losses on {name} have a volatility of {_ASSUMED_LOSS_VOL:.0%}")
+    return assumed
 
 
 def covariances(
@@ -70,8 +76,7 @@ def covariances(
     settings: SectorSettings,
     log: Log,
 ) -> list[Floats]:
-    """Of the dimensions' yearly shocks, on each date, from what was known by then."""
-    names, vols = list(dimensions), sizes.vols
+    """The covariance of the dimensions' yearly shocks on each date, from what was known by then."""
     if sizes.covariance is not None:
         return [sizes.covariance] * len(dates)
     if sizes.history is not None:
@@ -79,20 +84,15 @@ def covariances(
     log.note(
         "",
         f"The shocks have a correlation of {settings.shock_correlation:g}. Where no volatility is "
-        "given, "
-        f"it is the sector's own for equity, and {_ASSUMED_LOSS_VOL:.0%} for liabilities.",
+        f"given, it is the sector's own for equity, and {_ASSUMED_LOSS_VOL:.0%} for liabilities.",
     )
+    correlation = np.where(np.eye(len(dimensions)), 1.0, settings.shock_correlation)
+    given = floats([sizes.given_vol(name) for name in dimensions])
     estimates = []
     for sectors in dates:
         usual = [_usual_vol(sectors, hits) for hits in dimensions.values()]
-        spread = (
-            pd.Series([vols.get(name_key(name), np.nan) for name in names])
-            .fillna(pd.Series(usual))
-            .to_numpy()
-        )
-        estimates.append(
-            np.outer(spread, spread) * np.where(np.eye(len(names)), 1.0, settings.shock_correlation)
-        )
+        vols = np.where(np.isnan(given), usual, given)
+        estimates.append(np.outer(vols, vols) * correlation)
     return estimates
 
 

@@ -16,6 +16,8 @@ from xl_cca.sheets.reading.inputs import Inputs
 
 @dataclass(frozen=True)
 class SectorData:
+    """The sectors on each date, the dimensions of the random shocks, and the named shocks."""
+
     dates: list[SectorInputs]
     dimensions: dict[str, list[Hit]]
     sizes: ShockSizes
@@ -23,39 +25,41 @@ class SectorData:
 
 
 def read_sectors(inputs: Inputs, settings: SectorSettings) -> SectorData:
-    """With the usual dimensions, and a shock of 10% to each, where the user gives none."""
+    """Where the user gives none, it takes the usual dimensions and a shock of 10% to each."""
     dates = read_sector_inputs(inputs)
     last = dates[-1]
-    roles = (f"{name}: {role}" for name, role in zip(last.names, last.roles, strict=True))
+    _note_roles(last, inputs)
+
+    dimension_rows = inputs.records(schema.DIMENSIONS, ("dimension", "sector", "on", "volatility"))
+    dimensions = read_hits(dimension_rows, "dimension", last) or usual_dimensions(last)
+    vols = {}
+    # Backwards, so that a dimension's first row that gives a volatility decides.
+    for record in reversed(dimension_rows):
+        if record.text("volatility"):
+            vol = record.bounded("volatility", ranges.VOLATILITY, np.nan)
+            vols[name_key(record.text("dimension"))] = vol
+    shock_rows = inputs.records(schema.SHOCKS, ("scenario", "sector", "on", "size"))
+    charted = set(map(name_key, settings.frontier))
+    if charted and (len(settings.frontier) != 2 or charted - set(map(name_key, dimensions))):
+        inputs.log.error(inputs.where("frontier"), f"name two of: {listed(dimensions, 30)}.")
+    inputs.log.stop_on_errors()
+
+    sizes = read_shock_sizes(inputs, list(dimensions), vols)
+    shocks = read_hits(shock_rows, "scenario", last)
+    if not shocks:
+        for name, hits in dimensions.items():
+            shocks[f"{name} -10%"] = [Hit(hit.sector, hit.on, 0.1) for hit in hits]
+    return SectorData(dates, dimensions, sizes, shocks)
+
+
+def _note_roles(sectors: SectorInputs, inputs: Inputs) -> None:
+    """Says what each sector was taken for, and whether households' mortgages are assumed."""
+    roles = [f"{name}: {role}" for name, role in zip(sectors.names, sectors.roles, strict=True)]
     inputs.log.note("", f"Roles. {listed(roles, 30)}.")
-    named = any(one.mortgage for one in last.accounts.instruments.values())
-    if not named and np.isnan(last.given["mortgages"][np.array(last.roles) == "households"]).any():
+    in_accounts = any(instrument.mortgage for instrument in sectors.accounts.instruments.values())
+    given = sectors.given["mortgages"][np.array(sectors.roles) == "households"]
+    if not in_accounts and given.isna().any():
         inputs.log.note(
             "",
             f"Mortgages are taken as {ASSUMED_MORTGAGES:.0%} of the banks' loans to households.",
         )
-
-    rows = inputs.records(schema.DIMENSIONS, ("dimension", "sector", "on", "volatility"))
-    dimensions = read_hits(rows, "dimension", last) or usual_dimensions(last)
-    vols = {
-        name_key(r.text("dimension")): r.bounded("volatility", ranges.VOLATILITY, np.nan)
-        for r in reversed(rows)
-        if r.text("volatility")
-    }
-    rows = inputs.records(schema.SHOCKS, ("scenario", "sector", "on", "size"))
-    usual = {
-        f"{name} -10%": [Hit(hit.sector, hit.on, 0.1) for hit in hits]
-        for name, hits in dimensions.items()
-    }
-    if settings.frontier and (
-        len(settings.frontier) != 2
-        or not {*map(name_key, settings.frontier)} <= {*map(name_key, dimensions)}
-    ):
-        inputs.log.error(inputs.where("frontier"), f"name two of: {listed(dimensions, 30)}.")
-    inputs.log.stop_on_errors()
-    return SectorData(
-        dates,
-        dimensions,
-        read_shock_sizes(inputs, list(dimensions), vols),
-        read_hits(rows, "scenario", last) or usual,
-    )

@@ -1,7 +1,7 @@
 """The codes of ESA 2010, and financial accounts as a statistical office gives them."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from functools import partial
 
 import numpy as np
@@ -66,39 +66,64 @@ def codes_in(name: str) -> list[str]:
 
 
 def meaning(name: str, table: dict[str, str]) -> str | None:
-    """Of several codes, the last that is no mere money market fund speaks for the group."""
-    codes = [code for code in codes_in(name) if code != "S123"] or codes_in(name)
-    code = codes[-1] if codes else ""
-    return next((table[code[:n]] for n in range(len(code), 1, -1) if code[:n] in table), None)
+    """The table's entry for the longest code that starts a name's code, if there is one.
+
+    Of several codes, the last that is no mere money market fund speaks for the group.
+    """
+    codes = codes_in(name)
+    if not codes:
+        return None
+    others = [code for code in codes if code != "S123"]
+    code = others[-1] if others else codes[-1]
+    for length in range(len(code), 1, -1):
+        if code[:length] in table:
+            return table[code[:length]]
+    return None
 
 
-def _leaves(code: str) -> set[str]:
-    return {leaf for part in _GROUPS.get(code, ()) for leaf in _leaves(part)} or {code}
+def _leaves(codes: Iterable[str]) -> set[str]:
+    """These codes, with each group replaced by its members."""
+    leaves = set()
+    for code in codes:
+        if code in _GROUPS:
+            leaves |= _leaves(_GROUPS[code])
+        else:
+            leaves.add(code)
+    return leaves
 
 
 def _within(inner: str, outer: str) -> bool:
-    parts, wholes = ({x for code in codes_in(n) for x in _leaves(code)} for n in (inner, outer))
-    covered = all(any(part.startswith(whole) for whole in wholes) for part in parts)
-    return bool(parts) and parts != wholes and covered
+    """Whether one name stands for a part of the other, as S122 does of S12."""
+    parts, wholes = _leaves(codes_in(inner)), _leaves(codes_in(outer))
+    if not parts or parts == wholes:
+        return False
+    return all(part.startswith(tuple(wholes)) for part in parts)
 
 
 def overlapping(totals: dict[str, float]) -> list[str]:
     """The codes that would count twice: a total whose parts add up to it, or else those parts."""
+    contents = {}
+    for name in totals:
+        contents[name] = [other for other in totals if _within(other, name)]
     dropped: list[str] = []
-    for name in sorted(totals, key=lambda n: -sum(_within(other, n) for other in totals)):
-        inside = [other for other in totals if _within(other, name) and other not in dropped]
+    # The widest codes come first.
+    for name in sorted(totals, key=lambda name: -len(contents[name])):
+        inside = [other for other in contents[name] if other not in dropped]
         if name in dropped or not inside:
             continue
-        parts = [one for one in inside if not any(_within(one, other) for other in inside)]
-        complete = np.isclose(sum(totals[one] for one in parts), totals[name], rtol=0.01)
-        grand = codes_in(name) in (["F"], ["S1"])
-        dropped += [name] if complete or grand else inside
+        nested = set()
+        for part in inside:
+            nested.update(contents[part])
+        sum_of_parts = sum(totals[part] for part in inside if part not in nested)
+        complete = np.isclose(sum_of_parts, totals[name], rtol=0.01)
+        grand_total = codes_in(name) in (["F"], ["S1"])
+        dropped += [name] if complete or grand_total else inside
     return dropped
 
 
 def locate_accounts(inputs: Inputs) -> bool:
-    """Split a file in Eurostat's layout into the sheets of assets and liabilities."""
-    book, located = inputs.book, False
+    """Splits a file in Eurostat's layout into the sheets of accounts, and says whether it did."""
+    book = inputs.book
     own = book.find([*schema.ASSETS.names, *schema.LIABILITIES.names, *schema.CONSOLIDATED.names])
     sides: dict[str, list[Series]] = {}
     for source in own or list(book.sources):
@@ -107,7 +132,9 @@ def locate_accounts(inputs: Inputs) -> bool:
             grids = source.load(inputs.common.encoding)
         except InputError:
             continue
-        series = [s for g in grids for s in read_coded(g, inputs.common.conventions, log) or ()]
+        series: list[Series] = []
+        for grid in grids:
+            series += read_coded(grid, inputs.common.conventions, log) or ()
         if _are_accounts(series):
             inputs.log.adopt(log)
             book.spent.add(source.name)
@@ -115,8 +142,7 @@ def locate_accounts(inputs: Inputs) -> bool:
                 sides.setdefault(name, chosen)
     for name, series in sides.items():
         book.replace(name, partial(_as_table, name, series), series[0].grid.name)
-        located = True
-    return located
+    return bool(sides)
 
 
 def accounts_from_codes(series: list[Series]) -> dict[str, Grid]:
@@ -130,17 +156,18 @@ def _are_accounts(series: list[Series]) -> bool:
 
 
 def _by_sheet(series: list[Series], where: str) -> dict[str, list[Series]]:
-    units = {dict(one.heading.codes).get("unit", "") for one in series}
+    """The series of each sheet of accounts, in one unit: national currency if that is there."""
+    units = {dict(column.heading.codes).get("unit", "") for column in series}
     unit = next((u for u in ("MIO_NAC", "MIO_EUR") if u in units), min(units))
     sheets: dict[str, list[Series]] = {}
-    for one in series:
-        codes = dict(one.heading.codes)
+    for column in series:
+        codes = dict(column.heading.codes)
         sheet = _SIDES.get(codes["finpos"])
         if codes.get("conco") == "CO":
             sheet = schema.CONSOLIDATED if sheet is schema.ASSETS else None
         if sheet and codes.get("unit", "") == unit and codes_in(codes["naitem"]):
-            sheets.setdefault(sheet.name, []).append(one)
-    if len(places := {one.heading.subject for one in series}) > 1:
+            sheets.setdefault(sheet.name, []).append(column)
+    if len(places := {column.heading.subject for column in series}) > 1:
         names = sorted(map(str, places))
         raise refuse(
             where,
@@ -155,13 +182,15 @@ def _by_sheet(series: list[Series], where: str) -> dict[str, list[Series]]:
 def _as_table(name: str, series: Collection[Series], _: str | None) -> list[Grid]:
     """A row for each date and sector. Each figure keeps the address of its own cell."""
     cells: dict[tuple[object, str], dict[str, tuple[float, str]]] = {}
-    for one in series:
-        codes = dict(one.heading.codes)
-        for day, value, row in zip(one.dates.tolist(), one.values.tolist(), one.rows, strict=True):
+    for column in series:
+        codes = dict(column.heading.codes)
+        for day, value, row in zip(
+            column.dates.tolist(), column.values.tolist(), column.rows, strict=True
+        ):
             if not np.isnan(value):
-                place = one.grid.address(row, one.column)
+                place = column.grid.address(row, column.column)
                 cells.setdefault((day, codes["sector"]), {})[codes["naitem"]] = value, place
-    instruments = list(dict.fromkeys(dict(one.heading.codes)["naitem"] for one in series))
+    instruments = list(dict.fromkeys(dict(column.heading.codes)["naitem"] for column in series))
     rows: list[list[object]] = [["Sector", "Date", *instruments]]
     places: dict[tuple[int, int], str] = {}
     for (day, sector), row in sorted(cells.items(), key=lambda item: str(item[0][0])):

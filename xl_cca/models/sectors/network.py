@@ -11,19 +11,23 @@ from xl_cca.engine.economy.who_to_whom import Infeasible, TotalsDiffer, fit_matr
 from xl_cca.errors import Log
 from xl_cca.models.sectors import schema
 from xl_cca.models.sectors.accounts import Accounts
-from xl_cca.models.sectors.roles import OWNERLESS, ROLES
+from xl_cca.models.sectors.classification import OWNERLESS, ROLES
 from xl_cca.models.sectors.schema import SectorSettings
 from xl_cca.models.sectors.sector_inputs import SectorInputs
 from xl_cca.models.sectors.valuation import Valuation
 
+_LAYERS = 3
+"""Of debt, senior first. Only a government uses the second and the third."""
+
 
 @dataclass(frozen=True)
 class Sectors:
-    """One date."""
+    """One date's sectors, valued and linked."""
 
     accounts: Accounts
     roles: list[str]
     matrices: dict[str, Floats]
+    """For each instrument, holders by issuers."""
     weights: dict[str, Floats]
     """For each instrument, holders by issuers by layers: what a unit adds to the barrier."""
     mortgages: Floats
@@ -40,34 +44,34 @@ def build_sectors(sector_inputs: SectorInputs, settings: SectorSettings, log: Lo
     """Fits who holds whose liabilities, values each sector, and turns both into claims."""
     accounts, given, roles = sector_inputs.accounts, sector_inputs.given, sector_inputs.roles
     names = sector_inputs.names
-    is_role = {role: np.array([own == role for own in roles]) for role in ROLES}
+    is_role = {role: np.array(roles) == role for role in ROLES}
     matrices = _fit_matrices(accounts, _usual_cells(accounts, is_role), log)
     log.stop_on_errors()
     valuation = Valuation(accounts, settings, log)
-    equity, vol, senior = np.array(
-        [valuation.of(name, role, given.loc[name]) for name, role in zip(names, roles, strict=True)]
-    ).T
+    values = []
+    for name, role in zip(names, roles, strict=True):
+        values.append(valuation.of(name, role, given.loc[name]))
+    equity, vol, senior = np.array(values).T
     valuation.warn()
 
-    weights = {
-        name: _weights(accounts.kind(name), is_role, settings.long_share) for name in matrices
-    }
-    owed = sum(
-        (matrices[name][..., None] * weights[name] for name in matrices),
-        np.zeros((len(names), len(names), 3)),
-    )
+    weights = {}
+    owed = np.zeros((len(names), len(names), _LAYERS))  # Holders by issuers by layers.
+    shares = np.zeros((len(names), len(names)))
+    for instrument, matrix in matrices.items():
+        kind = accounts.kind(instrument)
+        weights[instrument] = _weights(kind, is_role, settings.long_share)
+        owed += matrix[..., None] * weights[instrument]
+        if kind == "shares":
+            shares += matrix
     faces = owed.sum(axis=0)
     faces[:, 0] += senior
-    shares = sum(
-        (m for name, m in matrices.items() if accounts.kind(name) == "shares"),
-        np.zeros(owed.shape[:2]),
-    )
-    passes_on = np.array([role not in OWNERLESS for role in roles])
+    has_owners = ~np.isin(roles, OWNERLESS)
+    # The first government, if there are several, stands behind every bank.
     first_government = is_role["government"] & (is_role["government"].cumsum() == 1)
     claims = Claims(
-        owed / np.where(faces > 0, faces, 1.0),
-        shares / np.maximum(shares.sum(axis=0), 1e-300) * passes_on,
-        np.outer(first_government, is_role["banks"]) * 1.0,
+        debt=owed / np.where(faces > 0, faces, 1.0),
+        equity=np.where(has_owners, shares / np.maximum(shares.sum(axis=0), 1e-300), 0.0),
+        guarantees=np.outer(first_government, is_role["banks"]).astype(float),
     )
     network = Network(
         equity, vol, faces, claims, settings.rate, settings.horizon, settings.debt_channel
@@ -96,16 +100,19 @@ def _usual_cells(accounts: Accounts, is_role: dict[str, np.ndarray]) -> dict[str
 
 
 def _weights(kind: str, is_role: dict[str, np.ndarray], long_share: float) -> Floats:
+    """What a unit of an instrument adds to each layer of its issuer's barrier, by holder."""
     count, government = len(is_role["abroad"]), is_role["government"]
-    weights = np.zeros((count, count, 3))
-    if kind != "shares":
-        counted = np.ones(count)
-        if kind in ("long debt", "reserves"):
-            counted[~is_role["abroad"]] = long_share
-        weights[:, ~government, 0] = counted[~government]
-        # Residents can be made to roll over their bonds and loans, so those rank last.
-        junior = ~is_role["abroad"] & kind.endswith("debt")
-        weights[np.outer(~junior, government), 1] = weights[np.outer(junior, government), 2] = 1.0
+    weights = np.zeros((count, count, _LAYERS))
+    if kind == "shares":
+        return weights
+    counted = np.ones(count)
+    if kind in ("long debt", "reserves"):
+        counted[~is_role["abroad"]] = long_share
+    weights[:, ~government, 0] = counted[~government]
+    # Residents can be made to roll over their bonds and loans, so those rank last.
+    junior = ~is_role["abroad"] & kind.endswith("debt")
+    weights[np.outer(~junior, government), 1] = 1.0
+    weights[np.outer(junior, government), 2] = 1.0
     return weights
 
 
@@ -113,7 +120,9 @@ def _fit_matrices(accounts: Accounts, usual: dict[str, Floats], log: Log) -> dic
     """`usual` has cells that normally hold, and that are given up if the totals forbid them."""
     matrices = {}
     when = f" on {accounts.day}" if accounts.day else ""
-    for name in (name for name in accounts.assets if accounts.kind(name) != "gold"):
+    for name in accounts.assets:
+        if accounts.kind(name) == "gold":
+            continue
         held, owed = accounts.assets[name].to_numpy(), accounts.liabilities[name].to_numpy()
         known = accounts.known[name]
         try:
@@ -122,7 +131,8 @@ def _fit_matrices(accounts: Accounts, usual: dict[str, Floats], log: Log) -> dic
             suspect = "both sheets" if isinstance(reason, TotalsDiffer) else "the known cells"
             log.error(schema.ASSETS.name, f"for '{name}'{when}, {reason}. Check {suspect}.")
             continue
-        if abs(gap := held.sum() - owed.sum()) > 1e-9 * held.sum():
+        gap = held.sum() - owed.sum()
+        if abs(gap) > 1e-9 * held.sum():
             log.note(
                 "",
                 f"The totals of '{name}'{when} differ by {gap:,.4g}. Liabilities were scaled "

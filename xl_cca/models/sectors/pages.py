@@ -143,7 +143,8 @@ def _answer(
     chance = f"the chance of that within a year is {chance_text(chances.iloc[-1])}"
     if chances.iloc[-1] == 0:
         chance = f"that happens in none of {settings.draws:,} simulated years"
-    collapses, undecided = ((shocks["outcome"] == word).sum() for word in ("collapse", "undecided"))
+    collapses = (shocks["outcome"] == "collapse").sum()
+    undecided = (shocks["outcome"] == "undecided").sum()
     tried = (
         f"Of the {counted(len(shocks), 'shock')} below, {collapses or 'none'} would bring it about"
     )
@@ -162,10 +163,8 @@ def _figures(
 ) -> Figures:
     error, first = f"None in {settings.draws:,} draws", None
     if now["indicator"] > 0:
-        error, first = (
-            f"Simulation error {chance_text(now['standard_error'])}",
-            now["first_to_fail"],
-        )
+        error = f"Simulation error {chance_text(now['standard_error'])}"
+        first = now["first_to_fail"]
     nearest, away = _nearest_collapse(frontiers)
     basis = ", on assumed inputs" if assumed else ""
     label = f"Probability of collapse in a year{basis}"

@@ -8,7 +8,7 @@ import pandas as pd
 from xl_cca.engine.arrays import Floats
 from xl_cca.engine.calibration import calibrate
 from xl_cca.engine.correlation import square_root
-from xl_cca.engine.economy.propagation import SURVIVES, UNDECIDED, absorb, frontier
+from xl_cca.engine.economy.propagation import SURVIVES, UNDECIDED, Network, absorb, frontier
 from xl_cca.engine.merton import balance_sheet
 from xl_cca.errors import Log
 from xl_cca.models.framework.model import Progress, Results
@@ -19,6 +19,7 @@ from xl_cca.models.sectors.shocks import effects
 from xl_cca.sheets.cells import name_key
 
 _RAYS = 13
+_VERDICTS = {SURVIVES: "absorbed", UNDECIDED: "undecided"}
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,12 @@ def compute(
         day, dimensions = pd.Timestamp(sectors.accounts.day), effects(sectors, data.dimensions)
         outcome = absorb(sectors.network, dimensions, normal @ square_root(covariance))
         risk = outcome.collapsed.mean()
+        # For each draw that collapses, the sector that fails first.
         failed = outcome.failed[outcome.failed >= 0]
         firsts = np.bincount(failed, minlength=len(sectors.names)) / settings.draws
         weakest = sectors.names[firsts.argmax()] if firsts.any() else None
-        indicator.append((day, risk, np.sqrt(risk * (1 - risk) / settings.draws), weakest))
+        standard_error = np.sqrt(risk * (1 - risk) / settings.draws)
+        indicator.append((day, risk, standard_error, weakest))
         failures += [(day, name, share) for name, share in zip(sectors.names, firsts, strict=True)]
         if undecided := int((outcome.failed == UNDECIDED).sum()):
             log.warn(
@@ -71,13 +74,13 @@ def compute(
         **_shock_tables(data),
     }
     tables["indicator"]["assumed_inputs"] = [
-        len(one.assumed) + len(data.assumed) for one in data.dates
+        len(date.assumed) + len(data.assumed) for date in data.dates
     ]
     return SectorResults(tables, [*last.assumed, *data.assumed])
 
 
 def _plane(data: Networks, edges: Floats, settings: SectorSettings) -> pd.DataFrame:
-    """The frontier along rays through the plane of two dimensions."""
+    """The frontier along rays through the plane of two dimensions: as set, or the two nearest."""
     names, sectors = list(data.dimensions), data.dates[-1]
     if len(names) < 2:
         return pd.DataFrame()
@@ -122,56 +125,60 @@ def _who_to_whom(sectors: Sectors) -> pd.DataFrame:
 
 
 def _shock_tables(data: Networks) -> dict[str, pd.DataFrame]:
-    """The equity channel is what the same rounds would cost with no debt channel."""
+    """Each shock on the last date: in total, by sector, and round by round."""
     sectors = data.dates[-1]
     network, count = sectors.network, len(sectors.names)
     shocks, by_sector, by_round = [], [], []
     for name, hits in data.shocks.items():
         dimension = effects(sectors, {name: hits})
         outcome = absorb(network, dimension, np.ones((1, 1)))
-        total, failed = np.array(outcome.by_round), int(outcome.failed[0])
-        equity = [dimension.losses[0]]
-        for _ in total[1:]:
-            equity.append(network.claims.borne_by_owners(equity[-1]))
-        split = {"equity_channel": np.array(equity), "debt_channel": total - equity, "loss": total}
-        verdict = {SURVIVES: "absorbed", UNDECIDED: "undecided"}.get(failed, "collapse")
+        rounds, failed = np.array(outcome.by_round), int(outcome.failed[0])
+        channels = _by_channel(network, dimension.losses[0], rounds)
+        losses = {channel: values.sum(axis=0) for channel, values in channels.items()}
+        until_failure = unknown = np.full(count, np.nan)
         # The rounds stop at a failure, which a larger shock brings sooner. So no total is known.
-        own = {key: values.sum(axis=0) for key, values in split.items()}
-        until_failure = np.full(count, np.nan)
         if failed != SURVIVES:
-            own, until_failure = dict.fromkeys(own, until_failure), own["loss"]
-        sums = {key: values.sum() for key, values in own.items()}
-        first = sectors.names[failed] if failed >= 0 else None
+            until_failure = losses["loss"]
+            losses = dict.fromkeys(losses, unknown)
         shocks.append(
             {
                 "scenario": name,
-                "first_loss": total[0].sum(),
-                **sums,
-                "rounds": len(total),
-                "outcome": verdict,
-                "first_to_fail": first,
+                "first_loss": rounds[0].sum(),
+                **{channel: values.sum() for channel, values in losses.items()},
+                "rounds": len(rounds),
+                "outcome": _VERDICTS.get(failed, "collapse"),
+                "first_to_fail": sectors.names[failed] if failed >= 0 else None,
                 "loss_until_failure": until_failure.sum(),
             }
         )
-        by_sector.append(
-            pd.DataFrame(
-                {
-                    "scenario": name,
-                    "sector": sectors.names,
-                    **own,
-                    "loss_share": own["loss"] / network.equity,
-                    "loss_until_failure": until_failure,
-                }
-            )
-        )
-        keys = {
+        each_sector = {
             "scenario": name,
-            "round": np.repeat(np.arange(len(total)) + 1, count),
-            "sector": sectors.names * len(total),
+            "sector": sectors.names,
+            **losses,
+            "loss_share": losses["loss"] / network.equity,
+            "loss_until_failure": until_failure,
         }
-        by_round.append(pd.DataFrame(keys | {key: values.ravel() for key, values in split.items()}))
+        by_sector.append(pd.DataFrame(each_sector))
+        each_round = {
+            "scenario": name,
+            "round": np.repeat(np.arange(len(rounds)) + 1, count),
+            "sector": sectors.names * len(rounds),
+            **{channel: values.ravel() for channel, values in channels.items()},
+        }
+        by_round.append(pd.DataFrame(each_round))
     return {
         "shocks": pd.DataFrame(shocks),
         "shock_losses": pd.concat(by_sector, ignore_index=True),
         "shock_rounds": pd.concat(by_round, ignore_index=True),
     }
+
+
+def _by_channel(network: Network, first_loss: Floats, losses: Floats) -> dict[str, Floats]:
+    """Splits the losses, which are rounds by sectors, between the two channels.
+
+    The equity channel is what the same rounds would cost with no debt channel.
+    """
+    equity = [first_loss]
+    for _ in losses[1:]:
+        equity.append(network.claims.borne_by_owners(equity[-1]))
+    return {"equity_channel": np.array(equity), "debt_channel": losses - equity, "loss": losses}

@@ -8,7 +8,7 @@ import pandas as pd
 from xl_cca import ranges
 from xl_cca.models.sectors import schema
 from xl_cca.models.sectors.accounts import Accounts, read_accounts, refuse_other_dates
-from xl_cca.models.sectors.roles import ROLES, role_of
+from xl_cca.models.sectors.classification import ROLES, role_of
 from xl_cca.ranges import Range
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.matrices import known_name
@@ -41,18 +41,17 @@ class SectorInputs:
 
 
 def read_sector_inputs(inputs: Inputs) -> list[SectorInputs]:
-    """Oldest first."""
+    """Each date's accounts with the roles and market inputs that go with them, oldest first."""
     every = read_accounts(inputs)
     records = inputs.records(schema.INPUTS, ("sector", "date", "role", *_LIMITS))
     refuse_other_dates(records, [accounts.day for accounts in every])
     inputs.log.stop_on_errors()
-    return [SectorInputs(one, *_given(one, records, list(one.assets.index))) for one in every]
+    return [_with_inputs(accounts, records) for accounts in every]
 
 
-def _given(
-    accounts: Accounts, records: list[Record], names: list[str]
-) -> tuple[pd.DataFrame, list[str]]:
+def _with_inputs(accounts: Accounts, records: list[Record]) -> SectorInputs:
     """A row with no date serves for every date, and one with the date wins over it."""
+    names = list(accounts.assets.index)
     given = pd.DataFrame(np.nan, names, list(_LIMITS))
     roles = {name: role_of(name) for name in names}
     for record in sorted(records, key=lambda record: not is_missing(record.cell("date"))):
@@ -64,4 +63,4 @@ def _given(
         for column, limits in _LIMITS.items():
             if not is_missing(record.cell(column)):
                 given.loc[name, column] = record.bounded(column, limits)
-    return given, list(roles.values())
+    return SectorInputs(accounts, given, list(roles.values()))

@@ -28,9 +28,7 @@ _USUAL_DIMENSIONS = {
 
 @dataclass(frozen=True)
 class Hit:
-    """A loss of the share `size` on one sector's equity, liabilities, mortgages or an
-    instrument.
-    """
+    """A loss of the share `size` on a sector's equity, liabilities, mortgages or an instrument."""
 
     sector: int
     on: str
@@ -38,7 +36,10 @@ class Hit:
 
 
 def effects(sectors: Sectors, cases: dict[str, list[Hit]]) -> Dimensions:
-    """A loss on liabilities falls on their holders, and the issuer owes that much less."""
+    """What each case costs each sector at once, and what it takes off each barrier.
+
+    A loss on liabilities falls on their holders, and the issuer owes that much less.
+    """
     network = sectors.network
     dimensions = Dimensions(
         np.zeros((len(cases), network.equity.size)), np.zeros((len(cases), *network.faces.shape))
@@ -58,51 +59,46 @@ def effects(sectors: Sectors, cases: dict[str, list[Hit]]) -> Dimensions:
 
 def _exposures(sectors: Sectors, hit: Hit) -> dict[str, Floats]:
     """By instrument and holder. Mortgages stand apart from a sector's other liabilities."""
-    owed = {
-        name: m[:, hit.sector]
-        for name, m in sectors.matrices.items()
-        if sectors.weights[name].any()
-    }
-    banks, instruments = np.array(sectors.roles) == "banks", sectors.accounts.instruments
-    named = [name for name in owed if instruments[name].mortgage]
-    loans = {}
-    for name, amounts in owed.items():
-        counted = name in named if named else banks & instruments[name].loan
-        loans[name] = np.where(counted, amounts, 0.0)
-    total, given = sum(amounts.sum() for amounts in loans.values()), sectors.mortgages[hit.sector]
-    if named:
-        share = 1.0
-    elif np.isnan(given):
-        share = ASSUMED_MORTGAGES if sectors.roles[hit.sector] == "households" else 0.0
-    else:
-        share = min(given / max(total, 1e-300), 1.0)
+    owed = {}
+    for name, matrix in sectors.matrices.items():
+        if sectors.weights[name].any():
+            owed[name] = matrix[:, hit.sector]
     if hit.on == MORTGAGES:
-        return {name: share * amounts for name, amounts in loans.items()}
+        return _mortgages(sectors, hit.sector, owed)
     if hit.on == LIABILITIES:
-        return {name: owed[name] - share * loans[name] for name in owed}
+        mortgages = _mortgages(sectors, hit.sector, owed)
+        return {name: owed[name] - mortgages[name] for name in owed}
     return {hit.on: owed[hit.on]}
+
+
+def _mortgages(sectors: Sectors, sector: int, owed: dict[str, Floats]) -> dict[str, Floats]:
+    """The instruments that are named as mortgages, or else a share of the loans from banks."""
+    instruments = sectors.accounts.instruments
+    if any(instruments[name].mortgage for name in owed):
+        return {name: np.where(instruments[name].mortgage, owed[name], 0.0) for name in owed}
+    banks = np.array(sectors.roles) == "banks"
+    loans = {name: np.where(banks & instruments[name].loan, owed[name], 0.0) for name in owed}
+    given = sectors.mortgages[sector]
+    if np.isnan(given):
+        share = ASSUMED_MORTGAGES if sectors.roles[sector] == "households" else 0.0
+    else:
+        total = sum(amounts.sum() for amounts in loans.values())
+        share = min(given / max(total, 1e-300), 1.0)
+    return {name: share * amounts for name, amounts in loans.items()}
 
 
 def read_hits(records: list[Record], column: str, sectors: SectorInputs) -> dict[str, list[Hit]]:
     """By the name in `column`, which is the scenario or the dimension."""
     cases: dict[str, list[Hit]] = {}
     spellings = Spellings()
-    targets = [
-        EQUITY,
-        LIABILITIES,
-        MORTGAGES,
-        *(
-            name
-            for name, one in sectors.accounts.instruments.items()
-            if one.kind not in ("shares", "gold")
-        ),
-    ]
+    targets = [EQUITY, LIABILITIES, MORTGAGES]
+    for name, instrument in sectors.accounts.instruments.items():
+        if instrument.kind not in ("shares", "gold"):
+            targets.append(name)
     for record in records:
         name = spellings.of(record.text(column))
-        sector, on = (
-            known_name(record, "sector", sectors.names, "sector"),
-            known_name(record, "on", targets, "target"),
-        )
+        sector = known_name(record, "sector", sectors.names, "sector")
+        on = known_name(record, "on", targets, "target")
         if sector and on:
             size = record.bounded("size", Range(-1, 1)) if column == "scenario" else 1.0
             cases.setdefault(name, []).append(Hit(sectors.names.index(sector), on, size))
@@ -110,10 +106,12 @@ def read_hits(records: list[Record], column: str, sectors: SectorInputs) -> dict
 
 
 def usual_dimensions(sectors: SectorInputs) -> dict[str, list[Hit]]:
-    """The paper's, as far as the roles allow, or else each sector's equity."""
-    lookups = {
-        name: [Hit(i, on) for i, role in enumerate(sectors.roles) if role in roles]
-        for name, (roles, on) in _USUAL_DIMENSIONS.items()
-    }
-    own = {f"Equity of {name}": [Hit(i, EQUITY)] for i, name in enumerate(sectors.names)}
-    return {name: hits for name, hits in lookups.items() if hits} or own
+    """Those of Silva, Ribeiro and Antunes that the roles allow, or else each sector's equity."""
+    dimensions = {}
+    for name, (roles, on) in _USUAL_DIMENSIONS.items():
+        hits = [Hit(sector, on) for sector, role in enumerate(sectors.roles) if role in roles]
+        if hits:
+            dimensions[name] = hits
+    if dimensions:
+        return dimensions
+    return {f"Equity of {name}": [Hit(sector, EQUITY)] for sector, name in enumerate(sectors.names)}

@@ -1,4 +1,4 @@
-"""Each sector's equity and its volatility, as in section 3.3 of the paper."""
+"""Each sector's equity and its volatility (Silva, Ribeiro and Antunes, section 3.3)."""
 
 import math
 from dataclasses import astuple
@@ -17,11 +17,12 @@ from xl_cca.errors import Log
 from xl_cca.models.analysis.phrases import level_text
 from xl_cca.models.sectors import schema
 from xl_cca.models.sectors.accounts import Accounts
-from xl_cca.models.sectors.roles import OWNERLESS, ROLES
+from xl_cca.models.sectors.classification import OWNERLESS, ROLES
 from xl_cca.models.sectors.schema import SectorSettings
 from xl_cca.sheets.cells import listed
 
 _ASSUMED_CUSHION = 0.25  # Of liabilities, for a sector whose net worth alone would be negative.
+_FLOWS = {"households": "savings", "abroad": "imports", "government": "expenditure"}
 
 
 class Valuation:
@@ -36,11 +37,10 @@ class Valuation:
         assets, liabilities = self.accounts.assets.loc[name], self.accounts.liabilities.loc[name]
         kinds = assets.index.map(self.accounts.kind)
         future, risk, senior = astuple(self._future(name, role, given))
-        equity = (
-            assets.sum() - liabilities.sum() + future
-            if role in OWNERLESS
-            else liabilities[kinds == "shares"].sum()
-        )
+        if role in OWNERLESS:
+            equity = assets.sum() - liabilities.sum() + future
+        else:
+            equity = liabilities[kinds == "shares"].sum()
         if role == "households":
             homes = np.nan_to_num(given["real estate"])
             bonds = assets[kinds.isin(["long debt", "short debt"])].sum()
@@ -49,7 +49,8 @@ class Valuation:
             equity, risk = equity + homes, household_risk(risk, holdings, vols)
             if given[["equity", "real estate"]].isna().all():
                 self.assumed.append(f"{name} have no real estate")
-        equity = equity if math.isnan(given["equity"]) else given["equity"]
+        if not math.isnan(given["equity"]):
+            equity = given["equity"]
         if not equity > 0:
             if role not in OWNERLESS or future or not math.isnan(given["equity"]):
                 self.log.error(
@@ -61,23 +62,22 @@ class Valuation:
             self.assumed.append(f"{name} has equity of {_ASSUMED_CUSHION:.0%} of its liabilities")
         vol = given["equity vol"] if given["equity vol"] > 0 else risk / equity
         if not vol > 0:
-            vol = np.nan_to_num(ROLES[role][1], nan=self.settings.bond_vol)
+            vol = np.nan_to_num(ROLES[role].equity_vol, nan=self.settings.bond_vol)
             self.assumed.append(f"{name}'s equity volatility is {level_text(vol)}")
         return equity, vol, senior
 
     def _future(self, name: str, role: str, given: pd.Series) -> Future:
-        flow = given[{"households": "savings", "abroad": "imports"}.get(role, "expenditure")]
-        if role not in OWNERLESS or math.isnan(flow):
+        """The present value of an ownerless sector's yearly flow, where that is given."""
+        flow = given[_FLOWS[role]] if role in OWNERLESS else math.nan
+        if math.isnan(flow):
             return Future(0.0, math.nan)
         growth, rate = self.settings.growth, given["yield"]
         mandatory = given["mandatory expenditure"] if role == "government" else 0.0
         lowest = np.nan_to_num(given["lowest yield"], nan=(growth + rate) / 2)
         if not min(rate, lowest) > growth or math.isnan(mandatory):
-            needs = (
-                "a Mandatory expenditure"
-                if math.isnan(mandatory)
-                else "a Yield and a Lowest yield above `growth`"
-            )
+            needs = "a Yield and a Lowest yield above `growth`"
+            if math.isnan(mandatory):
+                needs = "a Mandatory expenditure"
             self.log.error(schema.INPUTS.name, f"{name} needs {needs}.")
             return Future(math.nan, math.nan)
         yields = Yields(rate, given["yield vol"], lowest)
@@ -86,7 +86,7 @@ class Valuation:
         return future_flow(flow, growth, yields)
 
     def warn(self) -> None:
-        """Of all the assumptions at once."""
+        """Gives one warning that lists all the assumptions."""
         if self.assumed:
             self.log.warn(
                 "",
