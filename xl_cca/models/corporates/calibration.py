@@ -12,6 +12,8 @@ from xl_cca.models.corporates.schema import CorporateSettings
 
 @dataclass(frozen=True)
 class Corporates:
+    """The calibrated firms, with the foreign part of their barriers and the scenarios."""
+
     history: History
     foreign_barrier: pd.DataFrame
     scenarios: pd.DataFrame

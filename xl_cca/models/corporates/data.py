@@ -25,6 +25,7 @@ from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.screening import refuse_negative
 
 _LOWEST_LEVERAGE = 0.005
+_BANK_SETTINGS = ("bank_assets", "bank_asset_vol", "bank_barrier")
 _SHOCKS = {
     name: Bounds(ranges.FALL_OR_RISE, 0) for name in ("depreciation", "equity_change", "vol_change")
 }
@@ -37,6 +38,8 @@ _USUAL_SHOCKS = {
 
 @dataclass(frozen=True)
 class CorporateData:
+    """All that was read. The firms' barriers include their foreign-currency debt."""
+
     firms: Firms
     rate: pd.Series
     foreign_barrier: pd.DataFrame
@@ -45,6 +48,7 @@ class CorporateData:
 
 
 def read_corporates(inputs: Inputs, settings: CorporateSettings) -> CorporateData:
+    """Reads the firms and their foreign debt, and sums them by industry if `level` says so."""
     firms = read_firms(inputs, settings, _LOWEST_LEVERAGE)
     foreign = _foreign_barrier(inputs, settings, firms)
     if firms.exchange is not None:
@@ -52,37 +56,41 @@ def read_corporates(inputs: Inputs, settings: CorporateSettings) -> CorporateDat
     firms = replace(firms, barrier=firms.barrier + foreign)
     rate = rate_series(inputs, settings.rate, firms.dates)
     scenarios = read_cases(inputs, SCENARIOS, "scenario", _SHOCKS)
-    banks = {
-        name: getattr(settings, name) for name in ("bank_assets", "bank_asset_vol", "bank_barrier")
-    }
-    if any(banks.values()) and (absent := [name for name, value in banks.items() if not value]):
-        inputs.log.error(
-            inputs.where(absent[0]), f"to pass losses to the banks, set `{absent[0]}` too."
-        )
+    absent = [name for name in _BANK_SETTINGS if not getattr(settings, name)]
+    if 0 < len(absent) < len(_BANK_SETTINGS):
+        message = f"to pass losses to the banks, set `{absent[0]}` too."
+        inputs.log.error(inputs.where(absent[0]), message)
     inputs.log.stop_on_errors()
     if settings.level == "industries":
         firms, foreign = as_industries(firms, foreign, settings, inputs)
-    usual = pd.DataFrame.from_dict(_USUAL_SHOCKS, orient="index", columns=list(_SHOCKS))
-    return CorporateData(firms, rate, foreign, scenarios if len(scenarios) else usual)
+    if scenarios.empty:
+        scenarios = pd.DataFrame.from_dict(_USUAL_SHOCKS, orient="index", columns=list(_SHOCKS))
+    return CorporateData(firms, rate, foreign, scenarios)
 
 
 def _foreign_barrier(inputs: Inputs, settings: CorporateSettings, firms: Firms) -> pd.DataFrame:
+    """Short-term plus a share of long-term foreign debt, at each date's exchange rate."""
     nothing = pd.DataFrame(0.0, firms.dates, firms.names)
-    parts = [nothing, nothing]
-    for position, sheet in enumerate((FOREIGN_SHORT, FOREIGN_LONG)):
+    debts = {}
+    for sheet in (FOREIGN_SHORT, FOREIGN_LONG):
         if panel := firm_panel(inputs, sheet, firms.roster, ""):
             refuse_negative(panel, "debt", inputs.log)
             known = as_of(panel.values, firms.dates, lag_days=settings.reporting_lag)
-            parts[position] = known.reindex(columns=firms.names, fill_value=0.0)
+            debts[sheet] = known.reindex(columns=firms.names, fill_value=0.0)
             if len(panel.names) < len(firms.names):
                 inputs.log.note(panel.sheet, "a firm that is not on this sheet has no such debt.")
-    if all(part is nothing for part in parts):
+    if not debts:
         inputs.log.note("", "There is no foreign-currency debt, so a devaluation changes nothing.")
         return nothing
+
     rates = inputs.required_panel(EXCHANGE_RATE)
-    if len(rates.names) > 1 or (culprit := rates.first(rates.values <= 0)):
-        where = rates.sheet if len(rates.names) > 1 or not culprit else culprit[0]
-        raise refuse(where, "it must hold one column of exchange rates, all above 0.")
+    message = "it must hold one column of exchange rates, all above 0."
+    if len(rates.names) > 1:
+        raise refuse(rates.sheet, message)
+    if culprit := rates.first(rates.values <= 0):
+        raise refuse(culprit[0], message)
     rate = as_of(rates.values, firms.dates, stale_days=settings.stale_days).to_numpy()
-    owed = distress_barrier(parts[0], parts[1], 0.0, settings.long_share)
-    return nothing + np.where(owed == 0, 0.0, owed * rate)
+    short, long = debts.get(FOREIGN_SHORT, nothing), debts.get(FOREIGN_LONG, nothing)
+    owed = distress_barrier(short, long, 0.0, settings.long_share)
+    # A firm that owes nothing abroad needs no rate.
+    return pd.DataFrame(np.where(owed == 0, 0.0, owed * rate), firms.dates, firms.names)

@@ -18,7 +18,10 @@ from xl_cca.sheets.reading.inputs import Inputs
 def as_industries(
     firms: Firms, foreign: pd.DataFrame, settings: CorporateSettings, inputs: Inputs
 ) -> tuple[Firms, pd.DataFrame]:
-    """Sums of equity and debt, with the volatility of an index weighted by market cap."""
+    """The firms and their foreign barriers, summed by industry.
+
+    An industry's volatility is that of an index of its shares, weighted by market cap.
+    """
     roster = firms.roster
     if not roster.groups or firms.calibration not in ("filtered", "two_equation"):
         message = (
@@ -44,17 +47,18 @@ def as_industries(
     growth = summed(equity.shift() * moves, staying) / summed(equity.shift(), staying)
     total, days = summed(equity), day_numbers(firms.dates)
     index = growth.fillna(1.0).cumprod().where(total.notna())
-    vol = index.apply(lambda one: rolling_volatility(one.to_numpy(), days, settings.vol_window))
+    vol = index.apply(
+        lambda levels: rolling_volatility(levels.to_numpy(), days, settings.vol_window)
+    )
     inputs.log.note(
         "", "Each industry is one firm. That hides its weakest members, and lowers losses."
     )
-    first = {group: firm for firm, group in reversed(roster.groups.items())}
-    named = replace(
-        roster, caps=roster.caps.select({g: first[g] for g in total}), groups={g: g for g in total}
-    )
-    return replace(
+    # A message about an industry points at the column of its first firm.
+    first_firm = {group: firm for firm, group in reversed(roster.groups.items())}
+    caps = roster.caps.select({industry: first_firm[industry] for industry in total})
+    industries = replace(
         firms,
-        roster=named,
+        roster=replace(roster, caps=caps, groups={industry: industry for industry in total}),
         equity=total,
         equity_vol=vol,
         prices=index,
@@ -64,7 +68,8 @@ def as_industries(
         liabilities=summed(firms.liabilities),
         year_vol=vol,
         exchange=_exchange(firms, list(total)),
-    ), summed(foreign)
+    )
+    return industries, summed(foreign)
 
 
 def _exchange(firms: Firms, industries: list[str]) -> pd.DataFrame | None:

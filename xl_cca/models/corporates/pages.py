@@ -63,16 +63,18 @@ _SHEETS = {
 
 
 def pages(results: CorporateResults, settings: CorporateSettings, log: Log) -> list[Page]:
+    """The Summary, what moved, the tables, and the sheets that `banks` has too."""
     tables, industries = results.tables, results.industries
-    return [
+    sheets = [
         _summary(tables, industries, settings),
         *what_moved_pages(tables, settings),
         *table_pages(tables, _SHEETS, _LABELS, amounts_note(settings)),
         _through_time(tables["guarantee_history"], industries, settings),
         what_if_page(tables["balance_sheets"], settings),
-        *([comparison_page(tables["models"], settings)] if len(tables["models"]) else []),
-        *panel_pages(tables, settings, log),
     ]
+    if len(tables["models"]):
+        sheets.append(comparison_page(tables["models"], settings))
+    return [*sheets, *panel_pages(tables, settings, log)]
 
 
 def _through_time(

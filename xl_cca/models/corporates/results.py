@@ -14,7 +14,7 @@ from xl_cca.models.analysis.firms.alternatives import (
 )
 from xl_cca.models.analysis.firms.changes import change_table, expected_loss_measure
 from xl_cca.models.analysis.firms.comparison import compare_models
-from xl_cca.models.analysis.firms.history import doubt_table
+from xl_cca.models.analysis.firms.history import History, doubt_table
 from xl_cca.models.analysis.firms.indicators import indicators, indicators_by_group, merton_panels
 from xl_cca.models.analysis.firms.latest import latest_balance_sheets, with_currencies
 from xl_cca.models.corporates import shocks
@@ -25,21 +25,18 @@ from xl_cca.models.framework.model import Progress, Results
 
 @dataclass(frozen=True)
 class CorporateResults(Results):
+    """The tables, and each industry's indicators by date for the charts."""
+
     industries: dict[str, pd.DataFrame]
 
 
 def compute(
     data: Corporates, settings: CorporateSettings, log: Log, progress: Progress
 ) -> CorporateResults:
+    """The firms and their industries through time, and each scenario on the last date."""
     progress("Summing up", 0, 1)
     history, firms = data.history, data.history.firms
-    group_of = np.array([firms.roster.groups.get(firm, "All firms") for firm in firms.names])
-    members = {str(group): np.flatnonzero(group_of == group) for group in dict.fromkeys(group_of)}
-    industries = indicators_by_group(history, members)
-    for name, values in (("assets", history.sheet.assets), ("barrier", firms.barrier)):
-        panel = history.panel(history.carried(values))
-        for group, own in members.items():
-            industries[group][name] = panel.iloc[:, own].sum(axis=1, min_count=1)
+    industries = _industries(history)
     system, rate = indicators(history), history.panel(history.rate).iloc[:, 0]
     by_date = (
         pd.concat(industries, names=["group", "date"])
@@ -66,8 +63,21 @@ def compute(
     tables |= five_year_tables(history, settings)
     methods = both_methods(history, settings)
     warn_of_two_equations(history, methods["two_equation"], settings, log)
-    tables["calibrations"] = dated(pd.DataFrame({k: v.total for k, v in methods.items()}))
+    totals = {name: method.total for name, method in methods.items()}
+    tables["calibrations"] = dated(pd.DataFrame(totals))
     tables |= {
         name: dated(history.panel(values)) for name, values in merton_panels(history).items()
     }
     return CorporateResults(tables, industries)
+
+
+def _industries(history: History) -> dict[str, pd.DataFrame]:
+    """Each industry's indicators by date, with its total assets and barrier."""
+    group_of = np.array(shocks.industry_of_each(history.firms))
+    members = {str(group): np.flatnonzero(group_of == group) for group in dict.fromkeys(group_of)}
+    industries = indicators_by_group(history, members)
+    for name, values in (("assets", history.sheet.assets), ("barrier", history.firms.barrier)):
+        panel = history.panel(history.carried(values))
+        for group, columns in members.items():
+            industries[group][name] = panel.iloc[:, columns].sum(axis=1, min_count=1)
+    return industries

@@ -11,8 +11,15 @@ from xl_cca.engine.merton import balance_sheet
 from xl_cca.models.analysis.columns import balance_sheet_columns
 from xl_cca.models.corporates.calibration import Corporates
 from xl_cca.models.corporates.schema import CorporateSettings
+from xl_cca.models.inputs.firms.data import Firms
 
 TODAY = "Today"
+_BANKS, _STATE = 0, 1
+
+
+def industry_of_each(firms: Firms) -> list[str]:
+    """Each firm's industry, in the firms' order. With no groups, all are in one."""
+    return [firms.roster.groups.get(firm, "All firms") for firm in firms.names]
 
 
 def shocked_firms(data: Corporates, settings: CorporateSettings) -> pd.DataFrame:
@@ -20,13 +27,14 @@ def shocked_firms(data: Corporates, settings: CorporateSettings) -> pd.DataFrame
     history, firms = data.history, data.history.firms
     today, foreign = history.position(settings), history.latest(data.foreign_barrier)
     equity, frames = history.latest(firms.equity), []
-    for name, depreciation, fall, nerves in [(TODAY, 0, 0, 0), *data.scenarios.itertuples()]:
+    scenarios = [(TODAY, 0, 0, 0), *data.scenarios.itertuples()]
+    for name, depreciation, equity_change, vol_change in scenarios:
         barrier = today.barrier + foreign * depreciation
-        after = replace(today.repriced(fall, nerves), barrier=barrier).sheet
+        after = replace(today.repriced(equity_change, vol_change), barrier=barrier).sheet
         columns = {
             "scenario": name,
             "firm": firms.names,
-            "group": [firms.roster.groups.get(firm, "All firms") for firm in firms.names],
+            "group": industry_of_each(firms),
             "assets": after.assets,
             "barrier": barrier,
             **balance_sheet_columns(after, "distance_to_distress", "pd", "expected_loss", "equity"),
@@ -44,34 +52,35 @@ def aggregated(firms: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     )
     names = ["firms", "assets", "barrier", "weighted_distance", "weighted_pd", "expected_loss"]
     sums = weighted.groupby(by, sort=False)[names].sum(min_count=1)
-    sums[names[3:5]] = sums[names[3:5]].div(sums["assets"], axis=0)
+    sums["weighted_distance"] /= sums["assets"]
+    sums["weighted_pd"] /= sums["assets"]
     return sums.reset_index()
 
 
 def transmission(
     firms: pd.DataFrame, rate: float, gdp: float | None, settings: CorporateSettings
 ) -> pd.DataFrame:
-    """The banks' assets already reflect today's losses, so only the rise comes off them."""
+    """Each scenario's losses, what they pass to the banks, and the guarantee that follows.
+
+    The banks' assets already reflect today's losses, so only the rise comes off them.
+    """
     frame = aggregated(firms, ["scenario"]).drop(columns=["firms", "assets", "barrier"])
-    frame["passed_to_banks"] = settings.bank_share * (
-        frame["expected_loss"] - frame["expected_loss"].iloc[:1].sum()
-    )
+    losses_today = frame["expected_loss"][frame["scenario"] == TODAY].sum()
+    frame["passed_to_banks"] = settings.bank_share * (frame["expected_loss"] - losses_today)
     if settings.bank_assets and settings.bank_asset_vol and settings.bank_barrier:
+        # An economy of two sectors: the banks, and a state that does nothing but guarantee them.
         cover = net_cover(settings.guarantee_share, settings.guarantee_recovery)
         claims = Claims(np.zeros((2, 2, 1)), np.zeros((2, 2)), np.array([[0, 0], [cover, 0]]))
-        vols, faces = (
-            np.array([settings.bank_asset_vol, 0.0]),
-            np.array([[settings.bank_barrier], [0.0]]),
-        )
+        vols = np.array([settings.bank_asset_vol, 0.0])
+        faces = np.array([[settings.bank_barrier], [0.0]])
         solutions = []
         for loss in frame["passed_to_banks"]:
-            own = np.array([settings.bank_assets - loss, 0.0])
-            solutions.append(
-                solve(Economy(own, vols, faces, np.zeros(2), claims, rate, settings.horizon), own)
-            )
-        frame["bank_distance"] = [one.sheet.d2[0] for one in solutions]
-        frame["bank_loss"] = [one.sheet.expected_loss[0] for one in solutions]
-        frame["guarantee"] = [one.guarantees_given[1] for one in solutions]
+            assets = np.array([settings.bank_assets - loss, 0.0])
+            economy = Economy(assets, vols, faces, np.zeros(2), claims, rate, settings.horizon)
+            solutions.append(solve(economy, assets))
+        frame["bank_distance"] = [solved.sheet.d2[_BANKS] for solved in solutions]
+        frame["bank_loss"] = [solved.sheet.expected_loss[_BANKS] for solved in solutions]
+        frame["guarantee"] = [solved.guarantees_given[_STATE] for solved in solutions]
     for name in ("expected_loss", "guarantee"):
         if gdp and name in frame:
             frame[f"{name}_to_gdp"] = frame[name] / gdp

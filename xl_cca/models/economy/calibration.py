@@ -10,10 +10,7 @@ from xl_cca.engine.economy.linked import Solution, solve
 from xl_cca.errors import Log, refuse
 from xl_cca.models.economy.data import EconomyData
 from xl_cca.models.economy.scenarios import Transfers, changed
-from xl_cca.models.economy.schema import (
-    HOLDINGS,
-    EconomySettings,
-)
+from xl_cca.models.economy.schema import HOLDINGS, EconomySettings
 from xl_cca.models.economy.structure import Sector, Structure
 from xl_cca.sheets.reading.records import Record
 
@@ -28,7 +25,10 @@ class Cases:
 
 
 def calibrate(data: EconomyData, settings: EconomySettings, log: Log) -> Cases:
-    """A sector that gave its equity gets the own assets that explain it."""
+    """Solves the base case, and makes each scenario from it.
+
+    A sector that gave its equity gets the own assets that explain it.
+    """
     structure, records = data.structure, data.rows
     implied = np.array(
         [_implied(record, structure.sectors[name], settings) for name, record in records.items()]
@@ -55,17 +55,10 @@ def _implied(record: Record, sector: Sector, settings: EconomySettings) -> float
     """Net assets from the junior claim, or NaN where the assets were given."""
     if not np.isnan(sector.asset_vol):
         return np.nan
-    equity, vol = (
-        record.bounded("equity", ranges.POSITIVE),
-        record.bounded("equity vol", ranges.VOLATILITY),
-    )
-    fit = two_equations(
-        equity,
-        vol,
-        sum(layer.face for layer in sector.layers.values()),
-        settings.rate,
-        settings.horizon,
-    )
+    equity = record.bounded("equity", ranges.POSITIVE)
+    vol = record.bounded("equity vol", ranges.VOLATILITY)
+    barrier = sum(layer.face for layer in sector.layers.values())
+    fit = two_equations(equity, vol, barrier, settings.rate, settings.horizon)
     if not fit.converged and equity > 0 and vol >= 0:
         record.error("equity", "no asset value fits. Check that equity and debt have one unit.")
     sector.asset_vol = float(fit.asset_vol)

@@ -25,6 +25,8 @@ from xl_cca.sheets.reading.records import Record, by_name
 
 @dataclass(frozen=True)
 class EconomyData:
+    """The base case as it was typed, and each scenario's changes to it."""
+
     structure: Structure
     rows: dict[str, Record]
     """Each sector's, which may give its equity in place of its assets."""

@@ -86,9 +86,8 @@ def pages(results: Results, settings: EconomySettings, log: Log) -> list[Page]:
 
 
 def _matrix(tables: dict[str, pd.DataFrame], scenario: str) -> Table:
-    items, sheets = (
-        tables[name][tables[name]["scenario"] == scenario] for name in ("matrix", "balance_sheets")
-    )
+    items = tables["matrix"][tables["matrix"]["scenario"] == scenario]
+    sheets = tables["balance_sheets"][tables["balance_sheets"]["scenario"] == scenario]
     amounts = items[list(_ITEMS)]
     frame = pd.concat(
         [

@@ -42,10 +42,11 @@ def compute(data: Cases, settings: EconomySettings, log: Log, progress: Progress
             )
         for key, frame in _tables(structure, solution, data.base).items():
             parts[key].append(frame.assign(scenario=name)[["scenario", *frame.columns]])
-    tables = {
-        key: pd.concat([frame for frame in frames if len(frame)] or frames, ignore_index=True)
-        for key, frames in parts.items()
-    }
+    tables = {}
+    for key, frames in parts.items():
+        # An empty frame would turn columns of numbers into columns of objects.
+        filled = [frame for frame in frames if len(frame)]
+        tables[key] = pd.concat(filled or frames, ignore_index=True)
     tables["compound_put"] = _compound_put(data.structure, data.base)
     return Results(tables)
 
@@ -113,17 +114,19 @@ def _layer_table(structure: Structure, solution: Solution) -> pd.DataFrame:
         "unguaranteed_value": bare.value,
         "unguaranteed_spread_bp": bare.spread_bp,
     }
-    rows = [
-        (name, claim, *(values[i, j] for values in figures.values()))
-        for i, (name, sector) in enumerate(structure.sectors.items())
-        for j, claim in enumerate(sector.layers)
-    ]
+    rows = []
+    for row, (name, sector) in enumerate(structure.sectors.items()):
+        for rank, layer in enumerate(sector.layers):
+            rows.append((name, layer, *(values[row, rank] for values in figures.values())))
     return pd.DataFrame(rows, columns=["sector", "layer", *figures])
 
 
 def _compound_put(structure: Structure, base: Solution) -> pd.DataFrame:
-    """A lender's put as its borrower's assets move (2007 paper, Box 2). The pair is the largest
-    loan to a sector with assets of its own, by a guaranteed lender if there is one."""
+    """A lender's put as its borrower's assets move (Gray, Merton and Bodie 2007, Box 2).
+
+    The pair is the largest loan to a sector with assets of its own, by a guaranteed lender if there
+    is one.
+    """
     economy, names = base.economy, list(structure.sectors)
     loans = (economy.claims.debt * economy.faces).sum(axis=2)
     loans[:, economy.own_assets <= 0] = 0.0
@@ -132,9 +135,11 @@ def _compound_put(structure: Structure, base: Solution) -> pd.DataFrame:
     guaranteed = np.where(economy.claims.covered[:, None] > 0, loans, 0.0)
     loans = guaranteed if guaranteed.any() else loans
     lender, borrower = np.unravel_index(loans.argmax(), loans.shape)
+    factors = np.linspace(0.3, 1.5, 25) if loans.any() else ()
     rows = []
-    for factor in np.linspace(0.3, 1.5, 25) if loans.any() else ():
-        own = economy.own_assets * np.where(np.arange(len(names)) == borrower, factor, 1.0)
+    for factor in factors:
+        own = economy.own_assets.copy()
+        own[borrower] *= factor
         puts = solve(replace(economy, own_assets=own), base.net_assets).sheet.expected_loss
         rows.append((names[borrower], names[lender], own[borrower], puts[borrower], puts[lender]))
     return pd.DataFrame(

@@ -73,7 +73,7 @@ class Change:
 
 
 def read_changes(inputs: Inputs, sheet: Sheet) -> dict[str, list[Change]]:
-    """By scenario."""
+    """The rows of each scenario, by its name. Their values are checked when they are applied."""
     columns = ("scenario", "change", "sector", "value", "other", "claim")
     changes: dict[str, list[Change]] = {}
     spellings = Spellings()
@@ -137,8 +137,11 @@ def _change_barrier(structure: Structure, name: str, amount: float, record: Reco
     """A rise, as in a run, brings debt due sooner and gives its holders no more. A fall is a
     write-down, which they bear."""
     layers = structure.sectors[name].layers
-    senior = next(iter(layers)) if layers and not record.text("claim") else None
-    claim = senior or known_name(record, "claim", list(layers), "layer")
+    claim: str | None
+    if layers and not record.text("claim"):
+        claim = next(iter(layers))  # The senior one.
+    else:
+        claim = known_name(record, "claim", list(layers), "layer")
     if not claim:
         return
     before = layers[claim].face
@@ -146,8 +149,9 @@ def _change_barrier(structure: Structure, name: str, amount: float, record: Reco
     if layers[claim].face < 0:
         record.error("value", f"this takes '{claim}' below 0.")
     if amount > 0:
-        for key in (key for key in structure.holdings if key[1:] == (name, claim)):
-            structure.holdings[key] *= before / layers[claim].face
+        for holder, issuer, held in structure.holdings:
+            if issuer == name and held == claim:
+                structure.holdings[holder, issuer, held] *= before / layers[claim].face
 
 
 def _link(structure: Structure, name: str, change: Change, share: float) -> None:

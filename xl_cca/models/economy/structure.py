@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from xl_cca.engine.arrays import floats
 from xl_cca.engine.economy.claims import Claims, net_cover
 from xl_cca.engine.economy.linked import Economy
 
@@ -57,14 +58,13 @@ class Structure:
             if claim == EQUITY:
                 claims.equity[place[holder], place[issuer]] = share
             else:
-                claims.debt[
-                    place[holder], place[issuer], list(self.sectors[issuer].layers).index(claim)
-                ] = share
-        for (guarantor, name), terms in self.guarantees.items():
-            claims.guarantees[place[guarantor], place[name]] = net_cover(*terms)
-        own, vol, reserves = np.array(
-            [(s.domestic + s.foreign, s.asset_vol, s.contingent_reserves) for s in sectors]
-        ).T
+                rank = list(self.sectors[issuer].layers).index(claim)
+                claims.debt[place[holder], place[issuer], rank] = share
+        for (guarantor, name), (share, recovery) in self.guarantees.items():
+            claims.guarantees[place[guarantor], place[name]] = net_cover(share, recovery)
+        own = floats([sector.domestic + sector.foreign for sector in sectors])
+        vol = floats([sector.asset_vol for sector in sectors])
+        reserves = floats([sector.contingent_reserves for sector in sectors])
         return Economy(own, vol, faces, reserves, claims, rate, horizon)
 
     @property
@@ -86,5 +86,7 @@ def _excess(shares: Iterable[tuple[str, float]]) -> str | None:
     totals: dict[str, float] = {}
     for what, share in shares:
         totals[what] = totals.get(what, 0.0) + share
-    over = (f"{what} add up to {total:.1%}" for what, total in totals.items() if total > 1 + 1e-9)
-    return next(over, None)
+    for what, total in totals.items():
+        if total > 1 + 1e-9:
+            return f"{what} add up to {total:.1%}"
+    return None

@@ -23,18 +23,16 @@ _IN_LOCAL_CURRENCY = ["local_debt", "base_money", "bills", "credit"]
 
 
 def read_accounts(inputs: Inputs, settings: EmergingSettings) -> pd.DataFrame:
-    """In foreign currency. What was not given is NaN."""
+    """The public sector by date, in foreign currency, with its barrier and its junior claim.
+
+    What was not given is NaN.
+    """
     debt = inputs.required_panel(schema.PUBLIC_DEBT)
-    bank, markets = map(inputs.panel, (schema.CENTRAL_BANK, schema.MARKETS))
-    series = named_series([debt, *filter(None, (bank, markets))], inputs)
-    convert_spread(series, inputs, settings)
-    for name in ("foreign_debt", "local_debt"):
-        if name not in series:
-            raise refuse(debt.sheet, f"it needs numbers in a column '{SERIES[name][0]}'.")
+    series = _read_series(debt, inputs, settings)
     dates = debt.values.index
-    known = {
-        name: as_of(p.values, dates, stale_days=STALE_DAYS)[name] for name, p in series.items()
-    }
+    known = {}
+    for name, panel in series.items():
+        known[name] = as_of(panel.values, dates, stale_days=STALE_DAYS)[name]
     frame = pd.DataFrame(known).reindex(columns=list(SERIES))
     last = chosen_dates(dates, settings.start, settings.end, inputs)[-1]
     warn_of_old_amounts(series, frame.loc[last], inputs)
@@ -46,46 +44,82 @@ def read_accounts(inputs: Inputs, settings: EmergingSettings) -> pd.DataFrame:
         inputs.log.warn(
             "", "There is no base money, so the junior claim is local-currency debt alone."
         )
+
+    # These count as 0 in the sums, and are shown as missing afterwards.
     absent = [name for name in ("base_money", "bills", "credit", "interest") if name not in series]
     frame[absent] = 0.0
-    # Maturities are shares of the government's gross debt, so they come before consolidation.
-    short = _short_term(frame, series, inputs)
-    # The central bank's credit to the government is owed within the public sector.
-    frame["local_debt"] += frame["bills"] - frame["credit"]
-    if (bad := (frame["local_debt"] < 0) | (short > frame["foreign_debt"])).any():
-        message = "a part of the debt is larger than the whole on this date. Check the units."
-        inputs.log.error(debt.where(bad.idxmax(), debt.names[0]), message)
-    matures = "short_foreign" in series or "due" in series
-    frame["senior_debt"] = short + frame["interest"] if matures else np.nan
-    frame["barrier"] = distress_barrier(
-        short, frame["foreign_debt"] - short, frame["interest"], settings.long_share
-    )
-    frame["junior_claim"] = frame["base_money"] + frame["local_debt"]
-    if "debt_service" not in series:
-        frame["debt_service"] = frame["senior_debt"]
-    for name in ("exchange_rate", "reserves"):
-        measured = (
-            measured_volatility(series[name].values[name], dates, settings)
-            if name in series
-            else np.nan
-        )
-        frame[f"{name}_vol"] = measured
-    for name in ("reserves_vol", "exchange_rate_vol"):
-        if getattr(settings, name) is not None and pd.notna(measured := frame.at[last, name]):
-            where = " in the simulation" if name == "exchange_rate_vol" else ""
-            message = (
-                f"`{name}` wins over the {measured:.1%} that your data give{where}. To use that, "
-                "clear it."
-            )
-            inputs.log.warn(inputs.where(name), message)
-    if settings.reserves_vol is not None:
-        frame["reserves_vol"] = settings.reserves_vol
-    frame["junior_vol"] = junior_vol_of(frame, inputs, settings)
+    _consolidate(frame, series, debt, inputs, settings)
+    _add_volatilities(frame, series, last, inputs, settings)
     frame[absent] = np.nan
     return frame
 
 
+def _read_series(debt: Panel, inputs: Inputs, settings: EmergingSettings) -> dict[str, Panel]:
+    panels = [debt]
+    for sheet in (schema.CENTRAL_BANK, schema.MARKETS):
+        if panel := inputs.panel(sheet):
+            panels.append(panel)
+    series = named_series(panels, inputs)
+    convert_spread(series, inputs, settings)
+    for name in ("foreign_debt", "local_debt"):
+        if name not in series:
+            raise refuse(debt.sheet, f"it needs numbers in a column '{SERIES[name][0]}'.")
+    return series
+
+
+def _consolidate(
+    frame: pd.DataFrame,
+    series: dict[str, Panel],
+    debt: Panel,
+    inputs: Inputs,
+    settings: EmergingSettings,
+) -> None:
+    """Nets the local debt, and adds the senior debt, the barrier and the junior claim."""
+    # Maturities are shares of the government's gross debt, so they come before consolidation.
+    short = _short_term(frame, series, inputs)
+    # The central bank's credit to the government is owed within the public sector.
+    frame["local_debt"] += frame["bills"] - frame["credit"]
+    impossible = (frame["local_debt"] < 0) | (short > frame["foreign_debt"])
+    if impossible.any():
+        message = "a part of the debt is larger than the whole on this date. Check the units."
+        inputs.log.error(debt.where(impossible.idxmax(), debt.names[0]), message)
+    has_maturities = "short_foreign" in series or "due" in series
+    frame["senior_debt"] = short + frame["interest"] if has_maturities else np.nan
+    long = frame["foreign_debt"] - short
+    frame["barrier"] = distress_barrier(short, long, frame["interest"], settings.long_share)
+    frame["junior_claim"] = frame["base_money"] + frame["local_debt"]
+    if "debt_service" not in series:
+        frame["debt_service"] = frame["senior_debt"]
+
+
+def _add_volatilities(
+    frame: pd.DataFrame,
+    series: dict[str, Panel],
+    last: pd.Timestamp,
+    inputs: Inputs,
+    settings: EmergingSettings,
+) -> None:
+    """Adds those of the exchange rate, of the reserves and of the junior claim."""
+    for name in ("exchange_rate", "reserves"):
+        frame[f"{name}_vol"] = np.nan
+        if name in series:
+            values = series[name].values[name]
+            frame[f"{name}_vol"] = measured_volatility(values, frame.index, settings)
+    for name, where in (("reserves_vol", ""), ("exchange_rate_vol", " in the simulation")):
+        measured = frame.at[last, name]
+        if getattr(settings, name) is not None and pd.notna(measured):
+            inputs.log.warn(
+                inputs.where(name),
+                f"`{name}` wins over the {measured:.1%} that your data give{where}. To use that, "
+                "clear it.",
+            )
+    if settings.reserves_vol is not None:
+        frame["reserves_vol"] = settings.reserves_vol
+    frame["junior_vol"] = junior_vol_of(frame, inputs, settings)
+
+
 def _short_term(frame: pd.DataFrame, series: dict[str, Panel], inputs: Inputs) -> pd.Series:
+    """Foreign-currency debt due within a year: as given, or its share of all such debt, or all."""
     if "short_foreign" in series:
         return frame["short_foreign"]
     if "due" not in series:

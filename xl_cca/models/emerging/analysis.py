@@ -13,17 +13,17 @@ from xl_cca.models.analysis.columns import balance_sheet_columns
 from xl_cca.models.emerging.schema import EmergingSettings
 
 INDICATORS = ("distance_to_distress", "pd", "spread_bp", "expected_loss")
-_POLICY_SIZE = 0.1  # Of the barrier, as in the paper.
+_POLICY_SIZE = 0.1  # Of the barrier, as in Gapen et al. (2005).
 _PATH_YEARS = 5
 
 
 def indicators(sheet: BalanceSheet) -> dict[str, Floats]:
-    """The paper's four measures of risk, by the names of their columns."""
+    """The four measures of risk of Gapen et al. (2005), by the names of their columns."""
     return balance_sheet_columns(sheet, *INDICATORS)
 
 
 def scenario_table(today: Sovereign, markets: Markets, scenarios: pd.DataFrame) -> pd.DataFrame:
-    """Tables 5 and 6 of the paper: a row for the baseline, and one for each scenario."""
+    """The baseline and each scenario, as in Tables 5 and 6 of Gapen et al. (2005)."""
     cases = [("Baseline", today, 0.0, 0.0)]
     for name, row in scenarios.iterrows():
         levels = row[["assets", "asset_vol", "reserves", "barrier"]].dropna().to_dict()
@@ -48,9 +48,8 @@ def scenario_table(today: Sovereign, markets: Markets, scenarios: pd.DataFrame) 
             "vol": balance_sheet(sheet.assets, sheet.asset_vol + 0.01, *debt),
         }
         for cause, nudged in nudges.items():
-            figures |= {
-                f"{key}_per_{cause}": v - base[key] for key, v in indicators(nudged).items()
-            }
+            for indicator, value in indicators(nudged).items():
+                figures[f"{indicator}_per_{cause}"] = value - base[indicator]
         rows.append({"scenario": name} | {key: float(value) for key, value in figures.items()})
     return pd.DataFrame(rows)
 
@@ -67,7 +66,7 @@ def distribution_table(outcomes: BalanceSheet, confidence: float) -> pd.DataFram
 def policy_table(
     today: Sovereign, simulation: Simulation, policies: pd.DataFrame, settings: EmergingSettings
 ) -> pd.DataFrame:
-    """Best first, by the distance that holds at the confidence level."""
+    """Each policy on the same draws, best first by the distance at the confidence level."""
     size = _POLICY_SIZE * today.barrier
     usual = {
         "Debt swap": (size, 0, 0),
@@ -99,7 +98,10 @@ def policy_table(
 def path_table(
     today: Sovereign, simulation: Simulation, path: pd.DataFrame, settings: EmergingSettings
 ) -> pd.DataFrame:
-    """With no path of the user's, debt and assets stay as they are, and only uncertainty grows."""
+    """The distance to distress in each year of the debt path, against its target.
+
+    With no path of the user's, debt and assets stay as they are, and only uncertainty grows.
+    """
     steady = [(years, today.barrier, 0.0) for years in range(1, _PATH_YEARS + 1)]
     target, rows = settings.target_distance, []
     for years, barrier, change in sorted(path.itertuples(index=False)) or steady:
@@ -122,13 +124,14 @@ def path_table(
 
 def layer_table(today: Sovereign, senior_debt: float, layers: pd.DataFrame) -> pd.DataFrame:
     """The user's layers, or else short-term debt and the rest. The junior claim comes last."""
-    usual = {
-        "Short-term foreign debt": senior_debt,
-        "Rest of the barrier": today.barrier - senior_debt,
-    }
-    if np.isnan(senior_debt):
-        usual = {"Foreign-currency debt": today.barrier}
-    faces = layers["face_value"].to_dict() or {n: face for n, face in usual.items() if face > 0}
+    if len(layers):
+        faces = layers["face_value"].to_dict()
+    elif np.isnan(senior_debt):
+        faces = {"Foreign-currency debt": today.barrier}
+    else:
+        rest = today.barrier - senior_debt
+        parts = {"Short-term foreign debt": senior_debt, "Rest of the barrier": rest}
+        faces = {name: face for name, face in parts.items() if face > 0}
     priced = price_layers(
         today.assets, today.asset_vol, list(faces.values()), today.rate, today.horizon
     )

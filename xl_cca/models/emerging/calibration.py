@@ -37,7 +37,7 @@ class Emerging:
 
 
 def calibrate(data: EmergingData, settings: EmergingSettings, log: Log) -> Emerging:
-    """The limits of a policy depend on the assets, so policies are checked here."""
+    """Calibrates the sovereign, and then reads the policies, whose limits depend on its assets."""
     accounts = calibrated(data.accounts, settings, log)
     now = accounts.iloc[-1]
     leaves_assets = Bounds(Range(-0.999 * now["assets"]), 0)
@@ -74,12 +74,12 @@ def calibrated(accounts: pd.DataFrame, settings: EmergingSettings, log: Log) -> 
     )
     if settings.calibration == "filtered":
         fit = _filtered(usable, accounts, settings)
-    lacking = [label for name, label in needs.items() if math.isnan(usable[name].iloc[-1])]
     if math.isnan(accounts["rate"].iloc[-1]):
         raise refuse(
             RATE.name, f"it has no rate by {accounts.index[-1]:%Y-%m-%d}. Add one, or set `rate`."
         )
     if not fit.converged[-1]:
+        lacking = [label for name, label in needs.items() if math.isnan(usable[name].iloc[-1])]
         raise refuse(
             schema.PUBLIC_DEBT.name,
             f"its last date, {accounts.index[-1]:%Y-%m-%d}, has no "
@@ -100,9 +100,10 @@ def _filtered(
 ) -> Calibration:
     """The junior claim has no quoted price, so each change in its value counts as a return."""
     debt = default_free_debt(usable["barrier"], accounts["rate"], settings.horizon)
-    series = usable["junior_claim"], usable["junior_claim"], debt, usable["junior_vol"]
-    equity, prices, debt, vol = (floats(one)[:, None] for one in series)
-    quotes = Quotes(equity, prices, debt, vol, trading_clock(day_numbers(accounts.index)))
+    # The filter takes dates by firms, and the sovereign is its one firm.
+    claim, vol = floats(usable[["junior_claim"]]), floats(usable[["junior_vol"]])
+    clock = trading_clock(day_numbers(accounts.index))
+    quotes = Quotes(claim, claim, debt[:, None], vol, clock)
     fit = filter_assets(quotes, settings.horizon, settings.vol_half_life).calibration
     return Calibration(fit.assets[:, 0], fit.asset_vol[:, 0], fit.converged[:, 0])
 

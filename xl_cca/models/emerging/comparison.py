@@ -72,31 +72,19 @@ def regressions(countries: dict[str, pd.DataFrame], pair: Pair, log: Log) -> pd.
         log.note(
             "",
             f"The regressions leave out {dropped} {pair.words} under {pair.least:g}{pair.unit}, "
-            "whose logs "
-            "would swamp them.",
+            "whose logs would swamp them.",
         )
     rows = []
     if usable:
         model, market = pd.concat(usable.values()).to_numpy().T
         groups = np.repeat(np.arange(len(usable)), [len(frame) for frame in usable.values()])
-        forms = {"Pooled": (["All"], 0 * groups)}
+        forms = {"Pooled": (["All"], np.zeros_like(groups))}
         if len(usable) > 1:
             forms["Country effects"] = (list(usable), groups)
         for form, (names, codes) in forms.items():
             fit = fit_log_log(model, market, codes)
-            rows += [
-                (form, name, intercept, fit.slope, fit.slope_se, fit.r_squared, int(count))
-                for name, intercept, count in zip(
-                    names, fit.intercepts, np.bincount(codes), strict=True
-                )
-            ]
-    columns = [
-        "regression",
-        "country",
-        "intercept",
-        "slope",
-        "slope_se",
-        "r_squared",
-        "observations",
-    ]
-    return pd.DataFrame(rows, columns=columns)
+            counts = np.bincount(codes).tolist()
+            for name, intercept, count in zip(names, fit.intercepts, counts, strict=True):
+                rows.append((form, name, intercept, fit.slope, fit.slope_se, fit.r_squared, count))
+    estimates = ["intercept", "slope", "slope_se", "r_squared", "observations"]
+    return pd.DataFrame(rows, columns=["regression", "country", *estimates])

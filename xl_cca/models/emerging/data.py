@@ -28,6 +28,8 @@ _SCENARIOS = {
 
 @dataclass(frozen=True)
 class EmergingData:
+    """The accounts by date, and the user's cases."""
+
     accounts: pd.DataFrame
     scenarios: pd.DataFrame
     policies: list[Record]
@@ -38,7 +40,7 @@ class EmergingData:
 
 
 def dated_accounts(inputs: Inputs, settings: EmergingSettings) -> pd.DataFrame:
-    """On the chosen dates, with the rate."""
+    """The consolidated accounts on the chosen dates, with the risk-free rate."""
     accounts = read_accounts(inputs, settings)
     accounts = accounts.loc[chosen_dates(accounts.index, settings.start, settings.end, inputs)]
     accounts["rate"] = rate_series(inputs, settings.rate, accounts.index)
@@ -46,7 +48,7 @@ def dated_accounts(inputs: Inputs, settings: EmergingSettings) -> pd.DataFrame:
 
 
 def read_emerging(inputs: Inputs, settings: EmergingSettings) -> EmergingData:
-    """Only `Public debt` is required."""
+    """Reads the accounts and the sheets of cases. Only `Public debt` is required."""
     return EmergingData(
         dated_accounts(inputs, settings),
         read_cases(inputs, schema.SCENARIOS, "scenario", _SCENARIOS),
@@ -60,20 +62,21 @@ def read_emerging(inputs: Inputs, settings: EmergingSettings) -> EmergingData:
 
 
 def _comparison(inputs: Inputs) -> dict[str, pd.DataFrame]:
+    """Each country's model and market spreads by date, and its model PD if that is given."""
     countries = {}
     for country, panel in inputs.panels_by_label(schema.COMPARISON).items():
         model, market = panel.find("Model spread"), panel.find("Market spread")
-        if model and market:
-            columns = {"spread_bp": model, "market_bp": market}
-            if chance := panel.find("Model PD"):
-                columns["pd"] = chance
-                if (wrong := panel.values[chance] > 1).any():
-                    where = panel.where(wrong.idxmax(), chance)
-                    inputs.log.error(where, "a PD cannot pass 1. Type 8% as 0.08.")
-            spreads = panel.select(columns).values
-            countries[country] = spreads.assign(
-                market_bp=spreads["market_bp"].where(lambda bp: bp > 0)
-            )
-        else:
+        if not (model and market):
             inputs.log.error(panel.sheet, "it needs columns 'Model spread' and 'Market spread'.")
+            continue
+        columns = {"spread_bp": model, "market_bp": market}
+        if chance := panel.find("Model PD"):
+            columns["pd"] = chance
+            wrong = panel.values[chance] > 1
+            if wrong.any():
+                where = panel.where(wrong.idxmax(), chance)
+                inputs.log.error(where, "a PD cannot pass 1. Type 8% as 0.08.")
+        spreads = panel.select(columns).values
+        quoted = spreads["market_bp"].where(spreads["market_bp"] > 0)
+        countries[country] = spreads.assign(market_bp=quoted)
     return countries

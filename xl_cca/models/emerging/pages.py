@@ -83,7 +83,7 @@ def _labels(cases: pd.DataFrame, settings: EmergingSettings) -> dict[str, Column
 def pages(results: EmergingResults, settings: EmergingSettings, log: Log) -> list[Page]:
     """The Summary, the scenarios, the simulation, the history and the link to markets."""
     tables, outcomes, countries = results.tables, results.outcomes, results.countries
-    own = _labels(tables["scenarios"], settings)
+    labels = _labels(tables["scenarios"], settings)
     unit, history = amounts_note(settings), tables["sovereign"]
     subtitle = f"{scope_text(history['date'].iloc[-1], settings.horizon)} {unit}"
     draws = [
@@ -102,23 +102,23 @@ def pages(results: EmergingResults, settings: EmergingSettings, log: Log) -> lis
             "A year ahead",
             tables["distributions"],
             f"{settings.draws:,} draws of exchange and interest rates.",
-            own,
+            labels,
         ),
-        table("The debt path", tables["debt_path"], target, own),
+        table("The debt path", tables["debt_path"], target, labels),
     ]
     sheets = [
-        Page("Summary", "Sovereign risk", subtitle, _summary(results, own, settings), "summary"),
+        Page("Summary", "Sovereign risk", subtitle, _summary(results, labels, settings), "summary"),
         table_page(
             "Scenario results",
             side_by_side(
-                "Balance sheet, indicators and sensitivities", tables["scenarios"], "", own
+                "Balance sheet, indicators and sensitivities", tables["scenarios"], "", labels
             ),
             unit,
         ),
         Page("Simulation", "Exchange-rate and interest-rate risk", subtitle, simulation),
         table_page(
             "Risk history",
-            table("The sovereign, date by date", history.dropna(axis=1, how="all"), "", own),
+            table("The sovereign, date by date", history.dropna(axis=1, how="all"), "", labels),
             unit,
         ),
     ]
@@ -128,14 +128,14 @@ def pages(results: EmergingResults, settings: EmergingSettings, log: Log) -> lis
                 "Model and market",
                 "From model to market",
                 "How closely market spreads follow the model's.",
-                _market(tables, countries, own),
+                _market(tables, countries, labels),
             )
         )
     return sheets
 
 
 def _summary(
-    results: EmergingResults, own: dict[str, Column], settings: EmergingSettings
+    results: EmergingResults, labels: dict[str, Column], settings: EmergingSettings
 ) -> list[Block]:
     tables = results.tables
     history, risk = tables["sovereign"], tables["value_at_risk"].iloc[0]
@@ -160,9 +160,9 @@ def _summary(
         _figures(history, risk, settings),
         Text(" ".join(sentences).strip()),
         Charts(_charts(tables, settings)),
-        table("The consolidated balance sheet", tables["consolidated"], "", own, total=True),
-        table("Policies, best first", tables["policies"], same_draws, own),
-        table("Layers of liabilities, senior first", tables["layers"], "", own),
+        table("The consolidated balance sheet", tables["consolidated"], "", labels, total=True),
+        table("Policies, best first", tables["policies"], same_draws, labels),
+        table("Layers of liabilities, senior first", tables["layers"], "", labels),
     ]
 
 
@@ -261,11 +261,12 @@ def _policy_text(policies: pd.DataFrame, settings: EmergingSettings) -> str:
     best, unchanged = policies.iloc[0], policies[policies["policy"] == "No change"].iloc[0]
     if best["tail_distance"] <= unchanged["tail_distance"]:
         return "None of the policies below widens that margin in a bad year."
-    moves = [
-        f"{'raises' if change > 0 else 'lowers'} {words} by {amount_text(abs(change), settings)}"
-        for name, words in (("barrier", "the distress barrier"), ("reserves", "reserves"))
-        if abs(change := best[name] - unchanged[name]) > 0
-    ]
+    moves = []
+    for name, words in (("barrier", "the distress barrier"), ("reserves", "reserves")):
+        change = best[name] - unchanged[name]
+        if abs(change) > 0:
+            verb = "raises" if change > 0 else "lowers"
+            moves.append(f"{verb} {words} by {amount_text(abs(change), settings)}")
     does = f", which {' and '.join(moves)}" if moves else ""
     return (
         f"The policy that helps most is '{best['policy']}'{does}. It takes the distance in a bad "
@@ -306,7 +307,7 @@ def _charts(tables: dict[str, pd.DataFrame], settings: EmergingSettings) -> list
 
 
 def _market(
-    tables: dict[str, pd.DataFrame], countries: dict[str, pd.DataFrame], own: dict[str, Column]
+    tables: dict[str, pd.DataFrame], countries: dict[str, pd.DataFrame], labels: dict[str, Column]
 ) -> list[Block]:
     pairs = pd.concat(
         {name: f[["spread_bp", "market_bp"]].dropna() for name, f in countries.items()}
@@ -329,14 +330,14 @@ def _market(
     )
     blocks: list[Block] = [
         Charts([chart]),
-        table("Rank correlations with the market spread", tables["rank_correlations"], "", own),
+        table("Rank correlations with the market spread", tables["rank_correlations"], "", labels),
     ]
     if len(tables["regressions"]):
         caption = (
             "ln(market spread) = intercept + slope x ln(model spread). MARKET_SPREAD applies it."
         )
-        blocks.append(table("Log-log regressions", tables["regressions"], caption, own))
+        blocks.append(table("Log-log regressions", tables["regressions"], caption, labels))
     if len(tables["pd_regressions"]):
         caption = "ln(market-implied PD) = intercept + slope x ln(risk-neutral PD)."
-        blocks.append(table("The same, for PDs", tables["pd_regressions"], caption, own))
+        blocks.append(table("The same, for PDs", tables["pd_regressions"], caption, labels))
     return blocks

@@ -58,39 +58,22 @@ def compute(
     )
     simulation = Simulation(_markets(now, settings, log), settings.draws, settings.seed)
     outcomes = simulation.outcomes(today)
-    adequate = simulation.adequate_reserves(today, settings.target_distance, settings.confidence)
-    if np.isnan(adequate):
-        log.warn("", "No amount of reserves bought with local debt reaches `target_distance`.")
-    liquid = reserves_for_debt_service(
-        now["debt_service"], now["reserves_vol"], now["rate"], settings.confidence
-    )
-    simulated_pd = float(outcomes.default_probability().mean())
-    _warn_of_low_risk(history.iloc[-1], simulated_pd, settings, log)
+    risk = _value_at_risk(today, now, simulation, outcomes, settings, log)
+    _warn_of_low_risk(history.iloc[-1], risk["simulated_pd"], settings, log)
     if now["guarantees"] > 0:
         log.note(
             "",
             "Guarantees change no risk figure: the implied assets are already net of them. To see "
             "a guarantee called, lower Assets in a scenario.",
         )
-    risk = {
-        "asset_var": today.assets - np.quantile(outcomes.assets, 1 - settings.confidence),
-        "reserves": now["reserves"],
-        "adequate_reserves": liquid if liquid > adequate else adequate,
-        "reserves_for_distance": adequate,
-        "reserves_for_debt_service": liquid,
-        "simulated_pd": simulated_pd,
-    }
     own = {"This sovereign": history}
     countries = data.comparison or own
-    with_pd = {
-        name: frame.assign(
-            market_pd=market_default_probability(
-                frame["market_bp"], settings.recovery, settings.horizon
-            )
-        )
-        for name, frame in countries.items()
-        if "pd" in frame
-    }
+    with_pd = {}
+    for name, frame in countries.items():
+        if "pd" in frame:
+            spread = frame["market_bp"]
+            market_pd = market_default_probability(spread, settings.recovery, settings.horizon)
+            with_pd[name] = frame.assign(market_pd=market_pd)
     tables = {
         "sovereign": dated(history),
         "consolidated": _consolidated(now, history.iloc[-1]),
@@ -105,6 +88,34 @@ def compute(
         "pd_regressions": comparison.regressions(with_pd, comparison.PDS, log),
     }
     return EmergingResults(tables, outcomes, countries, not data.debt_path.empty)
+
+
+def _value_at_risk(
+    today: Sovereign,
+    now: pd.Series,
+    simulation: Simulation,
+    outcomes: BalanceSheet,
+    settings: EmergingSettings,
+    log: Log,
+) -> dict[str, float]:
+    """The asset VaR, and the reserves that both keep the target distance and cover debt service."""
+    confidence = settings.confidence
+    for_distance = simulation.adequate_reserves(today, settings.target_distance, confidence)
+    if np.isnan(for_distance):
+        log.warn("", "No amount of reserves bought with local debt reaches `target_distance`.")
+    for_debt_service = reserves_for_debt_service(
+        now["debt_service"], now["reserves_vol"], now["rate"], confidence
+    )
+    # Unknown debt service is passed over, but a target that is out of reach leaves no answer.
+    adequate = for_debt_service if for_debt_service > for_distance else for_distance
+    return {
+        "asset_var": float(today.assets - np.quantile(outcomes.assets, 1 - confidence)),
+        "reserves": now["reserves"],
+        "adequate_reserves": adequate,
+        "reserves_for_distance": for_distance,
+        "reserves_for_debt_service": for_debt_service,
+        "simulated_pd": float(outcomes.default_probability().mean()),
+    }
 
 
 def _warn_of_low_risk(
@@ -135,6 +146,7 @@ def _history(accounts: pd.DataFrame, settings: EmergingSettings) -> pd.DataFrame
     sheet = balance_sheet(
         accounts["assets"], accounts["asset_vol"], accounts["barrier"], rate, horizon
     )
+    # Convertibility risk is the chance that reserves, as the only asset, miss debt service.
     reserves = balance_sheet(
         accounts["reserves"], accounts["reserves_vol"], accounts["debt_service"], rate
     )
@@ -173,7 +185,7 @@ def _markets(now: pd.Series, settings: EmergingSettings, log: Log) -> Markets:
 
 
 def _consolidated(now: pd.Series, result: pd.Series) -> pd.DataFrame:
-    """Figure 3 of the paper. Guarantees are already net in the implied assets."""
+    """As in Figure 3 of Gapen et al. (2005). Guarantees are already net in the implied assets."""
     other = now["assets"] - np.nan_to_num(now["reserves"]) + np.nan_to_num(now["guarantees"])
     rows = [
         ("Reserves", now["reserves"], np.nan),

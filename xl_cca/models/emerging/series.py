@@ -19,36 +19,39 @@ STALE_DAYS = 10
 def named_series(panels: list[Panel], inputs: Inputs) -> dict[str, Panel]:
     """Each series that any of the sheets has, by its key in SERIES."""
     series: dict[str, Panel] = {}
+    log = inputs.log
     for panel in panels:
-        headings = {
-            name: column for name, labels in SERIES.items() if (column := panel.find(*labels))
-        }
-        for column in [column for column in panel.names if column not in headings.values()]:
-            nearest = suggestion(column, (labels[0] for labels in SERIES.values()))
-            inputs.log.warn(panel.headings[column].where, f"'{column}' was not used.{nearest}")
-        for name, column in headings.items():
+        for name, column in _known_columns(panel, inputs).items():
             if name in series:
-                inputs.log.error(
-                    panel.headings[column].where,
-                    f"'{column}' is also in '{series[name].sheet}'. Keep one.",
-                )
-            series[name] = one = panel.select({name: column})
-            refuse_negative(one, f"'{column}'", inputs.log)
+                message = f"'{column}' is also in '{series[name].sheet}'. Keep one."
+                log.error(panel.headings[column].where, message)
+            series[name] = panel.select({name: column})
+            refuse_negative(series[name], f"'{column}'", log)
+            as_headed = panel.select({column: column})
             if name == "market_bp":
-                warn_of_frozen_ends(panel.select({column: column}), inputs.log)
-            note_gaps(
-                panel.select({column: column}),
-                "A recent value stands in, if there is one.",
-                inputs.log,
-            )
+                warn_of_frozen_ends(as_headed, log)
+            note_gaps(as_headed, "A recent value stands in, if there is one.", log)
     return series
 
 
+def _known_columns(panel: Panel, inputs: Inputs) -> dict[str, str]:
+    """The column of each series that a sheet has, with a warning for each other column."""
+    columns = {}
+    for name, labels in SERIES.items():
+        if column := panel.find(*labels):
+            columns[name] = column
+    for column in panel.names:
+        if column not in columns.values():
+            nearest = suggestion(column, [labels[0] for labels in SERIES.values()])
+            inputs.log.warn(panel.headings[column].where, f"'{column}' was not used.{nearest}")
+    return columns
+
+
 def convert_spread(series: dict[str, Panel], inputs: Inputs, settings: EmergingSettings) -> None:
-    """The spread shares its sheet with amounts, so it has a scale of its own."""
+    """Puts the spread in basis points. It shares a sheet with amounts, so it has its own scale."""
     if not (spread := series.get("market_bp")):
         return
-    beside = [SERIES[name][0] for name, one in series.items() if one.sheet == spread.sheet]
+    beside = [SERIES[name][0] for name, panel in series.items() if panel.sheet == spread.sheet]
     scale = inputs.scale(schema.MARKETS)
     if scale not in (None, 1) and len(beside) > 1:
         message = (

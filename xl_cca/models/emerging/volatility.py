@@ -26,16 +26,14 @@ def measured_volatility(
     values = values.dropna()
     days = day_numbers(values.index)
     frequent = spacing_so_far(values.index) < _MONTHLY_GAP
-    daily, slow = (
-        rolling_volatility(values.to_numpy(), days, window)
-        for window in (settings.vol_window, settings.history_window)
-    )
+    daily = rolling_volatility(values.to_numpy(), days, settings.vol_window)
+    slow = rolling_volatility(values.to_numpy(), days, settings.history_window)
     rolling = pd.DataFrame(np.where(frequent, daily, slow), values.index)
     return as_of(rolling, dates, stale_days=STALE_DAYS)[0]
 
 
 def junior_vol_of(frame: pd.DataFrame, inputs: Inputs, settings: EmergingSettings) -> pd.Series:
-    """By date: as set, or from the junior claim's history, or from its components."""
+    """The junior claim's volatility by date: as set, from its history, or from its components."""
     if settings.junior_vol is not None:
         if frame["exchange_rate_vol"].notna().any() or len(frame) > settings.history_window:
             inputs.log.warn(
