@@ -3,6 +3,7 @@ import pytest
 
 import xl_cca
 from tests.support.files import notes_of, refusal, run_sheets
+from tests.support.small_cases import F
 from tests.support.templates import template_sheets
 
 
@@ -89,3 +90,19 @@ def test_the_users_table_turns_distance_into_default_frequency(sheets):
     assert found["edf"].to_numpy() == pytest.approx(
         0.1 * 10 ** -found["distance_to_distress"].to_numpy()
     )
+
+
+def test_a_row_called_today_does_not_count_todays_losses_twice():
+    def sheets(*rows):
+        return F.sheets() | {"Scenarios": [["Scenario", "Equity change"], *rows]}
+
+    def transmission(*rows):
+        return run_sheets(sheets(*rows), model="corporates").tables["transmission"]
+
+    today, crash = transmission(["Today", 0], ["Crash", -0.5]).itertuples()
+    losses = F.loss.iloc[-1].sum()
+    assert today.expected_loss == pytest.approx(losses)
+    assert crash.passed_to_banks == pytest.approx(crash.expected_loss - losses)
+    assert transmission(["Today", 0]).equals(transmission())
+    told = refusal(sheets(["Today", -0.5]), model="corporates")
+    assert "Scenarios!A2: 'Today' stands for the case in which nothing changes" in told

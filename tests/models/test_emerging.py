@@ -236,3 +236,11 @@ def test_a_zero_spread_in_the_comparison_is_no_quote(paper):
         return run_sheets(paper, draws=100).tables["rank_correlations"]
 
     assert correlations(0).equals(correlations(None))
+
+
+def test_no_policy_can_take_the_place_of_no_change(paper):
+    paper["Policies"].append(["No change", 0])
+    policies = run_sheets(paper, draws=100).tables["policies"].set_index("policy")
+    assert policies.at["No change", "barrier"] == 100
+    paper["Policies"][-1][1] = 20
+    assert "Policies!A6: 'No change' stands for the case in which nothing changes" in refusal(paper)

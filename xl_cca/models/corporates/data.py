@@ -14,9 +14,10 @@ from xl_cca.models.corporates.schema import (
     FOREIGN_LONG,
     FOREIGN_SHORT,
     SCENARIOS,
+    TODAY,
     CorporateSettings,
 )
-from xl_cca.models.inputs.cases import Bounds, read_cases
+from xl_cca.models.inputs.cases import Bounds, case_records, case_table, refuse_changes_under
 from xl_cca.models.inputs.firms.data import Firms, read_firms
 from xl_cca.models.inputs.firms.roster import firm_panel
 from xl_cca.models.inputs.rates import rate_series
@@ -55,7 +56,7 @@ def read_corporates(inputs: Inputs, settings: CorporateSettings) -> CorporateDat
         foreign *= firms.exchange
     firms = replace(firms, barrier=firms.barrier + foreign)
     rate = rate_series(inputs, settings.rate, firms.dates)
-    scenarios = read_cases(inputs, SCENARIOS, "scenario", _SHOCKS)
+    scenarios = _read_scenarios(inputs)
     absent = [name for name in _BANK_SETTINGS if not getattr(settings, name)]
     if 0 < len(absent) < len(_BANK_SETTINGS):
         message = f"to pass losses to the banks, set `{absent[0]}` too."
@@ -63,9 +64,19 @@ def read_corporates(inputs: Inputs, settings: CorporateSettings) -> CorporateDat
     inputs.log.stop_on_errors()
     if settings.level == "industries":
         firms, foreign = as_industries(firms, foreign, settings, inputs)
-    if scenarios.empty:
-        scenarios = pd.DataFrame.from_dict(_USUAL_SHOCKS, orient="index", columns=list(_SHOCKS))
+
     return CorporateData(firms, rate, foreign, scenarios)
+
+
+def _read_scenarios(inputs: Inputs) -> pd.DataFrame:
+    """The user's scenarios, or else the usual ones. Today is always run, so it needs no row."""
+    records = case_records(inputs, SCENARIOS, "scenario", _SHOCKS)
+    scenarios = case_table(records, "scenario", _SHOCKS)
+    refuse_changes_under(TODAY, records, scenarios)
+    scenarios = scenarios.drop(index=TODAY, errors="ignore")
+    if scenarios.empty:
+        return pd.DataFrame.from_dict(_USUAL_SHOCKS, orient="index", columns=list(_SHOCKS))
+    return scenarios
 
 
 def _foreign_barrier(inputs: Inputs, settings: CorporateSettings, firms: Firms) -> pd.DataFrame:

@@ -10,9 +10,8 @@ from xl_cca.models.analysis.phrases import (
     scope_text,
     unit_of,
 )
-from xl_cca.models.corporates import shocks
 from xl_cca.models.corporates.results import CorporateResults
-from xl_cca.models.corporates.schema import CorporateSettings
+from xl_cca.models.corporates.schema import TODAY, CorporateSettings
 from xl_cca.models.inputs.firms.method import METHOD_NAMES
 from xl_cca.models.presentation.blocks import amount_figure, lead, paragraph, table, table_pages
 from xl_cca.models.presentation.changes import loss_change_text
@@ -129,7 +128,7 @@ def _summary(
             "summary",
         )
     worst = passed.loc[passed["expected_loss"].iloc[1:].idxmax()]
-    today = tables["shock_industries"].set_index("scenario").loc[[shocks.TODAY]]
+    today = tables["shock_industries"].set_index("scenario").loc[[TODAY]]
     today = today.sort_values("weighted_distance")
     answer = lead(
         "Share prices imply expected losses to the firms' creditors of "

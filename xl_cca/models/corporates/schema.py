@@ -8,6 +8,8 @@ from xl_cca.sheets.reading.parsers import choice, number
 from xl_cca.sheets.reading.settings import setting
 from xl_cca.sheets.reading.sheet import Sheet
 
+TODAY = "Today"
+"""The scenario with no shock, from which the others are measured."""
 FOREIGN_SHORT = by_firm(
     "Foreign short-term debt", "Optional: in foreign currency, on top of the other debt"
 )

@@ -10,10 +10,9 @@ from xl_cca.engine.economy.linked import Economy, solve
 from xl_cca.engine.merton import balance_sheet
 from xl_cca.models.analysis.columns import balance_sheet_columns
 from xl_cca.models.corporates.calibration import Corporates
-from xl_cca.models.corporates.schema import CorporateSettings
+from xl_cca.models.corporates.schema import TODAY, CorporateSettings
 from xl_cca.models.inputs.firms.data import Firms
 
-TODAY = "Today"
 _BANKS, _STATE = 0, 1
 
 

@@ -10,7 +10,7 @@ from xl_cca.engine.layers import price_layers
 from xl_cca.engine.merton import BalanceSheet, balance_sheet
 from xl_cca.engine.sovereign.simulation import Markets, Simulation, Sovereign, largest_barrier
 from xl_cca.models.analysis.columns import balance_sheet_columns
-from xl_cca.models.emerging.schema import EmergingSettings
+from xl_cca.models.emerging.schema import NO_CHANGE, EmergingSettings
 
 INDICATORS = ("distance_to_distress", "pd", "spread_bp", "expected_loss")
 _POLICY_SIZE = 0.1  # Of the barrier, as in Gapen et al. (2005).
@@ -75,7 +75,7 @@ def policy_table(
     }
     options = {str(name): tuple(row) for name, row in policies.iterrows()} or usual
     rows = []
-    for name, (swap, bought, gain) in {"No change": (0, 0, 0), **options}.items():
+    for name, (swap, bought, gain) in {NO_CHANGE: (0, 0, 0), **options}.items():
         sovereign = replace(today, assets=today.assets + gain).after(swap, bought)
         outcomes = simulation.outcomes(sovereign)
         low, high = 1 - settings.confidence, settings.confidence

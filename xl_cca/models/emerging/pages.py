@@ -18,7 +18,7 @@ from xl_cca.models.analysis.phrases import (
 from xl_cca.models.emerging.analysis import INDICATORS
 from xl_cca.models.emerging.comparison import far_below_market, far_below_simulation
 from xl_cca.models.emerging.results import EmergingResults
-from xl_cca.models.emerging.schema import EmergingSettings
+from xl_cca.models.emerging.schema import NO_CHANGE, EmergingSettings
 from xl_cca.models.presentation.blocks import amount_figure, lead, side_by_side, table, table_page
 from xl_cca.models.presentation.changes import change_text
 from xl_cca.models.presentation.charts import distance_chart, histogram, spread_lines
@@ -258,7 +258,7 @@ def _reserves_text(now: pd.Series, risk: pd.Series) -> str:
 
 def _policy_text(policies: pd.DataFrame, settings: EmergingSettings) -> str:
     """A policy's name may say little, so this also says what it does."""
-    best, unchanged = policies.iloc[0], policies[policies["policy"] == "No change"].iloc[0]
+    best, unchanged = policies.iloc[0], policies[policies["policy"] == NO_CHANGE].iloc[0]
     if best["tail_distance"] <= unchanged["tail_distance"]:
         return "None of the policies below widens that margin in a bad year."
     moves = []

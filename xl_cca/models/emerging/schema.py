@@ -34,6 +34,8 @@ SCENARIOS = Sheet(
     "change",
 )
 POLICIES = Sheet("Policies", "Optional: Policy, Debt swap, Reserves bought, Fiscal gain")
+NO_CHANGE = "No change"
+"""The policy that the others are compared with."""
 DEBT_PATH = Sheet("Debt path", "Optional: Years ahead, Barrier, and the Asset change by then")
 LAYERS = Sheet(
     "Layers", "Optional: Layer and Face value, senior first. The faces should add up to the barrier"

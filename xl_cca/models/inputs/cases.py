@@ -47,3 +47,17 @@ def case_table(
         row = [record.bounded(name, b.allowed, b.default) for name, b in columns.items()]
         rows.append(row)
     return pd.DataFrame(rows, pd.Index(list(cases), name=names), list(columns), dtype=float)
+
+
+def refuse_changes_under(name: str, records: Sequence[Record], cases: pd.DataFrame) -> None:
+    """Refuses a case that changes something, and has the name of the model's own unchanged case.
+
+    `cases` is the `case_table` of these records.
+    """
+    if name not in cases.index or not cases.loc[name].any():
+        return
+    column = str(cases.index.name)
+    for record in records:
+        if record.text(column) == name:
+            message = f"'{name}' stands for the case in which nothing changes. Choose another name."
+            record.error(column, message)
