@@ -4,6 +4,7 @@ import pytest
 import xl_cca
 from tests.support.files import notes_of, refusal, run_sheets
 from tests.support.small_cases import F
+from tests.support.stages import tables_of
 from tests.support.templates import template_sheets
 
 
@@ -48,7 +49,7 @@ def test_an_industry_may_count_as_one_firm(sheets, tables):
 
 def test_a_fall_in_shares_raises_losses_and_reprices_the_equity(sheets):
     cases = [["Scenario", "Equity change"], ["Mild", -0.3], ["Deep", -0.9]]
-    tables = run_sheets(sheets | {"Scenarios": cases}).tables
+    tables = tables_of(sheets | {"Scenarios": cases})
     assert tables["transmission"]["expected_loss"].is_monotonic_increasing
     today, deep = tables["balance_sheets"], tables["shock_firms"].query("scenario == 'Deep'")
     equity = xl_cca.cca_equity(
@@ -63,7 +64,7 @@ def test_a_share_issue_is_no_move_for_an_industry_that_has_prices(sheets):
         row[1] *= 3
     issued = sheets | {"Market cap": caps, "Prices": sheets["Market cap"]}
     plain, found = (
-        run_sheets(s, level="industries").tables["balance_sheets"]["realised_vol"][0]
+        tables_of(s, level="industries")["balance_sheets"]["realised_vol"][0]
         for s in (sheets, issued)
     )
     assert found == pytest.approx(plain, rel=0.1)
@@ -86,7 +87,7 @@ def test_options_give_the_barrier_and_a_volatility_that_prices_them(sheets):
 
 def test_the_users_table_turns_distance_into_default_frequency(sheets):
     table = [["Distance", "Frequency"], [0, 0.1], [5, 1e-6]]
-    found = run_sheets(sheets | {"Default frequencies": table}).tables["balance_sheets"]
+    found = tables_of(sheets | {"Default frequencies": table})["balance_sheets"]
     assert found["edf"].to_numpy() == pytest.approx(
         0.1 * 10 ** -found["distance_to_distress"].to_numpy()
     )

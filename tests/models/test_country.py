@@ -7,6 +7,7 @@ import pytest
 from tests.support import plain
 from tests.support.files import notes_of, refusal, run_sheets, summary_text
 from tests.support.small_cases import F
+from tests.support.stages import tables_of
 from tests.support.worked import FIRMS, RATE, assert_holds, assets_for, least_squares, spread_bp
 from xl_cca.errors import Log
 from xl_cca.hosts.files.sources import open_input
@@ -38,7 +39,7 @@ HEADER = [
 ]
 
 
-def country(*scenarios, without=(), more=None, **settings):
+def country(*scenarios, without=(), more=None, run=run_sheets, **settings):
     sheets = F.sheets() | {f"Corporate {name.lower()}": frame for name, frame in LISTED.items()}
     sheets |= {
         "CDS curve": CURVE,
@@ -51,19 +52,21 @@ def country(*scenarios, without=(), more=None, **settings):
         "Scenarios": [HEADER, *scenarios],
     }
     kept = {name: content for name, content in sheets.items() if not name.startswith(without)}
-    return run_sheets(
-        kept | (more or {}), **{"sovereign_vol": 0.15, "alpha": 0.6, "gdp": 500} | settings
-    )
+    return run(kept | (more or {}), **{"sovereign_vol": 0.15, "alpha": 0.6, "gdp": 500} | settings)
+
+
+def country_tables(*scenarios, **options):
+    return country(*scenarios, run=tables_of, **options)
 
 
 def test_each_sector_is_that_of_its_own_model_and_no_link_passes_nothing():
-    tables = country(["Shock", -0.2, -0.4, 0.5, 100], links=False).tables
+    tables = country_tables(["Shock", -0.2, -0.4, 0.5, 100], links=False)
     own = {
-        "Banks": run_sheets(F.sheets()).tables["system_indicators"],
-        "Corporates": run_sheets(LISTED, model="corporates", rate=RATE).tables["system_indicators"],
-        "Sovereign": run_sheets(
-            {"CDS curve": CURVE, "Barrier": DEBT}, rate=RATE, asset_vol=0.15
-        ).tables["sovereign"],
+        "Banks": tables_of(F.sheets())["system_indicators"],
+        "Corporates": tables_of(LISTED, model="corporates", rate=RATE)["system_indicators"],
+        "Sovereign": tables_of({"CDS curve": CURVE, "Barrier": DEBT}, rate=RATE, asset_vol=0.15)[
+            "sovereign"
+        ],
     }
     for sector, table in own.items():
         distance = table.get("weighted_distance", table.get("distance_to_distress"))
@@ -91,7 +94,7 @@ def state_spread(assets):
 
 
 def test_the_chain_settles_where_a_plain_iteration_does():
-    tables = country(["Shock", None, -0.5, None, 100, None, None, 0.6]).tables
+    tables = country_tables(["Shock", None, -0.5, None, 100, None, None, 0.6])
     equity, debt = LISTED["Market cap"].iloc[-1, 0], 150 * np.exp(-RATE)
     assets, vol = plain.two_equations(equity, 0.6, debt)
     firms = plain.put(plain.assets_for(equity / 2, 1.6 * vol, debt), 1.6 * vol, debt)
@@ -138,7 +141,7 @@ def test_the_chain_settles_where_a_plain_iteration_does():
 
 
 def test_the_matrix_and_the_standing_of_each_sector():
-    tables = country().tables
+    tables = country_tables()
     matrix, covered = tables["matrix"].set_index("item"), 0.6 * F.loss.sum(axis=1)
     assert matrix.iloc[:-1].sum().to_numpy() == pytest.approx(0, abs=1e-8)
     assert_holds(
@@ -229,7 +232,7 @@ def test_one_tenors_history_gives_the_volatility_that_its_assets_have():
     assets, debt = 1.6 * np.exp(0.2 / 12**0.5 * moves.cumsum()), np.exp(-0.05)
     quotes = pd.DataFrame({"5Y": spread_bp(plain.put(assets, 0.2, debt, 5), debt, 5)}, months)
     assert_holds(
-        run_sheets({"CDS curve": quotes}, rate=0.01).tables["sovereign"],
+        tables_of({"CDS curve": quotes}, rate=0.01)["sovereign"],
         rel=1e-5,
         asset_vol=0.2,
         assets=assets,
@@ -242,7 +245,7 @@ def test_five_year_loss_ratios_for_gvar():
         plain.put(*np.vectorize(plain.two_equations)(F.equity, F.equity_vol, debt, 5), debt, 5)
         / debt
     )
-    tables = run_sheets(F.sheets(), model="corporates").tables
+    tables = tables_of(F.sheets(), model="corporates")
     assert_holds(tables["loss_ratios_5y"], **ratios)
     assert_holds(
         tables["group_loss_ratios_5y"],
@@ -307,9 +310,9 @@ def test_a_balance_sheet_far_safer_than_its_market_spread_is_not_put_forward():
 def test_the_sovereign_is_filtered_as_its_own_model_filters_it():
     debt = ACCOUNTS["Public debt"].assign(**{"Local-currency debt": 200 + 30 * np.sin(range(22))})
     ours = by_accounts(more={"Public debt": debt}, calibration="filtered").tables["sectors"]
-    own = run_sheets(
+    own = tables_of(
         ACCOUNTS | {"Public debt": debt}, junior_vol=0.6, rate=RATE, calibration="filtered"
-    ).tables["sovereign"]
+    )["sovereign"]
     assert_holds(ours.iloc[-1], distance_to_distress=own["distance_to_distress"].iloc[-1])
 
 
@@ -325,7 +328,7 @@ def test_adding_a_shock_lowers_no_loss_and_no_shock_changes_nothing(seed):
     }
     cases = [moves("None", vol_change=0), *(moves(k, **{k: v}) for k, v in sizes.items())]
     cases += [moves(f"Both {k}", **{"vol_change": sizes["vol_change"], k: sizes[k]}) for k in sizes]
-    losses = country(*cases).tables["transmission"].set_index("scenario")
+    losses = country_tables(*cases)["transmission"].set_index("scenario")
     losses = losses[["corporate_loss", "bank_loss", "sovereign_spread_bp"]]
     assert losses.loc["None"].to_numpy() == pytest.approx(losses.loc["Today"].to_numpy())
     for name in sizes:
@@ -343,13 +346,13 @@ def figures_of(report):
 
 
 def test_a_fixed_alpha_holds_in_the_history_as_in_the_scenarios():
-    tables = country(stress_alpha=0.9).tables
+    tables = country_tables(stress_alpha=0.9)
     assert_holds(tables["guarantees"], contingent_liability=0.9 * F.loss.sum(axis=1))
     assert_holds(tables["transmission"].iloc[0], contingent_liability=0.9 * F.loss.iloc[-1].sum())
 
 
 def test_companies_stop_with_the_banks_and_old_ones_are_warned_of():
-    early = country(more={"Market cap": F.equity.iloc[:12]}).tables["sectors"]
+    early = country_tables(more={"Market cap": F.equity.iloc[:12]})["sectors"]
     assert set(early["date"]) == {DAYS[11]}
     stale = country(more={"Corporate market cap": LISTED["Market cap"].iloc[:12]})
     assert f"companies' data end on {DAYS[11]:%Y-%m-%d}" in notes_of(stale, "warning")

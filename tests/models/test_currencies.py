@@ -6,7 +6,9 @@ import pytest
 
 import xl_cca
 from tests.support.banks import FIRMS, small_system
+from tests.support.checks import warnings_of
 from tests.support.files import notes_of, refusal, run_sheets, write_folder
+from tests.support.stages import tables_of
 
 RATIOS = ["asset_vol", "distance_to_distress", "pd", "spread_bp", "capital_ratio"]
 AMOUNTS = ["equity", "barrier", "assets", "expected_loss"]
@@ -36,8 +38,8 @@ def sheets(local, per_euro):
     return local | {"Firms": firms, "Exchange rates": per_euro}
 
 
-def latest(report):
-    return report.tables["balance_sheets"].set_index("firm")
+def latest(tables):
+    return tables["balance_sheets"].set_index("firm")
 
 
 @pytest.mark.parametrize("model", ["banks", "corporates"])
@@ -49,18 +51,16 @@ def test_ratios_stay_as_in_the_own_currency_and_amounts_are_converted(
     if model == "corporates":
         for book in (local, sheets):
             book["Settings"] = [["Name", "Value"], ["rate", 0.02], ["vol_window", 20]]
-    own, report = run_sheets(local, **settings), run_sheets(sheets, currency="eur", **settings)
+    own, converted = tables_of(local, **settings), tables_of(sheets, currency="eur", **settings)
     ratios = RATIOS + ["loan_spread_bp"] * (model == "banks")
-    pd.testing.assert_frame_equal(latest(report)[ratios], latest(own)[ratios], rtol=1e-7)
+    pd.testing.assert_frame_equal(latest(converted)[ratios], latest(own)[ratios], rtol=1e-7)
     rates = per_euro.assign(EUR=1.0)[list(CURRENCIES.values())].set_axis(FIRMS, axis=1)
     expected = latest(own)[AMOUNTS].div(rates.iloc[-1], axis=0)
-    np.testing.assert_allclose(latest(report)[AMOUNTS], expected, rtol=1e-7)
-    losses = own.tables["expected_loss"].set_index("date")
+    np.testing.assert_allclose(latest(converted)[AMOUNTS], expected, rtol=1e-7)
+    losses = own["expected_loss"].set_index("date")
     total = (losses / rates.loc[losses.index]).sum(axis=1)
-    np.testing.assert_allclose(
-        report.tables["system_indicators"]["expected_loss"], total, rtol=1e-6
-    )
-    assert latest(report)["own_currency"].to_dict() == CURRENCIES
+    np.testing.assert_allclose(converted["system_indicators"]["expected_loss"], total, rtol=1e-6)
+    assert latest(converted)["own_currency"].to_dict() == CURRENCIES
 
 
 @pytest.mark.parametrize("base", ["USD", "EUR"])
@@ -83,10 +83,8 @@ def test_no_ratio_depends_on_the_currency_of_the_report(sheets, per_euro, base):
 
 
 def test_what_moved_gives_the_exchange_rate_its_part(local, sheets, per_euro):
-    changes = (
-        run_sheets(sheets, currency="EUR").tables["changes"].query("measure == 'expected_loss'")
-    )
-    own = run_sheets(local).tables["changes"].query("measure == 'expected_loss'").iloc[1]
+    changes = tables_of(sheets, currency="EUR")["changes"].query("measure == 'expected_loss'")
+    own = tables_of(local)["changes"].query("measure == 'expected_loss'").iloc[1]
     parts = changes[["equity", "volatility", "debt", "rate", "exchange_rate", "sample"]]
     np.testing.assert_allclose(changes["before"] + parts.sum(axis=1), changes["after"])
     assert changes["exchange_rate"].iloc[0] == 0
@@ -109,21 +107,21 @@ def test_a_missing_rate_is_an_error_that_names_the_currency_and_the_date(sheets,
 
 def test_a_rate_that_is_upside_down_is_warned_of(sheets, per_euro):
     per_euro["SEK"] = 1 / per_euro["SEK"]
-    assert "SEK for one EUR looks upside down" in notes_of(run_sheets(sheets, currency="EUR"))
+    assert "SEK for one EUR looks upside down" in str(warnings_of(sheets, currency="EUR"))
     sheets["Firms"][2][1] = "XYZ"
     per_euro["XYZ"] = 1 / (100 / per_euro.pop("SEK"))
     for name in ("Market cap", "Liabilities"):
         sheets[name]["Béta"] *= 100
-    assert "XYZ for one EUR looks upside down" in notes_of(run_sheets(sheets, currency="EUR"))
+    assert "XYZ for one EUR looks upside down" in str(warnings_of(sheets, currency="EUR"))
     per_euro["XYZ"] = 1 / per_euro["XYZ"]
-    assert "upside down" not in notes_of(run_sheets(sheets, currency="EUR"))
+    assert "upside down" not in str(warnings_of(sheets, currency="EUR"))
 
 
 def test_currencies_that_are_not_converted_or_not_stated_are_warned_of(sheets):
-    assert "so every total is wrong. Set `currency`" in notes_of(run_sheets(sheets), "warning")
+    assert "so every total is wrong. Set `currency`" in str(warnings_of(sheets))
     assert "Make them agree" in refusal(sheets, currency="EUR", unit="USD m")
     sheets["Firms"][1][1] = None
-    told = notes_of(run_sheets(sheets, currency="EUR"), "warning")
+    told = str(warnings_of(sheets, currency="EUR"))
     assert "No currency is stated for Alpha Bank, so EUR is assumed" in told
 
 
@@ -137,10 +135,10 @@ def test_a_heading_gives_the_currency_and_accounts_may_be_in_another(local, shee
         "Liabilities": in_euros.rename(columns=headings | {"Béta": "Béta (EUR m)"}),
         "Exchange rates": per_euro,
     }
-    report, typed = run_sheets(stated, currency="EUR"), run_sheets(sheets, currency="EUR")
+    report, typed = run_sheets(stated, currency="EUR"), tables_of(sheets, currency="EUR")
     assert notes_of(report, "warning") == ""
     names = [*RATIOS, *AMOUNTS, "srisk", "loan_spread_bp"]
-    np.testing.assert_allclose(latest(report)[names], latest(typed)[names], rtol=1e-7)
+    np.testing.assert_allclose(latest(report.tables)[names], latest(typed)[names], rtol=1e-7)
 
 
 def test_reference_rates_import_in_the_layout_of_the_ecb(sheets, per_euro, tmp_path):
@@ -156,7 +154,7 @@ def test_reference_rates_import_in_the_layout_of_the_ecb(sheets, per_euro, tmp_p
     settings = dict(sheets["Settings"][1:]) | {"currency": "EUR"}
     report, typed = (
         xl_cca.run(tmp_path / "book.xlsx", **settings),
-        run_sheets(sheets, currency="EUR"),
+        tables_of(sheets, currency="EUR"),
     )
     assert notes_of(report, "warning") == ""
-    pd.testing.assert_frame_equal(latest(report)[AMOUNTS], latest(typed)[AMOUNTS])
+    pd.testing.assert_frame_equal(latest(report.tables)[AMOUNTS], latest(typed)[AMOUNTS])

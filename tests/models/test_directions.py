@@ -1,6 +1,8 @@
 """For every shock and policy: which way each result moves, that no shock is no change, and that
 what is typed is what is applied. Sizes are drawn from a seed."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,7 @@ import pytest
 from tests.support import small_cases as cases
 from tests.support.files import run_sheets
 from tests.support.small_cases import NO_SHOCK, SOVEREIGN, F
+from tests.support.stages import stress_tables_of, tables_of
 from tests.support.templates import template_sheets
 
 
@@ -22,7 +25,7 @@ def rises(*values):
 
 def banks(**settings):
     sheets = F.sheets() | {"Sovereign": SOVEREIGN}
-    return run_sheets(sheets, **{"stress_alpha": 0.5, "stress_draws": 100} | settings).tables
+    return stress_tables_of(sheets, **{"stress_alpha": 0.5, "stress_draws": 100} | settings)
 
 
 @pytest.mark.parametrize(
@@ -83,22 +86,23 @@ def test_no_shock_and_no_policy_change_no_bank():
 
 def test_a_worse_market_scenario_is_worse_for_every_bank(draw):
     now, fall = F.macro.iloc[-1], draw(0.05, 0.6)
-    calm = {name: [level, level] for name, level in now.items()}
     steps = [
         {},
-        {"Share index": [now["Share index"] * (1 - fall)] * 2},
-        {"VIX": [now["VIX"] * draw(1.1, 3)] * 2},
-        {"Credit spread": [now["Credit spread"] * draw(1.1, 3)] * 2},
+        {"Share index": now["Share index"] * (1 - fall)},
+        {"VIX": now["VIX"] * draw(1.1, 3)},
+        {"Credit spread": now["Credit spread"] * draw(1.1, 3)},
     ]
+    days = pd.date_range(F.macro.index[-1], periods=3, freq="QE")[1:].date
+    levels, rows = dict(now), [["Scenario", "Date", *F.macro]]
+    for number, step in enumerate(steps):
+        levels |= step
+        rows += [[f"Step {number}", day, *levels.values()] for day in days]
     history = F.macro.copy()
     history.iloc[-2] = now
-    results = []
-    for step in steps:
-        calm |= step
-        tables = run_sheets(
-            cases.with_scenarios(calm) | {"Macro history": history}, stress_draws=100
-        ).tables
-        results.append(tables["stress_firms"].tail(3))
+    sheets = F.sheets() | {"Macro history": history, "Scenarios": rows}
+    tables = stress_tables_of(sheets, stress_draws=100)
+    results = [firms.tail(3) for _, firms in tables["stress_firms"].groupby("scenario")]
+    assert len(results) == len(steps)
     assert results[0]["expected_loss"].to_numpy() == pytest.approx(F.loss.iloc[-1].to_numpy())
     for name in ("expected_loss", "pd", "shortfall"):
         assert rises(*(result[name] for result in results))
@@ -187,6 +191,7 @@ def test_emerging_scenarios_and_policies(draw):
     assert distance["Idle"] == distance["No change"] < distance[list("abc")].min()
 
 
+@cache
 def economy_sheets(*changes):
     sheets = cases.economy(*changes, share=0.7)["balance_sheets"]
     return sheets.loc["Base"], sheets.loc["Shock"]
@@ -199,34 +204,33 @@ def test_economy_shocks_make_no_other_sector_richer(draw):
         ("Barrier", "Firms", draw(1, 60)),
         ("Barrier", "Banks", draw(1, 60)),
     ):
-        base, after = economy_sheets([change, sector, size])
+        base, after = economy_sheets((change, sector, size))
         assert rises(after["assets"], base["assets"]) and rises(
             base["expected_loss"], after["expected_loss"]
         )
         typed = size * (120 if change == "Assets share" else 1)
         moved = "barrier" if change == "Barrier" else "assets"
         assert after.at[sector, moved] - base.at[sector, moved] == pytest.approx(typed)
-        base, after = economy_sheets([change, sector, 0])
+        base, after = economy_sheets((change, sector, 0))
         pd.testing.assert_frame_equal(after, base)
-    for change in (["Volatility", "Firms", draw(0.31, 0.9)], ["Devaluation", None, draw(0.01, 1)]):
+    for change in (("Volatility", "Firms", draw(0.31, 0.9)), ("Devaluation", None, draw(0.01, 1))):
         base, after = economy_sheets(change)
         assert after["expected_loss"]["State"] > base["expected_loss"]["State"]
 
 
 def test_economy_transfers_help_whoever_makes_them(draw):
-    base, after = economy_sheets(["Contingent reserves", "Banks", draw(1, 30)])
+    base, after = economy_sheets(("Contingent reserves", "Banks", draw(1, 30)))
     assert after["expected_loss"]["Banks"] < base["expected_loss"]["Banks"]
-    slump, share = ["Assets", "Firms", -draw(20, 60)], draw(0.1, 0.9)
-    base, after = economy_sheets(["Diversify", "Banks", share])
+    slump, share = ("Assets", "Firms", -draw(20, 60)), draw(0.1, 0.9)
+    diversify = ("Diversify", "Banks", share)
+    base, after = economy_sheets(diversify)
     assert after["assets"]["Banks"] == pytest.approx(base["assets"]["Banks"])
-    hit, spared = (
-        economy_sheets(slump, *more)[1]["assets"]["Banks"]
-        for more in ([], [["Diversify", "Banks", share]])
-    )
+    hit = economy_sheets(slump)[1]["assets"]["Banks"]
+    spared = economy_sheets(slump, diversify)[1]["assets"]["Banks"]
     assert base["assets"]["Banks"] - spared == pytest.approx(
         (1 - share) * (base["assets"]["Banks"] - hit)
     )
-    base, after = economy_sheets(["Equity swap", "Households", share])
+    base, after = economy_sheets(("Equity swap", "Households", share))
     pd.testing.assert_frame_equal(after, base)
 
 
@@ -239,7 +243,8 @@ def test_a_larger_shock_to_a_sector_costs_more_until_it_brings_collapse(draw, on
         ["Scenario", "Sector", "On", "Size"],
         *([f"s{i}", "Corporates", on, size] for i, size in enumerate(sizes)),
     ]
-    shocks = cases.sectors({"Shocks": rows}).tables["shocks"]
+    one_dimension = [["Dimension", "Sector", "On"], ["Firms", "Corporates", "Equity"]]
+    shocks = cases.sectors({"Shocks": rows, "Dimensions": one_dimension}).tables["shocks"]
     assert shocks["first_loss"].to_numpy() == pytest.approx(whole * sizes)
     assert shocks["loss"][0] == pytest.approx(0, abs=1e-6)
     assert rises(*shocks["loss"].dropna()) and rises(*shocks["loss"].isna())
@@ -266,9 +271,13 @@ def test_a_rarer_gvar_shock_is_larger_and_a_positive_one_helps(draw):
     )
 
 
+def test_no_shock_to_the_banks_moves_nothing():
+    responses = run_sheets(template_sheets("monetary"), shock=0).tables["responses"]
+    assert not responses.iloc[:, 1:].any(axis=None)
+
+
 def test_weaker_banks_lower_output_in_proportion(draw):
-    sheets, size = template_sheets("monetary"), -draw(0.1, 3)
-    none, some = (run_sheets(sheets, shock=shock).tables["responses"] for shock in (0, size))
-    assert not none.iloc[:, 1:].any(axis=None)
-    assert some["distance_to_distress"][0] == pytest.approx(size)
-    assert some["output_gap"][1] < 0
+    size = -draw(0.1, 3)
+    responses = tables_of(template_sheets("monetary"), shock=size)["responses"]
+    assert responses["distance_to_distress"][0] == pytest.approx(size)
+    assert responses["output_gap"][1] < 0

@@ -13,6 +13,11 @@ def paper():
     return template_sheets("emerging")
 
 
+@pytest.fixture(scope="module")
+def report():
+    return run_sheets(template_sheets("emerging"))
+
+
 @pytest.mark.parametrize(
     ("scenario", "levels", "per_assets", "per_vol"),
     [
@@ -36,8 +41,8 @@ def paper():
         ),
     ],
 )
-def test_table_6_of_gapen_et_al_2005(paper, scenario, levels, per_assets, per_vol):
-    row = run_sheets(paper, draws=100).tables["scenarios"].set_index("scenario").loc[scenario]
+def test_table_6_of_gapen_et_al_2005(report, scenario, levels, per_assets, per_vol):
+    row = report.tables["scenarios"].set_index("scenario").loc[scenario]
     names = ("distance_to_distress", "pd", "spread_bp", "expected_loss")
     assert tuple(round(row[n], d) for n, d in zip(names, (4, 4, 1, 4), strict=True)) == levels
     for cause, expected in (("assets", per_assets), ("vol", per_vol)):
@@ -51,8 +56,8 @@ def test_equations_7_and_8():
     )
 
 
-def test_the_consolidated_sheet_balances_at_the_papers_inputs(paper):
-    tables = run_sheets(paper).tables
+def test_the_consolidated_sheet_balances_at_the_papers_inputs(report):
+    tables = report.tables
     now = tables["sovereign"].iloc[-1]
     assert now[["junior_claim", "barrier", "assets", "asset_vol"]].tolist() == pytest.approx(
         [80.5, 100, 175.69, 0.3596], rel=2e-4
@@ -77,22 +82,21 @@ def test_with_exchange_risk_alone_the_simulation_has_a_closed_form(paper):
     assert risk["reserves_for_distance"] == pytest.approx(needed - (assets - 40) / weak, rel=0.01)
 
 
-def test_the_largest_barrier_just_holds(paper):
-    largest = run_sheets(paper).tables["debt_path"]["largest_barrier"][2]
+def test_the_largest_barrier_just_holds(paper, report):
+    largest = report.tables["debt_path"]["largest_barrier"][2]
     paper["Debt path"][3][1] = largest
     assert run_sheets(paper).tables["debt_path"]["tail_distance"][2] == pytest.approx(1, abs=1e-6)
 
 
-def test_draws_repeat_with_the_seed_and_policies_rank_as_in_the_paper(paper):
-    report = run_sheets(paper)
+def test_draws_repeat_with_the_seed_and_policies_rank_as_in_the_paper(paper, report):
     assert_same_tables(run_sheets(paper), report, rtol=0)
     assert not run_sheets(paper, seed=2).tables["policies"].equals(report.tables["policies"])
     ranked = [name for name in report.tables["policies"]["policy"] if name != "Higher surpluses"]
     assert ranked == ["Debt swap and reserves", "Debt swap", "Reserve accumulation", "No change"]
 
 
-def test_the_regression_recovers_the_simulated_coefficients(paper):
-    found = run_sheets(paper).tables["regressions"].query("regression == 'Country effects'")
+def test_the_regression_recovers_the_simulated_coefficients(report):
+    found = report.tables["regressions"].query("regression == 'Country effects'")
     assert found["intercept"].tolist() == pytest.approx([1.7, 2.4, 3.0], abs=0.1)
     assert found["slope"].iloc[0] == pytest.approx(0.52, abs=0.02)
 

@@ -3,8 +3,11 @@ import pandas as pd
 import pytest
 
 import xl_cca
-from tests.support.files import notes_of, refusal, run_sheets, write_folder
+from tests.support.files import book_of, notes_of, refusal, run_sheets, write_folder
 from tests.support.gvar import small_world
+from tests.support.stages import tables_of
+from xl_cca.errors import Log
+from xl_cca.models.framework.runner import read_book
 
 SHOCKS = ["Scenario", "Variable", "Country", "Direction", "Probability"]
 
@@ -12,6 +15,11 @@ SHOCKS = ["Scenario", "Variable", "Country", "Direction", "Probability"]
 @pytest.fixture
 def world():
     return small_world()
+
+
+@pytest.fixture(scope="module")
+def tables():
+    return run_sheets(small_world()).tables
 
 
 def fact(report, name):
@@ -40,8 +48,7 @@ def test_europe_with_greece_names_the_frozen_series(shared):
         xl_cca.run(shared / "data/europe", model="gvar")
 
 
-def test_with_no_shocks_each_country_gets_a_generalised_one(world):
-    tables = run_sheets(world).tables
+def test_with_no_shocks_each_country_gets_a_generalised_one(world, tables):
     assert list(tables["scenarios"]["scenario"]) == [f"{c} Sovereign EL, 1 s.d." for c in "ABCD"]
     effects = tables["effects"]
     assert effects.query("country == 'D' and variable == 'GDP'").empty
@@ -54,8 +61,8 @@ def test_with_no_shocks_each_country_gets_a_generalised_one(world):
     assert np.log1p(row["change"]) == pytest.approx(moves.std(), rel=0.1)
 
 
-def test_a_bank_keeps_put_call_parity(world):
-    banks = run_sheets(world).tables["banks"]
+def test_a_bank_keeps_put_call_parity(tables):
+    banks = tables["banks"]
     assets = (1 - banks["loss_after"]) / (1 - banks["capital_ratio_after"])
     assert xl_cca.merton_put(assets.to_numpy(), 0.05, 1, 0, 5) == pytest.approx(
         banks["loss_after"].to_numpy()
@@ -70,11 +77,11 @@ def test_firms_are_weighted_by_their_assets(world):
         "Firm EL": pd.DataFrame(firms),
         "Firms": [["Firm", "Country", "Sector", "Assets"], *roster],
     }
-    by_firm, direct = (run_sheets(world | more).tables for more in (listed, {"Bank EL": systems}))
+    by_firm, direct = (tables_of(world | more) for more in (listed, {"Bank EL": systems}))
     pd.testing.assert_frame_equal(by_firm["effects"], direct["effects"], rtol=1e-7)
     sizes = pd.DataFrame({row[0]: row[3] for row in roster}, systems.index)
     listed["Firms"] = [row[:3] for row in listed["Firms"]]
-    by_date = run_sheets(world | listed | {"Firm assets": sizes}).tables
+    by_date = tables_of(world | listed | {"Firm assets": sizes})
     pd.testing.assert_frame_equal(by_date["effects"], direct["effects"], rtol=1e-7)
 
 
@@ -100,7 +107,7 @@ def test_given_weights_come_as_a_matrix_or_as_the_result_table(world):
     assert weights["Bank EL", "A", "B"] == 0.5
     assert weights["GDP", "A", "B"] == pytest.approx(2 / 3)
     table = [list(found["weights"]), *found["weights"].to_numpy().tolist()]
-    again = run_sheets(world | {"Weights": table}, weights="given").tables
+    again = tables_of(world | {"Weights": table}, weights="given")
     pd.testing.assert_frame_equal(again["effects"], found["effects"])
 
 
@@ -137,7 +144,7 @@ def test_a_scenario_that_no_month_meets_can_use_the_t(world):
 def test_a_bad_series_is_named(world, rows, value, message):
     world["Bank EL"].iloc[rows, 1] = value
     assert message in refusal(world)
-    assert fact(run_sheets(world, exclude="b"), "countries") == 3
+    assert read_book(book_of(world), {"exclude": "b"}, Log()).data.countries == ["A", "C", "D"]
 
 
 @pytest.mark.parametrize(

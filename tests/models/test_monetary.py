@@ -3,9 +3,12 @@ import pandas as pd
 import pytest
 from scipy.linalg import solve_discrete_lyapunov
 
-import xl_cca
 from tests.support.files import notes_of, refusal, run_sheets
 from tests.support.templates import template_sheets
+from xl_cca.errors import Log
+from xl_cca.hosts.files.sources import open_input
+from xl_cca.models.analysis.firms.indicators import indicators
+from xl_cca.models.framework.runner import read_book
 
 GIVEN = {
     "output_gap": {
@@ -92,14 +95,10 @@ def test_a_long_sample_gives_back_the_coefficients(unit):
 
 
 def test_the_us_runs_without_an_exchange_rate(shared):
-    banks = xl_cca.run(
-        shared / "data/us_financials/us_financials_2002_2019.xlsx",
-        rate=0.03,
-        step=2000,
-        bands=False,
-    )
+    source, log = shared / "data/us_financials/us_financials_2002_2019.xlsx", Log()
+    banks = read_book(open_input(source, (), log).book, {"rate": 0.03}, log).data
     macro = pd.read_csv(shared / "data/us_macro/history.csv").set_index("Date")
-    distance = banks.tables["system_indicators"].set_index("date")
+    distance = indicators(banks.history)
     report = run_sheets({"History": macro, "Bank distance": distance}, model="monetary")
     assert "exchange_rate" not in report.tables["responses"]
     assert report.tables["responses"]["output_gap"].min() < -0.1

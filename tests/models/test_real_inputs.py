@@ -240,11 +240,24 @@ QUICK = {
 }
 
 
+def small_template(model):
+    """With fewer dates, where each date costs much and adds nothing that could be spoiled."""
+    sheets = template_sheets(model)
+    if model == "sectors":
+        for name in ("Financial assets", "Financial liabilities"):
+            sheets[name] = sheets[name][:17]  # Two quarters of eight sectors.
+    if model in ("banks", "corporates"):
+        for name, rows in sheets.items():
+            if len(rows) > 300:
+                sheets[name] = [rows[0], *rows[-300:]]
+    return sheets
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_no_spoiled_input_ends_in_a_traceback(model):
     outcomes = set()
     for seed in range(int(os.environ.get("XL_CCA_SPOILS", "6"))):
-        rng, sheets = np.random.default_rng(seed), template_sheets(model)
+        rng, sheets = np.random.default_rng(seed), small_template(model)
         for _ in range(1 + seed % 2):
             sheets = spoiled({name: rows for name, rows in sheets.items() if rows and rows[0]}, rng)
         try:

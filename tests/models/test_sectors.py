@@ -7,6 +7,9 @@ from tests.support.files import notes_of, refusal, run_sheets
 from tests.support.templates import template_sheets
 from xl_cca.models.sectors.classification import Instrument
 
+# The frontiers of the usual seven dimensions take most of a run.
+ONE_DIMENSION = {"Dimensions": [["Dimension", "Sector", "On"], ["Shares", "Corporates", "Equity"]]}
+
 
 @pytest.fixture
 def accounts():
@@ -30,6 +33,7 @@ def test_in_one_dimension_the_indicator_is_the_normal_tail_beyond_the_frontier(a
 
 
 def test_known_cells_hold_and_the_channels_add_up(accounts):
+    accounts |= ONE_DIMENSION
     tables = run_sheets(accounts, draws=100).tables
     cells = tables["who_to_whom"].set_index(["instrument", "holder", "issuer"])["amount"]
     assert cells["Loans (long)", "Banks", "Households"] == 135
@@ -108,7 +112,7 @@ def test_the_gap_to_the_consolidated_accounts_is_what_a_sector_owes_itself(accou
     header, *rows = accounts["Financial assets"]
     banks = next(row for row in rows if row[0] == "Banks")
     accounts["Consolidated assets"] = [header[:3], [*banks[:2], banks[2] - 20]]
-    cells = run_sheets(accounts, draws=100).tables["who_to_whom"]
+    cells = run_sheets(accounts | ONE_DIMENSION, draws=100).tables["who_to_whom"]
     own = cells.set_index(["instrument", "holder", "issuer"])["amount"][
         "Deposits", "Banks", "Banks"
     ]
@@ -134,7 +138,7 @@ def test_instruments_in_another_language_take_the_kinds_that_the_user_gives(acco
 def test_a_column_of_remarks_is_no_instrument(accounts):
     accounts["Financial assets"][0].append("Remark")
     accounts["Financial assets"][2].append("checked")
-    accounts["Dimensions"] = [["Dimension", "Sector", "On"], ["Shares", "Corporates", "Equity"]]
+    accounts |= ONE_DIMENSION
     assert "'Remark' holds text" in notes_of(run_sheets(accounts, draws=100), "warning")
     for row in accounts["Financial assets"][1:]:
         row[2] = f"{row[2]} p"

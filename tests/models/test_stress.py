@@ -1,7 +1,10 @@
+from functools import partial
+
 import pytest
 
 from tests.support.files import notes_of, refusal, run_sheets
 from tests.support.small_cases import NO_SHOCK
+from tests.support.stages import stress_tables_of, tables_of
 from tests.support.templates import template_sheets
 from xl_cca.errors import Log
 from xl_cca.hosts.files.sources import open_input
@@ -16,6 +19,17 @@ QUICK = {"step": 5000, "bands": False, "stress_draws": 200}
 @pytest.fixture
 def system():
     return template_sheets("banks")
+
+
+@pytest.fixture(scope="module")
+def usual():
+    return tables_of(template_sheets("banks"), **QUICK)
+
+
+@pytest.fixture
+def stress(usual):
+    """For changes that leave the template's banks as they are today."""
+    return partial(stress_tables_of, balance_sheets=usual["balance_sheets"], **QUICK)
 
 
 def test_on_us_data_the_market_test_beats_no_change_and_sees_part_of_2008(shared):
@@ -51,17 +65,15 @@ def test_the_templates_longer_maturity_costs_its_holders(system):
     """The figure comes from an independent program."""
     sheets = {name: rows for name, rows in system.items() if name not in STRESS_INPUTS}
     shock = NO_SHOCK | {"shock_assets": -0.02}
-    policies = run_sheets(sheets, calibration="two_equation", **shock, **QUICK).tables[
-        "stress_policies"
-    ]
+    policies = tables_of(sheets, calibration="two_equation", **shock, **QUICK)["stress_policies"]
     assert policies["expected_loss"].iloc[-1] == pytest.approx(27_357, abs=0.5)
 
 
 @pytest.mark.parametrize(
     "method", ["market", "satellite", "dynamic_factor", "factor", "structural"]
 )
-def test_each_method_balances_and_ranks_the_scenarios(system, method):
-    tables = run_sheets(system, stress_method=method, **QUICK).tables
+def test_each_method_balances_and_ranks_the_scenarios(system, stress, method):
+    tables = stress(system, stress_method=method)
     firms, totals = tables["stress_firms"], tables["stress_system"]
     assert (firms["equity"] + firms["risky_debt"]).to_numpy() == pytest.approx(
         firms["assets"].to_numpy()
@@ -73,8 +85,8 @@ def test_each_method_balances_and_ranks_the_scenarios(system, method):
     assert peaks["Adverse"] > 2 * peaks["Baseline"]
 
 
-def test_policies_help_and_no_channel_means_no_feedback(system):
-    tables = run_sheets(system, channels="none", **QUICK).tables
+def test_policies_help_and_no_channel_means_no_feedback(system, stress):
+    tables = stress(system, channels="none")
     joint, policies = tables["stress_joint"], tables["stress_policies"]
     assert joint["expected_loss"].to_numpy() == pytest.approx(
         joint["first_expected_loss"].to_numpy()
@@ -108,18 +120,17 @@ def test_short_and_collinear_histories_are_refused(system):
     )
 
 
-def test_periods_may_be_dated_by_their_first_day(system):
-    expected = run_sheets(system, **QUICK).tables["stress_system"]
+def test_periods_may_be_dated_by_their_first_day(system, usual, stress):
     for name, column in (("Macro history", 0), ("Scenarios", 1)):
         for row in system[name][1:]:
             row[column] = row[column].replace(day=1)
-    assert run_sheets(system, **QUICK).tables["stress_system"].equals(expected)
+    assert stress(system)["stress_system"].equals(usual["stress_system"])
 
 
-def test_only_the_word_base_marks_the_baseline(system):
+def test_only_the_word_base_marks_the_baseline(system, stress):
     header, *rows = system["Scenarios"]
     system["Scenarios"] = [header, *(["Market-based", *row[1:]] for row in rows[12:]), *rows[:12]]
-    totals = run_sheets(system, stress_method="factor", **QUICK).tables["stress_system"]
+    totals = stress(system, stress_method="factor")["stress_system"]
     peaks = totals.groupby("scenario")["sum"].max()
     assert peaks["Market-based"] > 2 * peaks["Baseline"]
 

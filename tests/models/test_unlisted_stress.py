@@ -8,6 +8,7 @@ from tests.support import plain
 from tests.support.files import notes_of, refusal, run_sheets
 from tests.support.sentences import Reading
 from tests.support.small_cases import ADVERSE, NO_SHOCK, SOVEREIGN, F, with_scenarios
+from tests.support.stages import stress_tables_of
 from tests.support.worked import FIRMS, RATE, assert_holds, assets_for, spread_bp
 
 A, S, K = F.on()
@@ -16,6 +17,7 @@ UNLISTED = "Unlisted (estimated)"
 # Every listed bank trades at book value, so an unlisted one's equity is its book equity.
 BOOK, DEBT = np.array([20.0, 40.0]), np.array([800.0, 200.0]) * np.exp(-RATE)
 VOL = np.median(S)
+USUAL = {"stress_draws": 100, "bands": False, "step": 5000, "unit": "EUR bn", "target": 0.04}
 PEERS_ONLY = {"Firms": [["Firm", "Include"], *([firm, "peer only"] for firm in FIRMS)]}
 
 
@@ -28,8 +30,7 @@ def with_unlisted(sheets):
 
 
 def run(sheets, **settings):
-    usual = {"stress_draws": 100, "bands": False, "step": 5000, "unit": "EUR bn", "target": 0.04}
-    return run_sheets(sheets, **usual | settings)
+    return run_sheets(sheets, **USUAL | settings)
 
 
 def part(report, banks, scenario="Adverse"):
@@ -43,12 +44,10 @@ def projections(*firms):
 
 
 def test_the_market_test_gives_them_betas_by_leverage_and_changes_no_other_table():
-    alone, report = (
-        run(sheets | {"Sovereign": SOVEREIGN}, stress_alpha=0.6)
-        for sheets in (with_scenarios(), with_unlisted(with_scenarios()))
-    )
-    for name in (name for name in alone.tables if name.startswith("stress")):
-        pd.testing.assert_frame_equal(report.tables[name], alone.tables[name], obj=name)
+    sheets = with_scenarios() | {"Sovereign": SOVEREIGN}
+    report = run(with_unlisted(sheets), stress_alpha=0.6)
+    for name, alone in stress_tables_of(sheets, **USUAL, stress_alpha=0.6).items():
+        pd.testing.assert_frame_equal(report.tables[name], alone, obj=name)
     common = report.tables["stress_betas"]["beta"].median()
     betas = common * np.clip(np.sqrt(DEBT / BOOK / np.median(K / E)), 0.5, 2)
     kept = np.array(ADVERSE["Share index"])[:, None] / F.macro["Share index"].iloc[-1]
@@ -149,8 +148,8 @@ def test_the_currency_of_the_report_changes_no_banks_stressed_risk(method):
         "Firms": [["Firm", "Currency"], *([firm, "SEK"] for firm in FIRMS[:2]), ["Cork", "EUR"]],
         "Exchange rates": pd.DataFrame({"SEK": per_euro}, F.equity.index),
     }
-    own = run(sheets, stress_method=method).tables
-    converted = run(mixed, stress_method=method, currency="EUR").tables
+    own = stress_tables_of(sheets, **USUAL, stress_method=method)
+    converted = stress_tables_of(mixed, **USUAL, stress_method=method, currency="EUR")
     factors = np.tile([1 / per_euro[-1], 1 / per_euro[-1], 1], 4)
     firms = own["stress_firms"]
     assert_holds(converted["stress_firms"], pd=firms["pd"], shortfall=firms["shortfall"] * factors)
