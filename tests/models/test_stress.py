@@ -3,7 +3,7 @@ from functools import partial
 import pytest
 
 from tests.support.files import notes_of, refusal, run_sheets
-from tests.support.small_cases import NO_SHOCK
+from tests.support.small_cases import NO_SHOCK, with_scenarios
 from tests.support.stages import stress_tables_of, tables_of
 from tests.support.templates import template_sheets
 from xl_cca.errors import Log
@@ -152,3 +152,10 @@ def test_inputs_that_would_be_misread_are_refused(system):
     told = refusal(system)
     assert "both assets and cds_bp" in told
     assert "credit losses are negative" in told
+
+
+@pytest.mark.parametrize("method", ["market", "satellite"])
+@pytest.mark.parametrize(("end", "late"), [("2023-06-30", False), ("2023-03-31", True)])
+def test_a_scenario_that_starts_over_a_period_after_the_data_is_noted(method, end, late):
+    report = run_sheets(with_scenarios(), stress_method=method, end=end, **QUICK)
+    assert ("'Adverse' starts on 2023-09-30" in notes_of(report)) == late
