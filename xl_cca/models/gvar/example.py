@@ -54,17 +54,15 @@ def template() -> list[Page]:
     growth = 0.0016 + persistent(0.003 * noise() - 0.016 * np.roll(bank, 1, axis=0), 0.3)
     credit = 0.002 + persistent(0.004 * noise() + 0.4 * growth - 0.01 * bank, 0.3)
     systems = levels(bank, 0.05 + last / 2800)
-    banks = {
-        f"{name} bank {letter}": systems[name] * share * np.exp(0.01 * noise(1)[:, 0])
-        for name in names
-        for letter, share in (("A", 0.8), ("B", 1.3))
-    }
-    origins = [
-        (f"{direction.capitalize()}: ES and IT {who}", variable, country, direction, 0.05)
-        for direction in ("adverse", "positive")
-        for who, variable in (("sovereigns", "Sovereign EL"), ("banks", "Bank EL"))
-        for country in ("ES", "IT")
-    ]
+    banks = {}
+    for name in names:
+        for letter, share in (("A", 0.8), ("B", 1.3)):
+            banks[f"{name} bank {letter}"] = systems[name] * share * np.exp(0.01 * noise(1)[:, 0])
+    origins = []
+    for direction in ("adverse", "positive"):
+        for who, variable in (("sovereigns", "Sovereign EL"), ("banks", "Bank EL")):
+            scenario = f"{direction.capitalize()}: ES and IT {who}"
+            origins += [(scenario, variable, country, direction, 0.05) for country in ("ES", "IT")]
     size, simulated = rng.uniform(20, 300, len(names)), "Simulated data."
     ratios = f"{simulated} Five-year expected losses, as shares of default-free debt."
     totals = f"{simulated} Quarterly levels, in any unit."

@@ -160,13 +160,15 @@ def tell_of_currencies(currencies: Currencies, roster: Roster, names: list[str])
             )
         return
     inputs.converts_currencies()
-    if others := [currency for currency in used if currency != currencies.report]:
+    others = [currency for currency in used if currency != currencies.report]
+    unstated = [name for name in names if name not in known]
+    if others:
         inputs.log.note(
             "",
             f"Amounts in {listed(others)} were converted to {currencies.report} at each date's "
             "rate. Each firm is calibrated in its own currency, and all share one interest rate.",
         )
-    if unstated := [name for name in names if name not in known]:
+    if unstated:
         tell = inputs.log.warn if others or currencies.quotes else inputs.log.note
         tell(
             "",
