@@ -105,5 +105,10 @@ def test_a_row_called_today_does_not_count_todays_losses_twice():
     assert today.expected_loss == pytest.approx(losses)
     assert crash.passed_to_banks == pytest.approx(crash.expected_loss - losses)
     assert transmission(["Today", 0]).equals(transmission())
-    told = refusal(sheets(["Today", -0.5]), model="corporates")
-    assert "Scenarios!A2: 'Today' stands for the case in which nothing changes" in told
+
+    shocked = run_sheets(sheets(["Today", -0.5]), model="corporates")
+    rows = shocked.tables["transmission"]
+    assert rows["scenario"].tolist() == ["Today", "Today (yours)"]
+    assert rows["expected_loss"].tolist() == pytest.approx([losses, crash.expected_loss])
+    told = "Scenarios!A2: 'Today' stands for the case in which nothing changes"
+    assert told in notes_of(shocked, "warning")

@@ -247,4 +247,8 @@ def test_no_policy_can_take_the_place_of_no_change(paper):
     policies = run_sheets(paper, draws=100).tables["policies"].set_index("policy")
     assert policies.at["No change", "barrier"] == 100
     paper["Policies"][-1][1] = 20
-    assert "Policies!A6: 'No change' stands for the case in which nothing changes" in refusal(paper)
+    report = run_sheets(paper, draws=100)
+    barriers = report.tables["policies"].set_index("policy")["barrier"]
+    assert barriers[["No change", "No change (yours)"]].tolist() == [100, 80]
+    told = "Policies!A6: 'No change' stands for the case in which nothing changes"
+    assert told in notes_of(report, "warning")

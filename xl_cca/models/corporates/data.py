@@ -17,7 +17,7 @@ from xl_cca.models.corporates.schema import (
     TODAY,
     CorporateSettings,
 )
-from xl_cca.models.inputs.cases import Bounds, case_records, case_table, refuse_changes_under
+from xl_cca.models.inputs.cases import Bounds, apart_from, case_records, case_table
 from xl_cca.models.inputs.firms.data import Firms, read_firms
 from xl_cca.models.inputs.firms.roster import firm_panel
 from xl_cca.models.inputs.rates import rate_series
@@ -72,7 +72,7 @@ def _read_scenarios(inputs: Inputs) -> pd.DataFrame:
     """The user's scenarios, or else the usual ones. Today is always run, so it needs no row."""
     records = case_records(inputs, SCENARIOS, "scenario", _SHOCKS)
     scenarios = case_table(records, "scenario", _SHOCKS)
-    refuse_changes_under(TODAY, records, scenarios)
+    scenarios = apart_from(TODAY, records, scenarios, inputs.log)
     scenarios = scenarios.drop(index=TODAY, errors="ignore")
     if scenarios.empty:
         return pd.DataFrame.from_dict(_USUAL_SHOCKS, orient="index", columns=list(_SHOCKS))

@@ -16,7 +16,7 @@ from xl_cca.errors import Log, refuse
 from xl_cca.models.emerging import schema
 from xl_cca.models.emerging.data import EmergingData
 from xl_cca.models.emerging.schema import EmergingSettings
-from xl_cca.models.inputs.cases import Bounds, case_table, refuse_changes_under
+from xl_cca.models.inputs.cases import Bounds, apart_from, case_table
 from xl_cca.models.inputs.rates import RATE
 from xl_cca.ranges import Range
 from xl_cca.sheets.calendar import day_numbers
@@ -52,7 +52,7 @@ def calibrate(data: EmergingData, settings: EmergingSettings, log: Log) -> Emerg
         "asset_change": leaves_assets,
     }
     policies = case_table(data.policies, "policy", policy_limits)
-    refuse_changes_under(schema.NO_CHANGE, data.policies, policies)
+    policies = apart_from(schema.NO_CHANGE, data.policies, policies, log)
     path = case_table(data.debt_path, None, path_limits)
     _warn_of_odd_cases(data.scenarios, policies, data.layers, now, log)
     return Emerging(accounts, data.scenarios, policies, path, data.layers, data.comparison)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from xl_cca.errors import Log
 from xl_cca.ranges import Range
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.records import Record, by_name
@@ -49,15 +50,21 @@ def case_table(
     return pd.DataFrame(rows, pd.Index(list(cases), name=names), list(columns), dtype=float)
 
 
-def refuse_changes_under(name: str, records: Sequence[Record], cases: pd.DataFrame) -> None:
-    """Refuses a case that changes something, and has the name of the model's own unchanged case.
+def apart_from(name: str, records: Sequence[Record], cases: pd.DataFrame, log: Log) -> pd.DataFrame:
+    """`name` is that of the model's own case, in which nothing changes. A case of the user's that
+    has it, and does change something, gets another name and a warning.
 
     `cases` is the `case_table` of these records.
     """
     if name not in cases.index or not cases.loc[name].any():
-        return
-    column = str(cases.index.name)
-    for record in records:
-        if record.text(column) == name:
-            message = f"'{name}' stands for the case in which nothing changes. Choose another name."
-            record.error(column, message)
+        return cases
+    other, column = f"{name} (yours)", str(cases.index.name)
+    while other in cases.index:
+        other += " (yours)"
+    record = next(record for record in records if record.text(column) == name)
+    log.warn(
+        record.where(column),
+        f"'{name}' stands for the case in which nothing changes, so this row is shown as "
+        f"'{other}'. Give it another name.",
+    )
+    return cases.rename(index={name: other})
