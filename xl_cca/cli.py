@@ -409,7 +409,7 @@ def main() -> None:
     # So that being told to end also removes temporary files and stops the workers.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # A run makes millions of objects and hardly a cycle, so searching for those is lost time.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
     try:
         app(prog_name="xl-cca")
     except InputError as error:

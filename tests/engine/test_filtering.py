@@ -5,7 +5,7 @@ import statsmodels.api as sm
 
 import xl_cca
 from tests.support import plain
-from xl_cca.engine.filtering import Quotes, filter_assets
+from xl_cca.engine.filtering import Quotes, filter_assets, filter_together
 from xl_cca.engine.forward import Method, Today, look_ahead, pool_of
 from xl_cca.engine.market_measures import market_measures, quantile_slope
 from xl_cca.engine.track_record import later_totals, rows_ahead, worst_year
@@ -102,6 +102,20 @@ def test_the_look_ahead_matches_a_plain_simulation(step_days):
     tail = losses[totals > var].mean(axis=0)
     truth = [*np.quantile(totals, [0.05, 0.5]), var, tail.sum(), *tail]
     assert figures == pytest.approx(truth, rel=0.01)
+
+
+def test_runs_side_by_side_give_what_each_gives_alone():
+    rng = np.random.default_rng(5)
+    equity = 8 * np.exp(rng.normal(0, 0.03, (60, 3)).cumsum(axis=0))
+    equity[:20, 1], equity[30, 2] = np.nan, np.nan
+    vol, clock = np.full_like(equity, 0.5), np.arange(60) / 252
+    runs = [Quotes(equity, equity, np.full_like(equity, k), vol, clock) for k in (97, 86, 97)]
+    horizons, half_lives = (1, 5, 1), (45, 45, 10)
+    together = filter_together(runs, horizons, half_lives)
+    for joint, alone in zip(together, map(filter_assets, runs, horizons, half_lives), strict=True):
+        for name, values in vars(alone).items():
+            np.testing.assert_allclose(getattr(joint, name), values, rtol=1e-12)
+    assert len({run.asset_vol[-1, 0] for run in together}) == 3
 
 
 def test_a_newly_listed_firm_does_not_look_calm():

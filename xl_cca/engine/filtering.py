@@ -4,6 +4,7 @@ The two equations scale asset volatility down with equity, so a crash lowers the
 that leaves their window makes a cliff. The filter has no window to leave.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,7 +57,7 @@ def retention(years: ArrayLike, half_life: ArrayLike) -> Floats:
     return floats(0.5 ** (floats(years) * TRADING_DAYS / floats(half_life)))
 
 
-def filter_assets(quotes: Quotes, horizon: float, half_life: float = HALF_LIFE) -> Filtered:
+def filter_assets(quotes: Quotes, horizon: ArrayLike, half_life: ArrayLike = HALF_LIFE) -> Filtered:
     """Start each firm from the two equations. On each later quote, t years after the last:
 
         E* = last E x price / last price          so that a share issue is no return
@@ -67,10 +68,12 @@ def filter_assets(quotes: Quotes, horizon: float, half_life: float = HALF_LIFE) 
 
     A date without equity or debt is stepped over. No date reads a later one.
 
-    `horizon` is in years, and `half_life` in trading days. The method is the KMV iteration
-    (Vassalou and Xing 2004) with exponential weights, and has no paper of its own.
+    `horizon` is in years, and `half_life` in trading days. Each is one number, or one for each
+    firm. The method is the KMV iteration (Vassalou and Xing 2004) with exponential weights, and has
+    no paper of its own.
     """
     equity, debt = quotes.equity, quotes.debt
+    horizon, half_life = (np.broadcast_to(floats(x), equity.shape[1]) for x in (horizon, half_life))
     usable = (equity > 0) & (debt > 0) & (quotes.prices != 0)
     first_rows, first_vol = _starts(quotes, usable, horizon)
     active = usable & (np.arange(len(equity))[:, None] >= first_rows)
@@ -89,7 +92,7 @@ def filter_assets(quotes: Quotes, horizon: float, half_life: float = HALF_LIFE) 
         # The asset return, at the last debt and the last volatility.
         moved = equity[last] * quotes.prices[now] / quotes.prices[last]
         moved = np.where(np.isnan(moved), equity[now], moved)
-        moved_cover = log_cover(moved / last_debt, last_vol * root_horizon, last_cover)
+        moved_cover = log_cover(moved / last_debt, last_vol * root_horizon[going], last_cover)
         years = quotes.clock[row] - quotes.clock[last_rows[going]]
         surprise = (moved_cover - last_cover) / (last_vol * np.sqrt(years))
         # A firm that comes back after it was gone has no return across that time.
@@ -97,21 +100,47 @@ def filter_assets(quotes: Quotes, horizon: float, half_life: float = HALF_LIFE) 
         surprises[now], cover[going] = surprise, moved_cover
 
         # The new volatility.
-        kept = retention(years, half_life)
+        kept = retention(years, half_life[going])
         growth = np.where(np.isnan(surprise), 1.0, kept + (1 - kept) * surprise**2)
         vol[going] = last_vol * (np.sqrt(growth) * (moved + last_debt) / (moved + debt[now]))
 
         # The assets, at today's debt and that volatility.
         now = row, firms
         new_debt, new_vol = debt[now], vol[firms]
-        new_cover = log_cover(equity[now] / new_debt, new_vol * root_horizon, cover[firms])
+        new_cover = log_cover(equity[now] / new_debt, new_vol * root_horizon[firms], cover[firms])
         assets[now], asset_vol[now] = new_debt * np.exp(new_cover), new_vol
         cover[firms], last_rows[firms] = new_cover, row
     asset_vol[np.isnan(assets)] = np.nan
     return Filtered(assets, asset_vol, surprises)
 
 
-def _starts(quotes: Quotes, usable: Bools, horizon: float) -> tuple[Ints, Floats]:
+def filter_together(
+    runs: Sequence[Quotes], horizons: Sequence[float], half_lives: Sequence[float]
+) -> list[Filtered]:
+    """`filter_assets` for each run, with its own horizon and half-life.
+
+    The runs have the same dates and firms. The time goes on stepping through the dates, so side by
+    side they take little longer than one.
+    """
+    if len(runs) == 1:
+        return [filter_assets(runs[0], horizons[0], half_lives[0])]
+    side_by_side = Quotes(
+        equity=np.hstack([run.equity for run in runs]),
+        prices=np.hstack([run.prices for run in runs]),
+        debt=np.hstack([run.debt for run in runs]),
+        equity_vol=np.hstack([run.equity_vol for run in runs]),
+        clock=runs[0].clock,
+    )
+    firms = runs[0].equity.shape[1]
+    whole = filter_assets(side_by_side, np.repeat(horizons, firms), np.repeat(half_lives, firms))
+    results = []
+    for place in range(len(runs)):
+        own = np.s_[:, place * firms : (place + 1) * firms]
+        results.append(Filtered(whole.assets[own], whole.asset_vol[own], whole.surprises[own]))
+    return results
+
+
+def _starts(quotes: Quotes, usable: Bools, horizon: Floats) -> tuple[Ints, Floats]:
     """Each firm's first row on which the two equations can be solved, and their volatility.
 
     A firm that has no such row gets one past the last.
@@ -121,7 +150,8 @@ def _starts(quotes: Quotes, usable: Bools, horizon: float) -> tuple[Ints, Floats
     vol = np.full(usable.shape[1], np.nan)
     while (firms := np.flatnonzero(np.isnan(vol) & candidates.any(axis=0))).size:
         at = candidates[:, firms].argmax(axis=0), firms
-        fit = calibrate(quotes.equity[at], quotes.equity_vol[at], quotes.debt[at], 0.0, horizon)
+        market = quotes.equity[at], quotes.equity_vol[at], quotes.debt[at]
+        fit = calibrate(*market, 0.0, horizon[firms])
         vol[firms], candidates[at] = fit.asset_vol, False
         rows[firms] = np.where(fit.converged, at[0], len(usable))
     return rows, vol

@@ -97,17 +97,11 @@ class Loans:
         self.face = bisect(gain_on_new_loan, 1e-3, 1e3)
         self._relent = [self._value(self.collateral, left, _LOAN_YEARS) for left in range(YEARS)]
 
-    def _growth(self, start: int, end: int) -> Floats:
-        """Of all collateral, between two whole years, on each path."""
-        motion = _brownian_motion()
-        drift = self.common_vol**2 * (end - start) / 2
-        return floats(np.exp(self.common_vol * (motion[end] - motion[start]) - drift))
-
     def _value(self, collateral: float, start: int, years: int) -> Floats:
         """When the bank's debt is due, of a loan that had `years` to run in the year `start`."""
         left = start + years - YEARS
         variance = self.own_variance + self.common_vol**2 * left
-        paid = _pay(collateral * self._growth(start, YEARS), variance, self.face)
+        paid = _pay(collateral * _growth(self.common_vol, start, YEARS), variance, self.face)
         return floats(np.exp(-self.rate * left) * paid)
 
     def payoffs(self, shock: float, nudge: float = 0.0) -> Floats:
@@ -122,8 +116,8 @@ class Loans:
             if left >= YEARS:
                 total += self._value(collateral, 0, left)
             else:
-                repaid = _pay(collateral * self._growth(0, left), self.own_variance, self.face)
-                total += repaid * self._relent[left]
+                when_due = collateral * _growth(self.common_vol, 0, left)
+                total += _pay(when_due, self.own_variance, self.face) * self._relent[left]
         return floats(np.exp(-self.rate * YEARS) * total / _LOAN_YEARS)
 
     def bank(self, size: ArrayLike, shock: float) -> Bank:
@@ -193,6 +187,16 @@ def _brownian_motion() -> Floats:
     """Years 0 to 5 by paths, from a Sobol sequence, so that there is no seed."""
     yearly_moves = ndtri(sobol_points() + 0.5 / _PATHS)
     return floats(np.vstack([np.zeros(_PATHS), np.cumsum(yearly_moves, axis=0)]))
+
+
+@lru_cache(maxsize=4 * YEARS)
+def _growth(common_vol: float, start: int, end: int) -> Floats:
+    """Of all collateral, between two whole years, on each path."""
+    if start == end:
+        return floats(1.0)
+    motion = _brownian_motion()
+    drift = common_vol**2 * (end - start) / 2
+    return floats(np.exp(common_vol * (motion[end] - motion[start]) - drift))
 
 
 @lru_cache(maxsize=8)

@@ -12,14 +12,13 @@ import pandas as pd
 from xl_cca.errors import refuse
 from xl_cca.models.framework.notes import setting_text
 from xl_cca.models.presentation.labels import DATE
-from xl_cca.sheets.cells import name_key
+from xl_cca.sheets.cells import LONGEST_SHEET_NAME, name_key
 from xl_cca.sheets.layout.tables import plain
 from xl_cca.sheets.reading.grid import Book, Grid
 from xl_cca.sheets.reading.sheet import SETTINGS
 from xl_cca.sheets.report import Column, Page, Table
 
 _NOT_IN_A_SHEET_NAME = set("[]:*?/\\")
-_LONGEST_SHEET_NAME = 31
 _DATE_KINDS = ("datetime64", "datetime", "date", "period")
 
 
@@ -41,7 +40,7 @@ def _loaded(grid: Grid, encoding: str | None) -> list[Grid]:
 
 
 def _as_frame(name: object, value: Any) -> pd.DataFrame:
-    if not isinstance(name, str) or not 0 < len(name) <= _LONGEST_SHEET_NAME:
+    if not isinstance(name, str) or not 0 < len(name) <= LONGEST_SHEET_NAME:
         raise refuse(repr(name), "each key must be the name of a sheet, such as 'Market cap'.")
     if _NOT_IN_A_SHEET_NAME & set(name):
         raise refuse(name, "the name of a sheet cannot hold any of [ ] : * ? / and \\.")

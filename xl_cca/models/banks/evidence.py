@@ -28,16 +28,20 @@ def variants(
 ) -> dict[str, Losses]:
     """The two main methods, the filter at other half-lives, and the run's own method."""
     losses = {"filtered": methods["filtered"]}
-    half_lives = HALF_LIVES
-    if dates_apart(history.firms.dates) >= SLOW_DAYS:
-        half_lives = round(settings.vol_half_life / 2), round(settings.vol_half_life * 2)
-    for days in half_lives:
+    for days in other_half_lives(history, settings):
         changes = {"calibration": "filtered", "vol_half_life": days}
         losses[f"half_life_{days}"] = losses_under(history, settings, **changes)
     losses["two_equation"] = methods["two_equation"]
     if settings.calibration not in losses:
         losses[str(settings.calibration)] = losses_under(history, settings)
     return losses
+
+
+def other_half_lives(history: History, settings: BankSettings) -> tuple[int, int]:
+    """A shorter and a longer memory for the filter, in trading days."""
+    if dates_apart(history.firms.dates) >= SLOW_DAYS:
+        return round(settings.vol_half_life / 2), round(settings.vol_half_life * 2)
+    return HALF_LIVES
 
 
 def variant_label(name: str) -> str:

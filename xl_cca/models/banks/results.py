@@ -1,6 +1,6 @@
 """Works out the tables of the `banks` model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -15,6 +15,7 @@ from xl_cca.models.analysis.firms.alternatives import (
     five_year_tables,
     warn_of_two_equations,
 )
+from xl_cca.models.analysis.firms.calibration import filter_panels
 from xl_cca.models.analysis.firms.changes import bank_measures, change_table, sample_table
 from xl_cca.models.analysis.firms.comparison import compare_models
 from xl_cca.models.analysis.firms.gauges import SPREAD
@@ -71,6 +72,7 @@ def _listed_tables(
     gauges, history = data.whole.main, data.history
     get_ready_for(history.window_ends(history.sheet.assets, settings.window, settings.step))
     # What has no rolling window comes first, while the other cores get ready.
+    _run_filters(history, settings)
     panels, latest, system = _firm_by_firm(data, settings)
     methods = both_methods(history, settings)
     variants = evidence.variants(history, methods, settings)
@@ -92,6 +94,16 @@ def _listed_tables(
     tables |= forward_tables(methods["filtered"].history, settings, log, progress)
     tables |= _evidence_tables(data, variants, panels, tables, settings)
     return tables | {"gauges": _standing(tables)}
+
+
+def _run_filters(history: History, settings: BankSettings) -> None:
+    """Only saves time: the tables will ask for these one by one, and they are quicker together."""
+    choices = [settings]
+    for days in evidence.other_half_lives(history, settings):
+        choices.append(replace(settings, vol_half_life=days))
+    if settings.calibration == "filtered":
+        choices += [replace(settings, horizon=1.0), replace(settings, horizon=5.0)]
+    filter_panels(history.given, history.rate, choices)
 
 
 def _firm_by_firm(

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Collection
 
+from xl_cca.sheets.cells import LONGEST_SHEET_NAME
+
 MARKER = "cca_result_sheet"
 """A hidden name on each result sheet, whose value is the sheet's name when it was written.
 
@@ -14,7 +16,6 @@ HEADLINE = "cca_headline_"
 NO_FIGURE = "NA()"
 """What the name of an earlier run's figure refers to, if this run has no such figure."""
 
-_LONGEST_NAME = 31
 _RESERVED = "History"
 """Excel gives no sheet this name, though it opens a file in which a sheet has it."""
 _FORMER_NAMES = {"Risk history": "History"}
@@ -57,4 +58,4 @@ def renamer(theirs: Collection[str], ours: Collection[str]) -> Callable[[str], s
 def _numbered(page: str, number: int) -> str:
     """Summary, then Summary (CCA), then Summary (CCA 2)."""
     suffix = {0: "", 1: " (CCA)"}.get(number, f" (CCA {number})")
-    return page[: _LONGEST_NAME - len(suffix)] + suffix
+    return page[: LONGEST_SHEET_NAME - len(suffix)] + suffix

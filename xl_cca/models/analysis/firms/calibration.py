@@ -1,13 +1,13 @@
 """Implied assets and their volatility on every date, by the method that the settings choose."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from xl_cca.engine.arrays import Floats, floats
 from xl_cca.engine.calibration import Calibration, calibrate
-from xl_cca.engine.filtering import Filtered, Quotes, filter_assets
+from xl_cca.engine.filtering import Filtered, Quotes, filter_together
 from xl_cca.engine.inversion import assets_from_equity
 from xl_cca.engine.memory import recall
 from xl_cca.engine.merton import Pricer, default_free_debt
@@ -28,21 +28,28 @@ def two_equations(price: Pricer) -> Callable[..., Calibration]:
 
 def filter_panel(firms: Firms, rate: Floats, settings: FirmSettings) -> Filtered:
     """Its assets are in each firm's own currency."""
-    key = settings.horizon, settings.vol_half_life, rate[:, 0].tobytes()
-    if key not in firms.filtered:
-        firms.filtered[key] = _filtered(firms, rate, settings)
-    return firms.filtered[key]
+    return filter_panels(firms, rate, [settings])[0]
 
 
-def _filtered(firms: Firms, rate: Floats, settings: FirmSettings) -> Filtered:
-    quotes = Quotes(
+def filter_panels(firms: Firms, rate: Floats, choices: Sequence[FirmSettings]) -> list[Filtered]:
+    """The filter under each of these settings, all in one pass. The firms keep the results."""
+    keys = [(one.horizon, one.vol_half_life, rate[:, 0].tobytes()) for one in choices]
+    if new := [key for key in dict.fromkeys(keys) if key not in firms.filtered]:
+        horizons, half_lives, _ = zip(*new, strict=True)
+        runs = [_quotes(firms, rate, horizon) for horizon in horizons]
+        results = recall(filter_together, runs, horizons, half_lives)
+        firms.filtered.update(zip(new, results, strict=True))
+    return [firms.filtered[key] for key in keys]
+
+
+def _quotes(firms: Firms, rate: Floats, horizon: float) -> Quotes:
+    return Quotes(
         firms.in_own_currency(firms.equity).to_numpy(),
         firms.prices.to_numpy(),
-        default_free_debt(firms.in_own_currency(firms.barrier), rate, settings.horizon),
+        default_free_debt(firms.in_own_currency(firms.barrier), rate, horizon),
         firms.equity_vol.to_numpy(),
         firms.clock,
     )
-    return recall(filter_assets, quotes, settings.horizon, settings.vol_half_life)
 
 
 def calibrate_panel(
