@@ -50,7 +50,8 @@ def standard_errors(
     # The quantiles of each replication's total.
     totals = samples.sum(axis=1)
     order = np.argsort(totals, axis=1)
-    totals, weights = np.take_along_axis(totals, order, axis=1), draws.weights[order]
+    ranked = order + _DRAWS * np.arange(len(rows))[:, None]  # Places in the flattened totals.
+    totals, weights = totals.take(ranked), draws.weights.take(order)
     upper = np.cumsum(weights, axis=1)
     centres = upper - weights / 2
     median, var = np.empty((2, len(rows)))
@@ -58,9 +59,9 @@ def standard_errors(
         median[one], var[one] = np.interp([0.5, confidence], centres[one], totals[one])
 
     # Its ES. What a firm loses beyond the VaR is known in closed form, and the rest is simulated.
-    np.minimum(samples, var[:, None, None], out=samples)
-    bounded = np.take_along_axis(samples.sum(axis=1), order, axis=1)
-    simulated = (bounded * np.clip(upper - confidence, 0, weights)).sum(axis=1)
+    np.minimum(samples, var[:, None, None].repeat(_DRAWS, axis=2), out=samples)
+    in_tail = np.minimum(np.maximum(upper - confidence, 0), weights)
+    simulated = (samples.sum(axis=1).take(ranked) * in_tail).sum(axis=1)
     exact = capped_excess(margins, caps, var[:, None]).sum(axis=1)
     figures = np.stack([median, var, (simulated + exact) / (1 - confidence)])
     figures = figures[:, ~np.isnan(figures).any(axis=0)]

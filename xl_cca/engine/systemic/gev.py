@@ -62,8 +62,10 @@ class Gev:
         np.exp(values, out=values)
         values *= reach
         values += self.location[..., None] - reach
-        np.maximum(values, 0.0, out=values)
-        return floats(np.minimum(values, caps[:, None], out=values))
+        # numpy compares two rows several times faster than a row and a number.
+        draws = gumbel.shape[-1]
+        np.maximum(values, np.zeros(draws), out=values)
+        return floats(np.minimum(values, caps[:, None].repeat(draws, axis=1), out=values))
 
     def quantile(self, probability: ArrayLike) -> Floats:
         """The x at which G(x) is this probability, which broadcasts with the fields."""

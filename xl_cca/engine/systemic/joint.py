@@ -10,7 +10,7 @@ from xl_cca.engine.systemic.censored import fit_censored, often_zero
 from xl_cca.engine.systemic.dependence import fit_max_linear
 from xl_cca.engine.systemic.gev import Gev, fit_l_moments
 from xl_cca.engine.systemic.gev_likelihood import fit_likelihood
-from xl_cca.engine.systemic.simulation import simulate
+from xl_cca.engine.systemic.simulation import DRAWS, simulate
 
 FEWEST_DATES = 10
 MOST_FIRMS = 300
@@ -99,6 +99,18 @@ def fit_joint(
         # A constant is independent of everything, so any other firm's loadings serve for it.
         loadings = np.repeat(fitted[:, :1], losses.shape[1], axis=1)
     loadings[:, varying] = fitted
-    draws = simulate(loadings, seed)
-    sample = margins.capped_draws(draws.gumbel.T, caps).T
-    return JointLosses(margins, caps, loadings, sample, draws.weights)
+    return JointLosses(margins, caps, loadings, *_sample(margins, caps, loadings, seed))
+
+
+def _sample(margins: Gev, caps: Floats, loadings: Floats, seed: int) -> tuple[Floats, Floats]:
+    """The simulated losses, as draws by firms, and each draw's probability."""
+    constant = margins.scale == 0
+    if constant.all() or not constant.any():
+        draws = simulate(loadings, seed)
+        return margins.capped_draws(draws.gumbel.T, caps).T, draws.weights
+    # A constant need not be drawn, and most contingent liabilities stay at 0.
+    drawn = np.flatnonzero(~constant)
+    draws = simulate(loadings[:, drawn], seed)
+    sample = np.clip(margins.location, 0, caps)[:, None].repeat(DRAWS, axis=1)
+    sample[drawn] = margins.take(drawn).capped_draws(draws.gumbel.T, caps[drawn])
+    return sample.T, draws.weights
