@@ -56,6 +56,7 @@ def test_check_reports_every_problem_at_once(tmp_path, sheets):
         (("run", "in.xlsx", "-o", "out.csv"), "must end in .xlsx"),
         (("run", "in.xlsx", "-o", "a.xlsx", "--in-place"), "either"),
         (("run", "in.xlsx", "--with", "CDZ=in.xlsx"), "no sheet 'CDZ'"),
+        (("run", "in.xlsx", "--with", "CDS=in.xlsx::CDZ"), '--with "CDS=in.xlsx::CDS"'),
     ],
 )
 def test_misuse_changes_no_file(tmp_path, sheets, args, told):

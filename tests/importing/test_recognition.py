@@ -155,6 +155,7 @@ def test_a_snapshot_from_elsewhere_gives_way_to_a_history(tmp_path):
     files = PLAIN | {"Total liabilities": 2 * DEBT[-1:]}
     result = imported(write_folder(tmp_path / "in", files), "corporates")
     np.testing.assert_allclose(result.panel("Liabilities"), DEBT)
+    assert "It has one date at most" in result.told("Left")
 
 
 def test_gvar_takes_countries_from_fred_codes_and_any_further_variable(tmp_path):

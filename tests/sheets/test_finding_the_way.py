@@ -16,9 +16,9 @@ from xl_cca.hosts.files.fill import Job, fill
 from xl_cca.hosts.files.graft import graft, results_workbook
 from xl_cca.hosts.files.package import Package
 from xl_cca.models import MODELS, find_model
-from xl_cca.models.framework.setting_groups import _GROUPS, grouped
+from xl_cca.models.framework.template import _GROUPS, grouped
 from xl_cca.models.presentation.changes import change_text, loss_change_text
-from xl_cca.models.presentation.scaling import scaled
+from xl_cca.models.presentation.charts import scaled
 from xl_cca.sheets.reading.settings import CommonSettings, meanings
 from xl_cca.sheets.report import Chart, Figure, Figures, Line, Page, Text
 

@@ -191,7 +191,7 @@ def _fill(sheet: Sheet, names: dict[Candidate, str], choice: _Choice, *, traded:
     by_name: dict[str, list[Candidate]] = {}
     for column, name in names.items():
         by_name.setdefault(name_key(name), []).append(column)
-    chosen = []
+    chosen, snapshots = [], []
     for rivals in by_name.values():
         drawbacks = {column: _drawbacks(column, rivals, sheet, traded) for column in rivals}
         least = min(drawbacks.values())
@@ -201,9 +201,14 @@ def _fill(sheet: Sheet, names: dict[Candidate, str], choice: _Choice, *, traded:
             choice.ask(list(names), why)
             return
         chosen += best
+        if not least.lone_date:
+            snapshots += [column for column in rivals if drawbacks[column].lone_date]
 
     for column, name in names.items():
-        choice.verdicts[column] = Verdict(name=name, why="Another column gives the same figure.")
+        why = "Another column gives the same figure."
+        if column in snapshots:
+            why = "It has one date at most, and another column gives a whole series."
+        choice.verdicts[column] = Verdict(name=name, why=why)
     for column in chosen:
         choice.verdicts[column] = Verdict(sheet.name, names[column], guesses[column])
         if sheet.by_firm:

@@ -112,11 +112,17 @@ class Spellings(dict[str, str]):
         return self.setdefault(name_key(name), name)
 
 
-def suggestion(name: str, known: Iterable[str], likeness: float = 0.6) -> str:
-    """A sentence that offers the nearest known name, or nothing."""
+def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str:
+    """The known name that is most like this one, or nothing if none is alike enough."""
     by_key = {name_key(option): option for option in known}
     close = get_close_matches(name_key(name), by_key, 1, likeness)
-    return f" Did you mean '{by_key[close[0]]}'?" if close else ""
+    return by_key[close[0]] if close else ""
+
+
+def suggestion(name: str, known: Iterable[str], likeness: float = 0.6) -> str:
+    """A sentence that offers the nearest known name, or nothing."""
+    offered = nearest(name, known, likeness)
+    return f" Did you mean '{offered}'?" if offered else ""
 
 
 def listed(names: Iterable[object], most: int = 8) -> str:

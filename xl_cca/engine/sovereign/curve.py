@@ -1,18 +1,22 @@
-"""Sovereign assets and their volatility, implied by the term structure of CDS spreads."""
+"""Sovereign assets and their volatility, implied by a CDS curve or by the history of one tenor."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from xl_cca.engine.arrays import BASIS_POINTS, Bools, Floats, floats, normal_density
+from xl_cca.engine.inversion import cover_for_loss_ratio
 from xl_cca.engine.spreads import loss_ratio_from_spread
 
 VOL_RANGE = (0.001, 3.0)
 _LOG_VOLS = np.log(np.geomspace(*VOL_RANGE, 28))
 _STARTS = 3
 _MAX_ROUNDS = 200
+FEWEST_MONTHS = 24
+_TRIED = np.geomspace(0.01, 1.0, 25)
 
 
 @dataclass(frozen=True)
@@ -171,3 +175,29 @@ def _descend(
         log_ratio[moved], log_vol[moved] = new_ratio[better], new_vol[better]
         cost[moved], errors[:, moved] = new_cost[better], trial[:, better]
     return log_ratio, log_vol, cost, settled
+
+
+def vol_from_spreads(monthly_bp: Floats, tenor: float, rate: Floats) -> float:
+    """The volatility s that the assets implied by it have, as in the KMV iteration.
+
+        s = sqrt(12) x the standard deviation of the monthly changes in ln A(s)
+
+    `monthly_bp` is the spread at `tenor` years, and `rate` a decimal, for every month in turn, with
+    NaN where there is no quote. The result is NaN with under FEWEST_MONTHS changes, or no s below
+    1.
+    """
+    from scipy.optimize import brentq
+
+    ratio = loss_ratio_from_spread(monthly_bp, tenor)
+    if np.isfinite(np.diff(ratio + rate)).sum() < FEWEST_MONTHS:
+        return np.nan
+
+    def excess(vol: float) -> float:
+        log_assets = np.log(cover_for_loss_ratio(ratio, vol, tenor)) - rate * tenor
+        return float(np.nanstd(np.diff(log_assets), ddof=1) * np.sqrt(12) - vol)
+
+    if excess(_TRIED[0]) > 0:
+        for low, high in pairwise(_TRIED):
+            if excess(high) <= 0:
+                return float(brentq(excess, low, high, xtol=1e-10))
+    return np.nan

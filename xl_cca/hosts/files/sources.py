@@ -16,7 +16,7 @@ from xl_cca.hosts.files.package import Package
 from xl_cca.hosts.files.statistical import STATISTICAL, read_statistical
 from xl_cca.hosts.files.workbooks import WorkbookFile
 from xl_cca.importing.paths import with_star
-from xl_cca.sheets.cells import listed, name_key, starred, suggestion
+from xl_cca.sheets.cells import listed, name_key, nearest, starred, suggestion
 from xl_cca.sheets.reading.grid import Book, Grid, Origin, Pick
 from xl_cca.sheets.reading.mapping import CHOICE, Row, Rule, is_mapping, read_mapping
 from xl_cca.sheets.reading.sheet import MAPPING, ORIGINS
@@ -378,9 +378,10 @@ def _matching_sheets(
             matches.append((origin, part))
     if not matches:
         names = [origin.name for origin in origins]
+        example = nearest(pattern, names, likeness=0) or "SHEET"
         raise refuse(
             file.name,
             f"it has no sheet '{pattern}'.{suggestion(pattern, names)} Its sheets are: "
-            f'{listed(names)}. Name one as --with "{sheet}={file.as_posix()}::SHEET".',
+            f'{listed(names)}. Name one, as in --with "{sheet}={file.as_posix()}::{example}".',
         )
     return matches

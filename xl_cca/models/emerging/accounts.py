@@ -14,7 +14,7 @@ from xl_cca.models.emerging.series import (
     warn_of_old_amounts,
 )
 from xl_cca.models.emerging.volatility import junior_vol_of, measured_volatility
-from xl_cca.models.inputs.periods import chosen_dates
+from xl_cca.models.inputs.shared_settings import chosen_dates
 from xl_cca.sheets.reading.alignment import as_of
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.panel import Panel

@@ -10,8 +10,8 @@ from xl_cca.models.emerging import schema
 from xl_cca.models.emerging.accounts import read_accounts
 from xl_cca.models.emerging.schema import EmergingSettings
 from xl_cca.models.inputs.cases import Bounds, case_records, read_cases
-from xl_cca.models.inputs.periods import chosen_dates
 from xl_cca.models.inputs.rates import rate_series
+from xl_cca.models.inputs.shared_settings import chosen_dates
 from xl_cca.ranges import Range
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.records import Record

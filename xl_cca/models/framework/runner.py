@@ -20,7 +20,7 @@ from xl_cca.models.framework.notes import (
     with_left_out,
     with_warning_count,
 )
-from xl_cca.models.presentation.scaling import with_scaled_charts
+from xl_cca.models.presentation.charts import with_scaled_charts
 from xl_cca.sheets.cells import counted, listed, suggestion
 from xl_cca.sheets.reading.grid import Book
 from xl_cca.sheets.reading.inputs import Inputs

@@ -1,10 +1,15 @@
-"""Settings that mean the same in every model that has them."""
+"""Settings that mean the same in every model that has them, and the dates that two of them choose."""
 
+from datetime import date
 from typing import Any
+
+import pandas as pd
 
 from xl_cca import ranges
 from xl_cca.engine.systemic.joint import DEFAULT_SEED
+from xl_cca.errors import refuse
 from xl_cca.sheets.reading.context import Conventions
+from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.parsers import Entry, day, first_day, number, within
 from xl_cca.sheets.reading.settings import setting
 
@@ -69,3 +74,16 @@ def sample_start() -> Any:
 
 def sample_end() -> Any:
     return setting(None, day, "Last date of the sample")
+
+
+def chosen_dates(
+    dates: pd.DatetimeIndex, start: date | None, end: date | None, inputs: Inputs
+) -> pd.DatetimeIndex:
+    """The dates from `start` to `end`, both included. It is an error if there are none."""
+    chosen = dates[(dates.date >= (start or date.min)) & (dates.date <= (end or date.max))]
+    if chosen.empty:
+        inputs.log.stop_on_errors()
+        span = f" The data run from {dates[0].date()} to {dates[-1].date()}." if len(dates) else ""
+        where = inputs.where("start" if start else "end")
+        raise refuse(where, f"no date of the data lies between `start` and `end`.{span}")
+    return chosen

@@ -10,11 +10,11 @@ import pandas as pd
 
 from xl_cca import ranges
 from xl_cca.engine.arrays import floats
-from xl_cca.engine.sovereign.history import FEWEST_MONTHS, vol_from_spreads
+from xl_cca.engine.sovereign.curve import FEWEST_MONTHS, vol_from_spreads
 from xl_cca.engine.sovereign.liabilities import scheduled_barrier
 from xl_cca.errors import Log
-from xl_cca.models.inputs.periods import chosen_dates
 from xl_cca.models.inputs.rates import rate_series
+from xl_cca.models.inputs.shared_settings import chosen_dates
 from xl_cca.models.inputs.spreads import check_spreads
 from xl_cca.models.sovereign.borrowers import warn_of_mixed_curves
 from xl_cca.models.sovereign.schema import BARRIER, CURVE, PAYMENTS, SovereignSettings

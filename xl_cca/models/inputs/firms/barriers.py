@@ -157,7 +157,7 @@ class BookValues:
             self.inputs.log.error(
                 panel.headings[copies[0]].where,
                 f"'{sheet.name}' equals the market cap on every date, so both were read from one "
-                "column. Name the column of each: "
+                "column. Name the column of each, with its heading in place of COLUMN: "
                 f"{panel.sources[0].grid.option(sheet.name, 'COLUMN')}",
             )
 

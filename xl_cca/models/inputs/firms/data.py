@@ -26,7 +26,7 @@ from xl_cca.models.inputs.firms.method import choose_calibration, choose_half_li
 from xl_cca.models.inputs.firms.roster import Roster, firm_panel, tell_of_unmatched
 from xl_cca.models.inputs.firms.schema import FIRMS, FREQUENCIES, GDP, IMPLIED_VOLS, FirmSettings
 from xl_cca.models.inputs.firms.volatility import check_volatilities, read_shares
-from xl_cca.models.inputs.periods import chosen_dates
+from xl_cca.models.inputs.shared_settings import chosen_dates
 from xl_cca.sheets.calendar import day_numbers
 from xl_cca.sheets.cells import listed
 from xl_cca.sheets.reading.alignment import as_of
