@@ -12,6 +12,7 @@ import numpy as np
 
 from xl_cca.engine.arrays import Bools, Floats, average_ranks, floats
 from xl_cca.engine.nonnegative import least_squares, sparse_least_squares
+from xl_cca.engine.parallel import one_thread
 
 _POINTS = 256
 _MARGIN_WEIGHT = 10.0
@@ -109,7 +110,9 @@ def fit_max_linear(losses: Floats, censored: bool = False) -> Floats:
         # Many directions are then alike, so fits tie, and the faster search would be wasted.
         masses = least_squares(design, target)
     else:
-        masses = sparse_least_squares(design, target, first=firms + 1)
+        # It goes to and fro between numpy and scipy, whose threads would get in each other's way.
+        with one_thread():
+            masses = sparse_least_squares(design, target, first=firms + 1)
     used = masses > 1e-6
     loadings = masses[used, None] * directions[used]
     return floats(loadings / loadings.sum(axis=0))

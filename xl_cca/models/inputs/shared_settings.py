@@ -1,4 +1,4 @@
-"""Settings that mean the same in every model that has them, and the dates that two of them choose."""
+"""Settings that mean the same in every model, and the dates that `start` and `end` choose."""
 
 from datetime import date
 from typing import Any
