@@ -39,7 +39,7 @@ def simulated_caps(days, firms):
     return pd.DataFrame(1000 * np.exp(moves), dates).add_prefix("Firm ").round(2)
 
 
-def against_yardstick(data, source, rounds):
+def against_yardstick(data, source, rounds=7):
     """Time, processor time with the workers', and memory. The yardstick is a new Python in which
     openpyxl loads and saves the US file of 2006 to 2010."""
     with TemporaryDirectory() as folder:
@@ -49,28 +49,30 @@ def against_yardstick(data, source, rounds):
         )
         ours = partial(command, source, "-o", Path(folder, "filled.xlsx"))
         figures = []
+        before = with_processor_time(peer)
         for _ in range(rounds):
-            (peer_cpu, (peer_time, _)), (cpu, (seconds, memory)) = map(
-                with_processor_time, (peer, ours)
-            )
+            cpu, (seconds, memory) = with_processor_time(ours)
+            after = with_processor_time(peer)
+            # The machine's speed drifts, so each run is held against the yardsticks around it.
+            peer_cpu, peer_time = (before[0] + after[0]) / 2, (before[1][0] + after[1][0]) / 2
             figures.append((seconds / peer_time, cpu / peer_cpu, memory))
+            before = after
     return np.median(figures, axis=0)
 
 
 def us_run(data):
-    time, cpu, memory = against_yardstick(data, data / US, 3)
+    time, cpu, memory = against_yardstick(data, data / US)
     yield Result("The US banks, 2006 to 2010, in yardsticks", time, most=3.5)
     yield Result("The same: in processor time", cpu)
     yield Result("The same: memory of the main process in GB", memory, most=0.5)
     with patch.dict(os.environ, LOKY_MAX_CPU_COUNT="1"):
-        yield Result("The same: on one core", against_yardstick(data, data / US, 3)[0])
+        yield Result("The same: on one core", against_yardstick(data, data / US)[0])
 
 
 def templates(data):
     for name in ("banks", "sectors", "gvar", "country"):
-        time, cpu, _ = against_yardstick(
-            data, Path(__file__).parents[1] / f"workbooks/{name}.xlsx", 3
-        )
+        source = Path(__file__).parents[1] / f"workbooks/{name}.xlsx"
+        time, cpu, _ = against_yardstick(data, source)
         yield Result(f"The `{name}` template, in yardsticks", time, most=3)
         yield Result("The same: in processor time", cpu)
 
