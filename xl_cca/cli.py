@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from xl_cca._version import __version__
+from xl_cca.engine.parallel import NO_THREADS
 from xl_cca.errors import InputError, Log, Problem, refuse
 from xl_cca.sheets.cells import for_a_shell
 
@@ -406,6 +407,7 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     # The workers of a run must import nothing from the folder that holds the user's files.
     os.environ["PYTHONSAFEPATH"] = "1"
+    os.environ.update(NO_THREADS)
     # So that being told to end also removes temporary files and stops the workers.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # A run makes millions of objects and hardly a cycle, so searching for those is lost time.

@@ -13,6 +13,9 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 R = TypeVar("R")
 
+NO_THREADS = {"OPENBLAS_NUM_THREADS": "1"}
+"""For a process of our own, before it imports numpy. It would use `one_thread` anyway, and starts a
+fifth sooner without the others."""
 _QUEUED = 2
 """Batches for each helper, so that it has one to go on with while this process is busy."""
 _IDLE_SECONDS = 300
@@ -104,7 +107,7 @@ def _new_pool(helpers: int) -> Any:
     """Not joblib's own pool, which a user's program may be using too."""
     from joblib.externals.loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(helpers, timeout=_IDLE_SECONDS)
+    pool = ProcessPoolExecutor(helpers, timeout=_IDLE_SECONDS, env=NO_THREADS)
     # Left to the interpreter's last clean-up, it would print a traceback.
     atexit.register(pool.shutdown)
     return pool
