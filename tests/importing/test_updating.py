@@ -328,12 +328,11 @@ def test_italy_cut_at_march_2016_and_then_updated_is_as_one_import(shared, tmp_p
     for file in source.rglob("*.csv"):
         header, *lines = file.read_text("utf-8").splitlines()
         days = pd.to_datetime([line[:8] for line in lines], format="%d/%m/%y", errors="coerce")
-        recent, new = ~(days < "2015-01-01"), days > "2016-03-31"
-        for part, kept in (("whole", recent), ("old", recent & ~new), ("new", new)):
+        for part, kept in (("old", ~(days > "2016-03-31")), ("new", days > "2016-03-31")):
             target = tmp_path / part / file.relative_to(source)
             target.parent.mkdir(parents=True, exist_ok=True)
             target.write_text("\n".join([header, *np.array(lines)[kept]]), "utf-8")
-    whole = xl_cca.new("banks", tmp_path / "whole.xlsx", tmp_path / "whole").path
+    whole = xl_cca.new("banks", tmp_path / "whole.xlsx", source).path
     book = xl_cca.new("banks", tmp_path / "book.xlsx", tmp_path / "old").path
     assert values_of(book)["Prices"][-1][0].date() == date(2016, 3, 31)
     xl_cca.update(book, tmp_path / "new")
