@@ -87,11 +87,19 @@ def test_the_answer_and_the_headlines(case):
         assert covered[TODAY] == 0
         sheet.figure(label, "Cannot tell", "Merton's spreads are below CDS.")
     ahead = tables["forward"].query("days == 20").set_index("date")["es"]
-    nearest = (
-        ahead.asof(YEAR) if (YEAR - ahead[:YEAR].index[-1]).days <= 15 else ahead[YEAR:].iloc[0]
-    )
+    nearest = ahead[:YEAR].index[-1]
+    if (YEAR - nearest).days > 15:
+        nearest = ahead[YEAR:].index[0]
+    # It was not estimated a year ago to the day, so the date of its figure is given.
+    detail, *values = standing(ahead, ahead[nearest])
+    detail = detail.replace("a year ago", f"on {nearest.day} {nearest:%b %Y}")
     label = "How bad could it get?\n95% ES in 20 days"
-    sheet.figure(label, ahead[TODAY], *standing(ahead, nearest), name="es_in_20_days")
+    sheet.figure(label, ahead[TODAY], detail, *values, name="es_in_20_days")
+    assert nearest != YEAR
+    sheet.says(
+        "For ES in 20 days and Past tail loss, the nearest earlier figures are those of {} and {}.",
+        *(ahead[:QUARTER].index[-1], nearest),
+    )
 
     moved = tables["changes"].query("measure == 'srisk' and since == @QUARTER").set_index("firm")
     change = lacking[TODAY] - lacking[QUARTER]

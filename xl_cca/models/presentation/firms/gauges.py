@@ -113,16 +113,25 @@ class Standing:
                 return period
         return None
 
+    def _has_own_date(self, gauge: str, when: str) -> bool:
+        """Whether its earlier figure is for another date than the spread's. A tail is estimated
+        on only some dates, so that figure is then not the one that was reported at the time."""
+        dates = self.rows[f"{when}_date"]
+        return SPREAD in dates.index and pd.notna(dates[gauge]) and dates[gauge] != dates[SPREAD]
+
     def detail(self, gauge: str) -> str:
         """Which way it has moved, and where it stands in its own history."""
         row, sentences = self.rows.loc[gauge], []
         if (when := self.period(gauge)) and self.text(gauge, when) != CANNOT_TELL:
-            mark = doubt_mark(self.doubts, row[f"{when}_date"])
+            day = row[f"{when}_date"]
+            mark, ago = doubt_mark(self.doubts, day), f"a {when} ago"
+            if self._has_own_date(gauge, when):
+                ago = f"on {day.day} {day:%b %Y}"
             if move := self.move(gauge, when):
                 word = "Up" if move > 0 else "Down"
-                sentences.append(f"{word} from {self.text(gauge, when)}{mark} a {when} ago.")
+                sentences.append(f"{word} from {self.text(gauge, when)}{mark} {ago}.")
             elif row["value" + BOUND] or row[when + BOUND]:
-                sentences.append(f"Was {self.text(gauge, when)}{mark} a {when} ago.")
+                sentences.append(f"Was {self.text(gauge, when)}{mark} {ago}.")
             else:
                 sentences.append(f"Little changed in a {when}{mark}.")
         if (share := row["share_below"]) == 1:
@@ -168,13 +177,24 @@ class Standing:
         headings = "Gauge", "Now", "A quarter earlier", "A year earlier", "Highest"
         columns = [*map(Column, headings), Column("Date of the highest", "mmm yyyy")]
         columns.append(Column("Past dates that were lower", "0%"))
-        caption = doubt_caption(self.doubts, quoted)
-        return Table(
-            "Each gauge against its own past",
-            pd.DataFrame(rows),
-            columns,
-            caption and f"* {caption}",
-        )
+        captions = [self._own_dates_text(labels)]
+        if doubted := doubt_caption(self.doubts, quoted):
+            captions.append(f"* {doubted}")
+        caption = " ".join(captions).strip()
+        return Table("Each gauge against its own past", pd.DataFrame(rows), columns, caption)
+
+    def _own_dates_text(self, labels: Mapping[str, str]) -> str:
+        names, days = {}, set()
+        for gauge in self.rows.index:
+            for when in ("quarter", "year"):
+                if gauge in labels and self._has_own_date(gauge, when):
+                    names[gauge] = labels[gauge]
+                    days.add(self.rows.at[gauge, f"{when}_date"])
+        if not names:
+            return ""
+        gauges = joined(list(names.values()), len(names))
+        dates = joined([day_text(day) for day in sorted(days, reverse=True)], len(days))
+        return f"For {gauges}, the nearest earlier figures are those of {dates}."
 
 
 def answer_text(
