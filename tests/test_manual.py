@@ -67,6 +67,8 @@ def test_the_first_analysis_gives_the_figures_that_it_explains(tmp_path):
     parts = table("forward_contributions").query("days == 20 and firm == 'Basalt'").iloc[-1]
     record = table("evidence_exceedances").query("days == 20").iloc[0]
     _, short, long, papers = table("evidence_calibrations")["expected_loss"][:4]
+    shares = table("evidence_calibrations").eval("contingent_liability / expected_loss")
+    assert (shares[2], shares[1]) == pytest.approx((1 / 5, 2 / 3), abs=0.02)
     system = table("system_indicators").set_index("date")
     year, quarter = system.loc["2024-06-28"], system.loc["2025-03-31"]
     spreads = table("balance_sheets").set_index("firm")["loan_spread_bp"]
@@ -106,7 +108,9 @@ def test_the_first_analysis_gives_the_figures_that_it_explains(tmp_path):
 def test_next_quarter_revises_what_its_page_says(tmp_path):
     printed, page = (" ".join(x.split()) for x in (follow(NEXT, tmp_path), NEXT.read_text("utf-8")))
     assert "Warning:" not in printed
-    assert re.search(r"the expected loss is revised up by EUR [\d,.]+ m", page)[0] in printed
+    for figure in ("SRISK", "the expected loss"):
+        assert re.search(rf"{figure} is revised up by EUR [\d,.]+ m", page)[0] in printed
+    assert re.search(r"ES in 20 days .*? Down from EUR \S+ bn on 26 Jun 2025\.", printed)
     changes = [row[:3] for row in values_of(tmp_path / "system.xlsx")["Revisions"][4:]]
     assert changes == [["rebased", "Prices", "Coral"], ["revised", "Liabilities", "Basalt"]]
 

@@ -120,11 +120,13 @@ def _firm_by_firm(
         retained = cds_put(
             data.cds_bp, firms.barrier, history.rate, settings.horizon, settings.basis
         )
-        covered = vars(guarantee(sheet.expected_loss, retained))
-        panels |= covered
-        for name, values in {"cds_bp": data.cds_bp, "cds_put": retained, **covered}.items():
+        split = guarantee(sheet.expected_loss, retained)
+        split_panels = vars(split)  # Alpha, the contingent liability and the spillover.
+        panels |= split_panels
+        # These columns keep the places in which they were released. A new one goes at the end.
+        for name, values in {"cds_bp": data.cds_bp, "cds_put": retained, **split_panels}.items():
             latest.insert(latest.columns.get_loc("delta"), name, history.latest(values))
-        system.insert(2, "contingent_liability", history.total(covered["contingent_liability"]))
+        system.insert(2, "contingent_liability", history.total(split.contingent_liability))
     for name in _LOSSES:
         if name in panels and firms.gdp is not None:
             system[f"{name}_to_gdp"] = system[name] / firms.gdp

@@ -1,4 +1,7 @@
-"""The label and number format of every result column, so that all models say the same."""
+"""The label and number format of result columns, so that all models say the same.
+
+A model's pages may give one of its columns a label of their own, which then wins.
+"""
 
 from xl_cca.engine import zones
 from xl_cca.sheets.report import AMOUNT, Column

@@ -61,7 +61,11 @@ class CommonSettings:
     format_version: int = setting(
         FORMAT_VERSION, _format_version, "The layout of this workbook. Leave it as it is"
     )
-    unit: str | None = setting(None, text, "The unit of all amounts, for labels, such as USD m")
+    unit: str | None = setting(
+        None,
+        text,
+        "The unit of all amounts, such as USD m. Those that state a size are brought to it",
+    )
     source: str | None = setting(None, text, "Where the data come from, to show on the Summary")
     date_order: str | None = setting(
         None, choice("dmy", "mdy"), "dmy or mdy, for text dates such as 01/02/2024"
