@@ -115,6 +115,10 @@ class Log:
         """Unlike `of_level`, it makes no one warning of many."""
         return [problem for problem in self._kinds if problem.level == "warning"]
 
+    def questioned(self) -> set[str]:
+        """The places that an error or a warning already names."""
+        return {problem.where for problem in self.problems if problem.level != "note"}
+
     def stop_on_errors(self) -> None:
         if errors := self.of_level("error"):
             raise InputError(*errors)

@@ -142,7 +142,7 @@ def _spliced(
             return joined
         for split in between:
             before.loc[: split.until] /= split.factor
-            log.warn(sheet.name, f"{name}: its {split.told} Check its latest number.")
+            log.warn(sheet.name, split.warning(name))
             splits.remove(split)
     return keeping_market_caps(sheet, name, before, after, joined, splits)
 

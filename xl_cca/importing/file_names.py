@@ -3,11 +3,10 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
 from functools import lru_cache
 
 from xl_cca.importing.paths import timeless
-from xl_cca.sheets.cells import name_key
+from xl_cca.sheets.cells import nearest
 from xl_cca.sheets.reading.sheet import measure_of
 from xl_cca.sheets.reading.units import NO_UNIT, Unit, without_unit
 from xl_cca.sheets.reading.vendors import (
@@ -122,9 +121,8 @@ def _field_meant(text: str, name: str) -> Field | None:
 
 
 def _misspelt_quantity(name: str) -> str:
-    plain_names = {name_key(field.name): field for field in all_fields() if not field.vendor}
-    close = get_close_matches(name_key(name), plain_names, n=1, cutoff=_NEARLY)
-    quantity = plain_names[close[0]].quantity if close else ""
+    quantities = {field.name: field.quantity for field in all_fields() if not field.vendor}
+    quantity = quantities.get(nearest(name, quantities, _NEARLY), "")
     return "" if quantity in (QUOTE, OTHER) else quantity
 
 

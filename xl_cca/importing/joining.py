@@ -117,7 +117,7 @@ def _after_splits(sheet: Sheet, old: Contents, changes: Changes) -> Contents:
             values.loc[: split.until, name] /= split.factor
             detail = f"Its {split.told}"
             changes.revisions.append(Revision(revisions.REBASED, sheet.name, name, detail=detail))
-            changes.passing.warn(sheet.name, f"{name}: its {split.told} Check its latest number.")
+            changes.passing.warn(sheet.name, split.warning(name))
     return replace(old, values=values)
 
 

@@ -79,6 +79,9 @@ class Split:
             f"multiplied by {1 / self.factor:.4g}, and its earlier market caps stay."
         )
 
+    def warning(self, column: str) -> str:
+        return f"{column}: its {self.told} Check its latest number."
+
 
 def counts_for_caps(sheets: Collection[Sheet]) -> list[Sheet]:
     """The sheets of numbers of shares among these, unless market caps are given."""

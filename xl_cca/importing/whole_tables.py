@@ -10,7 +10,7 @@ from xl_cca.importing.blocks import View
 from xl_cca.importing.revisions import CAME, REMOVED, REVISED, Revision
 from xl_cca.importing.splicing import SAME
 from xl_cca.importing.tables import find_table
-from xl_cca.sheets.cells import cell_text, is_blank, name_key
+from xl_cca.sheets.cells import cell_text, header_row, name_key
 from xl_cca.sheets.layout.tables import plain
 from xl_cca.sheets.reading.context import CellReader, Conventions
 from xl_cca.sheets.reading.dates import looks_like_date
@@ -68,10 +68,8 @@ def _rows_to_copy(grid: Grid, view: View) -> tuple[int, Sequence[int]]:
         if table is None:
             raise refuse(grid.name, "Keep where needs a table with one header row.")
         return table.top, [table.top, *table.kept(view.filters)]
-    for top, cells in enumerate(grid.rows):
-        if sum(not is_blank(cell) for cell in cells) > 1:
-            return top, range(top, len(grid.rows))
-    return 0, range(len(grid.rows))
+    top = header_row(grid.rows) or 0
+    return top, range(top, len(grid.rows))
 
 
 def digest_of(rows: Rows) -> str:

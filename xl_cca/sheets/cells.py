@@ -4,7 +4,7 @@ import os
 import re
 import shlex
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from enum import Enum
@@ -85,6 +85,14 @@ def for_a_shell(argument: str) -> str:
 
 def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def header_row(rows: Iterable[Sequence[object]]) -> int | None:
+    """The first row of more than one cell, since a title has only one."""
+    for row, cells in enumerate(rows):
+        if sum(not is_blank(cell) for cell in cells) > 1:
+            return row
+    return None
 
 
 def cell_text(cell: object) -> str:

@@ -18,8 +18,8 @@ from xl_cca.hosts.files.disk import (
 from xl_cca.hosts.files.keeping import (
     LISTING,
     backup_name,
+    backups_needed,
     earlier_results,
-    is_replaceable,
     listing_bytes,
     output_bytes,
 )
@@ -73,10 +73,8 @@ def fill(job: Job, progress: Progress = silent, taken: Sequence[Path] = ()) -> F
     report = run_reading(reading, progress)
 
     progress("Writing", 0, 1)
-    precious = []
-    if not in_place and not is_replaceable(target, opened.package):
-        precious.append(target)
     package = opened.package
+    backups = {} if in_place else backups_needed(target, package)
     if package:
         warnings = graft(package, report.pages)
         report = replace(report, notes=(*warnings, *report.notes))
@@ -87,10 +85,11 @@ def fill(job: Job, progress: Progress = silent, taken: Sequence[Path] = ()) -> F
     if job.csv:
         written = {csv_paths[name]: table_bytes(table) for name, table in report.tables.items()}
         ours = earlier_results(job.csv)
-        precious += [path for path, data in written.items() if _differs(path, data, ours)]
+        for path, data in written.items():
+            if _differs(path, data, ours):
+                backups[path] = backup_name(path)
         stale = [path for path in ours if path not in written and not is_among(path, inputs)]
         files |= written | {job.csv / LISTING: listing_bytes(written)}
-    backups = {path: backup_name(path) for path in precious if path.exists()}
     write_files(files, backups)
     remove_files(stale)
     progress("Writing", 1, 1)

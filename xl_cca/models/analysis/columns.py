@@ -33,6 +33,12 @@ def net_of(items: pd.DataFrame) -> pd.Series:
     return total.mask(total.abs() < 1e-10 * items.abs().sum(axis=1), 0.0)
 
 
+def stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    """One below another. An empty frame is skipped, as it would turn numbers into objects."""
+    filled = [frame for frame in frames if len(frame)]
+    return pd.concat(filled or frames, ignore_index=True)
+
+
 def dated(frame: pd.DataFrame) -> pd.DataFrame:
     """The index of dates as a first column."""
     return frame.rename_axis("date").reset_index(allow_duplicates=True)

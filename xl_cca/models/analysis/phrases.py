@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from datetime import date
 
 import pandas as pd
 
@@ -88,9 +89,14 @@ def chance_text(chance: float) -> str:
     return "under 0.01%" if 0 < chance < 0.00005 else f"{chance:.2%}"
 
 
-def day_text(day: pd.Timestamp) -> str:
+def day_text(day: date) -> str:
     """As in 30 June 2025."""
     return f"{day.day} {day:%B %Y}"
+
+
+def short_day_text(day: date) -> str:
+    """As in 30 Jun 2025, for a chart's title or a figure's detail."""
+    return f"{day.day} {day:%b %Y}"
 
 
 def level_text(confidence: float) -> str:
@@ -100,6 +106,6 @@ def level_text(confidence: float) -> str:
 
 def scope_text(day: pd.Timestamp | None, horizon: float, firms: str = "") -> str:
     """The first sentence under a Summary's title."""
-    when = "" if pd.isna(day) else f"on {day_text(day)}, "
+    when = "" if day is None or pd.isna(day) else f"on {day_text(day)}, "
     text = f"{firms} {when}at a horizon of {counted(horizon, 'year')}.".strip()
     return text[0].upper() + text[1:]

@@ -8,7 +8,7 @@ from xl_cca.engine.arrays import Floats
 from xl_cca.engine.guarantees import cds_put, guarantee
 from xl_cca.engine.windows import get_ready_for
 from xl_cca.errors import Log
-from xl_cca.models.analysis.columns import BOUND, dated
+from xl_cca.models.analysis.columns import BOUND, dated, stacked
 from xl_cca.models.analysis.firms.alternatives import (
     Losses,
     both_methods,
@@ -154,9 +154,7 @@ def _systemic_tables(
         systemic.groups.insert(1, "loss", name)
         groups.append(systemic.groups)
     if history.firms.roster.groups:
-        # An empty frame would turn the numbers of the others into objects.
-        filled = [frame for frame in groups if len(frame)]
-        tables["systemic_groups"] = pd.concat(filled, ignore_index=True) if filled else groups[0]
+        tables["systemic_groups"] = stacked(groups)
     return tables
 
 

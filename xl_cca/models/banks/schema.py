@@ -32,15 +32,8 @@ TABLES = (
     *("stress_betas", "stress_reverse", "stress_backtest", "stress_trials", "stress_whole_system"),
     *("calibrations", "evidence_exceedances", "evidence_calibrations"),
     *("evidence_spreads", "evidence_spreads_by_date", "evidence_ranks"),
-    *(
-        "loan_spread_bp",
-        "loan_spread_bp_at_least",
-        "srisk",
-        "gauges",
-        "changes",
-        "doubts",
-        "sample",
-    ),
+    *("loan_spread_bp", "loan_spread_bp_at_least", "srisk", "gauges", "changes", "doubts"),
+    "sample",
     *("coverage", "unlisted", "unlisted_indicators", "whole_system", "evidence_unlisted"),
 )
 

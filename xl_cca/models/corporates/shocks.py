@@ -17,8 +17,8 @@ _BANKS, _STATE = 0, 1
 
 
 def industry_of_each(firms: Firms) -> list[str]:
-    """Each firm's industry, in the firms' order. With no groups, all are in one."""
-    return [firms.roster.groups.get(firm, "All firms") for firm in firms.names]
+    """Each firm's industry, in the firms' order."""
+    return [firms.roster.group_of(firm) for firm in firms.names]
 
 
 def shocked_firms(data: Corporates, settings: CorporateSettings) -> pd.DataFrame:

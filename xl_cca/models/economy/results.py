@@ -9,6 +9,7 @@ from xl_cca.engine.economy.linked import Solution, first_round, solve
 from xl_cca.engine.merton import BalanceSheet
 from xl_cca.engine.stress.feedback import funding_spread_bp
 from xl_cca.errors import Log
+from xl_cca.models.analysis.columns import stacked
 from xl_cca.models.economy.calibration import Cases
 from xl_cca.models.economy.scenarios import BASE
 from xl_cca.models.economy.schema import EconomySettings
@@ -42,11 +43,7 @@ def compute(data: Cases, settings: EconomySettings, log: Log, progress: Progress
             )
         for key, frame in _tables(structure, solution, data.base).items():
             parts[key].append(frame.assign(scenario=name)[["scenario", *frame.columns]])
-    tables = {}
-    for key, frames in parts.items():
-        # An empty frame would turn columns of numbers into columns of objects.
-        filled = [frame for frame in frames if len(frame)]
-        tables[key] = pd.concat(filled or frames, ignore_index=True)
+    tables = {key: stacked(frames) for key, frames in parts.items()}
     tables["compound_put"] = _compound_put(data.structure, data.base)
     return Results(tables)
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from xl_cca.errors import InputError
 from xl_cca.models.analysis.columns import BOUND
-from xl_cca.models.analysis.phrases import amount_text
+from xl_cca.models.analysis.phrases import amount_text, day_text
 from xl_cca.models.framework.model import Headline
 from xl_cca.models.framework.notes import below_headlines
 from xl_cca.models.presentation.labels import DATE
@@ -83,7 +83,7 @@ def _sentence(
             bound = _is_bound(headline, tables, day)
             clauses.append(_clause(headline, reported, histories[headline], bound, common))
     told = "; ".join(filter(None, clauses)) or "nothing is revised"
-    return f"Against the earlier run's figures for {day.day} {day:%B %Y}, {told}."
+    return f"Against the earlier run's figures for {day_text(day)}, {told}."
 
 
 def _series(headline: Headline, tables: Mapping[str, pd.DataFrame]) -> pd.Series:

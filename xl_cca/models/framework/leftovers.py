@@ -10,7 +10,7 @@ from typing import TypeAlias
 from xl_cca.errors import InputError
 from xl_cca.models.framework.model import AnyModel
 from xl_cca.models.framework.notes import setting_text
-from xl_cca.sheets.cells import cell_text, is_blank, listed, name_key
+from xl_cca.sheets.cells import cell_text, header_row, is_blank, listed, name_key
 from xl_cca.sheets.layout.tables import plain
 from xl_cca.sheets.reading.inputs import Inputs
 from xl_cca.sheets.reading.numbers import looks_numeric
@@ -140,11 +140,8 @@ def _user_rows(inputs: Inputs, name: str) -> list[Sequence[object]]:
 
 
 def _below_header(rows: list[Sequence[object]]) -> list[Sequence[object]]:
-    """The header is the first row of more than one cell."""
-    for place, row in enumerate(rows):
-        if sum(not is_blank(cell) for cell in row) > 1:
-            return rows[place + 1 :]
-    return []
+    top = header_row(rows)
+    return [] if top is None else rows[top + 1 :]
 
 
 def _facts(rows: Iterable[Sequence[object]]) -> Facts:

@@ -123,7 +123,7 @@ def five_year_tables(history: History, settings: FirmSettings) -> dict[str, pd.D
     )
     members: dict[str, list[str]] = {}
     for firm in ratios:
-        members.setdefault(history.firms.roster.groups.get(firm, "All firms"), []).append(firm)
+        members.setdefault(history.firms.roster.group_of(firm), []).append(firm)
     means = {
         group: asset_weighted(ratios[firms], assets[firms]) for group, firms in members.items()
     }

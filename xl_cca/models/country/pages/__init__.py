@@ -4,7 +4,7 @@ import pandas as pd
 
 from xl_cca.errors import Log
 from xl_cca.models.analysis.phrases import amounts_note, day_text
-from xl_cca.models.country.pages.summary import LABELS, all_estimated, summary_blocks
+from xl_cca.models.country.pages.summary import LABELS, summary_blocks
 from xl_cca.models.country.results import CountryResults
 from xl_cca.models.country.schema import BANKS, CountrySettings
 from xl_cca.models.presentation.blocks import (
@@ -15,6 +15,7 @@ from xl_cca.models.presentation.blocks import (
 from xl_cca.models.presentation.firms.what_moved import what_moved_pages
 from xl_cca.models.presentation.firms.whole_system import (
     ALL_ESTIMATED,
+    all_estimated,
     unlisted_pages,
 )
 from xl_cca.models.sovereign.pages import revision_text

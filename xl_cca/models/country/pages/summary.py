@@ -7,7 +7,6 @@ import pandas as pd
 
 from xl_cca.engine.sovereign.market import USUAL_RECOVERY
 from xl_cca.models.analysis.firms.gauges import SPREAD
-from xl_cca.models.analysis.firms.whole_system import LISTED
 from xl_cca.models.banks.pages.stress import LABELS as STRESS_LABELS
 from xl_cca.models.banks.stress.sovereign import RUNS_AWAY
 from xl_cca.models.country.pages.charts import sector_charts
@@ -41,6 +40,7 @@ from xl_cca.models.presentation.firms.gauges import (
 )
 from xl_cca.models.presentation.firms.what_moved import main_change
 from xl_cca.models.presentation.firms.whole_system import (
+    all_estimated,
     coverage_blocks,
     coverage_text,
     subject_of,
@@ -182,11 +182,6 @@ def _distance_figures(standing: pd.DataFrame) -> Figures:
         "The distance is how many standard deviations assets stand above debt. Higher is "
         "safer. Compare each with its own past, and not with the others.",
     )
-
-
-def all_estimated(tables: dict[str, pd.DataFrame]) -> bool:
-    """Whether no bank is listed, so that all the banks' figures are estimates."""
-    return LISTED not in set(tables["coverage"]["banks"])
 
 
 def _unlisted_scenarios(tables: dict[str, pd.DataFrame]) -> list[Block]:

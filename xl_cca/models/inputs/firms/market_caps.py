@@ -131,7 +131,7 @@ def _missed_issues(
 
 def warn_of_missed_issues(roster: Roster, log: Log) -> None:
     """Warns where a reported market cap is far from what the price had carried up to it."""
-    told = {problem.where for problem in log.problems if problem.level != "note"}
+    told = log.questioned()
     # The step back from a figure that has been questioned already is no news.
     told |= {
         later.where

@@ -84,6 +84,10 @@ class Roster:
     """Rows of Firms, and names in `exclude`, that have no market caps. They may be unlisted."""
     doubts: Sequence[Doubt] = ()
 
+    def group_of(self, firm: str) -> str:
+        """With no groups, all the firms are in one."""
+        return self.groups.get(firm, "All firms")
+
     def only(self, names: list[str]) -> "Roster":
         return replace(
             self,

@@ -47,7 +47,7 @@ def warn_of_round_trips(caps: pd.DataFrame, prices: pd.DataFrame, source: Panel,
             largest[firm] = max(trips[firm], key=lambda trip: abs(trip.step))
     if not largest:
         return
-    told = {problem.where for problem in log.problems if problem.level != "note"}
+    told = log.questioned()
     # Many warnings become one that shows only the first, so the worst leads.
     for firm in sorted(largest, key=lambda firm: -abs(largest[firm].step)):
         day, step = largest[firm].away, largest[firm].step

@@ -18,7 +18,14 @@ from xl_cca.models.analysis.firms.standing import (
     weakest_first,
     weakness,
 )
-from xl_cca.models.analysis.phrases import amount_text, day_text, joined, trifle_text, unit_of
+from xl_cca.models.analysis.phrases import (
+    amount_text,
+    day_text,
+    joined,
+    short_day_text,
+    trifle_text,
+    unit_of,
+)
 from xl_cca.models.inputs.firms.schema import GaugeSettings
 from xl_cca.models.presentation.blocks import amount_figure, table
 from xl_cca.models.presentation.firms.doubts import doubt_caption, doubt_mark
@@ -126,7 +133,7 @@ class Standing:
             day = row[f"{when}_date"]
             mark, ago = doubt_mark(self.doubts, day), f"a {when} ago"
             if self._has_own_date(gauge, when):
-                ago = f"on {day.day} {day:%b %Y}"
+                ago = f"on {short_day_text(day)}"
             if move := self.move(gauge, when):
                 word = "Up" if move > 0 else "Down"
                 sentences.append(f"{word} from {self.text(gauge, when)}{mark} {ago}.")

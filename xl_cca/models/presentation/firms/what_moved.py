@@ -9,11 +9,17 @@ import pandas as pd
 
 from xl_cca.models.analysis.columns import BOUND
 from xl_cca.models.analysis.firms.changes import PARTS
-from xl_cca.models.analysis.firms.whole_system import LISTED
-from xl_cca.models.analysis.phrases import amount_text, amounts_note, day_text, unit_of
+from xl_cca.models.analysis.phrases import (
+    amount_text,
+    amounts_note,
+    day_text,
+    short_day_text,
+    unit_of,
+)
 from xl_cca.models.inputs.firms.schema import FirmSettings
 from xl_cca.models.presentation.blocks import table
 from xl_cca.models.presentation.firms.doubts import doubt_caption, doubt_mark
+from xl_cca.models.presentation.firms.whole_system import all_estimated
 from xl_cca.sheets.formats import AT_LEAST
 from xl_cca.sheets.report import AMOUNT, Block, Chart, Charts, Column, Line, Page, Table, Text
 
@@ -125,7 +131,7 @@ class Change:
                     lines.append(Line(label, [*heights, np.nan], colour=colour))
         lines.append(Line("Whole change", [np.nan] * len(steps) + [steps.sum()], colour=0))
         before, after = self._total_text("before", settings), self._total_text("after", settings)
-        day = f"{self.since.day} {self.since:%b %Y}"
+        day = short_day_text(self.since)
         title = f"{_MEASURES[self.measure]}: from {before} on {day} to {after}"
         labels = [*map(self.label, parts.index), "Whole change"]
         return Chart(title, "stacked column", labels, lines, f"Change, {unit_of(settings)}")
@@ -158,11 +164,7 @@ def changes_of(tables: Mapping[str, pd.DataFrame], measure: str) -> list[Change]
     """The latest date first."""
     rows = tables["changes"][tables["changes"]["measure"] == measure]
     by_date = rows.groupby("since", sort=False)
-    return [Change(measure, day, firms, _all_estimated(tables)) for day, firms in by_date]
-
-
-def _all_estimated(tables: Mapping[str, pd.DataFrame]) -> bool:
-    return "coverage" in tables and LISTED not in set(tables["coverage"]["banks"])
+    return [Change(measure, day, firms, all_estimated(tables)) for day, firms in by_date]
 
 
 def main_change(tables: Mapping[str, pd.DataFrame]) -> Change | None:
@@ -186,7 +188,7 @@ def what_moved_pages(tables: Mapping[str, pd.DataFrame], settings: FirmSettings)
     if not blocks:
         return []
     equity = "Share value includes any new shares."
-    if _all_estimated(tables):
+    if all_estimated(tables):
         equity = "Estimated equity moves with book equity, and with the share prices of peers."
     method = (
         "Each cause's part is its effect, averaged over every order in which the causes could have "

@@ -33,6 +33,11 @@ _LABELS: dict[str, Column | str] = {
 }
 
 
+def all_estimated(tables: Tables) -> bool:
+    """Whether no bank is listed, so that all the banks' figures are estimates."""
+    return "coverage" in tables and LISTED not in set(tables["coverage"]["banks"])
+
+
 def subject_of(tables: Tables) -> str:
     """What the Summary's first sentence calls the banks that it is about."""
     parts = set(tables["coverage"]["banks"])
